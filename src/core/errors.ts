@@ -1,0 +1,52 @@
+export interface SourceLocation {
+  /** Relative to the project folder, with forward slashes. */
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+  /** The text of that line. Left out where the line may hold a secret. */
+  readonly excerpt?: string;
+}
+
+export interface Diagnostic {
+  readonly severity: 'error' | 'warning';
+  readonly message: string;
+  /** The way forward. */
+  readonly hint?: string;
+  /** The object concerned, as `Kind/name`. */
+  readonly address?: string;
+  readonly location?: SourceLocation;
+}
+
+/**
+ * - `usage`: a flag, option or environment variable is wrong.
+ * - `invalid`: a manifest, project file or plan file is wrong.
+ * - `refused`: the plan would be unsafe or cannot work.
+ * - `stale`: the appliance changed after the plan was made.
+ * - `login`: the appliance did not accept the credentials.
+ * - `appliance`: the appliance or the network failed.
+ */
+export type ErrorCode = 'usage' | 'invalid' | 'refused' | 'stale' | 'login' | 'appliance';
+
+/** An expected failure. Anything else that is thrown is a bug in vraform. */
+export class VraformError extends Error {
+  override readonly name: string = 'VraformError';
+  readonly code: ErrorCode;
+  readonly hint: string | undefined;
+  /** The single findings, when there are several or they have a place in a file. */
+  readonly diagnostics: readonly Diagnostic[];
+
+  constructor(code: ErrorCode, message: string, details: { hint?: string; diagnostics?: readonly Diagnostic[] } = {}) {
+    super(message);
+    this.code = code;
+    this.hint = details.hint;
+    this.diagnostics = details.diagnostics ?? [];
+  }
+}
+
+export function isError(finding: Pick<Diagnostic, 'severity'>): boolean {
+  return finding.severity === 'error';
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

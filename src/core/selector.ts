@@ -1,0 +1,42 @@
+import { VraformError } from './errors.js';
+import { nearestHint, normalText, quote } from './text.js';
+
+/** A list of `Kind/glob` patterns, as in `owns`, `protect`, `--target` and `--rotate`. */
+export interface Selector {
+  readonly patterns: readonly string[];
+  matches(kind: string, name: string): boolean;
+  /** Whether any object of the kind could match. */
+  reaches(kind: string): boolean;
+}
+
+/** Only `*` and `?` are special. Names are not paths, so slashes, dots and brackets are ordinary characters. */
+function globToRegExp(glob: string): RegExp {
+  const source = normalText(glob)
+    .replace(/[\\^$.+()[\]{}|/]/g, '\\$&')
+    .replace(/\*+/g, '.*')
+    .replace(/\?/g, '.');
+  return new RegExp(`^${source}$`, 'su');
+}
+
+/** `origin` names the setting in error messages. */
+export function parseSelector(patterns: readonly string[], kinds: readonly string[], origin: string): Selector {
+  const rules = patterns.map((pattern) => {
+    const [, kind, name] = /^([^/]+)\/(.+)$/s.exec(pattern) ?? [];
+    if (kind === undefined || name === undefined) {
+      throw new VraformError('usage', `${origin}: ${quote(pattern)} is not of the form Kind/name.`, {
+        hint: 'Write, for example, Reservation/web-* or ReservationPolicy/*.',
+      });
+    }
+    const kindGlob = globToRegExp(kind);
+    const reached = new Set(kinds.filter((each) => kindGlob.test(each)));
+    if (reached.size === 0) {
+      throw new VraformError('usage', `${origin}: ${quote(kind)} is not a kind.`, { hint: nearestHint(kind, kinds) });
+    }
+    return { reached, name: globToRegExp(name) };
+  });
+  return {
+    patterns,
+    matches: (kind, name) => rules.some((rule) => rule.reached.has(kind) && rule.name.test(name)),
+    reaches: (kind) => rules.some((rule) => rule.reached.has(kind)),
+  };
+}

@@ -1,0 +1,16 @@
+import type { VraClient } from './client.js';
+
+export interface Release {
+  /** As the server says it: "7.6.0-SNAPSHOT". */
+  readonly productVersion: string;
+  /** 7.0 and earlier, which may use the Programming Guide's shapes where later releases differ. */
+  readonly before71: boolean;
+}
+
+export function releaseOf(vra: VraClient): Promise<Release> {
+  return vra.once('about', async () => {
+    const about = await vra.get<{ productVersion?: string; apiVersion?: string }>('/identity/api/about');
+    const productVersion = String(about.productVersion ?? about.apiVersion ?? 'unknown');
+    return { productVersion, before71: /^(6\.|7\.0)/.test(productVersion) };
+  });
+}

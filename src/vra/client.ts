@@ -1,0 +1,235 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
+import { Redactor } from '../core/redactor.js';
+import type { RunEvent } from '../core/results.js';
+import type { Connection } from './connection.js';
+import { hasStatus, RequestError } from './errors.js';
+import { type ListOptions, listAll, type Query } from './paging.js';
+import { checkResponse, createdId, parseJson } from './responses.js';
+import { Throttle } from './throttle.js';
+import { Tokens } from './tokens.js';
+import type { Transport, WireResponse } from './transport.js';
+
+export interface ClientOptions {
+  readonly parallelism?: number;
+  readonly insecure?: boolean;
+  readonly requestTimeoutMs?: number;
+  /** The first wait before a retry. Each further one doubles. */
+  readonly retryDelayMs?: number;
+  readonly redactor?: Redactor;
+  onEvent?(event: RunEvent): void;
+}
+
+export interface Call {
+  readonly method: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  /** Build it with `apiPath` when it holds names or ids. */
+  readonly path: string;
+  readonly query?: Query;
+  readonly json?: unknown;
+  /** A multipart body. Bytes are sent as a zip file. */
+  readonly form?: Readonly<Record<string, string | Uint8Array>>;
+  readonly accept?: string;
+  /** The call changes nothing, so it is retried after any passing fault. Always so for GET. */
+  readonly readOnly?: boolean;
+  readonly maxBytes?: number;
+}
+
+const ATTEMPTS = 5;
+const RENEWALS_PER_REQUEST = 2;
+const LONGEST_BACKOFF_MS = 15_000;
+
+/** A path template whose values are percent-encoded: apiPath`/tenants/${id}`. */
+export function apiPath(parts: TemplateStringsArray, ...values: (string | number)[]): string {
+  const encode = (value: string | number): string => {
+    // No encoding stops a URL parser from treating these as steps up the path.
+    if (/^\.{0,2}$/.test(String(value))) throw new RequestError(`"${value}" cannot be an id`, { outcome: 'refused' });
+    return encodeURIComponent(value);
+  };
+  return String.raw({ raw: parts }, ...values.map(encode));
+}
+
+/** One run's conversation with one appliance. Reads are retried here; a write is repeated only if it was turned away. */
+export class VraClient {
+  readonly url: string;
+  readonly tenant: string;
+  /** Undefined when the run has only a token. */
+  readonly username: string | undefined;
+  readonly parallelism: number;
+  readonly redactor: Redactor;
+  readonly #options: ClientOptions;
+  readonly #transport: Promise<Transport>;
+  readonly #throttle: Throttle;
+  readonly #tokens: Tokens;
+  readonly #memo = new Map<string, Promise<unknown>>();
+  readonly #closing = new AbortController();
+
+  constructor(connection: Connection, options: ClientOptions = {}) {
+    this.url = connection.url;
+    this.tenant = connection.tenant;
+    this.username = connection.username;
+    this.parallelism = options.parallelism ?? 8;
+    this.redactor = options.redactor ?? new Redactor();
+    this.#options = options;
+    // Loaded on demand, so that offline commands start without the HTTP stack.
+    this.#transport = import('./transport.js').then(({ Transport }) => new Transport(connection, !!options.insecure));
+    this.#transport.catch(() => undefined);
+    this.#throttle = new Throttle(this.parallelism);
+    this.#tokens = new Tokens(connection, this.redactor, {
+      post: async (path, json) => parseJson(await this.#exchange({ method: 'POST', path, json })),
+      delete: (path, token) => this.#exchange({ method: 'DELETE', path }, token),
+      pause: (attempt, error) => this.pause(attempt, error),
+    });
+  }
+
+  async login(): Promise<void> {
+    await this.#tokens.get();
+  }
+
+  get<T>(path: string, query?: Query): Promise<T> {
+    return this.json<T>({ method: 'GET', path, query });
+  }
+
+  /** Like `get`, but undefined for a 404. */
+  find<T>(path: string, query?: Query): Promise<T | undefined> {
+    return this.get<T>(path, query).catch(ignoreNotFound);
+  }
+
+  list<Row>(path: string, options: ListOptions<Row> = {}): Promise<Row[]> {
+    const fetch = (query: Query, maxBytes?: number): Promise<unknown> =>
+      this.json({ method: 'GET', path, query, maxBytes });
+    return listAll(path, { fetch, pause: (attempt) => this.pause(attempt) }, options);
+  }
+
+  /** Returns the new id, when the server tells it. */
+  async create(path: string, json: unknown, query?: Query): Promise<string | undefined> {
+    return createdId(await this.send({ method: 'POST', path, json, query }));
+  }
+
+  async put(path: string, json?: unknown): Promise<void> {
+    await this.send({ method: 'PUT', path, json });
+  }
+
+  /** What is already gone counts as deleted. */
+  async delete(path: string): Promise<void> {
+    await this.send({ method: 'DELETE', path }).catch(ignoreNotFound);
+  }
+
+  json<T>(call: Call): Promise<T> {
+    return this.#perform(call, parseJson<T>);
+  }
+
+  send(call: Call): Promise<WireResponse> {
+    return this.#perform(call, (response) => response);
+  }
+
+  /** Shares one look-up among all who ask during this run. A failure is not kept. */
+  once<T>(key: string, lookUp: () => Promise<T>): Promise<T> {
+    let result = this.#memo.get(key) as Promise<T> | undefined;
+    if (!result) {
+      result = lookUp();
+      this.#memo.set(key, result);
+      result.catch(() => this.#memo.delete(key));
+    }
+    return result;
+  }
+
+  /** Waits before attempt number `attempt + 1`: exponential, with jitter, and no shorter than Retry-After. */
+  async pause(attempt: number, error?: RequestError): Promise<void> {
+    const backoff = Math.min((this.#options.retryDelayMs ?? 250) * 2 ** (attempt - 1), LONGEST_BACKOFF_MS);
+    const wait = Math.max(backoff * (0.5 + Math.random() / 2), error?.retryAfterMs ?? 0);
+    await sleep(wait, undefined, { signal: this.#closing.signal }).catch(() => undefined);
+  }
+
+  /** Drops queued requests, logs out and frees the connections. */
+  async close(): Promise<void> {
+    this.#closing.abort();
+    try {
+      await this.#tokens.revoke();
+    } catch (error) {
+      if (!hasStatus(error, 401, 404)) {
+        const message = `Could not log out, so the token stays valid until it expires: ${messageOf(error)}`;
+        this.#options.onEvent?.({ type: 'warning', diagnostic: { severity: 'warning', message } });
+      }
+    }
+    (await this.#transport.catch(() => undefined))?.close();
+  }
+
+  async #perform<T>(call: Call, read: (response: WireResponse) => T): Promise<T> {
+    const repeatable = call.method === 'GET' || call.readOnly === true;
+    let renewals = 0;
+    for (let attempt = 1; ; attempt++) {
+      let token = '';
+      try {
+        return await this.#throttle.run(async () => {
+          if (this.#closing.signal.aborted) throw new RequestError('the run has ended', { outcome: 'refused' });
+          token = await this.#tokens.get();
+          return read(await this.#exchange(call, token));
+        });
+      } catch (error) {
+        if (!(error instanceof RequestError) || error.code === 'login') throw error;
+        if (error.status === 401 && renewals++ < RENEWALS_PER_REQUEST) {
+          this.#tokens.reject(token);
+          continue;
+        }
+        const passing = error.outcome === 'busy' || (repeatable && error.outcome !== 'refused' && !error.tooLarge);
+        if (!passing || attempt >= ATTEMPTS) {
+          throw new RequestError(`${call.method} ${this.redactor.redact(call.path, 8)}: ${error.message}`, error);
+        }
+        await this.pause(attempt, error);
+      }
+    }
+  }
+
+  async #exchange(call: Call, token?: string): Promise<WireResponse> {
+    const { body, contentType } = encodeBody(call);
+    const target = call.path + encodeQuery(call.query);
+    const startedAt = performance.now();
+    let result = 'no answer';
+    try {
+      const response = await (await this.#transport).exchange({
+        method: call.method,
+        target,
+        headers: {
+          accept: call.accept ?? 'application/json',
+          ...(contentType && { 'content-type': contentType }),
+          ...(token && { authorization: `Bearer ${token}` }),
+        },
+        body,
+        timeoutMs: this.#options.requestTimeoutMs ?? 120_000,
+        maxBytes: call.maxBytes ?? LIMITS.responseBytes,
+      });
+      result = String(response.status);
+      checkResponse(response, this.redactor);
+      return response;
+    } finally {
+      const elapsed = Math.round(performance.now() - startedAt);
+      const message = `${call.method} ${this.redactor.redact(target)} -> ${result} (${elapsed} ms)`;
+      this.#options.onEvent?.({ type: 'request', message });
+    }
+  }
+}
+
+function ignoreNotFound(error: unknown): undefined {
+  if (hasStatus(error, 404)) return undefined;
+  throw error;
+}
+
+function encodeQuery(query: Query = {}): string {
+  const pairs = Object.entries(query).flatMap(([name, value]) =>
+    value === undefined ? [] : [`${encodeURIComponent(name)}=${encodeURIComponent(value)}`],
+  );
+  return pairs.length > 0 ? `?${pairs.join('&')}` : '';
+}
+
+function encodeBody({ json, form }: Call): { body?: string | Buffer; contentType?: string } {
+  if (!form) return json === undefined ? {} : { body: JSON.stringify(json), contentType: 'application/json' };
+  const boundary = `vraform-${randomUUID()}`;
+  const parts = Object.entries(form).flatMap(([name, value]) => {
+    const file = typeof value === 'string' ? '' : '; filename="package.zip"\r\nContent-Type: application/zip';
+    return [`--${boundary}\r\nContent-Disposition: form-data; name="${name}"${file}\r\n\r\n`, value, '\r\n'];
+  });
+  const body = Buffer.concat([...parts, `--${boundary}--\r\n`].map((part) => Buffer.from(part)));
+  return { body, contentType: `multipart/form-data; boundary=${boundary}` };
+}
