@@ -1,0 +1,221 @@
+import { type Static, Type } from '@sinclair/typebox';
+import { own, sameJson } from '../core/json.js';
+import { normalize } from '../core/normal-form.js';
+import { refId, refToId } from '../core/ref.js';
+import { fields, ref, setOf, textMap } from '../core/schema.js';
+import { quote } from '../core/text.js';
+import { apiPath, type VraClient } from '../vra/client.js';
+import {
+  type Complex,
+  type Entry,
+  entriesOf,
+  findEntry,
+  type Literal,
+  type LiteralMap,
+  plainValue,
+  textLiteral,
+  withEntry,
+} from '../vra/literals.js';
+import {
+  allMembers,
+  checkMembers,
+  decodeMembers,
+  encodeMembers,
+  lowerCased,
+  membersSchema,
+  type RoleRow,
+  readRoles,
+  writeMembers,
+} from './business-group-members.js';
+import type { Kind, Live, Problem } from './kind.js';
+import { knownPrefixes, prefixId, prefixRef } from './machine-prefixes.js';
+import { ACCESS_TAG, domainTag, parsePrincipal, tenantPath } from './principals.js';
+import { problemsOf } from './refusals.js';
+import { changedFields, touches } from './wire.js';
+
+const email = Type.String({ pattern: '^[^,;\\s](?:[^,;]*[^,;\\s])?$', 'x-expected': 'one e-mail address' });
+const schema = fields(
+  {
+    description: Type.Optional(Type.String({ description: 'Free text.' })),
+    managerEmails: Type.Optional(setOf(email, 'Where capacity alerts for the managers go.')),
+    members: Type.Optional(membersSchema),
+    machinePrefix: Type.Optional(ref('The default machine prefix. `vraform get machine-prefixes` lists them.')),
+    adContainer: Type.Optional(Type.String({ description: 'The Active Directory container for new machines.' })),
+    properties: Type.Optional(textMap('Custom properties. Encrypted ones are left as they are.')),
+  },
+  { description: 'A set of users that shares reservations and catalog items.' },
+);
+type Spec = Static<typeof schema>;
+
+export interface Subtenant {
+  id: string;
+  name: string;
+  description?: string | null;
+  extensionData?: LiteralMap | null;
+}
+type Raw = { readonly group: Subtenant; readonly roles: readonly RoleRow[] };
+
+const EMAILS = 'iaas-manager-emails';
+const PREFIX = 'iaas-machine-prefix';
+const CONTAINER = 'iaas-ad-container';
+const PROPERTY_CLASS = 'iaas-custom-property';
+
+export function subtenantsPath(vra: VraClient): string {
+  return `${tenantPath(vra.tenant)}/subtenants`;
+}
+
+function pathOf(vra: VraClient, id: string): string {
+  return subtenantsPath(vra) + apiPath`/${id}`;
+}
+
+function textOf(entries: readonly Entry[], key: string): string | undefined {
+  const value = plainValue(findEntry(entries, [key])?.value);
+  return value === undefined || value === null ? undefined : String(value);
+}
+
+function isPlainProperty(value: Literal | null | undefined): value is Complex {
+  if (value?.type !== 'complex' || value.classId !== PROPERTY_CLASS) return false;
+  return textOf(entriesOf(value.values), 'encrypted') !== 'true';
+}
+
+export function decodeBusinessGroup(group: Subtenant): Live<Spec, Raw> {
+  const entries = entriesOf(group.extensionData);
+  const properties = entries.flatMap(({ key, value }) =>
+    isPlainProperty(value) ? [[key, textOf(entriesOf(value.values), 'value') ?? '']] : [],
+  );
+  const spec: Spec = {
+    description: group.description ?? undefined,
+    managerEmails: textOf(entries, EMAILS)
+      ?.split(/[,;]/)
+      .map((address) => address.trim()),
+    machinePrefix: refToId(textOf(entries, PREFIX)),
+    adContainer: textOf(entries, CONTAINER),
+    properties: Object.fromEntries(properties),
+  };
+  return { id: group.id, name: group.name, spec, raw: { group, roles: [] }, shallow: true };
+}
+
+function withProperty(entries: readonly Entry[], key: string, value: string | undefined): Entry[] {
+  if (value === undefined) return withEntry(entries, key, undefined);
+  const off: Literal = { type: 'boolean', value: false };
+  const old = findEntry(entries, [key])?.value;
+  const flags = { entries: ['encrypted', 'prompt-user'].map((flag) => ({ key: flag, value: off })) };
+  const base: Complex = isPlainProperty(old) ? old : { type: 'complex', classId: PROPERTY_CLASS, values: flags };
+  const values = { entries: withEntry(entriesOf(base.values), 'value', textLiteral(value)) };
+  return withEntry(entries, key, { ...base, values });
+}
+
+/** `live` with the entries of the fields that `isChanged` picks set from `spec`. A PUT deletes any entry left out. */
+async function encodeEntries(
+  vra: VraClient,
+  live: readonly Entry[],
+  spec: Spec,
+  isChanged: (field: keyof Spec) => boolean,
+  propertyNames: readonly string[],
+): Promise<Entry[]> {
+  let entries = [...live];
+  const set = (key: string, text: string | undefined): void => {
+    entries = withEntry(entries, key, textLiteral(text));
+  };
+  if (isChanged('managerEmails')) set(EMAILS, spec.managerEmails?.join(','));
+  if (isChanged('machinePrefix')) set(PREFIX, spec.machinePrefix && (await prefixId(vra, spec.machinePrefix)));
+  if (isChanged('adContainer')) set(CONTAINER, spec.adContainer);
+  return propertyNames.reduce((all, key) => withProperty(all, key, own(spec.properties, key)), entries);
+}
+
+function checkProperties(spec: Spec, live: Live<Spec, Raw> | undefined): Problem[] {
+  const entries = entriesOf(live?.raw.group.extensionData);
+  return Object.keys(spec.properties ?? {}).flatMap((key): Problem[] => {
+    const entry = findEntry(entries, [key]);
+    if (!entry || isPlainProperty(entry.value)) return [];
+    const message = `${quote(key)} is encrypted on the appliance, or is not a custom property, and would be overwritten.`;
+    return [{ severity: 'error', message, hint: 'Remove the line; the entry is kept.', path: ['properties', key] }];
+  });
+}
+
+export const businessGroup: Kind<Spec, Raw> = {
+  name: 'BusinessGroup',
+  schema,
+  role: 'tenant administrator',
+  stepwise: true,
+
+  tidy: (spec) => normalize(schema, { ...spec, members: spec.members && lowerCased(spec.members) }),
+
+  check: (spec) =>
+    [EMAILS, PREFIX, CONTAINER]
+      .filter((key) => own(spec.properties, key) !== undefined)
+      .map((key) => ({
+        severity: 'error',
+        message: `${quote(key)} is a setting of the group, not a custom property.`,
+        hint: 'Use managerEmails, machinePrefix or adContainer.',
+        path: ['properties', key],
+      })),
+
+  tags: (spec) => ({
+    needs: [ACCESS_TAG, ...allMembers(spec.members).map((member) => domainTag(parsePrincipal(member).domain))],
+  }),
+
+  list: async (vra) => (await vra.list<Subtenant>(subtenantsPath(vra))).map(decodeBusinessGroup),
+
+  async read(vra, id) {
+    const group = await vra.find<Subtenant>(pathOf(vra, id));
+    if (!group) return undefined;
+    const { name, spec } = decodeBusinessGroup(group);
+    const prefix = refId(spec.machinePrefix);
+    const [roles, machinePrefix] = await Promise.all([
+      readRoles(vra, pathOf(vra, id)),
+      prefix && prefixRef(vra, prefix),
+    ]);
+    return { id, name, spec: { ...spec, machinePrefix, members: decodeMembers(roles) }, raw: { group, roles } };
+  },
+
+  async observe(vra, { spec: { machinePrefix: wanted } }, live) {
+    const id = textOf(entriesOf(live?.raw.group.extensionData), PREFIX)?.trim();
+    if (!live || !id || wanted === undefined) return {};
+    const spec = { ...live.spec, machinePrefix: wanted };
+    if (typeof wanted !== 'string') return wanted.id === id ? { spec } : {};
+    if (await knownPrefixes(vra)) return {};
+    return { spec, notChecked: 'the machine prefix, because this user may not list machine prefixes' };
+  },
+
+  async preflight(vra, { spec, live, changes, isProvided }) {
+    const { machinePrefix } = spec;
+    const setsPrefix = machinePrefix !== undefined && (!live || touches(changes, 'machinePrefix'));
+    return [
+      ...checkProperties(spec, live),
+      ...(setsPrefix ? await problemsOf(prefixId(vra, machinePrefix), ['machinePrefix']) : []),
+      ...(await checkMembers(vra, live?.spec.members, spec.members, isProvided)),
+    ];
+  },
+
+  async create(vra, { name, spec }) {
+    const body = {
+      name,
+      description: spec.description ?? '',
+      tenant: vra.tenant,
+      subtenantRoles: await encodeMembers(vra, spec.members),
+      extensionData: { entries: await encodeEntries(vra, [], spec, () => true, Object.keys(spec.properties ?? {})) },
+    };
+    return { id: await vra.create(subtenantsPath(vra), body) };
+  },
+
+  async update(vra, live, write) {
+    const { spec, changes } = write;
+    const { group, roles } = live.raw;
+    const propertyNames = changes.flatMap(({ path }) => (path[0] === 'properties' ? path.slice(1, 2) : []));
+    const before = entriesOf(group.extensionData);
+    const entries = await encodeEntries(vra, before, spec, (field) => touches(changes, field), propertyNames);
+    const edits = changedFields(live, write, { description: { description: spec.description ?? '' } });
+    // A PUT that changes nothing is a 400.
+    if (Object.keys(edits).length > 0 || !sameJson(before, entries)) {
+      await vra.put(pathOf(vra, live.id), { ...group, ...edits, extensionData: { ...group.extensionData, entries } });
+    }
+    await writeMembers(vra, pathOf(vra, live.id), roles, changes);
+    return {};
+  },
+
+  async remove(vra, live) {
+    await vra.delete(pathOf(vra, live.id));
+    return {};
+  },
+};

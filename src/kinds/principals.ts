@@ -1,0 +1,215 @@
+import { type TString, Type } from '@sinclair/typebox';
+import type { Path } from '../core/changes.js';
+import { VraformError } from '../core/errors.js';
+import { nearestHint, quote } from '../core/text.js';
+import { apiPath, type VraClient } from '../vra/client.js';
+import { hasStatus } from '../vra/errors.js';
+import type { Problem } from './kind.js';
+
+export type PrincipalId = { name: string; domain: string };
+
+/** A user or a group. */
+export interface Principal {
+  '@type'?: string;
+  principalId: PrincipalId;
+  name?: string | null;
+  emailAddress?: string | null;
+  groupType?: string | null;
+  disabled?: boolean;
+}
+
+export const PRINCIPAL_PATTERN = '^[^\\\\]+@[^@\\s]+$';
+
+/** Provided by role assignments, and needed by whatever their roles may be for. */
+export const ACCESS_TAG = 'access';
+
+export function tenantTag(tenant: string): string {
+  return `tenant:${tenant.toLowerCase()}`;
+}
+
+export function domainTag(domain: string): string {
+  return `domain:${domain.toLowerCase()}`;
+}
+
+export function tenantPath(tenant: string): string {
+  return apiPath`/identity/api/tenants/${tenant}`;
+}
+
+export function principalName(description?: string): TString {
+  return Type.String({ pattern: PRINCIPAL_PATTERN, 'x-expected': 'a user or group as name@domain', description });
+}
+
+export function principalText({ name, domain }: PrincipalId): string {
+  return `${name}@${domain}`;
+}
+
+export function parsePrincipal(text: string): PrincipalId {
+  const at = text.lastIndexOf('@');
+  return at < 0 ? { name: text, domain: '' } : { name: text.slice(0, at), domain: text.slice(at + 1) };
+}
+
+/** Directories ignore letter case, in principals, domains and tenant ids alike. */
+export function sameName(a: string | null | undefined, b: string | null | undefined): boolean {
+  return a?.toLowerCase() === b?.toLowerCase();
+}
+
+/** Whether the server said that there is no such thing. A refusal to look is not that. */
+export function isMissing(error: unknown): boolean {
+  return hasStatus(error, 404);
+}
+
+/** The user or group of that name, read afresh. */
+export async function findPrincipal(vra: VraClient, tenant: string, name: string): Promise<Principal | undefined> {
+  for (const collection of ['principals', 'groups']) {
+    const answer = await vra.find<Principal | { content: Principal[] }>(
+      tenantPath(tenant) + apiPath`/${collection}/${name}`,
+    );
+    // The guide shows this answer as a page of matches; clients read it as one object.
+    const rows = answer && 'content' in answer ? answer.content : [answer];
+    const found = rows.find((row) => row?.principalId && isSpeltAs(row.principalId, name, rows.length === 1));
+    if (found) return found;
+  }
+  return undefined;
+}
+
+export async function listPrincipals(vra: VraClient, tenant: string, filter?: string): Promise<Principal[]> {
+  const lists = ['principals', 'groups'].map((collection) =>
+    principalRows(vra, `${tenantPath(tenant)}/${collection}`, filter),
+  );
+  return [...new Map((await Promise.all(lists)).flat().map((row) => [keyOf(row), row])).values()];
+}
+
+/** The groups that a principal is in, in lower case, or undefined when the server will not tell. */
+export async function groupsOf(vra: VraClient, tenant: string, name: string): Promise<string[] | undefined> {
+  try {
+    return (await principalRows(vra, tenantPath(tenant) + apiPath`/principals/${name}/groups`)).map(keyOf);
+  } catch (error) {
+    if (hasStatus(error, 400, 403, 404, 405)) return undefined;
+    throw error;
+  }
+}
+
+/** Who the run is: what a grant or a membership may name and so reach the run's user. */
+export interface Self {
+  /** The user and its known groups, in lower case. */
+  readonly names: readonly string[];
+  /** Whether `principal` is, or for all that can be told may be, the user or one of its groups. */
+  mayBe(principal: string): Promise<boolean>;
+}
+
+/** Undefined when the run has a token and no user name. */
+export async function selfOf(vra: VraClient): Promise<Self | undefined> {
+  const { username, tenant } = vra;
+  if (username === undefined) return undefined;
+  // A login may use the domain's alias, or no domain; grants carry the real one.
+  const known = await findPrincipal(vra, tenant, username).catch(unlessForbidden);
+  const user = known ? keyOf(known) : username.toLowerCase();
+  const groups = await groupsOf(vra, tenant, user);
+  const names = [user, ...(groups ?? [])];
+  return {
+    names,
+    async mayBe(principal) {
+      if (names.includes(principal.toLowerCase())) return true;
+      if (!known && sameName(parsePrincipal(principal).name, parsePrincipal(user).name)) return true;
+      if (groups) return false;
+      const other = await findPrincipal(vra, tenant, principal).catch(unlessForbidden);
+      return other === undefined || isGroup(other);
+    },
+  };
+}
+
+export function unknownSelf(what: string, path?: Path): Problem {
+  return {
+    severity: 'error',
+    message: `${what} could take away this run's own access, and VRA_TOKEN does not say whose it is.`,
+    hint: 'Set VRA_USERNAME beside VRA_TOKEN.',
+    path,
+  };
+}
+
+export function isGroup(principal: Principal): boolean {
+  return principal['@type'] === 'Group' || Boolean(principal.groupType);
+}
+
+/** Looks a principal up at plan time. One that a declared tenant or identity store may yet bring is only a warning. */
+export async function checkPrincipal(
+  vra: VraClient,
+  wanted: { readonly tenant: string; readonly name: string; readonly path?: Path },
+  isProvided: (tag: string) => boolean,
+): Promise<Problem[]> {
+  const { tenant, name, path } = wanted;
+  const found = await findPrincipal(vra, tenant, name);
+  if (found) {
+    const real = principalText(found.principalId);
+    if (sameName(real, name)) return [];
+    return [{ severity: 'error', message: `${quote(name)} is an alias.`, hint: `Write it as ${quote(real)}.`, path }];
+  }
+  const { domain } = parsePrincipal(name);
+  const mayCome = isProvided(domainTag(domain)) || isProvided(tenantTag(tenant));
+  if (mayCome && (await isStillToCome(vra, tenant, domain, isProvided))) {
+    const message = `${quote(name)} cannot be looked up until its tenant and identity store exist.`;
+    return [{ severity: 'warning', message, hint: 'It is checked when the step runs.', path }];
+  }
+  const message = `There is no user or group ${quote(name)} in the tenant ${tenant}.`;
+  return [{ severity: 'error', message, hint: await nearestPrincipals(vra, tenant, name), path }];
+}
+
+/** The principal as the server spells it. */
+export async function requirePrincipal(vra: VraClient, tenant: string, name: string): Promise<PrincipalId> {
+  const found = await findPrincipal(vra, tenant, name);
+  if (found) return found.principalId;
+  throw new VraformError('refused', `There is no user or group ${quote(name)} in the tenant ${tenant}.`, {
+    hint: `${await nearestPrincipals(vra, tenant, name)} A new identity store may need to sync first; then apply again.`,
+  });
+}
+
+export function unlessForbidden(error: unknown): undefined {
+  if (hasStatus(error, 403)) return undefined;
+  throw error;
+}
+
+async function isStillToCome(
+  vra: VraClient,
+  tenant: string,
+  domain: string,
+  isProvided: (tag: string) => boolean,
+): Promise<boolean> {
+  try {
+    const stores = await vra.list<{ domain: string }>(`${tenantPath(tenant)}/directories`, {
+      key: (store) => store.domain,
+      orderBy: ['', 'name asc'],
+    });
+    return isProvided(domainTag(domain)) && !stores.some((store) => sameName(store.domain, domain));
+  } catch (error) {
+    if (isMissing(error)) return isProvided(tenantTag(tenant));
+    throw error;
+  }
+}
+
+async function nearestPrincipals(vra: VraClient, tenant: string, name: string): Promise<string> {
+  // One page each is enough for a hint, and a directory can be huge.
+  const pages = ['principals', 'groups'].map((collection) =>
+    vra.get<{ content?: Principal[] }>(`${tenantPath(tenant)}/${collection}`, { limit: 1000 }).then(
+      (page) => page.content ?? [],
+      () => [], // The hint is a courtesy; the finding stands without it.
+    ),
+  );
+  const rows = (await Promise.all(pages)).flat();
+  return nearestHint(
+    name,
+    rows.map((row) => principalText(row.principalId)),
+  );
+}
+
+function principalRows(vra: VraClient, path: string, filter?: string): Promise<Principal[]> {
+  return vra.list<Principal>(path, { key: keyOf, orderBy: ['', 'name asc'], query: { $filter: filter } });
+}
+
+function keyOf(row: Principal): string {
+  return principalText(row.principalId).toLowerCase();
+}
+
+/** A lone answer may carry the real domain where the question used its alias. */
+function isSpeltAs(id: PrincipalId, name: string, alone: boolean): boolean {
+  return sameName(principalText(id), name) || (alone && sameName(id.name, parsePrincipal(name).name));
+}
