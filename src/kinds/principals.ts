@@ -53,9 +53,22 @@ export function sameName(a: string | null | undefined, b: string | null | undefi
   return a?.toLowerCase() === b?.toLowerCase();
 }
 
-/** Whether the server said that there is no such thing. A refusal to look is not that. */
-export function isMissing(error: unknown): boolean {
-  return hasStatus(error, 404);
+export function directoriesPath(tenant: string): string {
+  return `${tenantPath(tenant)}/directories`;
+}
+
+/** A tenant's identity stores, or undefined when the server says that there is no such tenant. */
+export async function listDirectories<Row extends { domain: string }>(
+  vra: VraClient,
+  tenant: string,
+): Promise<Row[] | undefined> {
+  try {
+    return await vra.list<Row>(directoriesPath(tenant), { key: (store) => store.domain, orderBy: ['', 'name asc'] });
+  } catch (error) {
+    // The run's own tenant exists, so there a 404 is a fault.
+    if (hasStatus(error, 404) && tenant !== vra.tenant) return undefined;
+    throw error;
+  }
 }
 
 /** The user or group of that name, read afresh. */
@@ -72,10 +85,8 @@ export async function findPrincipal(vra: VraClient, tenant: string, name: string
   return undefined;
 }
 
-export async function listPrincipals(vra: VraClient, tenant: string, filter?: string): Promise<Principal[]> {
-  const lists = ['principals', 'groups'].map((collection) =>
-    principalRows(vra, `${tenantPath(tenant)}/${collection}`, filter),
-  );
+export async function listPrincipals(vra: VraClient, tenant: string): Promise<Principal[]> {
+  const lists = ['principals', 'groups'].map((collection) => principalRows(vra, `${tenantPath(tenant)}/${collection}`));
   return [...new Map((await Promise.all(lists)).flat().map((row) => [keyOf(row), row])).values()];
 }
 
@@ -174,16 +185,9 @@ async function isStillToCome(
   domain: string,
   isProvided: (tag: string) => boolean,
 ): Promise<boolean> {
-  try {
-    const stores = await vra.list<{ domain: string }>(`${tenantPath(tenant)}/directories`, {
-      key: (store) => store.domain,
-      orderBy: ['', 'name asc'],
-    });
-    return isProvided(domainTag(domain)) && !stores.some((store) => sameName(store.domain, domain));
-  } catch (error) {
-    if (isMissing(error)) return isProvided(tenantTag(tenant));
-    throw error;
-  }
+  const stores = await listDirectories(vra, tenant);
+  if (!stores) return isProvided(tenantTag(tenant));
+  return isProvided(domainTag(domain)) && !stores.some((store) => sameName(store.domain, domain));
 }
 
 async function nearestPrincipals(vra: VraClient, tenant: string, name: string): Promise<string> {
@@ -201,8 +205,8 @@ async function nearestPrincipals(vra: VraClient, tenant: string, name: string): 
   );
 }
 
-function principalRows(vra: VraClient, path: string, filter?: string): Promise<Principal[]> {
-  return vra.list<Principal>(path, { key: keyOf, orderBy: ['', 'name asc'], query: { $filter: filter } });
+function principalRows(vra: VraClient, path: string): Promise<Principal[]> {
+  return vra.list<Principal>(path, { key: keyOf, orderBy: ['', 'name asc'] });
 }
 
 function keyOf(row: Principal): string {

@@ -1,0 +1,253 @@
+import { type Static, Type } from '@sinclair/typebox';
+import type { JsonObject } from '../core/json.js';
+import { choice, fields, secret, setOf } from '../core/schema.js';
+import { quote } from '../core/text.js';
+import { releaseOf } from '../vra/about.js';
+import { apiPath, type VraClient } from '../vra/client.js';
+import type { Kind, Live, Problem } from './kind.js';
+import {
+  directoriesPath,
+  domainTag,
+  listDirectories,
+  parsePrincipal,
+  sameName,
+  selfOf,
+  unknownSelf,
+} from './principals.js';
+import { refuseOn } from './refusals.js';
+import {
+  checkLowerCase,
+  checkTenant,
+  parseScopedId,
+  sameTenant,
+  scopedId,
+  speltAs,
+  tenantField,
+  tenantInSpec,
+  tenantOf,
+  tenantTags,
+} from './tenant-scope.js';
+import { changedFields } from './wire.js';
+
+const text = (description: string) => Type.Optional(Type.String({ description }));
+const flag = (description: string) => Type.Optional(Type.Boolean({ default: false, description }));
+const bases = (what: string) =>
+  Type.Optional(setOf(Type.String({ minLength: 1 }), `Where to search for ${what}. vRA 7.0 takes only one.`));
+
+const schema = fields(
+  {
+    tenant: tenantField,
+    type: choice(['ldap', 'ad', 'native-ad'], { description: 'The kind of directory. Changing it is a replace.' }),
+    displayName: text('The name that the console shows. Default: metadata.name.'),
+    description: text('Free text.'),
+    alias: text('A second domain name that users may log in with.'),
+    url: text('The directory server, as ldap://host:389 or ldaps://host:636. Not needed for native-ad.'),
+    userNameDn: text('The distinguished name of the user that vRA binds as.'),
+    password: Type.Optional(secret('The password of userNameDn. Every create and update needs it.')),
+    userBaseSearchDns: bases('users'),
+    groupBaseSearchDns: bases('groups'),
+    domainAdminUsername: text('For native-ad: the user that joins the domain.'),
+    domainAdminPassword: Type.Optional(secret('The password of domainAdminUsername.')),
+    certificate: text("The directory server's certificate, as PEM. After vRA 7.0."),
+    trustAll: flag('Accept any certificate from the directory server. After vRA 7.0.'),
+    useGlobalCatalog: flag('Search the global catalog. After vRA 7.0.'),
+  },
+  { description: 'A directory that a tenant takes its users and groups from. metadata.name is its domain.' },
+);
+type Spec = Static<typeof schema>;
+
+export type Directory = {
+  domain: string;
+  type: string;
+  name?: string | null;
+  description?: string | null;
+  alias?: string | null;
+  url?: string | null;
+  userNameDn?: string | null;
+  userBaseSearchDn?: string | null;
+  userBaseSearchDns?: string[] | null;
+  groupBaseSearchDn?: string | null;
+  groupBaseSearchDns?: string[] | null;
+  domainAdminUsername?: string | null;
+  certificate?: string | null;
+  trustAll?: boolean | null;
+  useGlobalCatalog?: boolean | null;
+};
+type LiveStore = Live<Spec, Directory>;
+
+const TYPES = { ldap: 'LDAP', ad: 'AD', 'native-ad': 'NATIVE_AD' } as const;
+const BASES = ['userBaseSearchDns', 'groupBaseSearchDns'] as const;
+const LATER_FIELDS = ['certificate', 'trustAll', 'useGlobalCatalog'] as const;
+/** Each secret, and the field that names its user. */
+const ACCOUNTS = [
+  ['password', 'userNameDn'],
+  ['domainAdminPassword', 'domainAdminUsername'],
+] as const;
+
+export function decodeDirectory(vra: VraClient, tenant: string, raw: Directory): LiveStore {
+  const name = raw.domain.toLowerCase();
+  const type = (Object.keys(TYPES) as Spec['type'][]).find((each) => TYPES[each] === raw.type);
+  // Where a server has the plural, it ignores the singular.
+  const basesOf = (many?: string[] | null, one?: string | null): string[] => many ?? (one ? [one] : []);
+  const spec: Spec = {
+    tenant: tenantInSpec(vra, tenant),
+    type: type ?? 'ldap',
+    displayName: raw.name === name ? undefined : (raw.name ?? undefined),
+    description: raw.description ?? undefined,
+    alias: raw.alias ?? undefined,
+    url: raw.url ?? undefined,
+    userNameDn: raw.userNameDn ?? undefined,
+    userBaseSearchDns: basesOf(raw.userBaseSearchDns, raw.userBaseSearchDn),
+    groupBaseSearchDns: basesOf(raw.groupBaseSearchDns, raw.groupBaseSearchDn),
+    domainAdminUsername: raw.domainAdminUsername ?? undefined,
+    certificate: raw.certificate ?? undefined,
+    trustAll: raw.trustAll ?? undefined,
+    useGlobalCatalog: raw.useGlobalCatalog ?? undefined,
+  };
+  const inexpressible = type ? undefined : `its type ${raw.type} is not LDAP, AD or native AD`;
+  return { id: scopedId(tenant, name), name, spec, raw, inexpressible };
+}
+
+/** The wire fields of each spec field. */
+function encode(name: string, spec: Spec, hasPlurals: boolean): Record<string, JsonObject> {
+  const searchBases = (field: (typeof BASES)[number]): JsonObject => ({
+    [field.slice(0, -1)]: spec[field]?.[0] ?? '',
+    ...(hasPlurals && { [field]: spec[field] ?? [] }),
+  });
+  return {
+    displayName: { name: spec.displayName ?? name },
+    description: { description: spec.description ?? '' },
+    alias: { alias: spec.alias ?? '' },
+    url: { url: spec.url ?? '' },
+    userNameDn: { userNameDn: spec.userNameDn ?? '' },
+    userBaseSearchDns: searchBases('userBaseSearchDns'),
+    groupBaseSearchDns: searchBases('groupBaseSearchDns'),
+    domainAdminUsername: { domainAdminUsername: spec.domainAdminUsername ?? null },
+    certificate: { certificate: spec.certificate ?? null },
+    trustAll: { trustAll: spec.trustAll ?? false },
+    useGlobalCatalog: { useGlobalCatalog: spec.useGlobalCatalog ?? false },
+  };
+}
+
+async function hasPlurals(vra: VraClient, live: LiveStore | undefined): Promise<boolean> {
+  return live ? BASES.some((field) => field in live.raw) : !(await releaseOf(vra)).before71;
+}
+
+async function storesOf(vra: VraClient, tenant: string): Promise<LiveStore[]> {
+  return ((await listDirectories<Directory>(vra, tenant)) ?? []).map((raw) => decodeDirectory(vra, tenant, raw));
+}
+
+function pathOf(live: LiveStore): string {
+  return directoriesPath(parseScopedId(live.id).tenant) + apiPath`/${live.raw.domain}`;
+}
+
+/** Whether an update that lacks a password keeps the old one is unknown, so none is sent without it. */
+function checkSecrets(spec: Spec, declared: readonly string[]): Problem[] {
+  return ACCOUNTS.filter(([password, user]) => spec[user] && !declared.includes(password)).map(([password, user]) => ({
+    severity: 'error',
+    message: `Writing this identity store needs ${password}: the appliance could be left without one for ${user}.`,
+    hint: `Add \`${password}: { fromEnv: NAME }\`.`,
+    path: [user],
+  }));
+}
+
+function checkOldRelease(spec: Spec): Problem[] {
+  const refuse = (field: string, message: string, hint: string): Problem => ({
+    severity: 'error',
+    message,
+    hint,
+    path: [field],
+  });
+  return [
+    ...BASES.filter((field) => (spec[field]?.length ?? 0) > 1).map((field) =>
+      refuse(field, `This appliance takes only one of ${field}.`, 'Name one base that lies above them all.'),
+    ),
+    ...LATER_FIELDS.filter((field) => spec[field]).map((field) =>
+      refuse(field, `This appliance has no ${field} setting.`, 'Remove the line.'),
+    ),
+  ];
+}
+
+async function checkDelete(vra: VraClient, live: LiveStore): Promise<Problem[]> {
+  if (parseScopedId(live.id).tenant !== vra.tenant) return [];
+  const self = await selfOf(vra);
+  if (!self) return [unknownSelf(`Deleting the identity store ${live.name}`)];
+  const domains = [vra.username ?? '', ...self.names].map((name) => parsePrincipal(name).domain);
+  const isUsed = domains.some((domain) => sameName(domain, live.name) || (domain && sameName(domain, live.raw.alias)));
+  if (!isUsed && domains.some(Boolean)) return [];
+  const message = `This run's own user, ${vra.username}, logs in or gets its access through ${live.name}.`;
+  return [{ severity: 'error', message, hint: 'Delete it as a user of another domain, written as name@domain.' }];
+}
+
+export const identityStore: Kind<Spec, Directory> = {
+  name: 'IdentityStore',
+  schema,
+  role: 'tenant administrator or system administrator',
+  identity: ['tenant'],
+  replaceOn: ['type'],
+  fixedName: true,
+
+  sameIdentity: sameTenant,
+
+  check(spec, name) {
+    const problems = checkLowerCase(name);
+    if (!/^[^\s/@\\]+$/.test(name)) {
+      const hint = 'metadata.name is the domain, such as corp.example.com; put a label in displayName.';
+      problems.push({ severity: 'error', message: `${quote(name)} is not a domain.`, hint });
+    }
+    if ((spec.type === 'ldap' || spec.type === 'ad') && !spec.url) {
+      const hint = 'Add one such as ldaps://dc1.example.com:636.';
+      problems.push({ severity: 'error', message: `An ${spec.type} store needs a url.`, hint, path: ['type'] });
+    }
+    return problems;
+  },
+
+  tags: (spec, name) => ({ provides: [domainTag(name)], needs: tenantTags(spec) }),
+
+  list: (vra) => storesOf(vra, vra.tenant),
+
+  async find(vra, name, spec) {
+    const stores = await storesOf(vra, tenantOf(vra, spec));
+    return stores.filter((store) => store.name === name).map((store) => speltAs(store, spec));
+  },
+
+  read: async (vra, id) => (await storesOf(vra, parseScopedId(id).tenant)).find((store) => store.id === id),
+
+  async observe(_vra, { spec: wanted }, live) {
+    if (!live) return {};
+    const displayName = wanted.displayName === live.raw.name ? wanted.displayName : live.spec.displayName;
+    return { spec: { ...speltAs(live, wanted).spec, displayName } };
+  },
+
+  preflight: async (vra, { spec, live, secrets, isProvided }) => [
+    ...(await checkTenant(vra, spec, isProvided)),
+    ...checkSecrets(spec, secrets),
+    ...((await hasPlurals(vra, live)) ? [] : checkOldRelease(spec)),
+  ],
+
+  preflightDelete: checkDelete,
+
+  async create(vra, { name, spec, secrets }) {
+    const tenant = tenantOf(vra, spec);
+    const plurals = await hasPlurals(vra, undefined);
+    const wire = Object.entries(encode(name, spec, plurals)).filter(
+      ([field]) => plurals || !LATER_FIELDS.some((later) => later === field),
+    );
+    const body = Object.assign({ domain: name, type: TYPES[spec.type] }, ...wire.map(([, values]) => values), secrets);
+    await vra.create(directoriesPath(tenant), plurals ? { ...body, new: true } : body);
+    return { id: scopedId(tenant, name) };
+  },
+
+  async update(vra, live, write) {
+    refuseOn(checkSecrets(write.spec, Object.keys(write.secrets)));
+    const edits = changedFields(live, write, encode(live.name, write.spec, await hasPlurals(vra, live)));
+    await vra.put(pathOf(live), { ...live.raw, ...edits, ...write.secrets });
+    return {};
+  },
+
+  async remove(vra, live) {
+    refuseOn(await checkDelete(vra, live));
+    await vra.delete(pathOf(live));
+    return {};
+  },
+};

@@ -1,0 +1,214 @@
+import { type Static, Type } from '@sinclair/typebox';
+import { VraformError } from '../core/errors.js';
+import type { FieldChange } from '../core/plan.js';
+import { fields, setOf } from '../core/schema.js';
+import { nearestHint, quote } from '../core/text.js';
+import { apiPath, type VraClient } from '../vra/client.js';
+import { hasStatus } from '../vra/errors.js';
+import type { Kind, Live, Problem } from './kind.js';
+import {
+  ACCESS_TAG,
+  checkPrincipal,
+  domainTag,
+  findPrincipal,
+  listPrincipals,
+  PRINCIPAL_PATTERN,
+  type Principal,
+  parsePrincipal,
+  principalText,
+  requirePrincipal,
+  selfOf,
+  unknownSelf,
+} from './principals.js';
+import { refuseOn } from './refusals.js';
+import { effectiveRoles, type Holdings, holdingsOf, isScoped, listRoles, rolesPath } from './roles.js';
+import {
+  checkLowerCase,
+  checkTenant,
+  parseScopedId,
+  sameTenant,
+  scopedId,
+  speltAs,
+  tenantField,
+  tenantInSpec,
+  tenantOf,
+  tenantTags,
+} from './tenant-scope.js';
+
+const schema = fields(
+  {
+    tenant: tenantField,
+    roles: setOf(Type.String({ minLength: 1 }), 'Role ids, as `vraform get roles` lists them.', { minItems: 1 }),
+  },
+  { description: 'The tenant-wide roles of one user or group. metadata.name is the principal, as name@domain.' },
+);
+type Spec = Static<typeof schema>;
+/** `principal` is as the server spells it. */
+type Raw = Holdings & { readonly tenant: string; readonly principal: string };
+type Assignment = Live<Spec, Raw>;
+
+function decode(vra: VraClient, tenant: string, found: Principal, holdings: Holdings): Assignment | undefined {
+  if (holdings.direct.length + holdings.inherited.length === 0) return undefined;
+  const principal = principalText(found.principalId);
+  const name = principal.toLowerCase();
+  return {
+    id: scopedId(tenant, name),
+    name,
+    spec: { tenant: tenantInSpec(vra, tenant), roles: [...holdings.direct] },
+    raw: { ...holdings, tenant, principal },
+    implied: holdings.direct.length === 0,
+  };
+}
+
+async function read(vra: VraClient, id: string): Promise<Assignment | undefined> {
+  const { tenant, name } = parseScopedId(id);
+  const principal = await findPrincipal(vra, tenant, name);
+  const live = principal && decode(vra, tenant, principal, await holdingsOf(vra, tenant, principal));
+  // An alias finds another name's assignment; preflight then says how to spell it.
+  return live?.id === id ? live : undefined;
+}
+
+function changedRoles(changes: readonly FieldChange[], side: 'before' | 'after'): string[] {
+  return changes.flatMap((change) => {
+    const role = change[side];
+    return change.path[0] === 'roles' && typeof role === 'string' ? [role] : [];
+  });
+}
+
+async function checkRoles(vra: VraClient, ids: readonly string[]): Promise<Problem[]> {
+  const known = ids.length > 0 ? await vra.once('roles', () => listRoles(vra)) : [];
+  const grantable = known.filter((role) => !isScoped(role)).map(({ id }) => id);
+  return ids
+    .filter((id) => !grantable.includes(id))
+    .map((id) => {
+      const byName = known.find((role) => role.name?.toLowerCase() === id.toLowerCase());
+      const hint = byName ? `Write its id, ${byName.id}.` : nearestHint(id, grantable);
+      return { severity: 'error', message: `There is no tenant-wide role ${quote(id)}.`, hint, path: ['roles', id] };
+    });
+}
+
+async function checkOwnAccess(vra: VraClient, live: Assignment, revoked: readonly string[]): Promise<Problem[]> {
+  if (revoked.length === 0 || live.raw.tenant !== vra.tenant) return [];
+  const what = `Revoking ${revoked.join(', ')} from ${live.name}`;
+  const self = await selfOf(vra);
+  if (!self) return [unknownSelf(what)];
+  if (!(await self.mayBe(live.name))) return [];
+  const message = `${what} could take away the access of this run's own user, ${vra.username}.`;
+  return [{ severity: 'error', message, hint: 'Have another administrator apply this change.' }];
+}
+
+async function grant(vra: VraClient, tenant: string, principal: string, roles: readonly string[]): Promise<void> {
+  for (const role of roles) await vra.put(rolesPath(tenant, principal) + apiPath`/${role}`);
+}
+
+async function revoke(vra: VraClient, { tenant, principal, inherited }: Raw, roles: readonly string[]): Promise<void> {
+  for (const role of roles) {
+    await vra.delete(rolesPath(tenant, principal) + apiPath`/${role}`).catch((error: unknown) => {
+      // There may be no direct grant behind an inherited role, and a server may say so.
+      if (!inherited.includes(role) || !hasStatus(error, 400)) throw error;
+    });
+  }
+}
+
+async function confirmRevoked(vra: VraClient, { tenant, principal }: Raw, roles: readonly string[]): Promise<void> {
+  if (roles.length === 0) return;
+  const kept = (await effectiveRoles(vra, tenant, principal)).filter((role) => roles.includes(role));
+  if (kept.length === 0) return;
+  throw new VraformError('refused', `${principal} still holds ${kept.join(', ')} after the revoke, through a group.`, {
+    hint: 'Revoke it from that group, or list it under roles.',
+  });
+}
+
+export const roleAssignment: Kind<Spec, Raw> = {
+  name: 'RoleAssignment',
+  schema,
+  role: 'tenant administrator or system administrator',
+  identity: ['tenant'],
+  fixedName: true,
+  stepwise: true,
+
+  sameIdentity: sameTenant,
+
+  check(spec, name) {
+    const problems = checkLowerCase(name);
+    if (!new RegExp(PRINCIPAL_PATTERN).test(name)) {
+      const hint = 'metadata.name is the user or group, as name@domain.';
+      problems.push({ severity: 'error', message: `${quote(name)} is not a principal.`, hint });
+    }
+    for (const id of (spec.roles ?? []).filter((role) => isScoped({ id: role }))) {
+      const hint = 'List the principal under the members of a BusinessGroup.';
+      problems.push({ severity: 'error', message: `${id} is a business group role.`, hint, path: ['roles', id] });
+    }
+    return problems;
+  },
+
+  tags: (spec, name) => ({
+    provides: [ACCESS_TAG],
+    needs: [...tenantTags(spec), domainTag(parsePrincipal(name).domain)],
+  }),
+
+  async list(vra) {
+    const { tenant } = vra;
+    const asked = new Map<string, Promise<string[]>>();
+    const rolesOf = (name: string): Promise<string[]> => {
+      const roles = asked.get(name.toLowerCase()) ?? effectiveRoles(vra, tenant, name);
+      asked.set(name.toLowerCase(), roles);
+      return roles;
+    };
+    const assignments = (await listPrincipals(vra, tenant)).map(async (principal) =>
+      decode(vra, tenant, principal, await holdingsOf(vra, tenant, principal, rolesOf)),
+    );
+    return (await Promise.all(assignments)).flatMap((live) => (live && !live.implied ? [live] : []));
+  },
+
+  async find(vra, name, spec) {
+    const live = await read(vra, scopedId(tenantOf(vra, spec), name));
+    return live ? [speltAs(live, spec)] : [];
+  },
+
+  read,
+
+  async observe(_vra, { spec: wanted }, live) {
+    if (!live) return {};
+    const { direct, inherited, groupsUnknown } = live.raw;
+    const unclear = groupsUnknown ? direct : inherited;
+    const roles = [...(groupsUnknown ? [] : direct), ...unclear.filter((role) => wanted.roles.includes(role))];
+    const undeclared = unclear.filter((role) => !wanted.roles.includes(role)).join(', ');
+    const why = groupsUnknown ? "the appliance will not list the user's groups" : 'a group gives the same';
+    const notChecked = undeclared ? `a direct grant of ${undeclared}, which cannot be seen because ${why}` : undefined;
+    return { spec: { tenant: wanted.tenant, roles }, notChecked };
+  },
+
+  async preflight(vra, { name, spec, live, changes, isProvided }) {
+    const problems = await checkRoles(vra, live ? changedRoles(changes, 'after') : spec.roles);
+    if (live) return [...problems, ...(await checkOwnAccess(vra, live, changedRoles(changes, 'before')))];
+    const noTenant = await checkTenant(vra, spec, isProvided);
+    if (noTenant.length > 0) return [...problems, ...noTenant];
+    return [...problems, ...(await checkPrincipal(vra, { tenant: tenantOf(vra, spec), name }, isProvided))];
+  },
+
+  preflightDelete: (vra, live) => checkOwnAccess(vra, live, live.raw.direct),
+
+  async create(vra, { name, spec }) {
+    const tenant = tenantOf(vra, spec);
+    await grant(vra, tenant, principalText(await requirePrincipal(vra, tenant, name)), spec.roles);
+    return { id: scopedId(tenant, name) };
+  },
+
+  async update(vra, live, { changes }) {
+    const revoked = changedRoles(changes, 'before');
+    refuseOn(await checkOwnAccess(vra, live, revoked));
+    await grant(vra, live.raw.tenant, live.raw.principal, changedRoles(changes, 'after'));
+    await revoke(vra, live.raw, revoked);
+    await confirmRevoked(vra, live.raw, revoked);
+    return {};
+  },
+
+  async remove(vra, live) {
+    // Inherited roles first: each may hide a direct grant, which nothing would show once the others are gone.
+    const roles = [...live.raw.inherited, ...live.raw.direct];
+    refuseOn(await checkOwnAccess(vra, live, roles));
+    await revoke(vra, live.raw, roles);
+    return {};
+  },
+};

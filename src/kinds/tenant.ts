@@ -1,0 +1,122 @@
+import { type Static, Type } from '@sinclair/typebox';
+import { fields } from '../core/schema.js';
+import { quote } from '../core/text.js';
+import type { VraClient } from '../vra/client.js';
+import type { Kind, Live, Problem } from './kind.js';
+import { sameName, tenantPath, tenantTag } from './principals.js';
+import { refuseOn } from './refusals.js';
+import { changedFields } from './wire.js';
+
+const schema = fields(
+  {
+    displayName: Type.Optional(
+      Type.String({ description: 'The name that the console shows. Default: metadata.name.' }),
+    ),
+    description: Type.Optional(Type.String({ description: 'Free text.' })),
+    contactEmail: Type.Optional(Type.String({ description: 'The primary contact.' })),
+  },
+  { description: 'An organization on the appliance. metadata.name is its id and its name in URLs.' },
+);
+type Spec = Static<typeof schema>;
+
+export interface TenantRow {
+  id: string;
+  urlName?: string;
+  name?: string | null;
+  description?: string | null;
+  contactEmail?: string | null;
+  password?: string | null;
+  defaultTenant?: boolean;
+}
+
+export const TENANTS = '/identity/api/tenants';
+const DEFAULT_TENANT = 'vsphere.local';
+
+export function decodeTenant(raw: TenantRow): Live<Spec, TenantRow> {
+  const spec = {
+    displayName: raw.name === raw.id ? undefined : (raw.name ?? undefined),
+    description: raw.description ?? undefined,
+    contactEmail: raw.contactEmail ?? undefined,
+  };
+  return { id: raw.id, name: raw.id, spec, raw };
+}
+
+function checkDelete(vra: VraClient, { id, raw }: Live<Spec, TenantRow>): Problem[] {
+  const refuse = (message: string, hint: string): Problem[] => [{ severity: 'error', message, hint }];
+  if (raw.defaultTenant || sameName(id, DEFAULT_TENANT)) {
+    return refuse(`${id} is the default tenant, which is never deleted.`, 'Remove `absent: true`.');
+  }
+  if (!sameName(id, vra.tenant)) return [];
+  return refuse(`This run is logged in to ${id}.`, `Delete it as the system administrator of ${DEFAULT_TENANT}.`);
+}
+
+export const tenant: Kind<Spec, TenantRow> = {
+  name: 'Tenant',
+  schema,
+  role: 'system administrator',
+  fixedName: true,
+  deletedOnlyWhenAbsent: true,
+
+  tags: (_spec, name) => ({ provides: [tenantTag(name)] }),
+
+  list: async (vra) => (await vra.list<TenantRow>(TENANTS)).map(decodeTenant),
+
+  async read(vra, id) {
+    const raw = await vra.find<TenantRow>(tenantPath(id));
+    return raw && decodeTenant(raw);
+  },
+
+  // A display name that is spelt out as the id is the default.
+  observe: async (_vra, { spec: { displayName } }, live) =>
+    live && displayName === live.raw.name ? { spec: { ...live.spec, displayName } } : {},
+
+  async preflight(vra, { name, live }) {
+    if (live) return [];
+    if (!/^[A-Za-z0-9][\w.-]*$/.test(name)) {
+      const hint = 'Use letters, digits, dots, hyphens and underscores, and put the rest in displayName.';
+      return [{ severity: 'error', message: `${quote(name)} cannot be a tenant's name in URLs.`, hint }];
+    }
+    // PUT also updates, so a create could overwrite a tenant that the server takes for the same.
+    const twin = (await vra.list<TenantRow>(TENANTS)).find(
+      (row) => sameName(row.id, name) || sameName(row.urlName, name),
+    );
+    if (!twin) return [];
+    const message = `The tenant ${twin.id} already answers to ${quote(name)}.`;
+    return [{ severity: 'error', message, hint: `Write ${quote(twin.id)} to manage it, or choose another name.` }];
+  },
+
+  preflightDelete: async (vra, live) => checkDelete(vra, live),
+
+  async create(vra, { name, spec }) {
+    await vra.put(tenantPath(name), {
+      '@type': 'Tenant',
+      id: name,
+      urlName: name,
+      name: spec.displayName ?? name,
+      description: spec.description ?? '',
+      contactEmail: spec.contactEmail ?? '',
+      password: '',
+      defaultTenant: false,
+    });
+    return { id: name };
+  },
+
+  async update(vra, live, write) {
+    const { displayName = live.id, description = '', contactEmail = '' } = write.spec;
+    const edits = changedFields(live, write, {
+      displayName: { name: displayName },
+      description: { description },
+      contactEmail: { contactEmail },
+    });
+    // It goes back as it came, so an error could quote it.
+    if (live.raw.password) vra.redactor.add(live.raw.password);
+    await vra.put(tenantPath(live.id), { ...live.raw, ...edits });
+    return {};
+  },
+
+  async remove(vra, live) {
+    refuseOn(checkDelete(vra, live));
+    await vra.delete(tenantPath(live.id));
+    return {};
+  },
+};
