@@ -29,8 +29,12 @@ export interface Kind<S extends JsonObject = JsonObject, R = unknown> {
   readonly deletedOnlyWhenAbsent?: boolean;
   /** Deleting one destroys machines. So a replace takes a flag, and a delete may free what is `occupied`. */
   readonly runsMachines?: boolean;
-  /** A write takes several requests. Cut short, it may leave the object in part, under a new id, or missing. */
+  /** A write takes several requests, so one that is cut short may leave the object part of the way. */
   readonly stepwise?: boolean;
+  /** Fields that a stepwise create sets last. Until then they have whatever value the server picks. */
+  readonly setAfterCreate?: readonly string[];
+  /** An update may drop the object's record and write it anew, so that it has another id or, if cut short, none. */
+  readonly rewritesRecord?: boolean;
 
   // Offline
 
@@ -57,7 +61,7 @@ export interface Kind<S extends JsonObject = JsonObject, R = unknown> {
   /** Every live object, read afresh. References to other kinds are `{ id }`; the engine names them. */
   list(vra: VraClient): Promise<Live<S, R>[]>;
   /** For a kind whose `list` is costly: the live objects of one name. `list` then serves only `import` and `owns`. */
-  find?(vra: VraClient, name: string): Promise<Live<S, R>[]>;
+  find?(vra: VraClient, name: string, spec: S): Promise<Live<S, R>[]>;
   /** One object, read afresh and never `shallow`. Unless it is read for a write, `raw` may leave out bulk. */
   read(vra: VraClient, id: string, purpose: 'compare' | 'write'): Promise<Live<S, R> | undefined>;
   /**

@@ -135,6 +135,12 @@ export class VraClient {
     return result;
   }
 
+  /** Drops one remembered look-up, or all of them. */
+  forget(key?: string): void {
+    if (key === undefined) this.#memo.clear();
+    else this.#memo.delete(key);
+  }
+
   /** Waits before attempt number `attempt + 1`: exponential, with jitter, and no shorter than Retry-After. */
   async pause(attempt: number, error?: RequestError): Promise<void> {
     const backoff = Math.min((this.#options.retryDelayMs ?? 250) * 2 ** (attempt - 1), LONGEST_BACKOFF_MS);

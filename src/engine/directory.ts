@@ -1,0 +1,88 @@
+import { valueAt, withValueAt } from '../core/changes.js';
+import { type JsonObject, sameJson } from '../core/json.js';
+import { refId, refText } from '../core/ref.js';
+import { nearestHint, quote } from '../core/text.js';
+import type { Kind, Problem, Reference } from '../kinds/kind.js';
+
+/** An object that a reference can point to. */
+export interface Entry {
+  readonly kind: string;
+  /** Undefined until the object is created. */
+  readonly id: string | undefined;
+  /** The name that it has once the plan is applied. */
+  readonly name: string;
+  readonly spec: JsonObject;
+  readonly address: string;
+}
+
+/** Translates between the names in manifests and the ids on the server, as things will stand after the plan. */
+export class Directory {
+  readonly #byName = new Map<string, Entry[]>();
+  readonly #byId = new Map<string, Entry>();
+
+  /** An entry takes the place of any with its id, or with `formerId` when the object was replaced. */
+  add(entry: Entry, formerId = entry.id): void {
+    const former = this.#byId.get(`${entry.kind}/${formerId}`);
+    if (former) {
+      const namesakes = this.#namesakes(former.kind, former.name);
+      namesakes.splice(namesakes.indexOf(former), 1);
+      this.#byId.delete(`${former.kind}/${former.id}`);
+    }
+    this.#byName.set(`${entry.kind}/${entry.name}`, [...this.#namesakes(entry.kind, entry.name), entry]);
+    if (entry.id !== undefined) this.#byId.set(`${entry.kind}/${entry.id}`, entry);
+  }
+
+  /** The one object that a reference means, if there is exactly one. */
+  resolve(reference: Reference): Entry | undefined {
+    const entries = this.#candidates(reference);
+    return entries.length === 1 ? entries[0] : undefined;
+  }
+
+  /** Why `resolve` found no single object. */
+  explain(reference: Reference): Problem {
+    const { kind, ref, only, path } = reference;
+    const what = `${kind} ${quote(refText(ref))}${only ? ` (${only.what})` : ''}`;
+    const entries = this.#candidates(reference);
+    if (entries.length > 1) {
+      const ids = entries.map((entry) => entry.id ?? '(not yet created)').join(', ');
+      return {
+        severity: 'error',
+        path,
+        message: `${what} is ambiguous: ids ${ids}.`,
+        hint: 'Choose one with { id: ... }.',
+      };
+    }
+    const valid = [...this.#byName.values()].flat().filter((entry) => entry.kind === kind && fits(reference, entry));
+    const names = valid.map((entry) => entry.name);
+    const hint = nearestHint(refText(ref), names);
+    return { severity: 'error', path, message: `${what} is neither declared nor live.`, hint };
+  }
+
+  /** A live spec with names for ids. An id stays where the name is ambiguous, or where `wanted` uses that id. */
+  withNames(kind: Kind, spec: JsonObject, wanted?: JsonObject): JsonObject {
+    let named = spec;
+    for (const reference of kind.references?.(spec) ?? []) {
+      const entry = refId(reference.ref) === undefined ? undefined : this.resolve(reference);
+      if (!entry || sameJson(valueAt(kind.schema, wanted, reference.path), reference.ref)) continue;
+      if (this.resolve({ ...reference, ref: entry.name }) === entry) {
+        named = withValueAt(kind.schema, named, reference.path, entry.name);
+      }
+    }
+    return named;
+  }
+
+  #candidates(reference: Reference): Entry[] {
+    const { kind, ref } = reference;
+    if (typeof ref === 'string') return this.#namesakes(kind, ref).filter((entry) => fits(reference, entry));
+    const entry = this.#byId.get(`${kind}/${ref.id}`);
+    return entry ? [entry] : [];
+  }
+
+  #namesakes(kind: string, name: string): Entry[] {
+    return this.#byName.get(`${kind}/${name}`) ?? [];
+  }
+}
+
+function fits({ only }: Reference, entry: Entry): boolean {
+  return only?.fits(entry.spec) ?? true;
+}

@@ -1,0 +1,36 @@
+import { groupBy } from '../core/json.js';
+import { refId } from '../core/ref.js';
+import type { Kind, Live } from '../kinds/kind.js';
+import { nameOf } from './identity.js';
+import type { Reader } from './reader.js';
+
+/** A live object that references another. */
+export interface User {
+  readonly kind: string;
+  readonly id: string;
+  /** For messages. */
+  readonly label: string;
+}
+
+export type UsersOf = (kind: string, id: string) => readonly User[];
+
+/** Who references objects of the `used` kinds, in any tenant. */
+export async function findUsers(reader: Reader, kinds: readonly Kind[], used: ReadonlySet<string>): Promise<UsersOf> {
+  const usesBy = async (kind: Kind, row: Live): Promise<{ target: string; user: User }[]> => {
+    const live = await reader.complete(kind, row).catch(async (error: unknown) => {
+      // What has vanished since the listing uses nothing.
+      if (await reader.read(kind, row.id, 'compare')) throw error;
+    });
+    if (!live) return [];
+    const label = nameOf(kind, live).address + (live.foreign ? ' (outside this project)' : '');
+    const user = { kind: kind.name, id: live.id, label };
+    return (kind.references?.(live.spec) ?? []).map((each) => ({ target: `${each.kind}/${refId(each.ref)}`, user }));
+  };
+  const uses = await Promise.all(
+    kinds
+      .filter((kind) => kind.refersTo?.some((name) => used.has(name)))
+      .map(async (kind) => Promise.all((await reader.list(kind)).map((row) => usesBy(kind, row)))),
+  );
+  const byTarget = groupBy(uses.flat(2), (use) => use.target);
+  return (kind, id) => [...new Set(byTarget.get(`${kind}/${id}`)?.map((use) => use.user))];
+}
