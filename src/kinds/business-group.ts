@@ -29,7 +29,7 @@ import {
 } from './business-group-members.js';
 import type { Kind, Live, Problem } from './kind.js';
 import { knownPrefixes, prefixId, prefixRef } from './machine-prefixes.js';
-import { ACCESS_TAG, domainTag, parsePrincipal, tenantPath } from './principals.js';
+import { ACCESS_TAG, domainTag, parsePrincipal, tenantPath, unlessForbidden } from './principals.js';
 import { problemsOf } from './refusals.js';
 import { changedFields, touches } from './wire.js';
 
@@ -62,6 +62,19 @@ const PROPERTY_CLASS = 'iaas-custom-property';
 
 export function subtenantsPath(vra: VraClient): string {
   return `${tenantPath(vra.tenant)}/subtenants`;
+}
+
+export function businessGroupTag(name: string): string {
+  return `business-group:${name}`;
+}
+
+function ownGroups(vra: VraClient): Promise<Subtenant[]> {
+  return vra.list<Subtenant>(`${subtenantsPath(vra)}/membership`);
+}
+
+/** All groups, or just the user's own when it may not list the others. Never proof that a group is missing. */
+export async function visibleGroups(vra: VraClient): Promise<Subtenant[]> {
+  return (await vra.list<Subtenant>(subtenantsPath(vra)).catch(unlessForbidden)) ?? ownGroups(vra);
 }
 
 function pathOf(vra: VraClient, id: string): string {
@@ -151,11 +164,14 @@ export const businessGroup: Kind<Spec, Raw> = {
         path: ['properties', key],
       })),
 
-  tags: (spec) => ({
+  tags: (spec, name) => ({
+    provides: [businessGroupTag(name)],
     needs: [ACCESS_TAG, ...allMembers(spec.members).map((member) => domainTag(parsePrincipal(member).domain))],
   }),
 
   list: async (vra) => (await vra.list<Subtenant>(subtenantsPath(vra))).map(decodeBusinessGroup),
+
+  listVisible: async (vra) => (await ownGroups(vra)).map(decodeBusinessGroup),
 
   async read(vra, id) {
     const group = await vra.find<Subtenant>(pathOf(vra, id));

@@ -1,0 +1,102 @@
+import { isError } from '../../core/errors.js';
+import { refName } from '../../core/ref.js';
+import { quote } from '../../core/text.js';
+import type { VraClient } from '../../vra/client.js';
+import { businessGroupTag } from '../business-group.js';
+import type { Preflight, Problem } from '../kind.js';
+import { problemsOf } from '../refusals.js';
+import { touches } from '../wire.js';
+import { catalogFor, chooseItem, isEntitled, readTemplate } from './catalog.js';
+import { destroyJob, findAction, type Job, leaseJobs, powerJobs } from './day-two.js';
+import { checkInputs, looksSecret, textsIn } from './inputs.js';
+import { leaseTime } from './lease.js';
+import type { LiveDeployment, Raw } from './live.js';
+import { isOpen, standingOf } from './requests.js';
+import type { Spec } from './schema.js';
+
+const LATER = 'It is checked again before the request is sent.';
+
+export function catalogItemTag(spec: Spec): string {
+  return `catalog-item:${refName(spec.catalogItem)}`;
+}
+
+export function checkSpec({ inputs, leaseEnd }: Spec): Problem[] {
+  const problems: Problem[] = textsIn(inputs, ['inputs'])
+    .filter(({ path }) => looksSecret(path))
+    // No path, because a message with a place shows its line.
+    .map(({ path }) => ({
+      severity: 'error',
+      message: `${path.join('.')} is a secret, and plans show inputs.`,
+      hint: 'Move it to secretInputs.',
+    }));
+  if (inputs?._number_of_instances !== undefined && Number(inputs._number_of_instances) !== 1) {
+    problems.push({
+      severity: 'error',
+      message: 'One manifest stands for one deployment.',
+      hint: "Declare each by itself, or raise a component's _cluster for more machines.",
+      path: ['inputs', '_number_of_instances'],
+    });
+  }
+  if (leaseEnd !== undefined && Number.isNaN(leaseTime(leaseEnd))) {
+    const message = `${quote(leaseEnd)} is not in the calendar.`;
+    problems.push({ severity: 'error', message, hint: 'Write it as year-month-day.', path: ['leaseEnd'] });
+  }
+  return problems;
+}
+
+export function checkLease(leaseEnd: string | undefined): Problem[] {
+  if (leaseEnd === undefined || leaseTime(leaseEnd) > Date.now()) return [];
+  const message = `leaseEnd ${leaseEnd} has passed, so the machines would expire at once.`;
+  return [{ severity: 'error', message, hint: 'Set a later one, or remove the line.', path: ['leaseEnd'] }];
+}
+
+export async function checkChange(vra: VraClient, change: Preflight<Spec, Raw>): Promise<Problem[]> {
+  const { spec, live, changes } = change;
+  if (!live) return [...checkLease(spec.leaseEnd), ...(await checkRequest(vra, change))];
+  if (live.pending) return [];
+  const { trees } = live.raw;
+  if (spec.leaseEnd && touches(changes, 'leaseEnd')) {
+    // Power waits for its step: an expired machine offers no action until its lease is renewed.
+    return [...checkLease(spec.leaseEnd), ...(await checkOffered(vra, leaseJobs(trees, spec.leaseEnd), 'leaseEnd'))];
+  }
+  return spec.power && touches(changes, 'power') ? checkOffered(vra, powerJobs(trees, spec.power), 'power') : [];
+}
+
+export async function checkDestroy(vra: VraClient, { raw }: LiveDeployment): Promise<Problem[]> {
+  const open = [...(raw.request ? [raw.request] : []), ...raw.actions].filter(isOpen);
+  if (open.length === 0) return checkOffered(vra, raw.trees.map(destroyJob));
+  return [{ severity: 'warning', message: `${open.map(standingOf).join(' ')} The delete waits for that to end.` }];
+}
+
+async function checkOffered(vra: VraClient, jobs: readonly Job[], ...path: string[]): Promise<Problem[]> {
+  return (await Promise.all(jobs.map((job) => problemsOf(findAction(vra, job), path)))).flat();
+}
+
+async function checkRequest(vra: VraClient, { spec, idOf, isProvided }: Preflight<Spec, Raw>): Promise<Problem[]> {
+  const groupId = idOf(['businessGroup']);
+  const groupMayChange = isProvided(businessGroupTag(refName(spec.businessGroup) ?? ''));
+  const items = groupId === undefined ? [] : await catalogFor(vra, spec.requestedFor);
+  // A user who joins a group in this run is entitled to nothing in it yet.
+  if (groupId === undefined || (groupMayChange && !items.some((item) => isEntitled(item, groupId)))) {
+    const message = 'The catalog item and inputs cannot be checked until the business group is ready.';
+    return [{ severity: 'warning', message, hint: LATER, path: ['businessGroup'] }];
+  }
+  const lookUp = async (): Promise<Problem[]> => {
+    const template = await readTemplate(
+      vra,
+      chooseItem(items, spec, groupId).catalogItemId,
+      groupId,
+      spec.requestedFor,
+    );
+    return checkInputs(template.data ?? {}, spec.inputs ?? {}, ['inputs']);
+  };
+  const inputProblems = lookUp();
+  const refusals = await problemsOf(inputProblems, ['catalogItem']);
+  const problems = refusals.length > 0 ? refusals : await inputProblems;
+  if (!isProvided(catalogItemTag(spec))) return problems;
+  return problems.filter(isError).map((problem) => ({
+    ...problem,
+    severity: 'warning',
+    hint: `${problem.hint} A declared package supplies the item and may change that. ${LATER}`,
+  }));
+}

@@ -1,0 +1,82 @@
+import { VraformError } from '../../core/errors.js';
+import type { JsonObject } from '../../core/json.js';
+import { apiPath, type VraClient } from '../../vra/client.js';
+import type { Template } from './catalog.js';
+import { leaseTime, meetsLease } from './lease.js';
+import { mark } from './marker.js';
+import { CONSUMER, submit, type Waiter } from './requests.js';
+import { leaseHolders, type ResourceView, type Tree } from './resources.js';
+
+/** An action to request on one resource. */
+export interface Job {
+  readonly resource: ResourceView;
+  /** For messages: "power off". */
+  readonly verb: string;
+  /** Ids and names of actions differ between servers; the end of the binding id does not. */
+  readonly binding: RegExp;
+  readonly data?: JsonObject;
+}
+
+export interface Action {
+  id: string;
+  name?: string;
+  bindingId?: string | null;
+}
+
+export function destroyJob({ root }: Tree): Job {
+  return { resource: root, verb: 'destroy', binding: /\.destroy$/i };
+}
+
+export function powerJobs(trees: readonly Tree[], power: 'on' | 'off'): Job[] {
+  const binding = power === 'on' ? /\.PowerOn$/i : /\.PowerOff$/i;
+  return trees
+    .flatMap((tree) => tree.machines)
+    .filter(({ status }) => status?.toLowerCase() !== power)
+    .map((resource) => ({ resource, verb: `power ${power}`, binding }));
+}
+
+export function leaseJobs(trees: readonly Tree[], leaseEnd: string): Job[] {
+  const data = { 'provider-ExpirationDate': new Date(leaseTime(leaseEnd)).toISOString() };
+  return trees
+    .flatMap(leaseHolders)
+    .filter(({ lease }) => !meetsLease(leaseEnd, lease?.end))
+    .map((resource) => ({ resource, verb: 'change the lease of', binding: /\.changelease$/i, data }));
+}
+
+export function pickAction(actions: readonly Action[], { resource, verb, binding }: Job): Action {
+  const action = actions.find(({ bindingId }) => binding.test(bindingId ?? ''));
+  if (action) return action;
+  const state = resource.status ? `, which is ${resource.status}` : '';
+  throw new VraformError('refused', `The appliance offers no action to ${verb} ${resource.name}${state}.`, {
+    hint: "The actions on offer depend on the user's entitlement and on the resource's state.",
+  });
+}
+
+export async function findAction(vra: VraClient, job: Job): Promise<Action> {
+  return pickAction(await vra.list<Action>(actionsPath(job), { orderBy: [''] }), job);
+}
+
+export function fillAction(template: Template, name: string, { data }: Job): JsonObject {
+  return { ...template, description: mark(name), data: { ...template.data, ...data } };
+}
+
+/** Runs the jobs in turn, since a deployment takes one action at a time. Returns what is still pending. */
+export async function runJobs(
+  vra: VraClient,
+  name: string,
+  jobs: readonly Job[],
+  waiter: Waiter,
+): Promise<string | undefined> {
+  for (const [index, job] of jobs.entries()) {
+    if (index > 0 && waiter.stopped) return `${waiter.stopped} Apply again to ${job.verb} ${job.resource.name}.`;
+    const path = actionsPath(job) + apiPath`/${(await findAction(vra, job)).id}/requests`;
+    const template = await vra.get<Template>(`${path}/template`);
+    const pending = await waiter.follow(await submit(vra, path, fillAction(template, name, job)));
+    if (pending) return pending;
+  }
+  return undefined;
+}
+
+function actionsPath({ resource }: Job): string {
+  return CONSUMER + apiPath`/resources/${resource.resourceId}/actions`;
+}

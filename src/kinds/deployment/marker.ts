@@ -1,0 +1,22 @@
+/** The server names deployments itself, so a request's description carries the manifest's name. */
+const MARKER = /\[vraform:((?:[^\]\\]|\\.)+)\]/s;
+
+/** Finds marked requests on the server, which cannot filter on a bracket. */
+export const MARKER_FILTER = "substringof('vraform:',description)";
+
+export interface Marked {
+  readonly name: string;
+  /** The rest of the text. */
+  readonly description: string;
+}
+
+/** The marker goes first, where no limit on length can cut it off. */
+export function mark(name: string, description = ''): string {
+  return `[vraform:${name.replace(/[\]\\]/g, '\\$&')}] ${description}`.trim();
+}
+
+export function readMarker(text: string | null | undefined): Marked | undefined {
+  const escaped = MARKER.exec(text ?? '')?.[1];
+  if (!text || escaped === undefined) return undefined;
+  return { name: escaped.replace(/\\(.)/gs, '$1'), description: text.replace(MARKER, '').trim() };
+}

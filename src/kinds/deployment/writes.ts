@@ -1,0 +1,119 @@
+import { VraformError } from '../../core/errors.js';
+import { refId } from '../../core/ref.js';
+import type { VraClient } from '../../vra/client.js';
+import { RequestError } from '../../vra/errors.js';
+import type { Run, Write, Written } from '../kind.js';
+import { refuseOn } from '../refusals.js';
+import { touches } from '../wire.js';
+import {
+  chooseItem,
+  fillTemplate,
+  listCatalogItems,
+  parseSecretInputs,
+  readTemplate,
+  requestsPath,
+} from './catalog.js';
+import { checkLease } from './checks.js';
+import { destroyJob, leaseJobs, powerJobs, runJobs } from './day-two.js';
+import { type LiveDeployment, readDeployment } from './live.js';
+import { isOpen, standingOf, submit, succeeded, Waiter } from './requests.js';
+import type { Spec } from './schema.js';
+
+type DayTwo = Pick<Spec, 'power' | 'leaseEnd'>;
+
+export async function provision(vra: VraClient, write: Write<Spec>): Promise<Written> {
+  const { name, spec, secrets } = write;
+  const secretInputs = parseSecretInputs(vra, secrets.secretInputs);
+  refuseOn(checkLease(spec.leaseEnd));
+  const groupId = refId(spec.businessGroup) ?? '';
+  const { catalogItemId } = chooseItem(await listCatalogItems(vra, { onBehalfOf: spec.requestedFor }), spec, groupId);
+  const template = await readTemplate(vra, catalogItemId, groupId, spec.requestedFor);
+  const body = { ...fillTemplate(template, name, spec, secretInputs), businessGroupId: groupId };
+  const waiter = new Waiter(vra, write);
+  const id = await submit(vra, requestsPath(catalogItemId), body);
+  try {
+    const pending = await waiter.follow(id);
+    if (pending) return { id, pending };
+    const live = await waiter.until(() => readDeployment(vra, id), Boolean);
+    if (!live) return { id, pending: `Request ${id} succeeded, but its deployment is not listed yet.` };
+    if (waiter.stopped && (spec.power || spec.leaseEnd)) {
+      return { id, pending: `It is provisioned. ${waiter.stopped} Apply again to set power and lease.` };
+    }
+    return { id, pending: await adjust(vra, live, spec, waiter) };
+  } catch (error) {
+    // The request has been accepted, so no fault from here on may read as leave to send it again.
+    const passing = error instanceof RequestError && error.outcome !== 'refused';
+    throw passing ? new RequestError(error.message, { ...error, outcome: 'running' }) : error;
+  }
+}
+
+export async function change(vra: VraClient, live: LiveDeployment, write: Write<Spec>): Promise<Written> {
+  const { spec, changes } = write;
+  if (changes.length === 0) {
+    const hint = 'Destroy the deployment and request it again.';
+    throw new VraformError('refused', 'secretInputs go only with a request, so they cannot be rotated.', { hint });
+  }
+  const wanted: DayTwo = {
+    power: touches(changes, 'power') ? spec.power : undefined,
+    leaseEnd: touches(changes, 'leaseEnd') ? spec.leaseEnd : undefined,
+  };
+  refuseOn(checkLease(wanted.leaseEnd));
+  return { pending: await adjust(vra, live, wanted, new Waiter(vra, write)) };
+}
+
+export async function destroy(vra: VraClient, found: LiveDeployment, run: Run): Promise<Written> {
+  const waiter = new Waiter(vra, run);
+  let live: LiveDeployment | undefined = found;
+  // Whatever is under way ends first. If that is a destroy, nothing is left to do.
+  for (let open = openRequest(live); open; open = openRequest(live)) {
+    const request = await waiter.watch(open);
+    if (isOpen(request)) return { pending: waiter.pending(request) };
+    const wasDestroy = /destroy/i.test(request.resourceActionRef?.label ?? '');
+    const wasWhole = live.raw.trees.some(({ root }) => root.resourceId === request.resourceRef?.id);
+    if (wasDestroy && wasWhole) {
+      if (succeeded(request)) return awaitGone(vra, found.id, waiter);
+      throw new VraformError('appliance', standingOf(request), { hint: 'Put the cause right, then plan again.' });
+    }
+    live = await readDeployment(vra, found.id);
+    if (!live) return {};
+    if (waiter.stopped) return { pending: `${waiter.stopped} Apply again to destroy it.` };
+  }
+  const pending = await runJobs(vra, live.name, live.raw.trees.map(destroyJob), waiter);
+  return pending ? { pending } : awaitGone(vra, found.id, waiter);
+}
+
+/** The lease goes first: an expired machine cannot be powered on. */
+async function adjust(
+  vra: VraClient,
+  live: LiveDeployment,
+  wanted: DayTwo,
+  waiter: Waiter,
+): Promise<string | undefined> {
+  const leases = wanted.leaseEnd ? leaseJobs(live.raw.trees, wanted.leaseEnd) : [];
+  const pending = await runJobs(vra, live.name, leases, waiter);
+  if (pending || !wanted.power) return pending;
+  // A renewed lease may itself have powered machines on.
+  const now = leases.length > 0 ? await readDeployment(vra, live.id) : live;
+  const jobs = powerJobs(now?.raw.trees ?? [], wanted.power);
+  if (leases.length > 0 && jobs.length > 0 && waiter.stopped) return `${waiter.stopped} Apply again to set power.`;
+  return runJobs(vra, live.name, jobs, waiter);
+}
+
+function openRequest({ raw: { request, actions } }: LiveDeployment): string | undefined {
+  return request && isOpen(request) ? request.id : actions[0]?.id;
+}
+
+async function awaitGone(vra: VraClient, id: string, waiter: Waiter): Promise<Written> {
+  const pending = 'The destroy request succeeded, but the deployment is not yet seen to be gone.';
+  try {
+    const left = await waiter.until(
+      () => readDeployment(vra, id),
+      (live) => !live,
+    );
+    return left ? { pending } : {};
+  } catch (error) {
+    // Thrown, this would be taken for a lost destroy, which may be sent again.
+    if (error instanceof RequestError) return { pending: `${pending} ${error.message}` };
+    throw error;
+  }
+}
