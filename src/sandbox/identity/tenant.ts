@@ -1,0 +1,47 @@
+import type { Fields } from '../http/input.js';
+import type { LiteralMap } from '../literals.js';
+import { Table } from '../table.js';
+
+export interface TenantDetails {
+  readonly id: string;
+  readonly urlName: string;
+  readonly name: string;
+  readonly description: string | null;
+  readonly contactEmail: string | null;
+}
+
+export interface Tenant extends TenantDetails {
+  /** By domain, in lower case. */
+  readonly stores: Map<string, IdentityStore>;
+  /** Role ids by the principal that was granted them. */
+  readonly grants: Map<string, Set<string>>;
+  readonly businessGroups: Table<BusinessGroup>;
+}
+
+export interface IdentityStore {
+  readonly domain: string;
+  readonly name: string;
+  readonly description: string | null;
+  readonly alias: string | null;
+  readonly type: string;
+  readonly url: string | null;
+  readonly userNameDn: string | null;
+  readonly hasPassword: boolean;
+  readonly groupBaseSearchDns: readonly string[];
+  readonly userBaseSearchDns: readonly string[];
+  /** Later releases' fields, which are kept and have no effect. */
+  readonly options: Fields;
+}
+
+export interface BusinessGroup {
+  readonly id: string;
+  readonly name: string;
+  readonly description: string | null;
+  readonly extensionData: LiteralMap;
+  /** Principals by role id. */
+  readonly members: Map<string, Set<string>>;
+}
+
+export function newTenant(details: TenantDetails): Tenant {
+  return { ...details, stores: new Map(), grants: new Map(), businessGroups: new Table('business group') };
+}

@@ -1,0 +1,38 @@
+import type { Appliance } from './appliance.js';
+import { keyPairRoutes } from './fabric/key-pairs.js';
+import { machinePrefixRoutes } from './fabric/machine-prefixes.js';
+import { networkProfileRoutes } from './fabric/network-profile-routes.js';
+import { policyRoutes } from './fabric/policies.js';
+import { reservationRoutes } from './fabric/reservation-routes.js';
+import { schemaRoutes } from './fabric/schema-routes.js';
+import { type Guard, Router } from './http/router.js';
+import { anyUser, holding, inTenant } from './identity/access.js';
+import { businessGroupReads, businessGroupWrites, membershipRoutes } from './identity/business-group-routes.js';
+import { aboutRoutes, loginRoutes } from './identity/login.js';
+import { IAAS_ADMIN, TENANT_ADMIN } from './identity/roles.js';
+
+const TENANT = '/identity/api/tenants/:tenant';
+
+/** Which service is where, and who may call it. */
+export function createRouter(appliance: Appliance): Router {
+  const router = new Router();
+  const anyone: Guard = () => undefined;
+  // There are no fabric groups here, so the IaaS administrator stands in for the fabric administrator.
+  const fabricAdmin = holding(appliance, IAAS_ADMIN);
+  const tenantAdmin = holding(appliance, TENANT_ADMIN);
+  const eitherAdmin = holding(appliance, TENANT_ADMIN, IAAS_ADMIN);
+
+  router.mount('/identity/api/tokens', anyone, loginRoutes(appliance));
+  router.mount('/identity/api/about', anyUser, aboutRoutes(appliance));
+  router.mount(`${TENANT}/subtenants`, inTenant(appliance, anyUser), membershipRoutes(appliance));
+  router.mount(`${TENANT}/subtenants`, inTenant(appliance, eitherAdmin), businessGroupReads(appliance));
+  router.mount(`${TENANT}/subtenants`, inTenant(appliance, tenantAdmin), businessGroupWrites(appliance));
+
+  router.mount('/reservation-service/api/reservations/policies', fabricAdmin, policyRoutes(appliance));
+  router.mount('/reservation-service/api/reservations', fabricAdmin, reservationRoutes(appliance));
+  router.mount('/reservation-service/api/data-service/schema', fabricAdmin, schemaRoutes(appliance));
+  router.mount('/iaas-proxy-provider/api/keyPairs', fabricAdmin, keyPairRoutes(appliance));
+  router.mount('/iaas-proxy-provider/api/network/profiles', fabricAdmin, networkProfileRoutes(appliance));
+  router.mount('/iaas-proxy-provider/api/machine-prefixes', eitherAdmin, machinePrefixRoutes(appliance));
+  return router;
+}

@@ -1,0 +1,52 @@
+import type { Appliance } from './appliance.js';
+import { ADMINISTRATOR, DEFAULT_TENANT, SYSTEM_ADMINISTRATOR } from './identity/principals.js';
+import { APPROVAL_ADMIN, SYSTEM_ADMIN, TENANT_ROLES } from './identity/roles.js';
+import { newTenant, type Tenant } from './identity/tenant.js';
+import { literalMap } from './literals.js';
+import { stableId } from './stamps.js';
+
+export const MAIN_TENANT = 'acme';
+
+/** What an appliance holds before anyone has called it. */
+export function seed(appliance: Appliance): void {
+  const add = (id: string, name: string): Tenant =>
+    appliance.tenants.put(newTenant({ id, urlName: id, name, description: null, contactEmail: null }));
+
+  add(DEFAULT_TENANT, DEFAULT_TENANT).grants.set(SYSTEM_ADMINISTRATOR, new Set([SYSTEM_ADMIN]));
+  const main = add(MAIN_TENANT, 'Acme');
+  const other = add('other', 'Other');
+  for (const tenant of [main, other]) tenant.grants.set(ADMINISTRATOR, new Set(TENANT_ROLES.keys()));
+  main.grants.set('cloud-ops@example.com', new Set([APPROVAL_ADMIN]));
+
+  for (const name of ['Development', 'Finance', 'Quality Engineering']) addBusinessGroup(main, name);
+  addBusinessGroup(other, 'Operations');
+
+  main.stores.set('example.com', {
+    domain: 'example.com',
+    name: 'Example directory',
+    description: null,
+    alias: null,
+    type: 'LDAP',
+    url: 'ldap://ldap.example.com:389',
+    userNameDn: 'cn=vra,ou=services,dc=example,dc=com',
+    hasPassword: true,
+    groupBaseSearchDns: ['ou=groups,dc=example,dc=com'],
+    userBaseSearchDns: ['ou=people,dc=example,dc=com'],
+    options: {},
+  });
+
+  for (const name of ['dev-', 'prod-']) {
+    const id = stableId('prefix', name);
+    appliance.machinePrefixes.put({ id, name, machineNumberLength: 3, nextMachineNo: 1, tenantId: null });
+  }
+}
+
+function addBusinessGroup(tenant: Tenant, name: string): void {
+  tenant.businessGroups.put({
+    id: stableId('business group', tenant.id, name),
+    name,
+    description: null,
+    extensionData: literalMap({ 'iaas-manager-emails': ADMINISTRATOR }),
+    members: new Map(),
+  });
+}
