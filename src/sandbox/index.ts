@@ -1,4 +1,5 @@
 import { createAppliance } from './appliance.js';
+import { locatorOf } from './content/item.js';
 import { allocateAddress } from './fabric/addresses.js';
 import type { FaultName, Faults } from './http/faults.js';
 import { Gateway, type Interceptor, type RecordedRequest } from './http/gateway.js';
@@ -78,7 +79,12 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
     allocateAddress: (profileId, ip, machineName) =>
       allocateAddress(appliance.profiles.get(profileId), ip, machineName),
     deleteContent(typeId, contentId) {
-      throw new Error(`There is no content ${typeId}/${contentId}.`);
+      const locator = locatorOf({ contentTypeId: typeId, contentId });
+      const removed = appliance.tenants.all().flatMap(({ contents }) => {
+        const item = contents.at(locator);
+        return item ? [contents.remove(item.id)] : [];
+      });
+      if (removed.length === 0) throw new Error(`There is no content ${typeId}/${contentId}.`);
     },
     close() {
       gateway.close();

@@ -1,4 +1,6 @@
 import type { Appliance } from './appliance.js';
+import { contentRoutes } from './content/content-routes.js';
+import { packageRoutes } from './content/package-routes.js';
 import { keyPairRoutes } from './fabric/key-pairs.js';
 import { machinePrefixRoutes } from './fabric/machine-prefixes.js';
 import { networkProfileRoutes } from './fabric/network-profile-routes.js';
@@ -8,9 +10,14 @@ import { schemaRoutes } from './fabric/schema-routes.js';
 import { type Guard, Router } from './http/router.js';
 import { anyUser, holding, inTenant } from './identity/access.js';
 import { businessGroupReads, businessGroupWrites, membershipRoutes } from './identity/business-group-routes.js';
+import { directoryRoutes } from './identity/directory-routes.js';
 import { aboutRoutes, loginRoutes } from './identity/login.js';
-import { IAAS_ADMIN, TENANT_ADMIN } from './identity/roles.js';
+import { principalRoutes } from './identity/principal-routes.js';
+import { grantRoutes, roleRoutes } from './identity/role-routes.js';
+import { ARCHITECT_ROLES, IAAS_ADMIN, SYSTEM_ADMIN, TENANT_ADMIN } from './identity/roles.js';
+import { tenantAdministration, tenantRead } from './identity/tenant-routes.js';
 
+const GRANTS = '/identity/api/authorization/tenants/:tenant/principals/:principal/roles';
 const TENANT = '/identity/api/tenants/:tenant';
 
 /** Which service is where, and who may call it. */
@@ -21,9 +28,19 @@ export function createRouter(appliance: Appliance): Router {
   const fabricAdmin = holding(appliance, IAAS_ADMIN);
   const tenantAdmin = holding(appliance, TENANT_ADMIN);
   const eitherAdmin = holding(appliance, TENANT_ADMIN, IAAS_ADMIN);
+  const architect = holding(appliance, ...ARCHITECT_ROLES.keys());
 
   router.mount('/identity/api/tokens', anyone, loginRoutes(appliance));
   router.mount('/identity/api/about', anyUser, aboutRoutes(appliance));
+  router.mount('/identity/api/tenants', holding(appliance, SYSTEM_ADMIN), tenantAdministration(appliance));
+  router.mount(TENANT, inTenant(appliance, tenantAdmin), { ...tenantRead(appliance), ...principalRoutes(appliance) });
+  router.mount(`${TENANT}/directories`, inTenant(appliance, tenantAdmin), directoryRoutes(appliance));
+  router.mount(
+    '/identity/api/authorization/roles',
+    holding(appliance, TENANT_ADMIN, SYSTEM_ADMIN),
+    roleRoutes(appliance),
+  );
+  router.mount(GRANTS, inTenant(appliance, tenantAdmin), grantRoutes(appliance));
   router.mount(`${TENANT}/subtenants`, inTenant(appliance, anyUser), membershipRoutes(appliance));
   router.mount(`${TENANT}/subtenants`, inTenant(appliance, eitherAdmin), businessGroupReads(appliance));
   router.mount(`${TENANT}/subtenants`, inTenant(appliance, tenantAdmin), businessGroupWrites(appliance));
@@ -34,5 +51,8 @@ export function createRouter(appliance: Appliance): Router {
   router.mount('/iaas-proxy-provider/api/keyPairs', fabricAdmin, keyPairRoutes(appliance));
   router.mount('/iaas-proxy-provider/api/network/profiles', fabricAdmin, networkProfileRoutes(appliance));
   router.mount('/iaas-proxy-provider/api/machine-prefixes', eitherAdmin, machinePrefixRoutes(appliance));
+
+  router.mount('/content-management-service/api', architect, contentRoutes(appliance));
+  router.mount('/content-management-service/api/packages', architect, packageRoutes(appliance));
   return router;
 }

@@ -1,4 +1,6 @@
 import type { Appliance } from './appliance.js';
+import { importItems } from './content/import.js';
+import { BLUEPRINT } from './content/item.js';
 import { ADMINISTRATOR, DEFAULT_TENANT, SYSTEM_ADMINISTRATOR } from './identity/principals.js';
 import { APPROVAL_ADMIN, SYSTEM_ADMIN, TENANT_ROLES } from './identity/roles.js';
 import { newTenant, type Tenant } from './identity/tenant.js';
@@ -7,10 +9,32 @@ import { stableId } from './stamps.js';
 
 export const MAIN_TENANT = 'acme';
 
+const CENTOS = {
+  id: 'centos',
+  name: 'centos',
+  description: 'A CentOS machine',
+  status: 'PUBLISHED',
+  properties: { _leaseDays: { default: 7, min: 1, max: 365 } },
+  components: {
+    vm: {
+      type: 'Infrastructure.CatalogItem.Machine.Virtual.vSphere',
+      data: {
+        _cluster: { default: 1, min: 1, max: 3 },
+        cpu: { default: 1, min: 1, max: 4 },
+        memory: { default: 1024, min: 512, max: 8192 },
+        storage: { default: 16, min: 16, max: 100 },
+      },
+    },
+  },
+  layout: { vm: '0,0' },
+};
+
 /** What an appliance holds before anyone has called it. */
 export function seed(appliance: Appliance): void {
   const add = (id: string, name: string): Tenant =>
-    appliance.tenants.put(newTenant({ id, urlName: id, name, description: null, contactEmail: null }));
+    appliance.tenants.put(
+      newTenant({ id, urlName: id, name, description: null, contactEmail: null }, appliance.asGuide),
+    );
 
   add(DEFAULT_TENANT, DEFAULT_TENANT).grants.set(SYSTEM_ADMINISTRATOR, new Set([SYSTEM_ADMIN]));
   const main = add(MAIN_TENANT, 'Acme');
@@ -34,6 +58,8 @@ export function seed(appliance: Appliance): void {
     userBaseSearchDns: ['ou=people,dc=example,dc=com'],
     options: {},
   });
+
+  importItems(main, [{ contentTypeId: BLUEPRINT, contentId: CENTOS.id, document: CENTOS, declared: [] }], appliance);
 
   for (const name of ['dev-', 'prod-']) {
     const id = stableId('prefix', name);

@@ -14,7 +14,7 @@ export function reservationRoutes(appliance: Appliance): Routes {
   return {
     'GET /types': (call) => page(call, reservationTypes.all().map(presentType)),
     'GET /types/:id': (call) => ok(presentType(reservationTypes.get(call.param('id')))),
-    'GET /': (call) => page(call, reservations.all(), { present: listRow }),
+    'GET /': (call) => page(call, reservations.all(), { present: listRow, hideSize: asGuide }),
     'POST /': (call) => {
       const reservation = reservations.put(readReservation(appliance, call.body));
       usage.countReservation(reservation, 1);

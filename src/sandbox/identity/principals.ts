@@ -25,7 +25,7 @@ export function principalsOf(tenant: Tenant): Principal[] {
 
 function directoryOf(store: IdentityStore): readonly Principal[] {
   // A store that has lost its password can no longer bind.
-  if (!store.hasPassword && store.type !== 'NATIVE_AD') return [];
+  if (!store.hasPassword) return [];
   const domain = store.domain.toLowerCase();
   if (domain === 'example.com') return EXAMPLE_DIRECTORY;
   return ['admin', 'alice', 'bob'].map((name) => ({ id: `${name}@${domain}` }));

@@ -1,3 +1,5 @@
+import { builtInLibrary } from '../content/built-ins.js';
+import type { Library, Package } from '../content/item.js';
 import type { Fields } from '../http/input.js';
 import type { LiteralMap } from '../literals.js';
 import { Table } from '../table.js';
@@ -16,6 +18,8 @@ export interface Tenant extends TenantDetails {
   /** Role ids by the principal that was granted them. */
   readonly grants: Map<string, Set<string>>;
   readonly businessGroups: Table<BusinessGroup>;
+  readonly contents: Library;
+  readonly packages: Table<Package>;
 }
 
 export interface IdentityStore {
@@ -42,6 +46,13 @@ export interface BusinessGroup {
   readonly members: Map<string, Set<string>>;
 }
 
-export function newTenant(details: TenantDetails): Tenant {
-  return { ...details, stores: new Map(), grants: new Map(), businessGroups: new Table('business group') };
+export function newTenant(details: TenantDetails, asGuide: boolean): Tenant {
+  return {
+    ...details,
+    stores: new Map(),
+    grants: new Map(),
+    businessGroups: new Table('business group'),
+    contents: builtInLibrary(asGuide),
+    packages: new Table('package'),
+  };
 }

@@ -1,0 +1,80 @@
+import { strToU8, zipSync } from 'fflate';
+import { stringify } from 'yaml';
+import { invalid } from '../http/errors.js';
+import { type Fields, fieldsOf, isFields } from '../http/input.js';
+import type { Query } from '../http/router.js';
+import { now, opaque } from '../stamps.js';
+import { BLUEPRINT, type ContentItem, locatorOf } from './item.js';
+
+export type Conceal = (secret: string) => string;
+
+const FORMATS = new Map<string, Conceal>([
+  ['BLANKOUT', () => ''],
+  ['ENCRYPT', (secret) => secret && opaque(secret)],
+  ['DECRYPT', (secret) => secret],
+]);
+const DATED_TYPES = ['software-component', 'property-definition', 'property-group'];
+
+export function secureValueFormat({ secureValueFormat: name = 'BLANKOUT' }: Query): Conceal {
+  const conceal = FORMATS.get(name);
+  if (!conceal) throw invalid(`There is no secure value format ${name}.`);
+  return conceal;
+}
+
+export function exportItem(item: ContentItem, conceal: Conceal): string {
+  const { createdDate, lastUpdated, contentTypeId } = item;
+  const document = DATED_TYPES.includes(contentTypeId) ? { ...item.document, createdDate, lastUpdated } : item.document;
+  return toYaml(concealSecrets(document, conceal), contentTypeId !== BLUEPRINT);
+}
+
+/** `items` must hold their dependencies too. */
+export function exportZip(
+  header: { name: string; productVersion: string },
+  items: readonly ContentItem[],
+  conceal: Conceal,
+): Uint8Array {
+  const locators = new Map(items.map((item) => [item.id, locatorOf(item)]));
+  const data = items.map((item) => {
+    const dependencies = item.dependencies.flatMap((id) => locators.get(id) ?? []);
+    return {
+      locator: locatorOf(item),
+      name: item.name,
+      description: item.description ?? undefined,
+      dependencies: dependencies.length > 0 ? dependencies : undefined,
+    };
+  });
+  return zipSync({
+    ...Object.fromEntries(items.map((item) => [locatorOf(item), strToU8(exportItem(item, conceal))])),
+    'metadata.yaml': strToU8(toYaml({ ...header, data, exportTime: now() }, true)),
+  });
+}
+
+/** Blueprints are exported with plain scalars, everything else with double quotes. */
+function toYaml(document: unknown, quoted: boolean): string {
+  return stringify(document, {
+    indentSeq: false,
+    lineWidth: 0,
+    aliasDuplicateObjects: false,
+    defaultKeyType: 'PLAIN',
+    ...(quoted ? { defaultStringType: 'QUOTE_DOUBLE' } : { singleQuote: true }),
+  });
+}
+
+/** `secret` says that this value lies within the default of an encrypted property. */
+function concealSecrets(value: unknown, conceal: Conceal, secret = false): unknown {
+  if (Array.isArray(value)) return value.map((item) => concealSecrets(item, conceal, secret));
+  if (!isFields(value)) return value;
+  const entries = Object.entries(value).map(([key, inner]) => {
+    const isScalar = inner !== null && typeof inner !== 'object';
+    if (isScalar) return [key, holdsSecret(value, key, secret) ? conceal(String(inner)) : inner];
+    const isEncrypted = fieldsOf(fieldsOf(value.encrypted).value).value === true;
+    return [key, concealSecrets(inner, conceal, secret || (key === 'defaultValue' && isEncrypted))];
+  });
+  return Object.fromEntries(entries);
+}
+
+function holdsSecret(owner: Fields, key: string, secret: boolean): boolean {
+  if (key === 'value') return secret || owner.type === 'secureString';
+  // A link to another component's field is no secret, whatever that field holds.
+  return owner.secured === true && (key === 'default' || key === 'fixed') && !String(owner[key]).startsWith('${');
+}
