@@ -1,0 +1,142 @@
+import {
+  type Alias,
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  type Node,
+  parseDocument,
+  type Scalar,
+  visit,
+} from 'yaml';
+import { isRecord, type Json, type JsonObject } from '../../core/json.js';
+import { LIMITS } from '../../core/limits.js';
+import { normalText } from '../../core/text.js';
+
+export type DataPath = readonly (string | number)[];
+
+export interface ContentDocument {
+  /** Null when there is a `fault`. */
+  readonly body: Json;
+  readonly fault?: { readonly message: string; readonly offset: number };
+  /** Where a value stands in the text, or the nearest thing above it. */
+  offsetOf(path: DataPath): number;
+}
+
+const NESTED_TOO_DEEPLY = `It is nested more than ${LIMITS.nestingDepth} levels deep`;
+const FAULTS: Readonly<Record<string, string>> = {
+  DUPLICATE_KEY: 'This key appears twice in one mapping',
+  TAB_AS_INDENT: 'YAML is indented with spaces, and this line has a tab',
+  MULTIPLE_DOCS: 'A content file holds one item, and this one has a second document',
+  RESOURCE_EXHAUSTION: NESTED_TOO_DEEPLY,
+};
+
+class Unreadable extends Error {}
+
+/** Reads content as the appliance does, which is YAML 1.1: a bare `yes` is true. */
+export function parseContent(text: string): ContentDocument {
+  const document = parseDocument(text, { version: '1.1', intAsBigInt: true, prettyErrors: false, logLevel: 'error' });
+  const offsetOf = (path: DataPath): number => {
+    let node: unknown = document.contents;
+    let offset = 0;
+    for (const step of path) {
+      const pair = isMap(node) ? node.items.find(({ key }) => keyText(key) === step) : undefined;
+      node = isSeq(node) ? node.items[Number(step)] : pair?.value;
+      const mark = pair?.key ?? node;
+      offset = (isNode(mark) ? mark.range?.[0] : undefined) ?? offset;
+    }
+    return offset;
+  };
+  const [error] = document.errors;
+  if (error) {
+    // The parser ends some messages with the offending text, which could be a secure value.
+    const message = FAULTS[error.code] ?? `This is not valid YAML: ${error.message.replace(/(: | "|\n| \\).*/s, '')}`;
+    return { body: null, fault: { message: `${message}.`, offset: error.pos[0] }, offsetOf };
+  }
+  try {
+    return { body: toJson(document.contents), offsetOf };
+  } catch (failure) {
+    if (!(failure instanceof Unreadable || failure instanceof RangeError)) throw failure;
+    const message = failure instanceof Unreadable ? failure.message : NESTED_TOO_DEEPLY;
+    return { body: null, fault: { message: `${message}.`, offset: 0 }, offsetOf };
+  }
+}
+
+/** Calls `see` with every value in `body`, parents first. */
+export function walk(body: Json | undefined, see: (value: Json, path: DataPath) => void, path: DataPath = []): void {
+  if (body === undefined) return;
+  see(body, path);
+  if (Array.isArray(body)) for (const [index, item] of body.entries()) walk(item, see, [...path, index]);
+  else for (const [key, value] of entriesOf(body)) walk(value, see, [...path, key]);
+}
+
+export function entriesOf(value: Json | undefined): [string, Json | undefined][] {
+  return isRecord(value) ? Object.entries(value) : [];
+}
+
+/** The value at a path of fixed keys. */
+export function dig(value: Json | undefined, ...keys: string[]): Json | undefined {
+  return keys.reduce((holder, key) => (isRecord(holder) ? holder[key] : undefined), value);
+}
+
+/** The texts in a list. */
+export function textsIn(list: Json | undefined): string[] {
+  return Array.isArray(list) ? list.flatMap((item) => (typeof item === 'object' ? [] : String(item))) : [];
+}
+
+function toJson(root: Node | null): Json {
+  const targets = aliasTargets(root);
+  let expanded = 0;
+  const convert = (node: unknown, depth: number, inAlias: boolean): Json => {
+    if (depth > LIMITS.nestingDepth) throw new Unreadable(NESTED_TOO_DEEPLY);
+    if (inAlias && ++expanded > LIMITS.aliasExpansionNodes) {
+      throw new Unreadable(`Its aliases expand to more than ${LIMITS.aliasExpansionNodes} values`);
+    }
+    if (isAlias(node)) return convert(targets.get(node), depth, true);
+    if (isScalar(node)) return scalarValue(node);
+    if (isSeq(node)) return node.items.map((item) => convert(item, depth + 1, inAlias));
+    if (!isMap(node)) return null;
+    const merged: JsonObject[] = [];
+    const entries = node.items.flatMap(({ key, value }): [string, Json][] => {
+      const name = keyText(key);
+      // An item's id and name are text, even when they look like numbers.
+      const asTyped = depth === 0 && (name === 'id' || name === 'name') && isScalar(value) && value.value !== null;
+      const converted = asTyped ? keyText(value) : convert(value, depth + 1, inAlias);
+      if (name !== '<<') return [[name, converted]];
+      merged.unshift(...[converted].flat().filter(isRecord).reverse());
+      return [];
+    });
+    return Object.fromEntries([...merged.flatMap(entriesOf), ...entries]);
+  };
+  return convert(root, 0, false);
+}
+
+function aliasTargets(root: Node | null): Map<Alias, Node> {
+  const anchors = new Map<string, Node>();
+  const targets = new Map<Alias, Node>();
+  visit(root, {
+    Node(_, node) {
+      if (isAlias(node)) {
+        const target = anchors.get(node.source);
+        if (!target) throw new Unreadable('It has an alias without an anchor. Quote text that starts with *');
+        targets.set(node, target);
+      } else if (node.anchor) anchors.set(node.anchor, node);
+    },
+  });
+  return targets;
+}
+
+function keyText(key: unknown): string {
+  return normalText(isScalar(key) ? (key.source ?? String(key.value)) : String(key));
+}
+
+/** What JSON cannot hold exactly, such as a date or a huge integer, is compared as text. */
+function scalarValue({ value, source = '' }: Scalar): Json {
+  if (value === null) return null;
+  if (typeof value === 'string') return normalText(value);
+  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+  if (typeof value === 'number' && Number.isFinite(value)) return value;
+  // The appliance's parser departs from YAML 1.1 in reading a bare y or n as text.
+  return typeof value === 'boolean' && source.length > 1 ? value : source;
+}

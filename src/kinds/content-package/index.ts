@@ -1,0 +1,34 @@
+import type { Kind } from '../kind.js';
+import { attach, checkTogether } from './attach.js';
+import { forgetContents, ROLE } from './contents.js';
+import { tags } from './dependencies.js';
+import { describe, observe } from './observe.js';
+import { listPackages, type PackageRecord, readPackage } from './packages.js';
+import { preflight } from './preflight.js';
+import { type Spec, schema } from './schema.js';
+import { create, remove, update } from './writes.js';
+
+export const contentPackage: Kind<Spec, PackageRecord> = {
+  name: 'ContentPackage',
+  schema,
+  role: ROLE,
+  stepwise: true,
+  rewritesRecord: true,
+
+  attach,
+  checkTogether,
+  tags,
+
+  list: listPackages,
+  read(vra, id, purpose) {
+    if (purpose === 'write') forgetContents(vra);
+    return readPackage(vra, id);
+  },
+  observe,
+  preflight,
+  describe,
+
+  create,
+  update,
+  remove,
+};

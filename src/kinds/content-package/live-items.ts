@@ -1,0 +1,125 @@
+import { VraformError } from '../../core/errors.js';
+import type { Json } from '../../core/json.js';
+import { LIMITS } from '../../core/limits.js';
+import { apiPath, type VraClient } from '../../vra/client.js';
+import { hasStatus, RequestError } from '../../vra/errors.js';
+import { CONTENTS, type ContentRow, isForeign, keyOf, listContents, withDependencies } from './contents.js';
+import { parseContent } from './document.js';
+import { contentKey, idIn } from './keys.js';
+import { exportPackage, listRecords, type PackageRecord } from './packages.js';
+import { unzip } from './zip.js';
+
+export interface LiveItem {
+  /** As exported, with secure values blanked. */
+  readonly text: string;
+  readonly body: Json;
+}
+
+export interface LiveItems {
+  readonly items: ReadonlyMap<string, LiveItem>;
+  /** Why the others could not be read. */
+  readonly obstacle: string;
+}
+
+const NO_SUCH_ROUTE = [404, 405, 501];
+// Only a lasting "no" leaves an item unread. After a passing fault, a write would take it for already done.
+const LASTING_REFUSAL = [400, 403, 406, 415, ...NO_SUCH_ROUTE];
+const ATTEMPTS = 3;
+
+/** Reads items one by one where the appliance can, and else from the export of `own` or of any package that has them. */
+export async function readItems(vra: VraClient, rows: readonly ContentRow[], own?: PackageRecord): Promise<LiveItems> {
+  const items = new Map<string, LiveItem>();
+  await Promise.all(
+    rows.map(async (row) => {
+      const item = await readSingle(vra, row).catch(unlessRefused);
+      if (item) items.set(keyOf(row), item);
+    }),
+  );
+  const isUnread = (row: ContentRow): boolean => !items.has(keyOf(row));
+  let obstacle = 'the appliance does not give out single items, and no package exports them';
+  if (!rows.some(isUnread)) return { items, obstacle };
+
+  const contents = await listContents(vra);
+  const unreadIn = (record: PackageRecord): ContentRow[] => {
+    const exported = new Set(withDependencies(contents, record.contents).map(({ id }) => id));
+    return rows.filter((row) => isUnread(row) && exported.has(row.id));
+  };
+  const readFrom = async (record: PackageRecord): Promise<void> => {
+    const keys = unreadIn(record).map(keyOf);
+    if (keys.length === 0) return;
+    const exported = await readExport(vra, record).catch((error: unknown) => {
+      if (!hasStatus(error, ...LASTING_REFUSAL)) throw error;
+      obstacle = `the appliance gives out neither single items nor the package's export (HTTP ${error.status})`;
+    });
+    for (const key of keys) {
+      const item = exported?.get(key);
+      if (item) items.set(key, item);
+    }
+  };
+  if (own) await readFrom(own);
+  const others = rows.some(isUnread) ? await listRecords(vra) : [];
+  for (const record of others) if (record.id !== own?.id && !isForeign(vra, record)) await readFrom(record);
+  return { items, obstacle };
+}
+
+/** The run's first read also finds out, for all others, whether the appliance has the route. */
+async function readSingle(vra: VraClient, row: ContentRow): Promise<LiveItem | undefined> {
+  const read = (): Promise<LiveItem> =>
+    untilWhole(vra, `the content ${keyOf(row)}`, async () => {
+      const { body } = await vra.send({
+        method: 'GET',
+        path: CONTENTS + apiPath`/${row.id}/data`,
+        query: { secureValueFormat: 'BLANKOUT' },
+        accept: 'text/yaml, */*',
+        maxBytes: LIMITS.contentFileBytes,
+      });
+      return toItem(body);
+    });
+  let first: Promise<LiveItem> | undefined;
+  const hasRoute = await vra.once('content/single-read', () => {
+    first = read();
+    return first.then(
+      () => true,
+      (error: unknown) => !hasStatus(error, ...NO_SUCH_ROUTE),
+    );
+  });
+  return hasRoute ? (first ?? read()) : undefined;
+}
+
+function readExport(vra: VraClient, record: PackageRecord): Promise<Map<string, LiveItem>> {
+  return untilWhole(vra, `the export of the package ${record.name}`, async () => {
+    const files = [...unzip(await exportPackage(vra, record.id, 'BLANKOUT'), 'The answer')];
+    return new Map(
+      files.flatMap(([path, bytes]): [string, LiveItem][] => {
+        const type = /^([^/]+)\/.+\.ya?ml$/is.exec(path)?.[1];
+        const item = type === undefined ? undefined : toItem(bytes);
+        return type && item ? [[contentKey(type, idIn(item.body) ?? ''), item]] : [];
+      }),
+    );
+  });
+}
+
+function toItem(bytes: Uint8Array): LiveItem {
+  const text = new TextDecoder().decode(bytes);
+  const { body, fault } = parseContent(text);
+  if (idIn(body) === undefined) throw new VraformError('invalid', fault?.message ?? 'It is not content with an id.');
+  return { text, body };
+}
+
+/** The client repeats a read whose JSON is cut short. This does the same for YAML and zips. */
+async function untilWhole<T>(vra: VraClient, what: string, read: () => Promise<T>): Promise<T> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await read();
+    } catch (error) {
+      if (!(error instanceof VraformError) || error.code !== 'invalid') throw error;
+      if (attempt === ATTEMPTS) throw new RequestError(`${what} is unreadable. ${error.message}`, { outcome: 'lost' });
+      await vra.pause(attempt);
+    }
+  }
+}
+
+function unlessRefused(error: unknown): undefined {
+  if (hasStatus(error, ...LASTING_REFUSAL)) return undefined;
+  throw error;
+}

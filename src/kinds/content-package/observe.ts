@@ -1,0 +1,78 @@
+import { own } from '../../core/json.js';
+import { someOf } from '../../core/text.js';
+import type { VraClient } from '../../vra/client.js';
+import type { Description, Observation, Wanted } from '../kind.js';
+import { canonicalText } from './canonical.js';
+import { type Contents, isBuiltIn, keyOf, listContents, withDependencies } from './contents.js';
+import { parseContent } from './document.js';
+import { fileNames } from './keys.js';
+import { type LiveItem, readItems } from './live-items.js';
+import type { LivePackage } from './packages.js';
+import { attachmentOf, type Spec } from './schema.js';
+import { secureFields } from './secure-values.js';
+
+const TIMESTAMP_LINE = /^(createdDate|lastUpdated):[ \t]+\S.*\n?/gm;
+
+export async function observe(
+  vra: VraClient,
+  wanted: Wanted<Spec>,
+  live: LivePackage | undefined,
+): Promise<Observation<Spec>> {
+  const { texts, onConflict } = attachmentOf(wanted);
+  const keys = Object.keys(texts);
+  if (keys.length === 0) return { spec: live?.spec };
+  const contents = await listContents(vra);
+  const existing = keys.flatMap((key) => contents.byKey.get(key) ?? []);
+  const compared = new Set(onConflict === 'skip' ? [] : existing.filter((row) => !isBuiltIn(row)));
+  const read = await readItems(vra, [...compared], live?.raw);
+  const members = live ? membersOf(contents, live.raw.contents, keys) : [];
+
+  const items: Record<string, string> = {};
+  const unchecked: string[] = [];
+  for (const row of existing) {
+    const key = keyOf(row);
+    const item = read.items.get(key);
+    const declared = own(wanted.spec.items, key);
+    const isUnread = compared.has(row) && !item;
+    // An unread item that joins the package is imported. From then on it is a member, and counts as not checked.
+    if (isUnread && !members.includes(key)) continue;
+    if (isUnread) unchecked.push(key);
+    const text = item ? comparableText(key, item, declared, texts[key] ?? '') : declared;
+    if (text !== undefined) items[key] = text;
+  }
+  const spec = live ? { ...live.spec, contents: members, items } : { items };
+  return {
+    spec: live || Object.keys(items).length > 0 ? spec : undefined,
+    notChecked: unchecked.length > 0 ? `${someOf(unchecked)} could not be compared: ${read.obstacle}.` : undefined,
+  };
+}
+
+/**
+ * The keys of a record's members. An export takes in their dependencies, so a source that came from one has files
+ * that the record does not list. Those count as members too.
+ */
+export function membersOf(contents: Contents, ids: readonly string[], sourceKeys: readonly string[]): string[] {
+  const [listed, inSource] = [new Set(ids), new Set(sourceKeys)];
+  return withDependencies(contents, ids)
+    .filter((row) => listed.has(row.id) || inSource.has(keyOf(row)))
+    .map(keyOf);
+}
+
+/** The files include the members' dependencies, so that the package can go to another appliance by itself. */
+export async function describe(vra: VraClient, { spec, raw }: LivePackage): Promise<Description<Spec>> {
+  const rows = withDependencies(await listContents(vra), raw.contents).filter((row) => !isBuiltIn(row));
+  const { items } = await readItems(vra, rows, raw);
+  const described = { description: spec.description, contents: spec.contents?.filter((key) => !items.has(key)) };
+  if (items.size === 0) return { spec: described };
+  const files = [...fileNames([...items.keys()].sort())].map(([key, file]) => {
+    const text = items.get(key)?.text ?? '';
+    return [file, text.replace(/\r\n?/g, '\n').replace(TIMESTAMP_LINE, '')];
+  });
+  return { spec: described, files: Object.fromEntries(files), filesField: 'source' };
+}
+
+/** When a file makes a field secure, the live value that was plain so far must not show in the diff either. */
+function comparableText(key: string, item: LiveItem, declared: string | undefined, fileText: string): string {
+  const text = canonicalText(key, item.body);
+  return text === declared ? text : canonicalText(key, item.body, secureFields(parseContent(fileText).body));
+}

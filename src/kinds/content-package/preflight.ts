@@ -1,0 +1,99 @@
+import { nearestHint, quote, someOf } from '../../core/text.js';
+import type { VraClient } from '../../vra/client.js';
+import { hasStatus } from '../../vra/errors.js';
+import type { Preflight, Problem } from '../kind.js';
+import { type Contents, listContents } from './contents.js';
+import { contentTag } from './dependencies.js';
+import type { PackageRecord } from './packages.js';
+import { failuresOf } from './results.js';
+import { attachmentOf, type Spec } from './schema.js';
+import { secureFields } from './secure-values.js';
+import { type Upload, uploadFor, validateUpload } from './upload.js';
+
+type Change = Preflight<Spec, PackageRecord>;
+
+const SOURCE = ['source'];
+
+export async function preflight(vra: VraClient, change: Change): Promise<Problem[]> {
+  const contents = await listContents(vra);
+  const upload = uploadFor(change, contents);
+  return [
+    ...memberProblems(change, contents),
+    ...blindOverwrites(change, upload, contents),
+    ...blankedSecureValues(upload, contents),
+    ...(upload.items.length > 0 ? await validationProblems(vra, change, upload, contents) : []),
+  ];
+}
+
+export function unknownContent(key: string, { byKey }: Contents): Pick<Problem, 'message' | 'hint'> {
+  return {
+    message: `There is no content ${quote(key)}.`,
+    hint: `${nearestHint(key, byKey.keys())} \`vraform get content\` lists what this user can see; drafts are not content.`,
+  };
+}
+
+/** An export blanks secure values, so importing one can wipe a password that was set in the console. */
+export function blankedSecureValues({ items, onConflict }: Upload, { byKey }: Contents): Problem[] {
+  return items.flatMap(({ key, body }): Problem[] => {
+    const overwrites = onConflict === 'overwrite' && byKey.has(key);
+    const blank = overwrites ? secureFields(body).filter(({ values }) => values.length === 0) : [];
+    if (blank.length === 0) return [];
+    const names = someOf(blank.map(({ path }) => path.join('.') || 'its value'));
+    const message = `Importing ${key} overwrites live secure values with blanks: ${names}.`;
+    return [{ severity: 'warning', message, hint: 'Set them again in the console afterwards.', path: SOURCE }];
+  });
+}
+
+function memberProblems(change: Change, contents: Contents): Problem[] {
+  const members = change.spec.contents ?? [];
+  if (members.length === 0) {
+    const message = 'The package has no members, so the appliance cannot export it.';
+    return [{ severity: 'warning', message, hint: 'Give it a `source` or `contents`.' }];
+  }
+  const { texts } = attachmentOf(change);
+  return members
+    .filter((key) => !contents.byKey.has(key) && !Object.hasOwn(texts, key) && !change.isProvided(contentTag(key)))
+    .map((key) => ({ severity: 'error', ...unknownContent(key, contents), path: ['contents', key] }));
+}
+
+function blindOverwrites({ changes }: Change, { items, onConflict }: Upload, { byKey }: Contents): Problem[] {
+  const unseen = new Set(changes.flatMap(({ path, before }) => (path[0] === 'items' && !before ? [path[1]] : [])));
+  const keys = items
+    .map(({ key }) => key)
+    .filter((key) => onConflict === 'overwrite' && byKey.has(key) && unseen.has(key));
+  if (keys.length === 0) return [];
+  const message = `Content that exists already will be OVERWRITTEN UNSEEN: ${keys.join(', ')}. The diff shows it as new, because this appliance lets it be read only through a package, and none exports it.`;
+  const hint = 'To see the difference, apply once with `onConflict: skip`, then take that line out and plan again.';
+  return [{ severity: 'warning', message, hint, path: SOURCE }];
+}
+
+async function validationProblems(vra: VraClient, change: Change, upload: Upload, live: Contents): Promise<Problem[]> {
+  const uploaded = new Set(upload.items.map(({ key }) => key));
+  const awaited = [...new Set(upload.items.flatMap((item) => item.dependencies))].filter(
+    (key) => !uploaded.has(key) && !live.byKey.has(key) && change.isProvided(contentTag(key)),
+  );
+  if (awaited.length > 0) {
+    const message = `The appliance cannot validate this content until ${someOf(awaited)} has been imported.`;
+    return [{ severity: 'warning', message, hint: 'Apply validates it just before it imports it.', path: SOURCE }];
+  }
+  const rejection = (reason: string): Problem => ({
+    severity: 'error',
+    message: `The appliance's validation failed: ${reason}`,
+    hint: 'Correct the content, or add what it depends on to a package.',
+    path: SOURCE,
+  });
+  try {
+    const result = await validateUpload(vra, upload);
+    // Content that exists always gets a warning, which says no more than that.
+    const remarks = result.items.filter((item) => item.status === 'warning' && !live.byKey.has(item.content));
+    return [
+      ...failuresOf(result).map(rejection),
+      ...remarks.map(({ content, message }): Problem => {
+        return { severity: 'warning', message: `The appliance warns about ${content}: ${message}`, path: SOURCE };
+      }),
+    ];
+  } catch (error) {
+    if (!hasStatus(error, 400)) throw error;
+    return [rejection(error.message)];
+  }
+}

@@ -1,0 +1,68 @@
+import { isRecord, type Json, type JsonObject } from '../../core/json.js';
+import { type DataPath, dig, walk } from './document.js';
+
+export interface SecureField {
+  readonly path: DataPath;
+  /** Where its values stand, and what they are. There are none when it is blank, as it is in an export. */
+  readonly values: readonly { readonly path: DataPath; readonly text: string }[];
+}
+
+const SECURE_TYPE = /^secure_?string$/i;
+const VALUE_KEYS = ['default', 'fixed', 'value', 'defaultValue'];
+const VALUE_FACETS = ['defaultValue', 'fixedValue', 'derivedValue'];
+
+/** The fields whose values the appliance encrypts, and blanks in an export. */
+export function secureFields(body: Json): SecureField[] {
+  const found: SecureField[] = [];
+  const taken = new Set<string>();
+  walk(body, (field, path) => {
+    if (!isRecord(field) || !isSecure(field)) return;
+    const all = valueHolders(field, path).flatMap(([holder, at]) => literalsIn(holder, at));
+    // A secure literal inside a secure field is that field's value, and no field of its own.
+    const isInner = path.some((_, length) => taken.has(JSON.stringify(path.slice(0, length))));
+    taken.add(JSON.stringify(path));
+    if (!isInner) found.push({ path, values: all.filter(({ text }) => text !== '') });
+  });
+  return found;
+}
+
+/** The values that are typed out, as opposed to bound to another field. */
+export function secretsIn(fields: readonly SecureField[]): SecureField['values'] {
+  return fields.flatMap(({ values }) => values).filter(({ text }) => !/^\$\{[^}]*\}$/.test(text));
+}
+
+function isSecure(field: JsonObject): boolean {
+  const flags = [field.secured, field.encrypted, ...facetsOf(field, [], ['encrypted']).map(([facet]) => facet)];
+  const types = [field.type, dig(field, 'dataType', 'typeId')];
+  return flags.some(isTrue) || types.some((type) => typeof type === 'string' && SECURE_TYPE.test(type));
+}
+
+/** A flag is bare in a blueprint, and wrapped in a clause and a literal elsewhere. */
+function isTrue(flag: Json | undefined): boolean {
+  return isRecord(flag) ? isTrue(flag.value) : flag === true || flag === 'true';
+}
+
+function valueHolders(field: JsonObject, path: DataPath): [Json | undefined, DataPath][] {
+  const direct = VALUE_KEYS.map((key): [Json | undefined, DataPath] => [field[key], [...path, key]]);
+  return [...direct, ...facetsOf(field, path, VALUE_FACETS)];
+}
+
+/** Property groups and definitions keep facets in a map; software components and XaaS forms in a list. */
+function facetsOf(field: JsonObject, path: DataPath, names: readonly string[]): [Json | undefined, DataPath][] {
+  return [['facets'], ['state', 'facets'], ['initialStaticState', 'facets']].flatMap((keys) => {
+    const facets = dig(field, ...keys);
+    if (facets === undefined) return [];
+    const named: [Json | undefined, Json | undefined, string | number][] = Array.isArray(facets)
+      ? facets.map((facet, index) => [dig(facet, 'type'), facet, index])
+      : names.map((name) => [name, dig(facets, name), name]);
+    return named
+      .filter(([name]) => names.includes(String(name)))
+      .map(([, facet, step]): [Json | undefined, DataPath] => [facet, [...path, ...keys, step]]);
+  });
+}
+
+function literalsIn(holder: Json | undefined, path: DataPath): SecureField['values'] {
+  if (Array.isArray(holder)) return holder.flatMap((item, index) => literalsIn(item, [...path, index]));
+  if (isRecord(holder)) return ['value', 'items'].flatMap((key) => literalsIn(holder[key], [...path, key]));
+  return holder === undefined || holder === null ? [] : [{ path, text: String(holder) }];
+}

@@ -1,0 +1,156 @@
+import { type SourceLocation, VraformError } from '../../core/errors.js';
+import { isRecord, type Json, type JsonObject } from '../../core/json.js';
+import { normalText, quote } from '../../core/text.js';
+import type { Problem } from '../kind.js';
+import { checkBlueprint, type Finding } from './blueprint-checks.js';
+import { dependenciesOf } from './dependencies.js';
+import { type ContentDocument, dig, parseContent, textsIn } from './document.js';
+import { BLUEPRINT, contentKey, contentType, idIn, isStandardType, typeOf } from './keys.js';
+import { secretsIn, secureFields } from './secure-values.js';
+
+export interface Item {
+  readonly key: string;
+  /** Below the folder, or in the zip. */
+  readonly path: string;
+  readonly text: string;
+  readonly body: JsonObject;
+  readonly dependencies: string[];
+  /** Where the first secure value that is not blank stands. */
+  readonly secretAt?: SourceLocation;
+}
+
+export interface Source {
+  readonly items: readonly Item[];
+  readonly productVersion?: string;
+  readonly problems: readonly Problem[];
+}
+
+/** A folder or a zip. */
+export interface SourceFiles {
+  /** As messages name it. */
+  readonly name: string;
+  readonly paths: readonly string[];
+  read(path: string): Uint8Array;
+}
+
+interface File extends ContentDocument {
+  readonly text: string;
+  locate(offset: number): SourceLocation;
+}
+
+const YAML_FILE = /\.ya?ml$/i;
+const METADATA = /^metadata\.ya?ml$/i;
+const MAY_HOLD_SECRET = /secure|encrypt|passw/i;
+const LAYOUT = 'Content is laid out as <type>/<name>.yaml, such as composite-blueprint/web.yaml.';
+
+export function zipFiles(name: string, entries: ReadonlyMap<string, Uint8Array>): SourceFiles {
+  return { name, paths: [...entries.keys()], read: (path) => entries.get(path) ?? new Uint8Array() };
+}
+
+/** Finds the items among files laid out like an export, and checks them. */
+export function readSource(files: SourceFiles): Source {
+  const root = wrapperOf(files.paths.filter((path) => YAML_FILE.test(path)));
+  const items = new Map<string, Item>();
+  const problems: Problem[] = [];
+  let metadata: Json = null;
+  for (const path of files.paths) {
+    const inner = path.startsWith(root) ? path.slice(root.length) : '';
+    const [folder = '', ...below] = inner.split('/');
+    const start = { file: `${files.name}/${path}`, line: 1, column: 1 };
+    const stray = (why: string): void => {
+      problems.push({ severity: 'warning', message: `This file is left out: ${why}.`, hint: LAYOUT, location: start });
+    };
+    if (!YAML_FILE.test(path)) {
+      stray('it is not YAML');
+      continue;
+    }
+    const isMetadata = METADATA.test(inner);
+    const mustBeContent = below.length === 1 && isStandardType(contentType(folder));
+    const file = open(files, path, start, problems);
+    const id = idIn(file?.body);
+    if (!file) continue;
+    if (String(dig(file.body, 'apiVersion')).startsWith('vraform/')) {
+      const message = 'This manifest lies inside a content source, where it would not be read.';
+      problems.push({ severity: 'error', message, hint: 'Give the content a folder of its own.', location: start });
+    } else if (isMetadata) metadata = file.body;
+    else if (below.length !== 1) stray('it is not directly in a type folder');
+    else if (id !== undefined && isRecord(file.body)) {
+      const key = contentKey(folder, id);
+      problems.push(...checkItem(key, file, file.body, items.get(key)));
+      const [secret] = secretsIn(secureFields(file.body));
+      const secretAt = secret && file.locate(file.offsetOf(secret.path));
+      const { text, body } = file;
+      items.set(key, { key, path, text, body, dependencies: dependenciesOf(key, body), secretAt });
+    } else if (mustBeContent) {
+      const hint = 'Give it the id under which the appliance is to know it.';
+      problems.push({ severity: 'error', message: 'This item has no `id`.', hint, location: start });
+    } else stray('it has no `id`');
+  }
+  addListedDependencies([...items.values()], root, metadata);
+  if (items.size === 0 && !problems.some(({ severity }) => severity === 'error')) {
+    problems.push({ severity: 'error', message: `${files.name} holds no content.`, hint: LAYOUT, path: ['source'] });
+  }
+  const version = dig(metadata, 'productVersion');
+  return { items: [...items.values()], productVersion: typeof version === 'string' ? version : undefined, problems };
+}
+
+/** The folders around the content, which zipping a folder adds: `web/` in `web/composite-blueprint/a.yaml`. */
+function wrapperOf(paths: readonly string[]): string {
+  const [folder = ''] = paths[0]?.split('/') ?? [];
+  const prefix = `${folder}/`;
+  const inner = paths.map((path) => path.slice(prefix.length));
+  const wraps = paths.every((path) => path.startsWith(prefix)) && inner.some((path) => path.includes('/'));
+  return wraps && !isStandardType(contentType(folder)) ? prefix + wrapperOf(inner) : '';
+}
+
+function open(files: SourceFiles, path: string, start: SourceLocation, problems: Problem[]): File | undefined {
+  let text: string;
+  try {
+    text = new TextDecoder().decode(files.read(path)).replace(/\r\n?/g, '\n');
+  } catch (error) {
+    if (!(error instanceof VraformError)) throw error;
+    problems.push({ severity: 'error', message: error.message, hint: error.hint, location: start });
+    return undefined;
+  }
+  const document = parseContent(text);
+  const locate = (offset: number): SourceLocation => {
+    const lines = text.slice(0, offset).split('\n');
+    const column = (lines.at(-1)?.length ?? 0) + 1;
+    const excerpt = MAY_HOLD_SECRET.test(text) ? undefined : text.slice(offset - column + 1).split('\n', 1)[0];
+    return { file: start.file, line: lines.length, column, excerpt };
+  };
+  if (!document.fault) return { ...document, text, locate };
+  problems.push({ severity: 'error', message: document.fault.message, location: locate(document.fault.offset) });
+  return undefined;
+}
+
+function checkItem(key: string, file: File, body: JsonObject, twin: Item | undefined): Problem[] {
+  const findings: Finding[] = typeOf(key) === BLUEPRINT ? checkBlueprint(body) : [];
+  if (twin) {
+    const message = `${quote(key)} is also in ${twin.path}.`;
+    findings.push({ severity: 'error', at: ['id'], message, hint: 'Give each item an id of its own.' });
+  }
+  if (body.status === 'DRAFT') {
+    const message = 'The appliance neither imports nor exports drafts.';
+    findings.push({ severity: 'warning', at: ['status'], message, hint: 'Set it to PUBLISHED.' });
+  }
+  return findings.map(({ at, ...finding }) => ({ ...finding, location: file.locate(file.offsetOf(at)) }));
+}
+
+function addListedDependencies(items: readonly Item[], root: string, metadata: Json): void {
+  const byLocator = new Map(items.map((item) => [normalText(item.path.slice(root.length)), item]));
+  const keyAt = (locator: string): string => {
+    const [type = '', ...name] = locator.split('/');
+    return byLocator.get(locator)?.key ?? contentKey(type, name.join('/').replace(YAML_FILE, ''));
+  };
+  const byKey = new Map(items.map((item) => [item.key, item]));
+  const entries = dig(metadata, 'data');
+  for (const entry of Array.isArray(entries) ? entries : []) {
+    const known = byKey.get(keyAt(String(dig(entry, 'locator'))))?.dependencies;
+    known?.push(
+      ...textsIn(dig(entry, 'dependencies'))
+        .map(keyAt)
+        .filter((key) => !known.includes(key)),
+    );
+  }
+}
