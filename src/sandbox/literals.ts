@@ -38,7 +38,11 @@ function literalOf(value: unknown): Literal | null {
   if (value === null || value === undefined) return null;
   if (value instanceof Date) return { type: 'dateTime', value: value.toISOString() };
   if (Array.isArray(value)) return multiple(value.flatMap((item) => literalOf(item) ?? []));
-  return complex(null, literalMap(fieldsOf(value)));
+  // Plain JSON wraps a complex value's fields in `data`, and gives a reference its class.
+  const { data, ...header } = fieldsOf(value);
+  if (!('classId' in header)) return complex(null, literalMap(fieldsOf(value)));
+  if (data === undefined) return { ...header, type: 'entityRef' };
+  return { ...header, type: 'complex', values: literalMap(fieldsOf(data)) };
 }
 
 /** The entries of a map that a client sent, without those that have no value. */

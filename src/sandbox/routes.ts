@@ -1,4 +1,10 @@
 import type { Appliance } from './appliance.js';
+import { catalogItemRoutes } from './catalog/item-routes.js';
+import { CONSUMER_API } from './catalog/model.js';
+import { requestRoutes } from './catalog/request-routes.js';
+import { resourceRoutes } from './catalog/resource-routes.js';
+import { workItemRoutes } from './catalog/work-item-routes.js';
+import { bundleRoutes } from './content/bundle-routes.js';
 import { contentRoutes } from './content/content-routes.js';
 import { packageRoutes } from './content/package-routes.js';
 import { keyPairRoutes } from './fabric/key-pairs.js';
@@ -54,5 +60,10 @@ export function createRouter(appliance: Appliance): Router {
 
   router.mount('/content-management-service/api', architect, contentRoutes(appliance));
   router.mount('/content-management-service/api/packages', architect, packageRoutes(appliance));
+  router.mount('/advanced-designer-service/api/content/bundles', architect, bundleRoutes(appliance));
+
+  router.mount(CONSUMER_API, anyUser, { ...catalogItemRoutes(appliance), ...resourceRoutes(appliance) });
+  router.mount(`${CONSUMER_API}/requests`, anyUser, requestRoutes(appliance));
+  router.mount('/workitem-service/api/workitems', anyUser, workItemRoutes(appliance));
   return router;
 }

@@ -10,6 +10,10 @@ export class Table<Row extends { readonly id: string | number }> {
     this.#noun = noun;
   }
 
+  get size(): number {
+    return this.#rows.size;
+  }
+
   all(): readonly Row[] {
     this.#snapshot ??= [...this.#rows.values()];
     return this.#snapshot;

@@ -1,5 +1,5 @@
 import { invalid } from './errors.js';
-import { fieldsOf } from './input.js';
+import { fieldsOf, isFields } from './input.js';
 
 export type Expression = (row: unknown) => unknown;
 
@@ -37,13 +37,16 @@ export function compare(left: unknown, right: unknown): number {
   return a < b ? -1 : Number(a > b);
 }
 
-/** Reads `a/b` from a row. A property that none of `rows` has is an error. */
+/** Reads `a/b` from a row; a reference stands for its id. A property that none of `rows` has is an error. */
 export function property(path: string, rows: readonly unknown[]): Expression {
   const keys = path.split('/');
   if (rows.length > 0 && !rows.some((row) => Object.hasOwn(fieldsOf(row), keys[0] ?? ''))) {
     throw invalid(`The query names the unknown property ${path}.`);
   }
-  return (row) => keys.reduce((value, key) => fieldsOf(value)[key], row);
+  return (row) => {
+    const found = keys.reduce((value, key) => fieldsOf(value)[key], row);
+    return isFields(found) ? found.id : found;
+  };
 }
 
 export function parseFilter(filter: string, rows: readonly unknown[]): Expression {

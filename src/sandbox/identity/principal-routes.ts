@@ -61,13 +61,13 @@ export function presentPrincipal(tenant: Tenant, { id, members }: Principal): Fi
   }
   return {
     '@type': 'User',
-    firstName: displayName(id),
+    firstName: displayName(id).split(' ')[0],
     lastName: 'Example',
     emailAddress: id,
     locked: false,
     disabled: false,
     principalId: { domain, name },
     tenantName: tenant.id,
-    name: `${displayName(id)} Example`,
+    name: displayName(id),
   };
 }

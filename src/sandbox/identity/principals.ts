@@ -52,5 +52,5 @@ export function principalId(id: string): { domain: string; name: string } {
 
 export function displayName(id: string): string {
   const { name } = principalId(id);
-  return name.charAt(0).toUpperCase() + name.slice(1);
+  return `${name.charAt(0).toUpperCase()}${name.slice(1)} Example`;
 }

@@ -1,3 +1,4 @@
+import type { CatalogRequest, Resource, WorkItem } from '../catalog/model.js';
 import { builtInLibrary } from '../content/built-ins.js';
 import type { Library, Package } from '../content/item.js';
 import type { Fields } from '../http/input.js';
@@ -20,6 +21,11 @@ export interface Tenant extends TenantDetails {
   readonly businessGroups: Table<BusinessGroup>;
   readonly contents: Library;
   readonly packages: Table<Package>;
+  readonly requests: Table<CatalogRequest>;
+  readonly resources: Table<Resource>;
+  readonly workItems: Table<WorkItem>;
+  /** Numbers the machines of business groups that have no machine prefix. */
+  readonly counters: { machines: number };
 }
 
 export interface IdentityStore {
@@ -54,5 +60,9 @@ export function newTenant(details: TenantDetails, asGuide: boolean): Tenant {
     businessGroups: new Table('business group'),
     contents: builtInLibrary(asGuide),
     packages: new Table('package'),
+    requests: new Table('request'),
+    resources: new Table('resource'),
+    workItems: new Table('work item'),
+    counters: { machines: 0 },
   };
 }

@@ -1,0 +1,122 @@
+import type { Appliance } from '../appliance.js';
+import { type Fields, textOf } from '../http/input.js';
+import type { Tenant } from '../identity/tenant.js';
+import { IAAS_SERVICE } from '../literals.js';
+import { stableId, stamp } from '../stamps.js';
+import { COMPOSITION, DEPLOYMENT, IAAS_PROVIDER, type Machine, type Resource, Unfulfillable } from './model.js';
+import { dispose } from './provisioning.js';
+
+interface Target {
+  readonly appliance: Appliance;
+  readonly tenant: Tenant;
+  readonly resource: Resource;
+}
+
+export interface Action {
+  readonly name: string;
+  readonly bindingId: string;
+  /** The untranslated message key that links carry in place of a name. */
+  readonly linkName: string;
+  readonly destroys?: boolean;
+  isOffered(resource: Resource, asGuide: boolean): boolean;
+  template(resource: Resource, asGuide: boolean): Fields;
+  run(target: Target, data: Fields): void;
+}
+
+const EXPIRATION = 'provider-ExpirationDate';
+
+function power(name: string, status: Machine['status']): Action {
+  return {
+    name,
+    bindingId: `Infrastructure.Machine.Action.Power${status}`,
+    linkName: `${IAAS_PROVIDER}@resource.action.name.machine.Power${status}`,
+    isOffered: ({ machine }) => machine !== undefined && machine.status !== status,
+    template: () => ({ description: null, reasons: null }),
+    run: ({ tenant, resource }) =>
+      change(tenant, resource, { machine: resource.machine && { ...resource.machine, status } }),
+  };
+}
+
+const changeLease = {
+  name: 'Change Lease',
+  template: (resource: Resource): Fields => ({ [EXPIRATION]: resource.lease?.end ?? null }),
+  // No date makes the lease endless. A deployment passes the new end on to its machines, but not the other way.
+  run({ tenant, resource }: Target, data: Fields): void {
+    const date = textOf(data[EXPIRATION]);
+    if (date && !(Date.parse(date) > Date.now())) throw new Unfulfillable(`${date} is not a date in the future.`);
+    const end = date ? new Date(date).toISOString() : undefined;
+    for (const each of [resource, ...childrenOf(tenant, resource)]) {
+      if (each.lease) change(tenant, each, { lease: { start: each.lease.start, end } });
+    }
+  },
+};
+
+const destroy = {
+  name: 'Destroy',
+  destroys: true,
+  run: ({ appliance, tenant, resource }: Target): void => dispose(appliance, tenant, resource.id),
+};
+
+const ACTIONS: readonly Action[] = [
+  {
+    ...changeLease,
+    bindingId: 'composition.resource.action.deployment.changelease',
+    linkName: `${COMPOSITION}@resource.action.deployment.changelease.name`,
+    isOffered: ({ typeId }, asGuide) => typeId === DEPLOYMENT && !asGuide,
+  },
+  {
+    ...destroy,
+    bindingId: 'composition.resource.action.deployment.destroy',
+    linkName: `${COMPOSITION}@resource.action.deployment.destroy.name`,
+    isOffered: ({ typeId }) => typeId === DEPLOYMENT,
+    template: (_, asGuide) => (asGuide ? {} : { ForceDestroy: false, 'provider-DeleteVolumes': false }),
+  },
+  {
+    ...changeLease,
+    bindingId: 'Infrastructure.Machine.Action.ChangeLease',
+    linkName: `${IAAS_PROVIDER}@resource.action.name.machine.ChangeLease`,
+    isOffered: ({ machine }) => machine !== undefined,
+  },
+  {
+    ...destroy,
+    bindingId: 'Infrastructure.Virtual.Action.Destroy',
+    linkName: `${IAAS_PROVIDER}@resource.action.name.virtual.Destroy`,
+    isOffered: ({ machine }) => machine !== undefined,
+    template: () => ({}),
+  },
+  power('Power On', 'On'),
+  power('Power Off', 'Off'),
+];
+
+export function actionsOf(resource: Resource, asGuide: boolean): Action[] {
+  return ACTIONS.filter((action) => action.isOffered(resource, asGuide));
+}
+
+/** Differs from tenant to tenant, as it does between real servers. */
+export function actionId(action: Action, resource: Resource): string {
+  return stableId(resource.organization.tenantRef, action.bindingId);
+}
+
+export function presentAction(action: Action, resource: Resource): Fields {
+  const hasForm = action.name === changeLease.name;
+  return {
+    name: action.name,
+    description: action.name,
+    iconId: 'cafe_default_icon_genericResourceOperation',
+    type: 'ACTION',
+    id: actionId(action, resource),
+    extensionId: null,
+    providerTypeId: resource.machine ? IAAS_SERVICE : COMPOSITION,
+    bindingId: action.bindingId,
+    hasForm,
+    formScale: hasForm ? 'SMALL' : null,
+  };
+}
+
+export function childrenOf(tenant: Tenant, resource: Resource): Resource[] {
+  return resource.childIds.flatMap((id) => tenant.resources.find(id) ?? []);
+}
+
+function change(tenant: Tenant, resource: Resource, changes: Partial<Resource>): void {
+  tenant.resources.put({ ...resource, ...stamp(resource), ...changes });
+}

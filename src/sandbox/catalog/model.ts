@@ -1,0 +1,97 @@
+import type { Placement } from '../fabric/usage.js';
+import type { Fields } from '../http/input.js';
+import type { LiteralMap } from '../literals.js';
+import type { Stamps } from '../stamps.js';
+
+export const CONSUMER_API = '/catalog-service/api/consumer';
+export const COMPOSITION = 'com.vmware.csp.component.cafe.composition';
+export const IAAS_PROVIDER = 'com.vmware.csp.component.iaas.proxy.provider';
+
+export const DEPLOYMENT = 'composition.resource.type.deployment';
+export const MACHINE = 'Infrastructure.Virtual';
+export const NETWORK = 'Infrastructure.Network.Network.Existing';
+
+export type ResourceTypeId = typeof DEPLOYMENT | typeof MACHINE | typeof NETWORK;
+export type RequestState =
+  'SUBMITTED' | 'PENDING_PRE_APPROVAL' | 'PRE_REJECTED' | 'IN_PROGRESS' | 'SUCCESSFUL' | 'FAILED';
+
+export interface Labelled {
+  readonly id: string;
+  readonly label: string;
+}
+
+export interface Organization {
+  readonly tenantRef: string;
+  readonly tenantLabel: string;
+  readonly subtenantRef: string;
+  readonly subtenantLabel: string;
+}
+
+/** What is asked for, before it has a number and a state. */
+export interface Order {
+  readonly id: string;
+  readonly description: string | null;
+  readonly reasons: string | null;
+  readonly requestedFor: string;
+  readonly requestedBy: string;
+  readonly organization: Organization;
+  readonly requestedItemName: string;
+  readonly requestData: LiteralMap;
+  /** The fields that only a provisioning request or only an action request has. */
+  readonly subject: Fields;
+  /** Does what was asked, or throws `Unfulfillable`. */
+  fulfil(): void;
+}
+
+export interface CatalogRequest extends Order, Stamps {
+  readonly requestNumber: number;
+  readonly state: RequestState;
+  readonly preApprovalId: string | null;
+  readonly dateApproved: string | null;
+  /** Null until the request has ended. */
+  readonly completionDetails: string | null;
+}
+
+export interface WorkItem extends Stamps {
+  readonly id: string;
+  readonly workItemNumber: number;
+  readonly requestId: string;
+  readonly status: 'Active' | 'Completed';
+}
+
+export interface Lease {
+  readonly start: string;
+  /** Unset for a lease without end. */
+  readonly end?: string;
+}
+
+export interface Machine {
+  readonly status: 'On' | 'Off';
+  readonly component: string;
+  readonly cpu: number;
+  readonly placement: Placement;
+  readonly reservationName: string;
+  readonly networkName: string;
+  readonly profileId: string;
+  /** Empty without a network profile. */
+  readonly address: string;
+}
+
+export interface Resource extends Stamps {
+  readonly id: string;
+  readonly typeId: ResourceTypeId;
+  readonly name: string;
+  readonly description: string | null;
+  readonly catalogItem: Labelled;
+  readonly requestId: string;
+  readonly owner: string;
+  readonly organization: Organization;
+  readonly lease: Lease | null;
+  readonly destroyNeedsApproval: boolean;
+  readonly parent: Labelled | null;
+  readonly childIds: readonly string[];
+  readonly machine?: Machine;
+}
+
+/** Ends a request as FAILED, with the message as its completion details. */
+export class Unfulfillable extends Error {}
