@@ -24,8 +24,9 @@ export interface Diagnostic {
  * - `stale`: the appliance changed after the plan was made.
  * - `login`: the appliance did not accept the credentials.
  * - `appliance`: the appliance or the network failed.
+ * - `interrupted`: the run was stopped before its first write.
  */
-export type ErrorCode = 'usage' | 'invalid' | 'refused' | 'stale' | 'login' | 'appliance';
+export type ErrorCode = 'usage' | 'invalid' | 'refused' | 'stale' | 'login' | 'appliance' | 'interrupted';
 
 /** An expected failure. Anything else that is thrown is a bug in vraform. */
 export class VraformError extends Error {

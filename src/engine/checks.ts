@@ -17,7 +17,7 @@ export async function runChecks(
   const isProvided = (tag: string): boolean => {
     provided ??= new Set(
       pairs.flatMap(({ kind, goal, declared }) =>
-        goal === 'remove' ? [] : (kind.tags?.(declared.spec, declared.name).provides ?? []),
+        goal === 'remove' ? [] : (kind.tags?.(declared.spec, declared.name, declared.attachment).provides ?? []),
       ),
     );
     return provided.has(tag);

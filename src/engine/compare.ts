@@ -1,7 +1,9 @@
-import { applyChanges, diffSpecs, isCovered } from '../core/changes.js';
-import type { JsonObject } from '../core/json.js';
+import { applyChanges, diffSpecs, isCovered, type Path } from '../core/changes.js';
+import { type JsonObject, own } from '../core/json.js';
 import { normalize } from '../core/normal-form.js';
 import type { FieldChange } from '../core/plan.js';
+import type { Declared } from '../core/project.js';
+import type { Kind } from '../kinds/kind.js';
 import type { Pair } from './snapshot.js';
 
 export interface Difference {
@@ -25,7 +27,7 @@ export function compare({ kind, declared, goal, live, current }: Pair, force = f
   }
   const previousName = live.name === declared.name ? undefined : live.name;
   const all = goal === 'supply' ? [] : diffSpecs(schema, current, declared.spec);
-  const changes = all.filter(({ path }) => !isCovered(path, declared.ignore));
+  const changes = all.filter(({ path }) => !isCovered(path, ignoredPaths(kind, declared)));
   if (changes.length === 0 && previousName === undefined && !force) return undefined;
 
   const replacedFor = (kind.replaceOn ?? []).filter((field) => changes.some(({ path }) => path[0] === field));
@@ -33,4 +35,8 @@ export function compare({ kind, declared, goal, live, current }: Pair, force = f
   if (replacedFor.length > 0)
     return { action: 'replace', after: declared.spec, changes: all, previousName, replacedFor };
   return { action: 'update', after: applyChanges(schema, current, changes), changes, previousName };
+}
+
+export function ignoredPaths({ comparedAs }: Kind, { ignore }: Declared): Path[] {
+  return ignore.map(([field = '', ...rest]) => [own(comparedAs, field) ?? field, ...rest]);
 }

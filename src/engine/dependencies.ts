@@ -85,5 +85,6 @@ function forEachNeed(intents: readonly Intent[], visit: (needer: Intent, provide
 
 function tagsOf(intent: Intent): Tags {
   const { kind, object, current = {} } = intent.subject;
-  return kind.tags?.(intent.action === 'delete' ? current : intent.after, object.name) ?? {};
+  if (intent.action === 'delete') return kind.tags?.(current, object.name) ?? {};
+  return kind.tags?.(intent.after, object.name, intent.subject.declared.attachment) ?? {};
 }

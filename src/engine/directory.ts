@@ -55,7 +55,12 @@ export class Directory {
     const valid = [...this.#byName.values()].flat().filter((entry) => entry.kind === kind && fits(reference, entry));
     const names = valid.map((entry) => entry.name);
     const hint = nearestHint(refText(ref), names);
-    return { severity: 'error', path, message: `${what} is neither declared nor live.`, hint };
+    return {
+      severity: 'error',
+      path,
+      message: `${what} is not declared, and not among the live ones that this user can see.`,
+      hint,
+    };
   }
 
   /** A live spec with names for ids. An id stays where the name is ambiguous, or where `wanted` uses that id. */

@@ -31,18 +31,19 @@ function addSuppliers(kinds: readonly Kind[], objects: readonly Declared[], goal
   const offers = objects
     .filter((declared) => !declared.absent)
     .flatMap((declared) => {
-      const { provides = [] } = kindNamed(kinds, declared.kind).tags?.(declared.spec, declared.name) ?? {};
+      const { provides = [] } =
+        kindNamed(kinds, declared.kind).tags?.(declared.spec, declared.name, declared.attachment) ?? {};
       return [`${declared.kind}/${declared.name}`, ...provides].map((offer) => ({ offer, declared }));
     });
   const suppliers = groupBy(offers, ({ offer }) => offer);
   // A Map's iterator also visits what is added on the way, which makes this transitive.
-  for (const [{ kind: kindName, spec, name }, goal] of goals) {
+  for (const [{ kind: kindName, spec, name, attachment }, goal] of goals) {
     if (goal === 'remove') continue;
     const kind = kindNamed(kinds, kindName);
     const referenced = (kind.references?.(spec) ?? []).flatMap(({ kind: target, ref, only }) =>
       (suppliers.get(`${target}/${refName(ref)}`) ?? []).filter(({ declared }) => only?.fits(declared.spec) ?? true),
     );
-    const tagged = (kind.tags?.(spec, name).needs ?? []).flatMap((tag) => suppliers.get(tag) ?? []);
+    const tagged = (kind.tags?.(spec, name, attachment).needs ?? []).flatMap((tag) => suppliers.get(tag) ?? []);
     for (const { declared } of [...referenced, ...tagged]) if (!goals.has(declared)) goals.set(declared, 'supply');
   }
 }

@@ -17,7 +17,7 @@ export function nameOf(kind: Kind, { name, spec }: { name: string; spec: JsonObj
   const scope = (kind.identity ?? []).flatMap((field) => {
     const value = spec[field];
     if (value === undefined || value === kind.schema.properties?.[field]?.default) return [];
-    return [isRecord(value) ? `id:${value.id}` : String(value)];
+    return [String(isRecord(value) ? (value.name ?? `id:${value.id}`) : value)];
   });
   return { kind: kind.name, name, address: `${kind.name}/${name}${scope.length > 0 ? ` (${scope.join(', ')})` : ''}` };
 }

@@ -31,7 +31,7 @@ export function referencedKinds(kinds: readonly Kind[], kind: Kind, spec: JsonOb
 /** Lists a kind only to put names to ids. A project that does not use the kind needs no right to it. */
 export async function listForNames(reader: Reader, kind: Kind): Promise<Live[]> {
   try {
-    return await reader.list(kind);
+    return await reader.referable(kind);
   } catch (error) {
     if (hasStatus(error, 403)) return [];
     throw error;

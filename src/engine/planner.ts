@@ -4,6 +4,7 @@ import { compareText, type JsonObject } from '../core/json.js';
 import type { Action, Note, ObjectName, PatchOperation, Plan, Step } from '../core/plan.js';
 import { count } from '../core/text.js';
 import type { Kind } from '../kinds/kind.js';
+import { ignoredPaths } from './compare.js';
 import { findDependencies } from './dependencies.js';
 import { guard, type Rules } from './guards.js';
 import type { Intent } from './intents.js';
@@ -119,7 +120,8 @@ function toStep(intent: Intent, dependencies: readonly Intent[]): Step {
     before: subject.current,
   };
   if (intent.action === 'delete') return { ...common, reason: intent.reason, patch: [], changes: [] };
-  const { secrets, ignore, attachment } = intent.subject.declared;
+  const { secrets, attachment } = intent.subject.declared;
+  const ignore = ignoredPaths(subject.kind, intent.subject.declared);
   return {
     ...common,
     after: intent.after,

@@ -13,6 +13,7 @@ import { sameIdentity } from './identity.js';
 export class Reader {
   readonly vra: VraClient;
   readonly #lists = new Map<Kind, Promise<Live[]>>();
+  readonly #referable = new Map<Kind, Promise<Live[]>>();
   readonly #indexes = new Map<Kind, Promise<Map<string, Live[]>>>();
   readonly #completed = new Map<Live, Promise<Live>>();
 
@@ -24,6 +25,19 @@ export class Reader {
     return remembered(this.#lists, kind, async () => {
       const lives = await reading(kind, `list ${kind.name} objects`, kind.list(this.vra));
       return lives.map((live) => inNormalForm(kind, live));
+    });
+  }
+
+  /** The objects that a reference can name. */
+  referable(kind: Kind): Promise<Live[]> {
+    return remembered(this.#referable, kind, async () => {
+      try {
+        return await this.list(kind);
+      } catch (error) {
+        if (!kind.listVisible || !hasStatus(error, 403)) throw error;
+        const lives = await reading(kind, `list ${kind.name} objects`, kind.listVisible(this.vra));
+        return lives.map((live) => inNormalForm(kind, live));
+      }
     });
   }
 

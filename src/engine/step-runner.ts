@@ -163,7 +163,7 @@ export class StepRunner {
     for (let attempt = 1; ; attempt++) {
       const live = await this.#read(id, 'compare');
       this.#unconfirmed = false;
-      if (!live) return;
+      if (!live || live.implied) return;
       if (result instanceof RequestError && attempt > WRITE_ATTEMPTS) throw result;
       if (result && !(result instanceof RequestError)) {
         throw new VraformError('appliance', 'The appliance accepted the delete, but the object is still there.');

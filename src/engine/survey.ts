@@ -39,7 +39,7 @@ export async function survey(
   );
   const [surveys] = await Promise.all([
     Promise.all(managed.map((kind) => surveyKind(reader, kind, declaredByKind.get(kind.name) ?? [], goals, scope))),
-    Promise.all([...referenced].map((kind) => reader.list(kind))),
+    Promise.all([...referenced].map((kind) => reader.referable(kind))),
   ]);
   const pairs = surveys.flatMap((each) => each.pairs);
   const strays = surveys.flatMap((each) => each.strays);
@@ -109,7 +109,8 @@ async function surveyKind(
   }
 
   const unclaimed = lives.filter(
-    (live) => !live.foreign && !claims.has(live) && (scope.targets?.matches(kind.name, live.name) ?? true),
+    (live) =>
+      !live.foreign && !live.implied && !claims.has(live) && (scope.targets?.matches(kind.name, live.name) ?? true),
   );
   const strays = unclaimed.map(async (row): Promise<Stray> => {
     const owned = !scope.destroy && !kind.deletedOnlyWhenAbsent && scope.owns.matches(kind.name, row.name);
@@ -141,7 +142,10 @@ async function readPair(
   row: Live | undefined,
 ): Promise<Pair> {
   const live = row && (await reader.complete(pair.kind, row));
-  if (pair.goal === 'remove') return { ...pair, live, current: live?.spec, notChecked: undefined };
+  if (pair.goal === 'remove') {
+    const removable = live?.implied ? undefined : live;
+    return { ...pair, live: removable, current: removable?.spec, notChecked: undefined };
+  }
   return { ...pair, live, ...(await observe(reader.vra, pair.kind, pair.declared, live)) };
 }
 

@@ -47,7 +47,9 @@ function samePatch({ patch }: Step, expected: Step['patch']): boolean {
 /** Checks, before the first write, that every step still means what it meant when it was reviewed. */
 export async function verify(workspace: Workspace, plan: Plan): Promise<Resumed> {
   const provided = new Set(
-    plan.steps.flatMap((step) => (step.after && workspace.kindOf(step).tags?.(step.after, step.name).provides) ?? []),
+    plan.steps.flatMap(
+      (step) => (step.after && workspace.kindOf(step).tags?.(step.after, step.name, step.attachment).provides) ?? [],
+    ),
   );
   const resumed = new Map<Step, string>();
   const check = async (step: Step): Promise<Problem[]> => {
@@ -91,6 +93,7 @@ async function standingOf(workspace: Workspace, step: Step): Promise<Standing> {
 
   if (step.action === 'create' || (step.action === 'replace' && !live))
     return standingOfCreate(workspace, step, namesake);
+  if (step.action === 'delete' && live?.implied) return { finished: true };
   if (step.action === 'delete' && !live) {
     return namesake ? { stale: `it was replaced by another object (id ${namesake.id})` } : { finished: true };
   }

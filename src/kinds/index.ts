@@ -1,5 +1,25 @@
+import { businessGroup } from './business-group.js';
+import { contentPackage } from './content-package/index.js';
+import { deployment } from './deployment/index.js';
+import { identityStore } from './identity-store.js';
+import { keyPair } from './key-pair.js';
 import type { Kind } from './kind.js';
+import { networkProfile } from './network-profile/index.js';
+import { reservation } from './reservation/index.js';
 import { reservationPolicy } from './reservation-policy.js';
+import { roleAssignment } from './role-assignment.js';
+import { tenant } from './tenant.js';
 
 /** Every kind. Plans list independent steps in this order. */
-export const kinds: readonly Kind[] = [reservationPolicy];
+export const kinds: readonly Kind[] = [
+  tenant,
+  identityStore,
+  roleAssignment,
+  businessGroup,
+  reservationPolicy,
+  keyPair,
+  networkProfile,
+  reservation,
+  contentPackage,
+  deployment,
+];

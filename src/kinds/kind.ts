@@ -21,6 +21,8 @@ export interface Kind<S extends JsonObject = JsonObject, R = unknown> {
   readonly identity?: readonly string[];
   /** Spec fields that cannot change in place. */
   readonly replaceOn?: readonly string[];
+  /** Spec fields that `attach` turns into another field, which is then what `metadata.ignore` covers. */
+  readonly comparedAs?: Readonly<Record<string, string>>;
   /** The kinds that `references` can return. */
   readonly refersTo?: readonly string[];
   /** The name is the server's key, so `previousNames` is an error. */
@@ -54,12 +56,17 @@ export interface Kind<S extends JsonObject = JsonObject, R = unknown> {
    * Order without a reference. An object is written after, and deleted before, every object that `provides` a tag
    * that it `needs`. A tag is any text, such as `content:software-component/Software.Apache`.
    */
-  tags?(spec: S, name: string): Tags;
+  tags?(spec: S, name: string, attachment?: JsonObject): Tags;
 
   // Reading
 
-  /** Every live object, read afresh. References to other kinds are `{ id }`; the engine names them. */
-  list(vra: VraClient): Promise<Live<S, R>[]>;
+  /**
+   * Every live object, read afresh. References to other kinds are `{ id }`; the engine names them.
+   * Only `get` passes a `filter`, in OData, and only to kinds whose listing asks for it.
+   */
+  list(vra: VraClient, filter?: string): Promise<Live<S, R>[]>;
+  /** What a user who may not `list` can still see. It serves only to resolve references, never to pair or delete. */
+  listVisible?(vra: VraClient): Promise<Live<S, R>[]>;
   /** For a kind whose `list` is costly: the live objects of one name. `list` then serves only `import` and `owns`. */
   find?(vra: VraClient, name: string, spec: S): Promise<Live<S, R>[]>;
   /** One object, read afresh and never `shallow`. Unless it is read for a write, `raw` may leave out bulk. */
@@ -96,6 +103,8 @@ export interface Live<S extends JsonObject = JsonObject, R = unknown> {
   readonly shallow?: boolean;
   /** Not this project's to see or touch, such as another tenant's. It still counts as a user of what it references. */
   readonly foreign?: boolean;
+  /** It stands only through something else, such as a role held through a group, so there is nothing to delete. */
+  readonly implied?: boolean;
   /** Why no manifest can express it. */
   readonly inexpressible?: string;
   /** What a delete would strand, as a noun phrase: "3 allocated addresses". */

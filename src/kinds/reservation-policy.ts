@@ -51,7 +51,7 @@ export const reservationPolicy: Kind<Spec, Wire> = {
   role: 'fabric administrator',
   identity: ['type'],
 
-  list: async (vra) => (await vra.list<Wire>(POLICIES)).map(decode),
+  list: async (vra, $filter) => (await vra.list<Wire>(POLICIES, { query: { $filter } })).map(decode),
 
   async read(vra, id) {
     const raw = await vra.find<Wire>(POLICIES + apiPath`/${id}`);

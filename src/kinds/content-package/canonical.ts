@@ -2,7 +2,7 @@ import { stringify } from 'yaml';
 import { compareText, isRecord, type Json, type JsonObject, own, sameJson } from '../../core/json.js';
 import { type DataPath, entriesOf, textsIn } from './document.js';
 import { BLUEPRINT, idOf, SOFTWARE, typeOf } from './keys.js';
-import { type SecureField, secureFields } from './secure-values.js';
+import { type SecureField, secretsIn, secureFields } from './secure-values.js';
 
 const TIMESTAMPS = ['createdDate', 'lastUpdated'];
 /** XaaS content embeds these, and each appliance has its own. */
@@ -21,9 +21,7 @@ const COMPONENT_DEFAULTS: Readonly<Record<string, readonly Json[]>> = {
  */
 export function canonicalText(key: string, body: Json, alsoSecure: readonly SecureField[] = []): string {
   const type = typeOf(key);
-  const secure = [...secureFields(body), ...alsoSecure];
-  const masked = new Set(secure.flatMap(({ values }) => values.map(({ path }) => JSON.stringify(path))));
-  const maskedWhole = new Set(alsoSecure.map(({ path }) => JSON.stringify(path)));
+  const masked = new Set(secretsIn(secureFields(body, alsoSecure)).map(({ path }) => JSON.stringify(path)));
 
   const tidy = (value: Json | undefined, path: DataPath): Json | undefined => {
     if (value === undefined || value === null || value === '') return undefined;
@@ -32,10 +30,7 @@ export function canonicalText(key: string, body: Json, alsoSecure: readonly Secu
       const items = list.map((item, index) => tidy(item, [...path, index]));
       return items.some((item) => item !== undefined) ? items.map((item) => item ?? null) : undefined;
     }
-    if (!isRecord(value)) {
-      const place = secure.length > 0 ? JSON.stringify(path) : '';
-      return masked.has(place) || maskedWhole.has(place) ? undefined : value;
-    }
+    if (!isRecord(value)) return masked.size > 0 && masked.has(JSON.stringify(path)) ? undefined : value;
     const entries = entriesOf(value).flatMap(([name, child]): [string, Json][] => {
       if (isNoise(type, path, name, child)) return [];
       const tidied = tidy(child, [...path, name]) ?? (isDeclaration(path, name, child) ? {} : undefined);

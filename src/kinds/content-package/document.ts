@@ -34,9 +34,9 @@ const FAULTS: Readonly<Record<string, string>> = {
 
 class Unreadable extends Error {}
 
-/** Reads content as the appliance does, which is YAML 1.1: a bare `yes` is true. */
-export function parseContent(text: string): ContentDocument {
-  const document = parseDocument(text, { version: '1.1', intAsBigInt: true, prettyErrors: false, logLevel: 'error' });
+/** Exports look like the work of a YAML 1.1 library, to which a bare `yes` is true. */
+export function parseContent(text: string, version: '1.1' | '1.2' = '1.1'): ContentDocument {
+  const document = parseDocument(text, { version, intAsBigInt: true, prettyErrors: false, logLevel: 'error' });
   const offsetOf = (path: DataPath): number => {
     let node: unknown = document.contents;
     let offset = 0;
@@ -137,6 +137,6 @@ function scalarValue({ value, source = '' }: Scalar): Json {
   if (typeof value === 'string') return normalText(value);
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
   if (typeof value === 'number' && Number.isFinite(value)) return value;
-  // The appliance's parser departs from YAML 1.1 in reading a bare y or n as text.
+  // Java's parsers depart from YAML 1.1 in reading a bare y or n as text.
   return typeof value === 'boolean' && source.length > 1 ? value : source;
 }

@@ -107,7 +107,7 @@ function toItem(bytes: Uint8Array): LiveItem {
 }
 
 /** The client repeats a read whose JSON is cut short. This does the same for YAML and zips. */
-async function untilWhole<T>(vra: VraClient, what: string, read: () => Promise<T>): Promise<T> {
+export async function untilWhole<T>(vra: VraClient, what: string, read: () => Promise<T>): Promise<T> {
   for (let attempt = 1; ; attempt++) {
     try {
       return await read();

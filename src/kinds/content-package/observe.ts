@@ -71,8 +71,12 @@ export async function describe(vra: VraClient, { spec, raw }: LivePackage): Prom
   return { spec: described, files: Object.fromEntries(files), filesField: 'source' };
 }
 
-/** When a file makes a field secure, the live value that was plain so far must not show in the diff either. */
 function comparableText(key: string, item: LiveItem, declared: string | undefined, fileText: string): string {
   const text = canonicalText(key, item.body);
-  return text === declared ? text : canonicalText(key, item.body, secureFields(parseContent(fileText).body));
+  if (text === declared || declared === undefined) return text;
+  // Which YAML the appliance speaks is not known, so `yes` or `0123` may have come back as YAML 1.2 reads it.
+  const [file, live] = [fileText, item.text].map((each) => canonicalText(key, parseContent(each, '1.2').body));
+  if (file === live) return declared;
+  // When a file makes a field secure, the live value that was plain so far must not show in the diff either.
+  return canonicalText(key, item.body, secureFields(parseContent(fileText).body));
 }

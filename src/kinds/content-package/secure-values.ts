@@ -7,21 +7,26 @@ export interface SecureField {
   readonly values: readonly { readonly path: DataPath; readonly text: string }[];
 }
 
+type Placed = [value: Json | undefined, path: DataPath];
+
 const SECURE_TYPE = /^secure_?string$/i;
 const VALUE_KEYS = ['default', 'fixed', 'value', 'defaultValue'];
 const VALUE_FACETS = ['defaultValue', 'fixedValue', 'derivedValue'];
 
 /** The fields whose values the appliance encrypts, and blanks in an export. */
-export function secureFields(body: Json): SecureField[] {
+export function secureFields(body: Json, alsoSecure: readonly SecureField[] = []): SecureField[] {
+  const also = new Set(alsoSecure.map(({ path }) => JSON.stringify(path)));
   const found: SecureField[] = [];
   const taken = new Set<string>();
   walk(body, (field, path) => {
-    if (!isRecord(field) || !isSecure(field)) return;
-    const all = valueHolders(field, path).flatMap(([holder, at]) => literalsIn(holder, at));
-    // A secure literal inside a secure field is that field's value, and no field of its own.
+    if (!(isRecord(field) && isSecure(field)) && !(also.size > 0 && also.has(JSON.stringify(path)))) return;
+    const holders: Placed[] = isRecord(field) ? valueHolders(field, path) : [[field, path]];
+    const all = holders.flatMap(([holder, at]) => literalsIn(holder, at));
+    // A blank literal inside a secure field is that field's value, and no field of its own.
     const isInner = path.some((_, length) => taken.has(JSON.stringify(path.slice(0, length))));
     taken.add(JSON.stringify(path));
-    if (!isInner) found.push({ path, values: all.filter(({ text }) => text !== '') });
+    const values = all.filter(({ text }) => text !== '');
+    if (!isInner || values.length > 0) found.push({ path, values });
   });
   return found;
 }
@@ -42,13 +47,13 @@ function isTrue(flag: Json | undefined): boolean {
   return isRecord(flag) ? isTrue(flag.value) : flag === true || flag === 'true';
 }
 
-function valueHolders(field: JsonObject, path: DataPath): [Json | undefined, DataPath][] {
-  const direct = VALUE_KEYS.map((key): [Json | undefined, DataPath] => [field[key], [...path, key]]);
+function valueHolders(field: JsonObject, path: DataPath): Placed[] {
+  const direct = VALUE_KEYS.map((key): Placed => [field[key], [...path, key]]);
   return [...direct, ...facetsOf(field, path, VALUE_FACETS)];
 }
 
 /** Property groups and definitions keep facets in a map; software components and XaaS forms in a list. */
-function facetsOf(field: JsonObject, path: DataPath, names: readonly string[]): [Json | undefined, DataPath][] {
+function facetsOf(field: JsonObject, path: DataPath, names: readonly string[]): Placed[] {
   return [['facets'], ['state', 'facets'], ['initialStaticState', 'facets']].flatMap((keys) => {
     const facets = dig(field, ...keys);
     if (facets === undefined) return [];
@@ -57,7 +62,7 @@ function facetsOf(field: JsonObject, path: DataPath, names: readonly string[]): 
       : names.map((name) => [name, dig(facets, name), name]);
     return named
       .filter(([name]) => names.includes(String(name)))
-      .map(([, facet, step]): [Json | undefined, DataPath] => [facet, [...path, ...keys, step]]);
+      .map(([, facet, step]): Placed => [facet, [...path, ...keys, step]]);
   });
 }
 

@@ -6,7 +6,7 @@ import { releaseOf } from '../../vra/about.js';
 import type { VraClient } from '../../vra/client.js';
 import type { Wanted } from '../kind.js';
 import { canonicalText } from './canonical.js';
-import { type Contents, forgetContents, isBuiltIn, typeSpellings } from './contents.js';
+import { type Contents, forgetContents, isBuiltIn, listContents, typeSpellings } from './contents.js';
 import { dig, parseContent } from './document.js';
 import { fileNames, idOf, typeOf } from './keys.js';
 import { PACKAGES } from './packages.js';
@@ -76,12 +76,14 @@ async function send(vra: VraClient, upload: Upload, dryRun: boolean): Promise<Tr
 
 async function pack(vra: VraClient, { name, items, productVersion }: Upload): Promise<Uint8Array> {
   const keys = items.map(({ key }) => key);
-  const [version, spellings] = await Promise.all([
+  const [{ byKey }, version, spellings] = await Promise.all([
+    listContents(vra),
     productVersion ?? releaseOf(vra).then((release) => release.productVersion),
     keys.some((key) => key.startsWith('xaas-')) ? typeSpellings(vra) : undefined,
   ]);
+  const folderOf = (key: string): string | undefined => byKey.get(key)?.contentTypeId ?? spellings?.get(typeOf(key));
   const locators = new Map(
-    [...fileNames(keys)].map(([key, file]) => [key, `${spellings?.get(typeOf(key)) ?? typeOf(file)}/${idOf(file)}`]),
+    [...fileNames(keys)].map(([key, file]) => [key, `${folderOf(key) ?? typeOf(file)}/${idOf(file)}`]),
   );
   const data = items.map(({ key, body, dependencies }) => {
     const inZip = dependencies.flatMap((dependency) => locators.get(dependency) ?? []);

@@ -1,0 +1,101 @@
+import { type Static, Type } from '@sinclair/typebox';
+import { VraformError } from '../core/errors.js';
+import { type Ref, refName } from '../core/ref.js';
+import { fields, ref, secret } from '../core/schema.js';
+import { apiPath, type VraClient } from '../vra/client.js';
+import type { EntityRef } from '../vra/literals.js';
+import { choose, computeResources, findType, sameComputeResource, sameId } from './inventory.js';
+import type { Kind, Live, Problem } from './kind.js';
+import { changedFields } from './wire.js';
+
+const schema = fields(
+  {
+    computeResource: ref('The Amazon region. Part of the identity.'),
+    secretKey: Type.Optional(secret('The private key. It is sent on create, with every update and by `--rotate`.')),
+  },
+  { description: 'An Amazon key pair. Shared by all tenants.' },
+);
+type Spec = Static<typeof schema>;
+
+interface Wire {
+  id: number | string;
+  name: string;
+  computeResourceId: string;
+}
+
+const KEY_PAIRS = '/iaas-proxy-provider/api/keyPairs';
+
+async function regions(vra: VraClient): Promise<EntityRef[]> {
+  const amazon = await findType(vra, 'amazon');
+  return amazon ? computeResources(vra, amazon) : [];
+}
+
+async function chooseRegion(vra: VraClient, region: Ref): Promise<EntityRef | Problem> {
+  return choose(await regions(vra), region, 'Amazon region', true);
+}
+
+/** The region has both id and name here, because a manifest may give either as the identity. */
+function decode(raw: Wire, known: readonly EntityRef[]): Live<Spec, Wire> {
+  const name = known.find((region) => sameId(region.id, raw.computeResourceId))?.label ?? undefined;
+  return { id: String(raw.id), name: raw.name, spec: { computeResource: { id: raw.computeResourceId, name } }, raw };
+}
+
+export const keyPair: Kind<Spec, Wire> = {
+  name: 'KeyPair',
+  schema,
+  role: 'fabric administrator',
+  identity: ['computeResource'],
+  sameIdentity: (a, b) => sameComputeResource(a.computeResource, b.computeResource),
+
+  async list(vra, $filter) {
+    const [rows, known] = await Promise.all([vra.list<Wire>(KEY_PAIRS, { query: { $filter } }), regions(vra)]);
+    return rows.map((raw) => decode(raw, known));
+  },
+
+  async read(vra, id) {
+    const raw = await vra.find<Wire>(KEY_PAIRS + apiPath`/${id}`);
+    return raw && decode(raw, await regions(vra));
+  },
+
+  async observe(_vra, { spec }, live) {
+    return live && sameComputeResource(spec.computeResource, live.spec.computeResource) ? { spec } : {};
+  },
+
+  async describe(vra, { spec, raw }) {
+    const name = refName(spec.computeResource);
+    const unambiguous = name !== undefined && !('severity' in (await chooseRegion(vra, name)));
+    return { spec: { computeResource: unambiguous ? name : { id: raw.computeResourceId } } };
+  },
+
+  async preflight(vra, { spec, live, secrets }) {
+    if (!live) {
+      const region = await chooseRegion(vra, spec.computeResource);
+      return 'severity' in region ? [{ ...region, path: ['computeResource'] }] : [];
+    }
+    if (secrets.length > 0) return [];
+    const message = 'The appliance does not return the private key, and an update without it may blank it.';
+    return [{ severity: 'warning', message, hint: 'Declare secretKey, so that it is sent along.' }];
+  },
+
+  async create(vra, { name, spec, secrets }) {
+    const region = await chooseRegion(vra, spec.computeResource);
+    if ('severity' in region) throw new VraformError('stale', region.message, { hint: region.hint });
+    return {
+      id: await vra.create(KEY_PAIRS, { name, computeResourceId: region.id, secretKey: secrets.secretKey ?? '' }),
+    };
+  },
+
+  async update(vra, live, write) {
+    await vra.put(KEY_PAIRS + apiPath`/${live.id}`, {
+      ...live.raw,
+      ...changedFields(live, write, {}),
+      ...write.secrets,
+    });
+    return {};
+  },
+
+  async remove(vra, live) {
+    await vra.delete(KEY_PAIRS + apiPath`/${live.id}`);
+    return {};
+  },
+};

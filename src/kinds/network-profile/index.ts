@@ -1,0 +1,110 @@
+import { VraformError } from '../../core/errors.js';
+import { sameJson } from '../../core/json.js';
+import { releaseOf } from '../../vra/about.js';
+import { apiPath, type VraClient } from '../../vra/client.js';
+import type { Kind, Problem } from '../kind.js';
+import { changedFields, touches } from '../wire.js';
+import { check, checkTogether } from './check.js';
+import {
+  decode,
+  discriminators,
+  isFlat,
+  NOT_IN_FLAT_SHAPE,
+  type Wire,
+  wireFields,
+  withoutFreeAddresses,
+} from './codec.js';
+import { strandedAddresses } from './ranges.js';
+import { belongsTo, type Spec, schema, withNatType } from './schema.js';
+
+const PROFILES = '/iaas-proxy-provider/api/network/profiles';
+
+/** The private type is known only from the guide, so it has the guide's shape on every release. */
+async function createsFlat(vra: VraClient, spec: Spec): Promise<boolean> {
+  return spec.type === 'private' || (belongsTo(spec.type, 'externalProfile') && (await releaseOf(vra)).before71);
+}
+
+async function createWarnings(vra: VraClient, spec: Spec): Promise<Problem[]> {
+  if (!belongsTo(spec.type, 'externalProfile') || spec.externalProfile || (await createsFlat(vra, spec))) return [];
+  const message = `From 7.1 on, a ${spec.type} profile normally has an externalProfile; the appliance may refuse this one.`;
+  return [{ severity: 'warning', path: ['type'], message }];
+}
+
+export const networkProfile: Kind<Spec, Wire> = {
+  name: 'NetworkProfile',
+  schema,
+  role: 'fabric administrator',
+  replaceOn: ['type'],
+  refersTo: ['NetworkProfile'],
+  tidy: withNatType,
+  check,
+  checkTogether,
+
+  references({ externalProfile: ref }) {
+    return ref
+      ? [
+          {
+            kind: 'NetworkProfile',
+            path: ['externalProfile'],
+            ref,
+            only: { what: 'external', fits: ({ type }) => type === 'external' },
+          },
+        ]
+      : [];
+  },
+
+  async list(vra, $filter) {
+    const rows = await vra.list<Wire>(PROFILES, { query: { $filter }, slim: withoutFreeAddresses });
+    return rows.map((raw) => ({ ...decode(raw), shallow: true }));
+  },
+
+  async read(vra, id, purpose) {
+    const raw = await vra.find<Wire>(PROFILES + apiPath`/${id}`);
+    return raw && decode(purpose === 'write' ? raw : withoutFreeAddresses(raw));
+  },
+
+  async observe(vra, { spec }, live) {
+    if (!live || live.spec.type !== spec.type || !isFlat(live.raw)) return {};
+    const unstored = NOT_IN_FLAT_SHAPE.filter((field) => !sameJson(spec[field], live.spec[field]));
+    if (unstored.length === 0 || !(await releaseOf(vra)).before71) return {};
+    return {
+      spec: { ...live.spec, ...Object.fromEntries(unstored.map((field) => [field, spec[field]])) },
+      notChecked: `This release does not show ${unstored.join(' or ')} in its API.`,
+    };
+  },
+
+  async preflight(vra, { spec, live, changes }) {
+    if (!live) return createWarnings(vra, spec);
+    if (!touches(changes, 'ranges')) return [];
+    const problems = strandedAddresses(live.raw, spec.ranges ?? []);
+    if (problems.length > 0 || !(await releaseOf(vra)).before71) return problems;
+    const message = 'Before 7.1, editing ranges through the API has been reported to damage address records.';
+    return [
+      {
+        severity: 'warning',
+        path: ['ranges'],
+        message,
+        hint: 'Back up the IaaS database, or edit them in the console.',
+      },
+    ];
+  },
+
+  async create(vra, { name, spec }) {
+    const fields = Object.values(wireFields(spec, await createsFlat(vra, spec)));
+    return { id: await vra.create(PROFILES, Object.assign({ ...discriminators(spec), name }, ...fields)) };
+  },
+
+  async update(vra, live, write) {
+    // A machine may have taken an address since the plan was made.
+    const [stranded] = touches(write.changes, 'ranges') ? strandedAddresses(live.raw, write.spec.ranges ?? []) : [];
+    if (stranded) throw new VraformError('refused', stranded.message, { hint: stranded.hint });
+    const edits = changedFields(live, write, wireFields(write.spec, isFlat(live.raw), live.raw));
+    await vra.put(PROFILES + apiPath`/${live.id}`, { ...live.raw, ...edits });
+    return {};
+  },
+
+  async remove(vra, live) {
+    await vra.delete(PROFILES + apiPath`/${live.id}`);
+    return {};
+  },
+};

@@ -1,0 +1,60 @@
+import type { Path } from '../../core/changes.js';
+import { type Entry, entriesOf, findEntry, itemsOf, plainValue } from '../../vra/literals.js';
+import type { Problem } from '../kind.js';
+
+// The computed entries, which the server adds to live values and to permissible values alike.
+
+const MEMORY_TOTAL = ['computeResourceMemoryTotalSizeMB', 'hostMemoryTotalSizeMB'];
+const MEMORY_RESERVED = ['memoryReservedSizeMb', 'reservationMemoryReservedSizeMb'];
+const STORAGE_TOTAL = ['computeResourceStorageTotalSizeGB', 'storageTotalSizeGB'];
+const STORAGE_RESERVED = ['storageReservedSizeGB', 'reservationStorageReservedSizeGB'];
+const STORAGE_PATH = ['storagePath', 'reservationStoragePath'];
+
+/** vRA allows reserving more than there is, so these are warnings. */
+export function capacityWarnings(entries: readonly Entry[]): Problem[] {
+  const memory = partsOf(entries, 'reservationMemory').flatMap((part) =>
+    excess(
+      ['memoryMB'],
+      amount(part, MEMORY_RESERVED),
+      amount(part, MEMORY_TOTAL),
+      'MB of memory',
+      'the compute resource',
+    ),
+  );
+  const storage = partsOf(entries, 'reservationStorages').flatMap((part) => {
+    const name = String(plainValue(findEntry(part, STORAGE_PATH)?.value));
+    return excess(['storage', name, 'sizeGB'], amount(part, STORAGE_RESERVED), amount(part, STORAGE_TOTAL), 'GB', name);
+  });
+  return [...memory, ...storage];
+}
+
+/** The storage that this reservation's machines take up: the one sign in a reservation that it has any. */
+export function allocatedGB(entries: readonly Entry[]): number {
+  return partsOf(entries, 'reservationStorages').reduce(
+    (sum, part) => sum + amount(part, ['storageAllocatedSizeGB']),
+    0,
+  );
+}
+
+function excess(path: Path, reserved: number, total: number, unit: string, holder: string): Problem[] {
+  if (total === 0 || reserved <= total) return [];
+  const message = `It reserves ${reserved} ${unit}, but ${holder} has only ${total}.`;
+  return [
+    {
+      severity: 'warning',
+      path,
+      message,
+      hint: 'vRA allows this, but requests fail once the real capacity is used up.',
+    },
+  ];
+}
+
+function partsOf(entries: readonly Entry[], key: string): Entry[][] {
+  return itemsOf(findEntry(entries, [key])?.value).map((item) =>
+    item.type === 'complex' ? entriesOf(item.values) : [],
+  );
+}
+
+function amount(entries: readonly Entry[], keys: readonly string[]): number {
+  return Number(plainValue(findEntry(entries, keys)?.value)) || 0;
+}

@@ -1,0 +1,159 @@
+import { VraformError } from '../../core/errors.js';
+import type { JsonObject } from '../../core/json.js';
+import { refId, refText } from '../../core/ref.js';
+import { nearestHint, quote } from '../../core/text.js';
+import { apiPath, type VraClient } from '../../vra/client.js';
+import { hasStatus } from '../../vra/errors.js';
+import type { FormField } from '../../vra/form-schema.js';
+import { entriesOf } from '../../vra/literals.js';
+import {
+  fieldsOf,
+  findType,
+  permissibleValues,
+  type ReservationType,
+  reservationTypes,
+  shortTypeName,
+} from '../inventory.js';
+import type { Kind, Live, Problem } from '../kind.js';
+import { changedFields, touches } from '../wire.js';
+import { alertFields, checkAlerts } from './alerts.js';
+import { allocatedGB, capacityWarnings } from './capacity.js';
+import { check } from './check.js';
+import { decodeSpec, type Encoded, encodeEntries, type Wire } from './codec.js';
+import { type Layout, layoutOf } from './layout.js';
+import { references } from './references.js';
+import { type Spec, schema } from './schema.js';
+
+const RESERVATIONS = '/reservation-service/api/reservations';
+const NO_FIELDS: readonly FormField[] = [];
+
+async function liveType(vra: VraClient, { reservationTypeId: id }: Wire): Promise<ReservationType> {
+  return (await findType(vra, id)) ?? { id };
+}
+
+/** Undefined for a type that the API does not support, such as OpenStack, which must not fail the whole listing. */
+function liveLayout(vra: VraClient, raw: Wire): Promise<Layout | undefined> {
+  return vra.once(`layout:${raw.reservationTypeId}`, async () => {
+    const type = await liveType(vra, raw);
+    return fieldsOf(vra, type).then(layoutOf, (error: unknown) => {
+      if (!hasStatus(error, 400, 404, 500)) throw error;
+      return undefined;
+    });
+  });
+}
+
+async function decode(vra: VraClient, raw: Wire): Promise<Live<Spec, Wire>> {
+  const foreign = (raw.tenantId ?? '').toLowerCase() !== vra.tenant.toLowerCase();
+  const layout = foreign ? undefined : await liveLayout(vra, raw);
+  const allocated = allocatedGB(entriesOf(raw.extensionData));
+  return {
+    id: raw.id,
+    name: raw.name,
+    spec: decodeSpec(raw, layout ?? layoutOf(NO_FIELDS)),
+    raw,
+    foreign,
+    modifiedAt: raw.lastUpdated,
+    occupied: allocated > 0 ? `machines with ${allocated} GB of storage` : undefined,
+    inexpressible: layout ? undefined : `the appliance gives no schema for its type ${raw.reservationTypeId}`,
+  };
+}
+
+async function encode(vra: VraClient, type: ReservationType, spec: Spec, raw?: Wire): Promise<Encoded> {
+  const layout = layoutOf(await fieldsOf(vra, type));
+  return encodeEntries(spec, layout, (field, dependencies) => permissibleValues(vra, type, field, dependencies), raw);
+}
+
+async function encodeForWrite(vra: VraClient, type: ReservationType, spec: Spec, raw?: Wire): Promise<JsonObject> {
+  const { entries, problems } = await encode(vra, type, spec, raw);
+  if (problems[0]) throw asError(problems[0]);
+  return { ...raw?.extensionData, entries: [...entries] };
+}
+
+async function unknownType(vra: VraClient, type: string): Promise<Problem> {
+  const known = (await reservationTypes(vra)).map(({ id }) => shortTypeName(id));
+  const message = `The appliance has no reservation type ${quote(type)}.`;
+  return { severity: 'error', path: ['type'], message, hint: nearestHint(type, known) };
+}
+
+function asError({ message, hint }: Problem): VraformError {
+  return new VraformError('stale', message, { hint });
+}
+
+function wireFields(spec: Spec): Record<string, JsonObject> {
+  return {
+    enabled: { enabled: spec.enabled },
+    priority: { priority: spec.priority },
+    policy: { reservationPolicyId: refId(spec.policy) ?? null },
+  };
+}
+
+export const reservation: Kind<Spec, Wire> = {
+  name: 'Reservation',
+  schema,
+  role: 'fabric administrator',
+  replaceOn: ['type', 'businessGroup'],
+  refersTo: ['BusinessGroup', 'ReservationPolicy', 'NetworkProfile', 'KeyPair'],
+  tidy: (spec) => (spec.type ? { ...spec, type: shortTypeName(spec.type) } : spec),
+  check,
+  references,
+  tags: ({ businessGroup }) => ({ provides: businessGroup ? [`capacity:${refText(businessGroup)}`] : [] }),
+
+  async list(vra, $filter) {
+    const [rows] = await Promise.all([vra.list<Wire>(RESERVATIONS, { query: { $filter } }), reservationTypes(vra)]);
+    return Promise.all(rows.map((raw) => decode(vra, raw)));
+  },
+
+  async read(vra, id) {
+    const raw = await vra.find<Wire>(RESERVATIONS + apiPath`/${id}`);
+    return raw && decode(vra, raw);
+  },
+
+  // A trial encoding tells which live values the manifest means, however it spells them.
+  async observe(vra, { spec }, live) {
+    const layout = live?.spec.type === spec.type && (await liveLayout(vra, live.raw));
+    if (!live || !layout) return {};
+    const { spellings } = await encode(vra, await liveType(vra, live.raw), spec, live.raw);
+    return { spec: decodeSpec(live.raw, layout, spellings) };
+  },
+
+  async preflight(vra, { spec, live }) {
+    const type = live ? await liveType(vra, live.raw) : await findType(vra, spec.type);
+    if (!type) return [await unknownType(vra, spec.type)];
+    const { entries, problems } = await encode(vra, type, spec, live?.raw);
+    return [...problems, ...checkAlerts(spec.alerts ?? {}, type, live?.raw.alertPolicy), ...capacityWarnings(entries)];
+  },
+
+  async create(vra, { name, spec }) {
+    const type = await findType(vra, spec.type);
+    if (!type) throw asError(await unknownType(vra, spec.type));
+    const body = {
+      name,
+      reservationTypeId: type.id,
+      tenantId: vra.tenant,
+      subTenantId: refId(spec.businessGroup),
+      ...Object.assign({}, ...Object.values(wireFields(spec))),
+      alertPolicy: Object.assign({}, ...Object.values(alertFields(spec.alerts ?? {}, type))),
+      extensionData: await encodeForWrite(vra, type, spec),
+    };
+    return { id: await vra.create(RESERVATIONS, body) };
+  },
+
+  async update(vra, live, write) {
+    const { raw } = live;
+    const { spec, changes } = write;
+    const type = await liveType(vra, raw);
+    const alerts = changedFields(write, write, alertFields(spec.alerts ?? {}, type, raw.alertPolicy));
+    await vra.put(RESERVATIONS + apiPath`/${live.id}`, {
+      ...raw,
+      ...changedFields(live, write, wireFields(spec)),
+      ...(touches(changes, 'alerts') && { alertPolicy: { ...raw.alertPolicy, ...alerts } }),
+      extensionData: await encodeForWrite(vra, type, spec, raw),
+    });
+    return {};
+  },
+
+  async remove(vra, live) {
+    await vra.delete(RESERVATIONS + apiPath`/${live.id}`);
+    return {};
+  },
+};
