@@ -1,0 +1,4 @@
+id: Software.Nginx
+name: Nginx
+description: Installs and starts nginx
+status: PUBLISHED

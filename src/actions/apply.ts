@@ -1,0 +1,89 @@
+import { realpathSync } from 'node:fs';
+import { VraformError } from '../core/errors.js';
+import type { Plan } from '../core/plan.js';
+import type { ApplyResult } from '../core/results.js';
+import { declined, runSteps } from '../engine/apply.js';
+import { Reader } from '../engine/reader.js';
+import { checkIntegrity, verify } from '../engine/verify.js';
+import { Workspace } from '../engine/workspace.js';
+import { kinds } from '../kinds/index.js';
+import { checkPlan } from '../manifest/plan-file.js';
+import { type Connection, resolveConnection } from '../vra/connection.js';
+import type { ApplyOptions } from './options.js';
+import { planProject } from './plan.js';
+import { interruptible, settingsOf, withAppliance, withProject } from './run.js';
+import { readSecrets } from './secrets.js';
+
+const SHAPING_OPTIONS = {
+  targets: '--target',
+  destroy: '--destroy',
+  rotate: '--rotate',
+  maxDeletes: '--max-deletes',
+  allowReplace: '--allow-replace',
+  vars: '--var',
+} as const;
+
+/** Plans and runs, or runs `options.plan`. It throws only before the first write; after that, the result tells. */
+export async function apply(options: ApplyOptions = {}): Promise<ApplyResult> {
+  if (options.plan) return applySaved(checkPlan(options.plan, 'The plan'), options);
+  return withProject(options, async (run) => {
+    const plan = await interruptible(planProject(run, options), options.signal);
+    const answer = options.confirm?.(plan) ?? true;
+    if (!(await interruptible(Promise.resolve(answer), options.signal))) return declined(plan);
+    // An answer that had to be waited for leaves time for the appliance to change.
+    return execute(plan, run.reader, run.settings.root, options, answer instanceof Promise);
+  });
+}
+
+function applySaved(plan: Plan, options: ApplyOptions): Promise<ApplyResult> {
+  for (const [option, flag] of Object.entries(SHAPING_OPTIONS)) {
+    if (options[option as keyof typeof SHAPING_OPTIONS] === undefined) continue;
+    throw new VraformError('usage', `A saved plan runs as it was reviewed, so ${flag} cannot apply to it.`, {
+      hint: `Pass ${flag} to \`vraform plan\`.`,
+    });
+  }
+  checkIntegrity(plan);
+  const connection = connectionFor(plan, options);
+  const root = realpathSync(options.dir ?? '.');
+  return withAppliance(options, (vra) => execute(plan, new Reader(vra), root, options, true), connection);
+}
+
+/** The plan says where to go. A project, if one is at hand, must agree and may add its certificate authority. */
+function connectionFor(plan: Plan, options: ApplyOptions): Connection {
+  const { url, tenant, environment } = plan;
+  if (options.environment !== undefined && options.environment !== environment) {
+    const madeFor = environment === undefined ? 'no environment' : `the environment ${environment}`;
+    const hint = 'Apply the plan that was made for it.';
+    throw new VraformError('usage', `The plan was made for ${madeFor}, not for ${options.environment}.`, { hint });
+  }
+  const project = settingsOf({ dir: options.dir });
+  const known = environment !== undefined && project.environments.includes(environment);
+  const chosen = known ? settingsOf({ dir: options.dir, environment }).environment : undefined;
+  const connection = resolveConnection(options.env ?? process.env, {
+    name: 'the plan',
+    url,
+    tenant,
+    caFile: chosen?.caFile,
+  });
+  const elsewhere = (chosen?.url && new URL(chosen.url).origin !== url) || (chosen?.tenant && chosen.tenant !== tenant);
+  if (!elsewhere) return connection;
+  const message = `The plan is for ${url}, tenant ${tenant}, but vraform.yaml has the environment ${environment} elsewhere.`;
+  throw new VraformError('usage', message, { hint: 'Make a new plan.' });
+}
+
+async function execute(
+  plan: Plan,
+  planned: Reader,
+  root: string,
+  options: ApplyOptions,
+  mayBeStale: boolean,
+): Promise<ApplyResult> {
+  const { vra } = planned;
+  const { signal = new AbortController().signal, timeoutMs = 3_600_000, onEvent = () => undefined } = options;
+  if (mayBeStale) vra.forget();
+  const workspace = new Workspace(mayBeStale ? new Reader(vra) : planned, kinds, plan);
+  const secrets = readSecrets(plan, root, options, vra.redactor);
+  await interruptible(vra.login(), signal);
+  const resumed = mayBeStale ? await interruptible(verify(workspace, plan), signal) : new Map();
+  return runSteps(workspace, plan, { resumed, secrets, signal, timeoutMs, onEvent });
+}

@@ -1,0 +1,22 @@
+import type { DriftReport } from '../core/results.js';
+import { makeDriftReport } from '../engine/drift.js';
+import { findRenames } from '../engine/renames.js';
+import { survey } from '../engine/survey.js';
+import { kinds } from '../kinds/index.js';
+import type { DriftOptions } from './options.js';
+import { checkTargets, interruptible, type ProjectRun, withProject } from './run.js';
+
+/** Reports how the appliance differs from the project. If anything cannot be listed it throws, and reports nothing. */
+export function drift(options: DriftOptions = {}): Promise<DriftReport> {
+  const report = async (run: ProjectRun): Promise<DriftReport> => {
+    const checkedAt = new Date().toISOString();
+    const snapshot = await survey(run.reader, kinds, run.objects, run.scope);
+    checkTargets(
+      run,
+      snapshot.strays.map((stray) => stray.object),
+    );
+    const renames = await findRenames(run.reader, snapshot);
+    return makeDriftReport(snapshot, renames, { environment: run.settings.environment?.name, checkedAt });
+  };
+  return withProject(options, (run) => interruptible(report(run), options.signal));
+}

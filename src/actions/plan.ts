@@ -1,0 +1,50 @@
+import { VraformError } from '../core/errors.js';
+import type { Plan } from '../core/plan.js';
+import { runChecks } from '../engine/checks.js';
+import { findIntents } from '../engine/intents.js';
+import { makePlan } from '../engine/planner.js';
+import { survey } from '../engine/survey.js';
+import { kinds } from '../kinds/index.js';
+import { loadManifests } from '../manifest/load.js';
+import type { PlanOptions } from './options.js';
+import { checkTargets, interruptible, type ProjectRun, selectorOf, settingsOf, withProject } from './run.js';
+import { checkSecrets } from './secrets.js';
+
+/** Compares a project with its appliance. It only reads, and throws a `VraformError` if the plan must not run. */
+export function plan(options: PlanOptions = {}): Promise<Plan> {
+  return withProject(options, (run) => interruptible(planProject(run, options), options.signal));
+}
+
+export async function planProject(run: ProjectRun, options: PlanOptions): Promise<Plan> {
+  const { reader, settings, objects, warnings } = run;
+  const rules = {
+    protect: selectorOf(settings.protect, 'protect'),
+    rotate: selectorOf(options.rotate, '--rotate'),
+    maxDeletes: options.maxDeletes ?? settings.maxDeletes,
+    allowReplace: options.allowReplace ?? false,
+  };
+  const snapshot = await survey(reader, kinds, objects, { ...run.scope, destroy: options.destroy });
+  checkTargets(
+    run,
+    snapshot.strays.filter((stray) => stray.owned).map((stray) => stray.object),
+  );
+  const intents = findIntents(snapshot, rules.rotate);
+  const checks = await runChecks(reader, kinds, snapshot, intents);
+  const environment = settings.environment?.name;
+  const made = makePlan({ kinds, snapshot, intents, checks, rules, environment, warnings });
+  checkSecrets(made, settings.root, options);
+  if (environment === undefined) await checkOtherEnvironments(made, run, options);
+  return made;
+}
+
+/** With no environment chosen, an object that belongs to one looks undeclared, and `owns` would delete it. */
+async function checkOtherEnvironments({ steps }: Plan, { settings }: ProjectRun, options: PlanOptions): Promise<void> {
+  const swept = new Set(steps.filter((step) => step.reason === 'owned').map(({ kind, name }) => `${kind}/${name}`));
+  for (const environment of swept.size > 0 ? settings.environments : []) {
+    const { objects } = await loadManifests(settingsOf({ ...options, environment }), kinds);
+    const kept = objects.find(({ kind, name, absent }) => !absent && swept.has(`${kind}/${name}`));
+    if (!kept) continue;
+    const message = `${kept.kind}/${kept.name} is declared for the environment ${environment}, and with no environment chosen it would be deleted.`;
+    throw new VraformError('refused', message, { hint: 'Choose the environment of this appliance with --env.' });
+  }
+}

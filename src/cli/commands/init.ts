@@ -1,0 +1,5 @@
+import type { Command } from 'commander';
+import type { Terminal } from '../terminal.js';
+
+// Placeholder: overwrite.
+export function addInit(_program: Command, _terminal: Terminal): void {}

@@ -1,0 +1,57 @@
+import type { Command } from 'commander';
+import type { Plan } from '../../core/plan.js';
+import { addExamples, addFormatFlag, addPlanFlags, type PlanFlags, planOptions } from '../flags.js';
+import { writeOutput } from '../output-file.js';
+import { type Terminal, toJson } from '../terminal.js';
+
+export type PlanFormat = 'text' | 'json' | 'markdown';
+export const PLAN_FORMATS: readonly PlanFormat[] = ['text', 'json', 'markdown'];
+
+interface Flags extends PlanFlags {
+  readonly format: PlanFormat;
+  readonly out?: string;
+  readonly detailedExitcode?: boolean;
+}
+
+export function addPlan(program: Command, terminal: Terminal): void {
+  const command = program
+    .command('plan [dir]')
+    .description('show what apply would do, and change nothing')
+    .option('--out <file>', 'save the plan, for `apply <file>`')
+    .option('--detailed-exitcode', 'exit 2 when there are changes');
+  addFormatFlag(addPlanFlags(command), PLAN_FORMATS);
+  addExamples(command, [
+    'vraform plan',
+    'vraform plan --env prod --out prod.plan --format markdown',
+    'vraform plan --target "Reservation/web-*" --detailed-exitcode',
+  ]);
+  command.action(async (dir: string | undefined, flags: Flags) => {
+    const { plan } = await import('../../actions/plan.js');
+    const made = await plan(planOptions(dir, flags, terminal));
+    if (flags.out !== undefined) writeOutput(flags.out, toJson(made));
+    await printPlan(made, flags.format, terminal);
+    terminal.annotate(made.warnings);
+    if (flags.out !== undefined)
+      terminal.err('The plan is saved. Pass its file to `vraform apply` to run exactly these steps.');
+    if (flags.detailedExitcode && made.steps.length > 0) terminal.exitWith(2);
+  });
+}
+
+export function addShow(program: Command, terminal: Terminal): void {
+  const command = program.command('show <file>').description('print a saved plan, offline');
+  addExamples(addFormatFlag(command, PLAN_FORMATS), ['vraform show prod.plan --format markdown']);
+  command.action(async (file: string, flags: Pick<Flags, 'format'>) => {
+    await printPlan(await openPlan(file), flags.format, terminal);
+  });
+}
+
+export async function openPlan(file: string): Promise<Plan> {
+  const { readPlanFile } = await import('../../manifest/plan-file.js');
+  return readPlanFile(file);
+}
+
+export async function printPlan(plan: Plan, format: PlanFormat, terminal: Terminal): Promise<void> {
+  if (format === 'json') return terminal.json(plan);
+  const { renderPlan } = await import('../../report/plan.js');
+  terminal.out(renderPlan(plan, format, terminal.look));
+}

@@ -1,0 +1,69 @@
+import { Command, CommanderError } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
+import { messageOf, VraformError } from '../core/errors.js';
+import { terminalText } from '../report/escape.js';
+import { addApply } from './commands/apply.js';
+import { addContent } from './commands/content.js';
+import { addDoctor } from './commands/doctor.js';
+import { addDrift } from './commands/drift.js';
+import { addGet } from './commands/get.js';
+import { addImport } from './commands/import.js';
+import { addInit } from './commands/init.js';
+import { addPlan, addShow } from './commands/plan.js';
+import { addPull } from './commands/pull.js';
+import { addSandbox } from './commands/sandbox.js';
+import { addValidate } from './commands/validate.js';
+import { addWorkItems } from './commands/work-items.js';
+import { addExamples } from './flags.js';
+import { Terminal } from './terminal.js';
+
+// Each command imports its work only when it runs, which keeps start-up short.
+const COMMANDS = [
+  addInit,
+  addValidate,
+  addPlan,
+  addApply,
+  addShow,
+  addDrift,
+  addImport,
+  addPull,
+  addGet,
+  addDoctor,
+  addWorkItems,
+  addContent,
+  addSandbox,
+];
+
+const CONNECTION_HELP = `
+Connection:
+  VRA_URL, VRA_TENANT                          or an environment of vraform.yaml, with --env
+  VRA_USERNAME and VRA_PASSWORD, or VRA_TOKEN  never flags or project settings
+  VRA_CA_FILE                                  a certificate authority to trust
+
+Exit codes: 0 success, 1 error or refusal, 2 changes or drift, 3 waiting on the appliance.`;
+
+const terminal = new Terminal();
+const program = new Command('vraform')
+  .description('Plan and apply YAML manifests against VMware vRealize Automation 7.x.')
+  .version(manifest.version)
+  .showHelpAfterError('(Add --help for usage and examples.)')
+  .exitOverride()
+  .addHelpText('after', CONNECTION_HELP)
+  .hook('preAction', (_program, command) => {
+    terminal.wantsJson = command.opts().format === 'json';
+  });
+addExamples(program, ['vraform sandbox', 'vraform init infra && vraform plan infra', 'vraform help apply']);
+for (const add of COMMANDS) add(program, terminal);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) terminal.exitWith(error.exitCode);
+  else if (error instanceof VraformError) terminal.fail(error);
+  else {
+    const hint = 'This is a bug in vraform, or an answer it has never seen. Run with --verbose and report the output.';
+    terminal.fail(new VraformError('appliance', `Unexpected error: ${messageOf(error)}`, { hint }));
+    const stack = process.argv.includes('--verbose') && error instanceof Error ? (error.stack ?? '') : '';
+    terminal.err(stack.split('\n').map(terminalText).join('\n'));
+  }
+}

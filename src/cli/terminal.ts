@@ -1,0 +1,109 @@
+import { relative, resolve, sep } from 'node:path';
+import type { Diagnostic, VraformError } from '../core/errors.js';
+import type { RunEvent } from '../core/results.js';
+import { renderAnnotations } from '../report/annotations.js';
+import { renderEvent } from '../report/apply.js';
+import { renderFailure } from '../report/diagnostics.js';
+import type { Look } from '../report/look.js';
+
+/** The process's streams and signals. Results go to standard output; progress and diagnostics to standard error. */
+export class Terminal {
+  readonly look: Look = lookOf(process.stdout);
+  readonly errorLook: Look = lookOf(process.stderr);
+  /** The project folder, to which the files in diagnostics are relative. */
+  dir = '.';
+  /** A failure is then also printed as JSON, for the program that waits for it. */
+  wantsJson = false;
+  #interrupt: AbortController | undefined;
+
+  constructor() {
+    for (const stream of [process.stdout, process.stderr]) {
+      // A reader such as `head` may leave early, which must not stop an apply half-way.
+      stream.on('error', (error: NodeJS.ErrnoException) => {
+        if (error.code !== 'EPIPE') throw error;
+      });
+    }
+  }
+
+  /** Aborted by the first Ctrl-C or SIGTERM. A second one ends the process at once. */
+  get signal(): AbortSignal {
+    if (this.#interrupt) return this.#interrupt.signal;
+    const interrupt = new AbortController();
+    this.#interrupt = interrupt;
+    for (const name of ['SIGINT', 'SIGTERM']) {
+      process.on(name, () => {
+        if (interrupt.signal.aborted) process.exit(1);
+        this.err('\nStopping once the requests in flight have finished. Interrupt again to quit at once.');
+        interrupt.abort();
+      });
+    }
+    return interrupt.signal;
+  }
+
+  out(text: string): void {
+    if (text !== '') process.stdout.write(asLines(text));
+  }
+
+  err(text: string): void {
+    if (text !== '') process.stderr.write(asLines(text));
+  }
+
+  json(value: unknown): void {
+    this.out(toJson(value));
+  }
+
+  event(event: RunEvent, verbose: boolean): void {
+    if (verbose || event.type !== 'request') this.err(renderEvent(event, this.errorLook) ?? '');
+  }
+
+  fail(error: VraformError): void {
+    const { code, message, hint, diagnostics } = error;
+    this.err(renderFailure(error, this.errorLook));
+    this.annotate(diagnostics);
+    if (this.wantsJson) this.json({ formatVersion: 1, error: { code, message, hint, diagnostics } });
+    this.exitWith(1);
+  }
+
+  /** Under GitHub Actions, marks the lines that diagnostics point to. */
+  annotate(diagnostics: readonly Diagnostic[]): void {
+    if (process.env.GITHUB_ACTIONS !== 'true') return;
+    const folder = relative(process.env.GITHUB_WORKSPACE ?? '.', resolve(this.dir));
+    this.err(renderAnnotations(diagnostics, folder.replaceAll(sep, '/')));
+  }
+
+  exitWith(code: number): void {
+    process.exitCode = code;
+  }
+
+  get isInteractive(): boolean {
+    return process.stdin.isTTY === true;
+  }
+
+  /** Only a typed `yes` is a yes. */
+  async confirm(question: string): Promise<boolean> {
+    const { createInterface } = await import('node:readline');
+    const lines = createInterface({ input: process.stdin, terminal: false, signal: this.signal });
+    process.stderr.write(`\n${question} Type yes to go on: `);
+    for await (const line of lines) {
+      lines.close();
+      return line.trim().toLowerCase() === 'yes';
+    }
+    return false;
+  }
+}
+
+/** JSON may land on a terminal too, so the controls that JSON itself leaves raw are escaped as well. */
+export function toJson(value: unknown): string {
+  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return `${JSON.stringify(value, null, 2).replace(/[\u007f-\u009f\u2028-\u202e\u2066-\u2069]|#(?=#\[)/g, escaped)}\n`;
+}
+
+function asLines(text: string): string {
+  return text.endsWith('\n') ? text : `${text}\n`;
+}
+
+function lookOf(stream: NodeJS.WriteStream): Look {
+  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+  if (NO_COLOR) return { color: false };
+  return { color: FORCE_COLOR ? FORCE_COLOR !== '0' : stream.isTTY === true && TERM !== 'dumb' };
+}

@@ -1,0 +1,25 @@
+import { Ajv } from 'ajv';
+import standalone from 'ajv/dist/standalone/index.js';
+import type { Plugin } from 'esbuild';
+import { kinds } from '../kinds/index.js';
+import { AJV_OPTIONS } from '../manifest/ajv-options.js';
+import { validatedSchemas } from '../manifest/formats.js';
+
+/** Swaps the module that compiles schemas at run time for their compiled code, so the bundle starts without ajv. */
+export function precompiledValidators(): Plugin {
+  const schemas = Object.entries(validatedSchemas(kinds));
+  const ajv = new Ajv({ ...AJV_OPTIONS, code: { source: true, esm: true } });
+  for (const [index, [, schema]] of schemas.entries()) ajv.addSchema(schema, `schema${index}`);
+  const code = standalone.default(
+    ajv,
+    Object.fromEntries(schemas.map((_, index) => [`check${index}`, `schema${index}`])),
+  );
+  const table = schemas.map(([id], index) => `[${JSON.stringify(id)}, check${index}]`).join(',');
+  const contents = `${code}\nconst compiled = new Map([${table}]);\nexport const validatorFor = (id) => compiled.get(id);`;
+  return {
+    name: 'precompiled-validators',
+    setup(build) {
+      build.onLoad({ filter: /[\\/]manifest[\\/]validators\.ts$/ }, () => ({ contents, loader: 'js' }));
+    },
+  };
+}

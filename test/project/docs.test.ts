@@ -1,0 +1,47 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { validate } from '../../src/index.js';
+import { REPO } from '../support/cli.js';
+import { startRig } from '../support/rig.js';
+
+const manual = readdirSync(join(REPO, 'docs')).map((file) => `docs/${file}`);
+const pages = ['README.md', ...manual].map((file) => ({ file, text: readFileSync(join(REPO, file), 'utf8') }));
+const blocks = pages.flatMap(({ file, text }) =>
+  [...text.matchAll(/^```yaml\n(.*?)^```/gms)].map(([, yaml], index) => ({
+    title: `${file}, block ${index + 1}`,
+    text,
+    yaml,
+  })),
+);
+const isManifest = ({ yaml }) => /^apiVersion:/m.test(yaml);
+const isProjectFile = ({ yaml }) => /^(owns|environments|vars|manifests|protect):/m.test(yaml);
+
+describe('what the docs show is valid', () => {
+  test('there is something to check', () => {
+    expect(blocks.filter(isManifest).length).toBeGreaterThan(8);
+  });
+
+  test.each(blocks.filter(isManifest))('$title', async ({ text, yaml }) => {
+    const rig = await startRig();
+    // A manifest may use the variables and environments of the project file on its page.
+    const project = blocks.find((block) => block.text === text && isProjectFile(block))?.yaml ?? '';
+    const sources = [...yaml.matchAll(/^ +source: (\S+)/gm)].map(([, source]) => [
+      join('manifests', source, 'property-group/Sample.yaml'),
+      'id: Sample\n',
+    ]);
+    rig.write({ 'vraform.yaml': project, 'manifests/shown.yaml': yaml, ...Object.fromEntries(sources) });
+    const { diagnostics, objects } = await validate({ dir: rig.dir });
+    expect(diagnostics).toEqual([]);
+    expect(objects).toBe(yaml.match(/^apiVersion:/gm).length);
+  });
+});
+
+test.each(pages)('the links in $file lead somewhere', ({ file, text }) => {
+  const targets = [...text.matchAll(/\]\(([^)#:]+)(#[^)]*)?\)/g)].map(([, target]) => target);
+  expect(targets.filter((target) => !existsSync(join(REPO, dirname(file), target)))).toEqual([]);
+});
+
+test('the README lists every page', () => {
+  expect(manual.filter((file) => !pages[0].text.includes(`(${file})`))).toEqual([]);
+});

@@ -1,0 +1,56 @@
+import { execFileSync, spawn } from 'node:child_process';
+import { existsSync, mkdtempSync, renameSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { inject } from 'vitest';
+
+export const REPO = fileURLToPath(new URL('../../', import.meta.url));
+
+export function scratchFolder() {
+  return mkdtempSync(join(inject('scratch'), 'project-'));
+}
+
+/** The bundled CLI, built by the first test file that needs it. */
+export function cliPath() {
+  const folder = join(inject('scratch'), 'cli');
+  if (!existsSync(folder)) {
+    const staging = scratchFolder();
+    execFileSync(process.execPath, ['--import', 'tsx', 'src/tooling/build.ts', staging], { cwd: REPO });
+    try {
+      renameSync(staging, folder);
+    } catch (error) {
+      // Another test file finished its build first.
+      if (!existsSync(folder)) throw error;
+    }
+  }
+  return join(folder, 'vraform.js');
+}
+
+/** Only what a process needs to start, so that no VRA_, proxy or CI variable of the developer's reaches a test. */
+export function cleanEnv() {
+  const { PATH, SystemRoot, TEMP, TMP, TMPDIR } = process.env;
+  return { PATH, SystemRoot, TEMP, TMP, TMPDIR };
+}
+
+/** Starts the CLI. `finished` resolves to `{ code, stdout, stderr }`. */
+export function startCli(args, { env = {}, cwd = undefined, bin = cliPath(), node = process.execPath } = {}) {
+  const child = spawn(node, [bin, ...args], {
+    cwd,
+    env: { ...cleanEnv(), ...env },
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
+  const output = { stdout: '', stderr: '' };
+  for (const name of ['stdout', 'stderr']) {
+    child[name].setEncoding('utf8').on('data', (text) => {
+      output[name] += text;
+    });
+  }
+  const finished = new Promise((resolve, reject) => {
+    child.on('error', reject).on('close', (code) => resolve({ code, ...output }));
+  });
+  return { child, output, finished };
+}
+
+export function runCli(args, options = {}) {
+  return startCli(args, options).finished;
+}
