@@ -51,3 +51,14 @@ export function isError(finding: Pick<Diagnostic, 'severity'>): boolean {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** The expected failure of `attempt`, if it has one, as a list to report along with others. */
+export function failureOf(attempt: () => unknown): VraformError[] {
+  try {
+    attempt();
+    return [];
+  } catch (error) {
+    if (error instanceof VraformError) return [error];
+    throw error;
+  }
+}

@@ -1,5 +1,5 @@
 import type { Path } from './changes.js';
-import type { SourceLocation } from './errors.js';
+import type { Diagnostic, SourceLocation } from './errors.js';
 import type { Json, JsonObject } from './json.js';
 import type { SecretSource } from './schema.js';
 
@@ -9,6 +9,8 @@ export interface ProjectSettings {
   readonly root: string;
   readonly manifests?: readonly string[];
   readonly vars: Readonly<Record<string, Json>>;
+  /** The names given with `--var` that the project file neither sets nor uses. */
+  readonly unknownVars: readonly string[];
   /** The names of all environments in the project file. */
   readonly environments: readonly string[];
   readonly environment?: {
@@ -21,6 +23,8 @@ export interface ProjectSettings {
   readonly owns: readonly string[];
   readonly protect: readonly string[];
   readonly maxDeletes: number;
+  /** Variables that the rules above need and that are not set. The connection works without them; manifests do not load. */
+  readonly unresolved: readonly Diagnostic[];
 }
 
 /** A valid manifest. */
@@ -37,4 +41,6 @@ export interface Declared<S extends JsonObject = JsonObject> {
   readonly attachment?: JsonObject;
   /** Where a field of the spec stands, or the nearest thing above it. With no path: where the name stands. */
   locate(path?: Path): SourceLocation;
+  /** Its document, and where that lies in the file's text. */
+  source(): { readonly start: number; readonly end: number; readonly text: string };
 }

@@ -76,3 +76,25 @@ export interface ValidationResult {
   readonly objects: number;
   readonly diagnostics: readonly Diagnostic[];
 }
+
+export interface Adoption extends ObjectName {
+  /** The new manifest, relative to the project. */
+  readonly file: string;
+  /** The environment variables that it names for its secrets. Only a write needs them. */
+  readonly secrets: readonly string[];
+}
+
+export interface ImportResult {
+  readonly formatVersion: 1;
+  readonly imported: readonly Adoption[];
+  readonly skipped: readonly Diagnostic[];
+}
+
+export interface PullResult {
+  readonly formatVersion: 1;
+  readonly pulled: readonly (ObjectName & { readonly fields: readonly DriftField[] })[];
+  /** The differences that remain, each with its reason. */
+  readonly skipped: readonly Diagnostic[];
+  /** The files that were edited, relative to the project. */
+  readonly files: readonly string[];
+}

@@ -1,9 +1,9 @@
 import { VraformError } from '../core/errors.js';
-import { groupBy, isRecord, type JsonObject, sameJson } from '../core/json.js';
+import { groupBy, isRecord, type JsonObject } from '../core/json.js';
 import type { ObjectName } from '../core/plan.js';
 import type { Declared } from '../core/project.js';
 import { nearestHint, quote } from '../core/text.js';
-import type { Kind, Live } from '../kinds/kind.js';
+import { type Kind, type Live, sameIdentity } from '../kinds/kind.js';
 
 export function kindNamed(kinds: readonly Kind[], name: string): Kind {
   const kind = kinds.find((each) => each.name === name);
@@ -20,10 +20,6 @@ export function nameOf(kind: Kind, { name, spec }: { name: string; spec: JsonObj
     return [String(isRecord(value) ? (value.name ?? `id:${value.id}`) : value)];
   });
   return { kind: kind.name, name, address: `${kind.name}/${name}${scope.length > 0 ? ` (${scope.join(', ')})` : ''}` };
-}
-
-export function sameIdentity(kind: Kind, a: JsonObject, b: JsonObject): boolean {
-  return kind.sameIdentity?.(a, b) ?? (kind.identity ?? []).every((field) => sameJson(a[field], b[field]));
 }
 
 export interface Match {

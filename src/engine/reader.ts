@@ -4,10 +4,9 @@ import { groupBy, type JsonObject } from '../core/json.js';
 import { normalize } from '../core/normal-form.js';
 import type { Declared } from '../core/project.js';
 import { normalText } from '../core/text.js';
-import type { Kind, Live } from '../kinds/kind.js';
+import { type Kind, type Live, sameIdentity } from '../kinds/kind.js';
 import type { VraClient } from '../vra/client.js';
 import { explainFailure, hasStatus } from '../vra/errors.js';
-import { sameIdentity } from './identity.js';
 
 /** Live objects in normal form. Each listing and each full read happens once per reader, so it is one point in time. */
 export class Reader {

@@ -227,6 +227,11 @@ export const identityStore: Kind<Spec, Directory> = {
 
   preflightDelete: checkDelete,
 
+  describe: async (_vra, { spec }) => ({
+    spec,
+    secrets: ACCOUNTS.filter(([, user]) => spec[user]).map(([password]) => password),
+  }),
+
   async create(vra, { name, spec, secrets }) {
     const tenant = tenantOf(vra, spec);
     const plurals = await hasPlurals(vra, undefined);

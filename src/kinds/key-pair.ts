@@ -64,7 +64,7 @@ export const keyPair: Kind<Spec, Wire> = {
   async describe(vra, { spec, raw }) {
     const name = refName(spec.computeResource);
     const unambiguous = name !== undefined && !('severity' in (await chooseRegion(vra, name)));
-    return { spec: { computeResource: unambiguous ? name : { id: raw.computeResourceId } } };
+    return { spec: { computeResource: unambiguous ? name : { id: raw.computeResourceId } }, secrets: ['secretKey'] };
   },
 
   async preflight(vra, { spec, live, secrets }) {

@@ -1,6 +1,6 @@
 import type { Path } from '../core/changes.js';
 import type { Diagnostic, SourceLocation } from '../core/errors.js';
-import type { JsonObject } from '../core/json.js';
+import { type JsonObject, sameJson } from '../core/json.js';
 import type { FieldChange } from '../core/plan.js';
 import type { Declared } from '../core/project.js';
 import type { Ref } from '../core/ref.js';
@@ -83,6 +83,8 @@ export interface Kind<S extends JsonObject = JsonObject, R = unknown> {
   preflightDelete?(vra: VraClient, live: Live<S, R>): Promise<Problem[]>;
   /** What `import` and `pull` write, where that is more than `live.spec`. */
   describe?(vra: VraClient, live: Live<S, R>): Promise<Description<S>>;
+  /** For `pull`: the new text of the attached file behind a changed field. Throws a `VraformError` to say why not. */
+  revise?(vra: VraClient, wanted: Wanted<S>, live: Live<S, R>, path: Path): Promise<{ file: string; text: string }>;
 
   // Writing. Each request is sent once; the engine decides whether it is safe to try again.
 
@@ -90,6 +92,11 @@ export interface Kind<S extends JsonObject = JsonObject, R = unknown> {
   /** Changes only `write.changes`, the name and the secrets, and sends the rest of `live.raw` back as it came. */
   update(vra: VraClient, live: Live<S, R>, write: Write<S>): Promise<Written>;
   remove(vra: VraClient, live: Live<S, R>, run: Run): Promise<Written>;
+}
+
+/** Whether two specs of one name stand for the same object. */
+export function sameIdentity(kind: Kind, a: JsonObject, b: JsonObject): boolean {
+  return kind.sameIdentity?.(a, b) ?? (kind.identity ?? []).every((field) => sameJson(a[field], b[field]));
 }
 
 export interface Live<S extends JsonObject = JsonObject, R = unknown> {
@@ -178,6 +185,8 @@ export interface Preflight<S extends JsonObject, R> extends Wanted<S> {
 
 export interface Description<S> {
   readonly spec: S;
+  /** The secret fields that writing it again would need. */
+  readonly secrets?: readonly string[];
   /** Files that go beside the manifest, by their path below one folder. */
   readonly files?: Readonly<Record<string, string>>;
   /** The spec field that must point to that folder. */

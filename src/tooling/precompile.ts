@@ -3,11 +3,16 @@ import standalone from 'ajv/dist/standalone/index.js';
 import type { Plugin } from 'esbuild';
 import { kinds } from '../kinds/index.js';
 import { AJV_OPTIONS } from '../manifest/ajv-options.js';
-import { validatedSchemas } from '../manifest/formats.js';
+import { manifestSchema, projectSchema } from '../manifest/formats.js';
+import { planSchema } from '../manifest/result-schemas.js';
 
 /** Swaps the module that compiles schemas at run time for their compiled code, so the bundle starts without ajv. */
 export function precompiledValidators(): Plugin {
-  const schemas = Object.entries(validatedSchemas(kinds));
+  const schemas = Object.entries({
+    project: projectSchema,
+    plan: planSchema,
+    ...Object.fromEntries(kinds.map((kind) => [kind.name, manifestSchema(kind)])),
+  });
   const ajv = new Ajv({ ...AJV_OPTIONS, code: { source: true, esm: true } });
   for (const [index, [, schema]] of schemas.entries()) ajv.addSchema(schema, `schema${index}`);
   const code = standalone.default(

@@ -1,8 +1,9 @@
 import { distance } from 'fastest-levenshtein';
 import { isRecord, type Json, type JsonObject } from '../../core/json.js';
 import { nearestHint, quote } from '../../core/text.js';
+import type { DataPath } from '../../core/yaml-nodes.js';
 import type { Problem } from '../kind.js';
-import { type DataPath, dig, entriesOf, textsIn, walk } from './document.js';
+import { dig, entriesOf, textsIn, walk } from './document.js';
 
 export interface Finding extends Pick<Problem, 'severity' | 'message' | 'hint'> {
   readonly at: DataPath;

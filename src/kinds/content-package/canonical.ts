@@ -1,6 +1,7 @@
 import { stringify } from 'yaml';
 import { compareText, isRecord, type Json, type JsonObject, own, sameJson } from '../../core/json.js';
-import { type DataPath, entriesOf, textsIn } from './document.js';
+import type { DataPath } from '../../core/yaml-nodes.js';
+import { entriesOf, textsIn } from './document.js';
 import { BLUEPRINT, idOf, SOFTWARE, typeOf } from './keys.js';
 import { type SecureField, secretsIn, secureFields } from './secure-values.js';
 

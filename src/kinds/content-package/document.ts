@@ -1,20 +1,16 @@
-import {
-  type Alias,
-  isAlias,
-  isMap,
-  isNode,
-  isScalar,
-  isSeq,
-  type Node,
-  parseDocument,
-  type Scalar,
-  visit,
-} from 'yaml';
+import { isAlias, isMap, isScalar, isSeq, type Node, parseDocument, type Scalar } from 'yaml';
 import { isRecord, type Json, type JsonObject } from '../../core/json.js';
 import { LIMITS } from '../../core/limits.js';
 import { normalText } from '../../core/text.js';
-
-export type DataPath = readonly (string | number)[];
+import {
+  aliasTargets,
+  type DataPath,
+  describeSyntaxError,
+  keyText,
+  NESTED_TOO_DEEPLY,
+  offsetOf as offsetIn,
+  TOO_MANY_ALIASES,
+} from '../../core/yaml-nodes.js';
 
 export interface ContentDocument {
   /** Null when there is a `fault`. */
@@ -24,42 +20,20 @@ export interface ContentDocument {
   offsetOf(path: DataPath): number;
 }
 
-const NESTED_TOO_DEEPLY = `It is nested more than ${LIMITS.nestingDepth} levels deep`;
-const FAULTS: Readonly<Record<string, string>> = {
-  DUPLICATE_KEY: 'This key appears twice in one mapping',
-  TAB_AS_INDENT: 'YAML is indented with spaces, and this line has a tab',
-  MULTIPLE_DOCS: 'A content file holds one item, and this one has a second document',
-  RESOURCE_EXHAUSTION: NESTED_TOO_DEEPLY,
-};
-
 class Unreadable extends Error {}
 
 /** Exports look like the work of a YAML 1.1 library, to which a bare `yes` is true. */
 export function parseContent(text: string, version: '1.1' | '1.2' = '1.1'): ContentDocument {
   const document = parseDocument(text, { version, intAsBigInt: true, prettyErrors: false, logLevel: 'error' });
-  const offsetOf = (path: DataPath): number => {
-    let node: unknown = document.contents;
-    let offset = 0;
-    for (const step of path) {
-      const pair = isMap(node) ? node.items.find(({ key }) => keyText(key) === step) : undefined;
-      node = isSeq(node) ? node.items[Number(step)] : pair?.value;
-      const mark = pair?.key ?? node;
-      offset = (isNode(mark) ? mark.range?.[0] : undefined) ?? offset;
-    }
-    return offset;
-  };
+  const offsetOf = (path: DataPath): number => offsetIn(document.contents, path);
   const [error] = document.errors;
-  if (error) {
-    // The parser ends some messages with the offending text, which could be a secure value.
-    const message = FAULTS[error.code] ?? `This is not valid YAML: ${error.message.replace(/(: | "|\n| \\).*/s, '')}`;
-    return { body: null, fault: { message: `${message}.`, offset: error.pos[0] }, offsetOf };
-  }
+  if (error) return { body: null, fault: { message: describeSyntaxError(error), offset: error.pos[0] }, offsetOf };
   try {
     return { body: toJson(document.contents), offsetOf };
   } catch (failure) {
     if (!(failure instanceof Unreadable || failure instanceof RangeError)) throw failure;
     const message = failure instanceof Unreadable ? failure.message : NESTED_TOO_DEEPLY;
-    return { body: null, fault: { message: `${message}.`, offset: 0 }, offsetOf };
+    return { body: null, fault: { message, offset: 0 }, offsetOf };
   }
 }
 
@@ -91,8 +65,10 @@ function toJson(root: Node | null): Json {
   const convert = (node: unknown, depth: number, inAlias: boolean): Json => {
     if (depth > LIMITS.nestingDepth) throw new Unreadable(NESTED_TOO_DEEPLY);
     if (inAlias && ++expanded > LIMITS.aliasExpansionNodes) {
-      throw new Unreadable(`Its aliases expand to more than ${LIMITS.aliasExpansionNodes} values`);
+      throw new Unreadable(TOO_MANY_ALIASES);
     }
+    if (isAlias(node) && !targets.has(node))
+      throw new Unreadable('It has an alias without an anchor. Quote text that starts with *.');
     if (isAlias(node)) return convert(targets.get(node), depth, true);
     if (isScalar(node)) return scalarValue(node);
     if (isSeq(node)) return node.items.map((item) => convert(item, depth + 1, inAlias));
@@ -110,25 +86,6 @@ function toJson(root: Node | null): Json {
     return Object.fromEntries([...merged.flatMap(entriesOf), ...entries]);
   };
   return convert(root, 0, false);
-}
-
-function aliasTargets(root: Node | null): Map<Alias, Node> {
-  const anchors = new Map<string, Node>();
-  const targets = new Map<Alias, Node>();
-  visit(root, {
-    Node(_, node) {
-      if (isAlias(node)) {
-        const target = anchors.get(node.source);
-        if (!target) throw new Unreadable('It has an alias without an anchor. Quote text that starts with *');
-        targets.set(node, target);
-      } else if (node.anchor) anchors.set(node.anchor, node);
-    },
-  });
-  return targets;
-}
-
-function keyText(key: unknown): string {
-  return normalText(isScalar(key) ? (key.source ?? String(key.value)) : String(key));
 }
 
 /** What JSON cannot hold exactly, such as a date or a huge integer, is compared as text. */

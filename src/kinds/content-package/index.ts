@@ -5,6 +5,7 @@ import { tags } from './dependencies.js';
 import { describe, observe } from './observe.js';
 import { listPackages, type PackageRecord, readPackage } from './packages.js';
 import { preflight } from './preflight.js';
+import { revise } from './revise.js';
 import { type Spec, schema } from './schema.js';
 import { create, remove, update } from './writes.js';
 
@@ -12,6 +13,7 @@ export const contentPackage: Kind<Spec, PackageRecord> = {
   name: 'ContentPackage',
   schema,
   role: ROLE,
+  comparedAs: { source: 'items' },
   stepwise: true,
   rewritesRecord: true,
 
@@ -27,6 +29,7 @@ export const contentPackage: Kind<Spec, PackageRecord> = {
   observe,
   preflight,
   describe,
+  revise,
 
   create,
   update,

@@ -1,5 +1,6 @@
 import { isRecord, type Json, type JsonObject } from '../../core/json.js';
-import { type DataPath, dig, walk } from './document.js';
+import type { DataPath } from '../../core/yaml-nodes.js';
+import { dig, walk } from './document.js';
 
 export interface SecureField {
   readonly path: DataPath;

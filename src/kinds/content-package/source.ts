@@ -1,3 +1,4 @@
+import { decodeText } from '../../core/decode.js';
 import { type SourceLocation, VraformError } from '../../core/errors.js';
 import { isRecord, type Json, type JsonObject } from '../../core/json.js';
 import { normalText, quote } from '../../core/text.js';
@@ -106,7 +107,7 @@ function wrapperOf(paths: readonly string[]): string {
 function open(files: SourceFiles, path: string, start: SourceLocation, problems: Problem[]): File | undefined {
   let text: string;
   try {
-    text = new TextDecoder().decode(files.read(path)).replace(/\r\n?/g, '\n');
+    text = decodeText(files.read(path));
   } catch (error) {
     if (!(error instanceof VraformError)) throw error;
     problems.push({ severity: 'error', message: error.message, hint: error.hint, location: start });

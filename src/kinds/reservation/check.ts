@@ -21,7 +21,7 @@ export function check(spec: Spec): Problem[] {
   if (spec.keyPair && given.keyPairMode)
     error(['keyPairMode'], 'keyPair and keyPairMode exclude each other.', 'Keep one.');
   if (!KNOWN_TYPES.includes(spec.type)) {
-    if (!spec.type.includes('.')) {
+    if (spec.type && !spec.type.includes('.')) {
       const hint = `${nearestHint(spec.type, KNOWN_TYPES)} \`vraform get reservation-types\` shows the ids of others.`;
       error(['type'], `${quote(spec.type)} is not a reservation type.`, hint);
     }

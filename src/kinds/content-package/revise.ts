@@ -1,0 +1,62 @@
+import type { Path } from '../../core/changes.js';
+import { VraformError } from '../../core/errors.js';
+import { isRecord, type Json, own, sameJson } from '../../core/json.js';
+import { editYaml } from '../../core/yaml-edit.js';
+import type { DataPath } from '../../core/yaml-nodes.js';
+import type { VraClient } from '../../vra/client.js';
+import type { Wanted } from '../kind.js';
+import { canonicalText } from './canonical.js';
+import { listContents } from './contents.js';
+import { parseContent } from './document.js';
+import { readItems } from './live-items.js';
+import type { LivePackage } from './packages.js';
+import { attachmentOf, type Spec } from './schema.js';
+import { secureFields } from './secure-values.js';
+
+/** An item's file with the live values written into it. What does not differ stays as typed, comments included. */
+export async function revise(
+  vra: VraClient,
+  wanted: Wanted<Spec>,
+  live: LivePackage,
+  [, key = '']: Path,
+): Promise<{ file: string; text: string }> {
+  const { paths, texts } = attachmentOf(wanted);
+  const [file, original = ''] = [own(paths, key), own(texts, key)];
+  const row = (await listContents(vra)).byKey.get(key);
+  const item = row && (await readItems(vra, [row], live.raw)).items.get(key);
+  if (!item) throw refusal('it is not on the appliance', 'Apply to import it, or take it out of the source.');
+  if (!file) throw refusal('its source is a zip', 'Unpack the zip into a folder, or replace it with `content export`.');
+
+  const { body } = parseContent(original);
+  const goal = canonicalText(key, item.body, secureFields(body));
+  const edits = differences(parseContent(canonicalText(key, body)).body, parseContent(goal).body, []);
+  let text = original;
+  for (const path of edits) {
+    const edited = editYaml(text, path, valueIn(item.body, path));
+    if (edited === undefined) throw refusal(`${path.join('.')} is shared through an anchor`, `Edit ${file} yourself.`);
+    text = edited;
+  }
+  if (canonicalText(key, parseContent(text).body) === goal) return { file, text };
+  throw refusal('it cannot be edited in place', `Edit ${file} yourself; \`vraform drift\` shows the lines.`);
+}
+
+/** The deepest paths at which two values differ. A list of plain values, or one of another length, differs whole. */
+function differences(a: Json | undefined, b: Json | undefined, path: DataPath): DataPath[] {
+  if (sameJson(a, b)) return [];
+  if (isRecord(a) && isRecord(b)) {
+    return Object.keys({ ...a, ...b }).flatMap((key) => differences(own(a, key), own(b, key), [...path, key]));
+  }
+  const isPairable = Array.isArray(a) && Array.isArray(b) && a.length === b.length && a.every(isRecord);
+  return isPairable ? a.flatMap((item, index) => differences(item, b[index], [...path, index])) : [path];
+}
+
+function valueIn(body: Json, path: DataPath): Json | undefined {
+  return path.reduce<Json | undefined>((value, step) => {
+    if (Array.isArray(value)) return value[Number(step)];
+    return isRecord(value) ? own(value, String(step)) : undefined;
+  }, body);
+}
+
+function refusal(reason: string, hint: string): VraformError {
+  return new VraformError('refused', reason, { hint });
+}
