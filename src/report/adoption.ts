@@ -1,0 +1,53 @@
+import type { ImportResult, PullResult } from '../core/results.js';
+import { count } from '../core/text.js';
+import { changeLines, terminalLine } from './changes.js';
+import { renderDiagnostics } from './diagnostics.js';
+import { terminalText } from './escape.js';
+import { type Look, paint } from './look.js';
+
+export function renderImport({ imported, skipped }: ImportResult, look: Look): string {
+  const lines = imported.map(
+    ({ address, file }) =>
+      `  ${paint(look, 'green', '+')} ${terminalText(file)}  ${paint(look, 'dim', terminalText(address))}`,
+  );
+  const secrets = imported.flatMap((object) => object.secrets).length;
+  const note = `The appliance does not give out secrets, so the manifests name ${count(secrets, 'environment variable')} for them (see fromEnv). A plan needs none; a write to such an object does.`;
+  const summary = imported.length > 0 ? `Imported ${count(imported.length, 'object')}.` : 'Nothing new to import.';
+  return paragraphs(
+    lines.join('\n'),
+    renderDiagnostics(skipped, look),
+    secrets > 0 ? note : '',
+    paint(look, 'bold', summary + leftOver(skipped.length)),
+  );
+}
+
+export function renderPull({ pulled, skipped, files }: PullResult, look: Look): string {
+  const objects = pulled.map(({ address, fields }) => {
+    const lines = fields.flatMap(({ field, declared, live }) => changeLines(field, declared, live));
+    return [
+      `  ${paint(look, 'yellow', '~')} ${paint(look, 'bold', terminalText(address))}`,
+      ...lines.map((line) => terminalLine(line, look)),
+    ].join('\n');
+  });
+  const summary =
+    pulled.length > 0
+      ? `Pulled ${count(pulled.length, 'object')} into ${count(files.length, 'file')}.`
+      : 'Nothing was pulled.';
+  const edited = files.map((file) => `Edited ${terminalText(file)}`).join('\n');
+  return paragraphs(
+    ...objects,
+    renderDiagnostics(skipped, look),
+    edited,
+    paint(look, 'bold', summary + leftOver(skipped.length)),
+  );
+}
+
+function leftOver(skipped: number): string {
+  return skipped > 0
+    ? ` See the ${skipped === 1 ? 'warning' : `${skipped} warnings`} above for what was left out.`
+    : '';
+}
+
+function paragraphs(...blocks: string[]): string {
+  return blocks.filter(Boolean).join('\n\n');
+}

@@ -1,0 +1,90 @@
+import type { Action } from '../core/plan.js';
+import type { ApplyResult, RunEvent, StepResult, StepStatus } from '../core/results.js';
+import { placeOf, renderDiagnostics } from './diagnostics.js';
+import { markdownCode, terminalLines, terminalText } from './escape.js';
+import { type Look, paint, type Tone } from './look.js';
+import { fitMarkdown } from './markdown.js';
+
+const VERBS: Readonly<Record<Action, [during: string, after: string]>> = {
+  create: ['creating', 'created'],
+  update: ['updating', 'updated'],
+  replace: ['replacing', 'replaced'],
+  delete: ['deleting', 'deleted'],
+};
+/** In the order in which they need attention. */
+const STATUSES: Readonly<Record<StepStatus, { title: string; tone: Tone }>> = {
+  failed: { title: 'Failed', tone: 'alarm' },
+  unknown: { title: 'Unknown', tone: 'alarm' },
+  pending: { title: 'Pending', tone: 'yellow' },
+  skipped: { title: 'Skipped', tone: 'yellow' },
+  done: { title: 'Done', tone: 'green' },
+};
+const OUTCOMES: Readonly<Record<ApplyResult['outcome'], [text: string, tone: Tone]>> = {
+  done: ['Apply complete', 'green'],
+  pending: ['Apply is waiting on the appliance', 'yellow'],
+  failed: ['Apply failed', 'alarm'],
+  interrupted: ['Apply was interrupted', 'alarm'],
+  declined: ['Apply was not approved', 'yellow'],
+};
+
+/** A line of progress. */
+export function renderEvent(event: RunEvent, look: Look): string {
+  switch (event.type) {
+    case 'warning':
+      return renderDiagnostics([event.diagnostic], look);
+    case 'request':
+      return paint(look, 'dim', terminalText(event.message));
+    case 'step-started':
+      return paint(look, 'dim', `${terminalText(event.step.address)}: ${VERBS[event.step.action][0]}`);
+    case 'step-progress':
+      return paint(look, 'dim', `${terminalText(event.step.address)}: ${terminalText(event.message)}`);
+    case 'step-finished':
+      return `${terminalText(event.result.address)}: ${paint(look, STATUSES[event.result.status].tone, endOf(event.result))}`;
+  }
+}
+
+export function renderApply(result: ApplyResult, format: 'text' | 'markdown', look: Look): string {
+  const [outcome, tone] = OUTCOMES[result.outcome];
+  const statuses = Object.keys(STATUSES) as StepStatus[];
+  const counts = statuses
+    .toReversed()
+    .flatMap((status) => (result.summary[status] > 0 ? `${result.summary[status]} ${status}` : []));
+  const verdict = `${outcome}: ${counts.join(', ') || 'nothing to do'}.`;
+  const steps = statuses.flatMap((status) => result.steps.filter((step) => step.status === status));
+  if (format === 'markdown') {
+    const entries = [
+      ...steps.map((step) => ({
+        section: STATUSES[step.status].title,
+        title: `${step.action} ${markdownCode(step.address)}`,
+        details: detailsOf(step),
+        open: step.status !== 'done',
+      })),
+      ...result.pending.map(({ address, detail }) => ({
+        section: 'Pending',
+        title: markdownCode(address),
+        details: terminalLines(detail),
+      })),
+    ];
+    return fitMarkdown([`### ${verdict}`], entries, 'The text and JSON formats have every step.');
+  }
+  const unfinished = steps.filter((step) => step.status !== 'done' && result.outcome !== 'declined');
+  const blocks = unfinished.map((step) => {
+    const { title, tone: stepTone } = STATUSES[step.status];
+    const heading = `${paint(look, stepTone, `${title}:`)} ${step.action} ${paint(look, 'bold', terminalText(step.address))}`;
+    return [heading, ...detailsOf(step).map((line) => `  ${line}`)].join('\n');
+  });
+  const waiting = result.pending.map(
+    ({ address, detail }) => `${paint(look, 'yellow', 'Pending:')} ${terminalText(address)}\n  ${terminalText(detail)}`,
+  );
+  return [...blocks, ...waiting, paint(look, tone, verdict)].join('\n\n');
+}
+
+function endOf({ action, status, message }: StepResult): string {
+  if (status !== 'done') return status;
+  return message === undefined ? VERBS[action][1] : `already ${VERBS[action][1]}`;
+}
+
+function detailsOf({ status, message, hint, location }: StepResult): string[] {
+  const place = location && (status === 'failed' || status === 'unknown') ? [`at ${placeOf(location)}`] : [];
+  return [...(message ? terminalLines(message) : []), ...place, ...(hint ? terminalLines(hint) : [])];
+}

@@ -1,0 +1,83 @@
+import { structuredPatch } from 'diff';
+import { isRecord, type Json } from '../core/json.js';
+import { terminalText } from './escape.js';
+import { type Look, paint, type Tone } from './look.js';
+
+export type Mark = '+' | '-' | '~' | ' ';
+
+/** One line of a difference. Its text is not escaped yet. */
+export interface Line {
+  readonly mark: Mark;
+  readonly text: string;
+  /** It belongs to the multi-line text of the field above it. */
+  readonly nested?: boolean;
+}
+
+const TONES: Readonly<Record<Mark, Tone | undefined>> = { '+': 'green', '-': 'red', '~': 'yellow', ' ': undefined };
+/** Beyond this, two texts have so little in common that a line diff is slow and no help. */
+const MOST_EDITS = 2000;
+
+/** One field going from `before` to `after`. Text of several lines gets a line diff. */
+export function changeLines(field: string, before: Json | undefined, after: Json | undefined): Line[] {
+  const mark = before === undefined ? '+' : after === undefined ? '-' : '~';
+  if (isMultiLine(before, after)) {
+    const lines = lineDiff(String(before ?? ''), String(after ?? '')).map((line) => ({ ...line, nested: true }));
+    return [{ mark, text: `${field}:` }, ...lines];
+  }
+  const only = after ?? before;
+  // An item of a set of names is its own key.
+  const key = `[${only}]`;
+  if (mark !== '~' && typeof only === 'string' && field.endsWith(key)) {
+    return [{ mark, text: `${field.slice(0, -key.length)}: ${valueText(only)}` }];
+  }
+  return [{ mark, text: `${field}: ${mark === '~' ? `${valueText(before)} -> ` : ''}${valueText(only)}` }];
+}
+
+export function isMultiLine(...values: (Json | undefined)[]): boolean {
+  const texts = values.filter((value) => value !== undefined);
+  return texts.every((value) => typeof value === 'string') && texts.some((text) => text.includes('\n'));
+}
+
+/** The changed lines, with a little context. */
+export function lineDiff(before: string, after: string): Line[] {
+  const linesOf = (text: string, mark: Mark): Line[] =>
+    text === ''
+      ? []
+      : text
+          .replace(/\n$/, '')
+          .split('\n')
+          .map((line) => ({ mark, text: line }));
+  const patch =
+    before && after && structuredPatch('', '', before, after, '', '', { context: 3, maxEditLength: MOST_EDITS });
+  if (!patch) return [...linesOf(before, '-'), ...linesOf(after, '+')];
+  return patch.hunks.flatMap(({ oldStart, lines }): Line[] => [
+    ...(oldStart > 1 ? [{ mark: ' ' as const, text: '...' }] : []),
+    ...lines.flatMap((line, index): Line[] => {
+      if (!line.startsWith('\\')) return [{ mark: line[0] as Mark, text: line.slice(1) }];
+      // The note on a missing last line end matters only when that is the difference.
+      return before.endsWith('\n') === after.endsWith('\n')
+        ? []
+        : [{ mark: lines[index - 1]?.[0] as Mark, text: '(no line end)' }];
+    }),
+  ]);
+}
+
+export function valueText(value: Json | undefined): string {
+  if (value === undefined) return '(not set)';
+  if (Array.isArray(value)) return `[${value.map(valueText).join(', ')}]`;
+  if (!isRecord(value)) return JSON.stringify(value);
+  return `{ ${Object.entries(value)
+    .map(([key, child]) => `${key}: ${valueText(child)}`)
+    .join(', ')} }`;
+}
+
+export function terminalLine({ mark, text, nested }: Line, look: Look): string {
+  const shown = terminalText(text);
+  if (nested) return `          ${paint(look, TONES[mark], `${mark} ${shown}`)}`;
+  return `      ${paint(look, TONES[mark], mark)} ${shown}`;
+}
+
+/** For a `diff` code block, which colours by the first column and knows `!` for a change. */
+export function diffBlockLine({ mark, text, nested }: Line): string {
+  return `${mark === '~' ? '!' : mark} ${nested ? '    ' : ''}${terminalText(text)}`;
+}
