@@ -15,6 +15,7 @@ export function plan(options: PlanOptions = {}): Promise<Plan> {
   return withProject(options, (run) => interruptible(planProject(run, options), options.signal));
 }
 
+/** @internal */
 export async function planProject(run: ProjectRun, options: PlanOptions): Promise<Plan> {
   const { reader, settings, objects, warnings } = run;
   const rules = {

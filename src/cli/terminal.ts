@@ -53,7 +53,7 @@ export class Terminal {
   }
 
   event(event: RunEvent, verbose: boolean): void {
-    if (verbose || event.type !== 'request') this.err(renderEvent(event, this.errorLook) ?? '');
+    if (verbose || event.type !== 'request') this.err(renderEvent(event, this.errorLook));
   }
 
   fail(error: VraformError): void {

@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
-import type { Look } from '../../report/look.js';
+import { type Look, PLAIN } from '../../report/look.js';
 import {
   addExamples,
   addFormatFlag,
@@ -42,12 +42,12 @@ export function addDrift(program: Command, terminal: Terminal): void {
   command.action(async (dir: string | undefined, flags: RunFlags & { format: Format; out?: string[] }) => {
     const [{ drift }, { renderDrift }] = await Promise.all([
       import('../../actions/drift.js'),
-      import('../../report/drift.js'),
+      import('../../report/drift/index.js'),
     ]);
     const report = await drift(runOptions(dir, flags, terminal));
     const render = (format: Format, look: Look): string =>
       format === 'json' ? toJson(report) : renderDrift(report, format, look);
-    for (const file of flags.out ?? []) writeOutput(file, render(formatOf(file), { color: false }));
+    for (const file of flags.out ?? []) writeOutput(file, render(formatOf(file), PLAIN));
     terminal.out(render(flags.format, terminal.look));
     terminal.exitWith(report.drifted ? 2 : 0);
   });

@@ -1,5 +1,20 @@
 import type { Command } from 'commander';
+import { addExamples, addFormatFlag, addRunFlags, addTargetFlag, type RunFlags, runOptions } from '../flags.js';
 import type { Terminal } from '../terminal.js';
 
-// Placeholder: overwrite.
-export function addPull(_program: Command, _terminal: Terminal): void {}
+export function addPull(program: Command, terminal: Terminal): void {
+  const command = program
+    .command('pull [dir]')
+    .description('edit the manifests and content files to match what is live');
+  addFormatFlag(addRunFlags(addTargetFlag(command)), ['text', 'json']);
+  addExamples(command, ['vraform pull', 'vraform pull --env prod --target Reservation/web-prod']);
+  command.action(async (dir: string | undefined, flags: RunFlags & { format: string }) => {
+    const [{ pull }, { renderPull }] = await Promise.all([
+      import('../../actions/pull.js'),
+      import('../../report/adoption.js'),
+    ]);
+    const result = await pull(runOptions(dir, flags, terminal));
+    if (flags.format === 'json') terminal.json(result);
+    else terminal.out(renderPull(result, terminal.look));
+  });
+}

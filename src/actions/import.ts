@@ -1,0 +1,171 @@
+import { mkdirSync } from 'node:fs';
+import { posix } from 'node:path';
+import { type Diagnostic, isError, VraformError } from '../core/errors.js';
+import { compareText, groupBy } from '../core/json.js';
+import type { Adoption, ImportResult } from '../core/results.js';
+import { compare } from '../engine/compare.js';
+import { ambiguity } from '../engine/identity.js';
+import { observe } from '../engine/observe.js';
+import { reading } from '../engine/reader.js';
+import type { Snapshot, Stray } from '../engine/snapshot.js';
+import { survey } from '../engine/survey.js';
+import { kinds } from '../kinds/index.js';
+import { type Kind, sameIdentity } from '../kinds/kind.js';
+import { type Composed, composeManifest, type Placement } from '../manifest/compose.js';
+import { checkTogether } from '../manifest/cross-checks.js';
+import { folderForNewManifests } from '../manifest/discover.js';
+import { distinctStem, folderOf, stemOf } from '../manifest/file-names.js';
+import { withFile } from '../manifest/files.js';
+import { createFile, isTaken, SCHEMA_FOLDER } from '../manifest/writing.js';
+import { hasStatus } from '../vra/errors.js';
+import type { DriftOptions } from './options.js';
+import { checkTargets, interruptible, type ProjectRun, withProject } from './run.js';
+
+type Draft = Composed & { readonly stray: Stray; readonly path: string };
+
+/** Writes a manifest for each live object that has none. It only reads the appliance, and never overwrites a file. */
+export function importObjects(options: DriftOptions): Promise<ImportResult> {
+  const { dir = '.' } = options;
+  withFile('write', dir, () => mkdirSync(dir, { recursive: true }));
+  const work = async (run: ProjectRun): Promise<ImportResult> => {
+    const skipped: Diagnostic[] = [];
+    const drafts = await interruptible(draftAll(run, skipped), options.signal);
+    const imported = drafts.map(({ stray, path, files, declared }): Adoption => {
+      for (const [file, text] of files) createFile(run.settings.root, file, text);
+      const secrets = Object.values(declared.secrets).flatMap(({ fromEnv }) => fromEnv ?? []);
+      return { ...stray.object, file: path, secrets };
+    });
+    return { formatVersion: 1, imported, skipped };
+  };
+  return withProject(options, work, { allowEmpty: true });
+}
+
+async function draftAll(run: ProjectRun, skipped: Diagnostic[]): Promise<Draft[]> {
+  const adopt = await readableKinds(run, skipped);
+  const snapshot = await survey(run.reader, kinds, run.objects, { ...run.scope, adopt });
+  const strays = snapshot.strays
+    .filter(({ kind }) => adopt.includes(kind))
+    .sort((a, b) => compareText(a.object.address, b.object.address));
+  checkTargets(
+    run,
+    strays.map((stray) => stray.object),
+  );
+  const skip = ({ object }: Stray, reason: string, hint?: string): [] => {
+    skipped.push({
+      severity: 'warning',
+      address: object.address,
+      message: `Not imported: ${reason.replace(/\.?$/, '.')}`,
+      hint,
+    });
+    return [];
+  };
+  const byName = groupBy(strays, ({ object }) => `${object.kind}/${object.name}`);
+  const expressible = strays.flatMap((stray) => {
+    const { kind, object, live } = stray;
+    const twins =
+      byName.get(`${kind.name}/${object.name}`)?.filter((other) => sameIdentity(kind, live.spec, other.live.spec)) ??
+      [];
+    if (live.inexpressible) return skip(stray, live.inexpressible);
+    if (twins.length < 2) return [stray];
+    const { message, hint } = ambiguity(twins.map((twin) => twin.live));
+    return twins[0] === stray ? skip(stray, message, hint) : [];
+  });
+  const placements = await place(run, expressible);
+  const attempts = await Promise.all(
+    [...placements].map(([stray, placement]) =>
+      draft(run, snapshot, stray, placement).catch((error: unknown) => {
+        // A failure of the appliance is not the object's, and a later run may well import it.
+        if (!(error instanceof VraformError) || error.code !== 'invalid') throw error;
+        return { stray, reason: error.message };
+      }),
+    ),
+  );
+  const drafts = attempts.flatMap((attempt) => ('reason' in attempt ? skip(attempt.stray, attempt.reason) : [attempt]));
+  const conflicts = new Map(
+    checkTogether(kinds, [...run.objects, ...drafts.map(({ declared }) => declared)]).filter(([, diagnostic]) =>
+      isError(diagnostic),
+    ),
+  );
+  return drafts.flatMap((each) => {
+    const conflict = conflicts.get(each.declared);
+    return conflict ? skip(each.stray, conflict.message, conflict.hint) : [each];
+  });
+}
+
+/** Few users have every role, so a kind that was not asked for by name may be out of reach. */
+async function readableKinds({ reader, scope: { targets } }: ProjectRun, skipped: Diagnostic[]): Promise<Kind[]> {
+  const wanted = kinds.filter((kind) => targets?.reaches(kind.name) ?? true);
+  const refusals = await Promise.all(
+    wanted.map((kind) =>
+      reader.list(kind).then(
+        () => undefined,
+        (error: unknown) => {
+          if (!hasStatus(error, 403) || targets?.patterns.some((pattern) => pattern.startsWith(`${kind.name}/`)))
+            throw error;
+          return error;
+        },
+      ),
+    ),
+  );
+  if (refusals.every(Boolean)) throw refusals[0];
+  for (const { name, role } of wanted.filter((_, index) => refusals[index])) {
+    skipped.push({
+      severity: 'warning',
+      address: `${name}/*`,
+      message: `Not imported: listing them takes the ${role} role.`,
+    });
+  }
+  return wanted.filter((_, index) => !refusals[index]);
+}
+
+async function place({ settings }: ProjectRun, strays: readonly Stray[]): Promise<Map<Stray, Placement>> {
+  const { root, environment, environments } = settings;
+  const base = await folderForNewManifests(settings, 'kinds/name.yaml');
+  const schemaPath = `${SCHEMA_FOLDER}/manifest.json`;
+  const shared = {
+    // What is live in one environment must not be created in the others until someone decides so.
+    environments: environment && environments.length > 1 ? [environment.name] : undefined,
+    schemaPath: isTaken(root, schemaPath) ? schemaPath : undefined,
+  };
+  const placement = ({ kind }: Stray, stem: string, label: string): Placement => ({
+    ...shared,
+    label,
+    path: posix.join(base, folderOf(kind.name), `${stem}.yaml`),
+    filesFolder: posix.join(base, 'content', stem),
+  });
+  const isFree = ({ kind }: Stray, { path, filesFolder }: Placement): boolean =>
+    !isTaken(root, path) && !(kind.attach && isTaken(root, filesFolder));
+  const rivals = groupBy(strays, ({ object }) => `${object.kind}/${stemOf(object.name)}`);
+  return new Map(
+    strays.map((stray) => {
+      const { kind, name, address } = stray.object;
+      const stem = stemOf(name);
+      const long = distinctStem(stem, address);
+      // A variable's name keeps only ASCII letters and digits, so other stems need the digest to differ.
+      let chosen = placement(stray, stem, /^[a-z\d-]+$/.test(stem) ? stem : long);
+      if (rivals.get(`${kind}/${stem}`)?.length !== 1 || !isFree(stray, chosen)) chosen = placement(stray, long, long);
+      for (let copy = 2; !isFree(stray, chosen); copy++)
+        chosen = placement(stray, `${long}-${copy}`, `${long}-${copy}`);
+      return [stray, chosen];
+    }),
+  );
+}
+
+/** The plan after an import must be empty, so each manifest is read back and compared as a plan would. */
+async function draft(
+  { reader: { vra } }: ProjectRun,
+  { directory }: Snapshot,
+  stray: Stray,
+  placement: Placement,
+): Promise<Draft> {
+  const { kind, object, live } = stray;
+  const description = kind.describe ? await reading(kind, `read ${object.address}`, kind.describe(vra, live)) : live;
+  const spec = directory.withNames(kind, description.spec);
+  const composed = composeManifest(kind, live.name, { ...description, spec }, placement);
+  const { declared } = composed;
+  const { current = {}, notChecked } = await observe(vra, kind, declared, live);
+  const named = directory.withNames(kind, current, declared.spec);
+  const difference = compare({ kind, object, declared, goal: 'keep', live, current: named, notChecked });
+  if (!difference) return { ...composed, stray, path: placement.path };
+  throw new VraformError('invalid', `a manifest cannot express its ${difference.changes[0]?.field ?? 'name'}`);
+}

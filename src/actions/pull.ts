@@ -1,0 +1,97 @@
+import { isCovered } from '../core/changes.js';
+import { type Diagnostic, isError, VraformError } from '../core/errors.js';
+import type { FieldChange } from '../core/plan.js';
+import type { PullResult } from '../core/results.js';
+import { compare, ignoredPaths } from '../engine/compare.js';
+import { reading } from '../engine/reader.js';
+import { findRenames } from '../engine/renames.js';
+import { diagnose, type Pair, type Stray } from '../engine/snapshot.js';
+import { survey } from '../engine/survey.js';
+import { kinds } from '../kinds/index.js';
+import { ProjectEditor } from '../manifest/project-editor.js';
+import type { VraClient } from '../vra/client.js';
+import type { DriftOptions } from './options.js';
+import { checkTargets, interruptible, type ProjectRun, withProject } from './run.js';
+
+/** Edits the project's files to match what is live. It only reads the appliance. */
+export function pull(options: DriftOptions): Promise<PullResult> {
+  return withProject(options, async (run) => {
+    const editor = new ProjectEditor(run.settings);
+    const result = await interruptible(draftEdits(run, editor), options.signal);
+    return { ...result, files: editor.save() };
+  });
+}
+
+async function draftEdits(run: ProjectRun, editor: ProjectEditor): Promise<Omit<PullResult, 'files'>> {
+  const snapshot = await survey(run.reader, kinds, run.objects, run.scope);
+  checkTargets(run, []);
+  const { diagnostics, pairs } = snapshot;
+  if (diagnostics.some(isError)) throw new VraformError('refused', 'Nothing was pulled.', { diagnostics });
+  const renames = await findRenames(run.reader, snapshot);
+  const pulled: PullResult['pulled'][number][] = [];
+  const skipped: Diagnostic[] = [];
+  for (const pair of pairs.filter(({ goal }) => goal === 'keep')) {
+    const obstacle = obstacleOf(pair, renames.get(pair));
+    if (obstacle) skipped.push(diagnose(pair, { severity: 'warning', ...obstacle }));
+    if (!pair.live || pair.live.pending) continue;
+    const { taken, refused } = await takeChanges(run.reader.vra, pair, editor);
+    const fields = taken.map(({ field, before, after }) => ({ field, declared: after, live: before }));
+    if (fields.length > 0) pulled.push({ ...pair.object, fields });
+    for (const [{ field, path }, { message, hint }] of refused) {
+      skipped.push(
+        diagnose(pair, { severity: 'warning', path, message: `${field} was not pulled: ${message}.`, hint }),
+      );
+    }
+  }
+  return { formatVersion: 1, pulled, skipped };
+}
+
+function obstacleOf(
+  { live, notChecked }: Pair,
+  lookalike: Stray | undefined,
+): Pick<Diagnostic, 'message' | 'hint'> | undefined {
+  if (live) {
+    const detail = live.pending ?? notChecked;
+    return detail === undefined ? undefined : { message: `Not checked: ${detail}` };
+  }
+  // It may simply not be applied yet, and a manifest that went would become a delete in another environment.
+  return {
+    message: 'It is not live, and its manifest was left as it is.',
+    hint: lookalike
+      ? `It may have been renamed to ${lookalike.object.address}. To accept that, change metadata.name.`
+      : 'Apply to create it, or delete the manifest.',
+  };
+}
+
+async function takeChanges(
+  vra: VraClient,
+  pair: Pair,
+  editor: ProjectEditor,
+): Promise<{ taken: FieldChange[]; refused: Map<FieldChange, VraformError> }> {
+  const { kind, declared, live, object } = pair;
+  const changes = compare(pair)?.changes.filter(({ path }) => !isIgnored(pair, path)) ?? [];
+  const isAttached = ({ path }: FieldChange): boolean => Object.values(kind.comparedAs ?? {}).includes(path[0] ?? '');
+  const refused = editor.amend(
+    kind,
+    declared,
+    changes.filter((change) => !isAttached(change)),
+  );
+  for (const change of changes.filter(isAttached)) {
+    try {
+      const revision =
+        live &&
+        kind.revise &&
+        (await reading(kind, `read ${object.address}`, kind.revise(vra, declared, live, change.path)));
+      if (revision) editor.rewrite(revision.file, revision.text);
+    } catch (error) {
+      if (!(error instanceof VraformError) || error.code !== 'refused') throw error;
+      refused.set(change, error);
+    }
+  }
+  return { taken: changes.filter((change) => !refused.has(change)), refused };
+}
+
+/** The changes of a replace include ignored fields, because a create would set them. */
+function isIgnored({ kind, declared }: Pair, path: FieldChange['path']): boolean {
+  return isCovered(path, ignoredPaths(kind, declared));
+}
