@@ -21,7 +21,7 @@ export function diffSpecs(schema: SchemaNode, before: JsonObject, after: JsonObj
       changes.push({ field: fieldName(schema, path), path, before: old, after: next });
       return;
     }
-    for (const key of new Set([...oldParts.keys(), ...nextParts.keys()])) {
+    for (const key of new Set([...Object.keys(node.properties ?? {}), ...oldParts.keys(), ...nextParts.keys()])) {
       visit(childSchema(node, key), [...path, key], oldParts.get(key), nextParts.get(key), isSet(node));
     }
   };

@@ -47,7 +47,10 @@ const ROLES: Readonly<Record<Role, { id: string; name: string }>> = {
 const ROLE_NAMES = Object.keys(ROLES) as Role[];
 
 export function readRoles(vra: VraClient, groupPath: string): Promise<RoleRow[]> {
-  return vra.list<RoleRow>(`${groupPath}/roles`, { key: (row) => `${row.scopeRoleRef}/${row.name}`, orderBy: [''] });
+  return vra.list<RoleRow>(`${groupPath}/roles`, {
+    key: (row) => `${row.scopeRoleRef}/${row.name}`,
+    orderBy: ['name asc', ''],
+  });
 }
 
 export function decodeMembers(rows: readonly RoleRow[]): Members {

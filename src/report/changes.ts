@@ -26,10 +26,7 @@ export function changeLines(field: string, before: Json | undefined, after: Json
   }
   const only = after ?? before;
   // An item of a set of names is its own key.
-  const key = `[${only}]`;
-  if (mark !== '~' && typeof only === 'string' && field.endsWith(key)) {
-    return [{ mark, text: `${field.slice(0, -key.length)}: ${valueText(only)}` }];
-  }
+  if (mark !== '~' && typeof only === 'string' && field.endsWith(`[${only}]`)) return [{ mark, text: field }];
   return [{ mark, text: `${field}: ${mark === '~' ? `${valueText(before)} -> ` : ''}${valueText(only)}` }];
 }
 

@@ -110,7 +110,8 @@ export async function startRig(options = {}) {
         return true;
       };
       const result = await explained(rig.apply({ ...more, confirm }));
-      expect(result.steps.filter(({ status }) => status !== 'done')).toEqual([]);
+      const unfinished = result.steps.filter(({ status }) => status !== 'done');
+      expect(unfinished, JSON.stringify(unfinished)).toEqual([]);
       const requests = await rig.requestsOf(async () => {
         expect((await explained(rig.plan({ ...more, rotate: undefined }))).steps).toEqual([]);
       });

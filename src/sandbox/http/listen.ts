@@ -35,7 +35,7 @@ export async function listen(settings: Settings, serve: RequestListener): Promis
 }
 
 async function secureServer(serve: RequestListener): Promise<{ server: Server; certificate: string }> {
-  const [https, selfsigned] = await Promise.all([import('node:https'), import('selfsigned')]);
+  const [https, { default: selfsigned }] = await Promise.all([import('node:https'), import('selfsigned')]);
   const pems = await selfsigned.generate([{ name: 'commonName', value: 'localhost' }], {
     keyType: 'ec',
     algorithm: 'sha256',
