@@ -6,6 +6,11 @@ export function normalText(text: string): string {
   return /[^\n -~]/.test(text) ? text.replace(/\r\n?/g, '\n').normalize('NFC') : text;
 }
 
+/** What `yes`, `Off` and the like mean where true or false is wanted. */
+export function booleanOf(text: string): boolean | undefined {
+  return /^(true|yes|on|false|no|off)$/i.test(text) ? /^(true|yes|on)$/i.test(text) : undefined;
+}
+
 export function count(amount: number, noun: string, plural = `${noun}s`): string {
   return `${amount} ${amount === 1 ? noun : plural}`;
 }

@@ -63,7 +63,7 @@ export async function listDirectories<Row extends { domain: string }>(
   tenant: string,
 ): Promise<Row[] | undefined> {
   try {
-    return await vra.list<Row>(directoriesPath(tenant), { key: (store) => store.domain, orderBy: ['', 'name asc'] });
+    return await vra.list<Row>(directoriesPath(tenant), { key: (store) => store.domain, orderBy: ['name asc', ''] });
   } catch (error) {
     // The run's own tenant exists, so there a 404 is a fault.
     if (hasStatus(error, 404) && tenant !== vra.tenant) return undefined;
@@ -206,7 +206,7 @@ async function nearestPrincipals(vra: VraClient, tenant: string, name: string): 
 }
 
 function principalRows(vra: VraClient, path: string): Promise<Principal[]> {
-  return vra.list<Principal>(path, { key: keyOf, orderBy: ['', 'name asc'] });
+  return vra.list<Principal>(path, { key: keyOf, orderBy: ['name asc', ''] });
 }
 
 function keyOf(row: Principal): string {

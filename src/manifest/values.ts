@@ -3,7 +3,7 @@ import { VraformError } from '../core/errors.js';
 import { isRecord, type Json, type JsonObject } from '../core/json.js';
 import { LIMITS } from '../core/limits.js';
 import { childSchema, type SchemaNode } from '../core/schema.js';
-import { normalText, quote } from '../core/text.js';
+import { booleanOf, normalText, quote } from '../core/text.js';
 import {
   aliasTargets,
   type DataPath,
@@ -31,7 +31,6 @@ export interface Reading {
 const NULL = /^(~|null|Null|NULL|)$/;
 const WHOLE_NUMBER = /^[+-]?\d+(\.0*)?$/;
 const STANDARD_TAG = /^(!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq))$/;
-const BOOLEANS = new Map(Object.entries({ true: true, yes: true, on: true, false: false, no: false, off: false }));
 
 /** A document's value, with each scalar read as the type that the schema wants there. */
 export function readValue(root: Node | null, schema: SchemaNode, variables?: Variables): Reading {
@@ -146,7 +145,7 @@ function coerce(value: Json, schema: SchemaNode): Json {
   }
   const text = normalText(String(value));
   if (schema.type === 'integer') return WHOLE_NUMBER.test(text) ? Number(text) : value;
-  if (schema.type === 'boolean') return BOOLEANS.get(text.toLowerCase()) ?? value;
+  if (schema.type === 'boolean') return booleanOf(text) ?? value;
   if (!schema.type?.includes('string')) return value;
   return schema.enum?.find((option) => String(option).toLowerCase() === text.toLowerCase()) ?? text;
 }

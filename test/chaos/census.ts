@@ -1,6 +1,4 @@
-import { PATHS, rawClient } from '../support/raw.js';
-
-const TENANTS = '/identity/api/tenants';
+import { CONSUMER, GROUPS, PATHS, rawClient, TENANTS } from '../support/raw.js';
 
 /** Every object on the appliance by raw requests, as `{ address, id, row }`. */
 export async function census({ raw, sandbox }) {
@@ -11,7 +9,7 @@ export async function census({ raw, sandbox }) {
   const granted = roles.filter(({ id }) => id === 'CSP_TENANT_ADMIN');
   const lists = await Promise.all([
     ...Object.entries(PATHS).map(([kind, path]) => rowsOf(kind, raw.list(path))),
-    rowsOf('BusinessGroup', raw.list(`${TENANTS}/acme/subtenants`)),
+    rowsOf('BusinessGroup', raw.list(GROUPS)),
     rowsOf(
       'IdentityStore',
       raw.list(`${TENANTS}/acme/directories`, 'domain'),
@@ -20,12 +18,7 @@ export async function census({ raw, sandbox }) {
     ),
     rowsOf('Tenant', rawClient(sandbox.systemEnv).list(TENANTS), (row) => row.id),
     rowsOf('RoleAssignment', granted, () => 'bob@example.com'),
-    rowsOf(
-      'Deployment',
-      raw.list('/catalog-service/api/consumer/resourceViews', 'name'),
-      marker,
-      (row) => row.resourceId,
-    ),
+    rowsOf('Deployment', raw.list(`${CONSUMER}/resourceViews`, 'name'), marker, (row) => row.resourceId),
   ]);
   return lists.flat();
 }

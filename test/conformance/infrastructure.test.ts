@@ -6,6 +6,7 @@ import { validate } from '../../src/index.js';
 import { entry, PATHS } from '../support/raw.js';
 import { isWrite, manifest, refusal, startRig } from '../support/rig.js';
 import { readSample, samplePath } from '../support/samples.js';
+import { serve } from './serve.js';
 
 const GUIDE = 'programming-guide';
 const POSTMAN = 'vra-api-samples-for-postman';
@@ -25,20 +26,6 @@ function objectsIn(pattern) {
         ]);
       }),
   );
-}
-
-/** Serves `rows` in place of a collection. A PUT replaces its row, as a faithful server would. */
-function serve(rig, collection, rows) {
-  rig.sandbox.intercept(({ method, path, body }) => {
-    if (path === collection && method === 'GET') {
-      return { status: 200, body: { links: [], content: rows, metadata: { size: 0, totalElements: rows.length } } };
-    }
-    const index = rows.findIndex(({ id }) => decodeURIComponent(path) === `${collection}/${String(id).trim()}`);
-    if (index < 0) return undefined;
-    if (method === 'GET') return { status: 200, body: rows[index] };
-    rows[index] = body;
-    return { status: 204 };
-  });
 }
 
 /** Imports the sample, which must give a valid manifest and an empty plan. Resolves to a function that edits it. */

@@ -13,7 +13,7 @@ import { isWrite, manifest, RELEASES, startRig, stepsOf } from './rig.js';
  * - `beside`: other manifests that the subject needs; `prepare(rig)`: files, secrets and raw set-up;
  * - `renames: false` where the name is fixed, and `keepsId: false` where a rename may change the id;
  * - `nth(index)`: the name and spec of one of many objects, where the default of numbered copies does not work;
- * - `rig`: options for the sandbox; `releases`: where not both.
+ * - `rig`: options for the sandbox, and `options`: for each apply; `releases`: where not both.
  */
 export function describeContract(testCase) {
   const { title, kind, name = 'subject', beside = [], read, stages } = testCase;
@@ -35,7 +35,7 @@ export function describeContract(testCase) {
       let current = name;
       const reach = (metadata = {}) => {
         rig.declare(beside, manifest(kind, current, spec, metadata));
-        return rig.converge();
+        return rig.converge(testCase.options);
       };
 
       rig.declare(beside, manifest(kind, name, spec));

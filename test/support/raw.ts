@@ -6,31 +6,37 @@ export const PATHS = {
   ContentPackage: '/content-management-service/api/packages',
 };
 
+export const TENANTS = '/identity/api/tenants';
+export const GROUPS = `${TENANTS}/acme/subtenants`;
+export const CONSUMER = '/catalog-service/api/consumer';
+
 /** Marks a request as the test's own, so that interceptors can let it through. */
 export const RAW_HEADER = 'x-test-raw';
+
+const isJson = (body) => body !== undefined && !(body instanceof FormData);
 
 /** Plain `fetch` against an appliance: the tests' eyes and hands, sharing no code with vraform. */
 export function rawClient(env) {
   let token: string | undefined;
-  const exchange = (method, path, body) =>
+  const exchange = (method, path, body, accept = 'application/json') =>
     fetch(env.VRA_URL + path, {
       method,
       headers: {
-        accept: 'application/json',
+        accept,
         [RAW_HEADER]: '1',
         ...(token && { authorization: `Bearer ${token}` }),
-        ...(body !== undefined && { 'content-type': 'application/json' }),
+        ...(isJson(body) && { 'content-type': 'application/json' }),
       },
-      body: body === undefined ? undefined : JSON.stringify(body),
+      body: isJson(body) ? JSON.stringify(body) : body,
     });
 
-  async function send(method, path, body = undefined) {
-    let response = token && (await exchange(method, path, body));
+  async function send(method, path, body = undefined, accept = undefined) {
+    let response = token && (await exchange(method, path, body, accept));
     if (!response || response.status === 401) {
       token = undefined;
       const login = { username: env.VRA_USERNAME, password: env.VRA_PASSWORD, tenant: env.VRA_TENANT };
       token = (await (await exchange('POST', '/identity/api/tokens', login)).json()).id;
-      response = await exchange(method, path, body);
+      response = await exchange(method, path, body, accept);
     }
     return response;
   }
@@ -71,6 +77,11 @@ export function rawClient(env) {
     post: async (path, body) => (await succeed('POST', path, body)).id,
     put: (path, body = undefined) => succeed('PUT', path, body),
     delete: (path) => succeed('DELETE', path),
+    upload(path, zip) {
+      const form = new FormData();
+      form.set('file', new Blob([zip]), 'upload.zip');
+      return send('POST', path, form);
+    },
     /** A console edit: read, change in place, write back. */
     async edit(path, name, change) {
       const object = await named(path, name);

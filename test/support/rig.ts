@@ -1,10 +1,9 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { apply, drift, plan, VraformError } from '../../src/index.js';
 import { startSandbox } from '../../src/sandbox/index.js';
 import { runCli, scratchFolder, startCli } from './cli.js';
+import { writeFiles } from './project.js';
 import { rawClient } from './raw.js';
 
 export const RELEASES = ['7.0', '7.6'];
@@ -72,12 +71,7 @@ export async function startRig(options = {}) {
     raw: rawClient(sandbox.env),
 
     /** Writes files, by their path in the project. */
-    write(files) {
-      for (const [path, content] of Object.entries(files)) {
-        mkdirSync(dirname(join(dir, path)), { recursive: true });
-        writeFileSync(join(dir, path), content);
-      }
-    },
+    write: (files) => writeFiles(dir, files),
     /** Makes these the manifests of main.yaml. */
     declare: (...manifests) =>
       rig.write({

@@ -53,7 +53,7 @@ export function pickAction(actions: readonly Action[], { resource, verb, binding
 }
 
 export async function findAction(vra: VraClient, job: Job): Promise<Action> {
-  return pickAction(await vra.list<Action>(actionsPath(job), { orderBy: [''] }), job);
+  return pickAction(await vra.list<Action>(actionsPath(job), { orderBy: ['id', ''] }), job);
 }
 
 export function fillAction(template: Template, name: string, { data }: Job): JsonObject {

@@ -1,6 +1,6 @@
 import type { Path } from '../../core/changes.js';
 import { isRecord, type Json, type JsonObject, own } from '../../core/json.js';
-import { nearestHint, normalText, quote } from '../../core/text.js';
+import { booleanOf, nearestHint, normalText, quote } from '../../core/text.js';
 import { entriesOf, itemsOf, type Literal, type LiteralMap, plainValue } from '../../vra/literals.js';
 import type { Problem } from '../kind.js';
 
@@ -32,7 +32,7 @@ export function mergeInputs(data: JsonObject, inputs: JsonObject): JsonObject {
       const blank = isWrapped(base[0]) ? { ...base[0], data: {} } : undefined;
       return input.map((item, index) => merge(base[index] ?? blank, item) ?? null);
     }
-    if (!isRecord(base) || !isRecord(input)) return input;
+    if (!isRecord(base) || !isRecord(input)) return typedLike(base, input);
     return isWrapped(base) ? { ...base, data: mergeInputs(base.data, input) } : mergeInputs(base, input);
   };
   return { ...data, ...mapValues(inputs, (input, key) => merge(own(data, key), input)) };
@@ -42,8 +42,7 @@ export function mergeInputs(data: JsonObject, inputs: JsonObject): JsonObject {
 export function checkInputs(data: JsonObject, inputs: JsonObject, at: Path): Problem[] {
   const check = (base: Json | undefined, input: Json | undefined, path: Path): Problem[] => {
     const expected = shapeOf(base);
-    // Custom properties are text in the template, whatever they hold.
-    if (expected && expected !== shapeOf(input) && (expected !== 'text' || typeof input === 'object')) {
+    if (expected && expected !== shapeOf(typedLike(base, input))) {
       const message = `${path.join('.')} is ${expected} in the request template, not ${shapeOf(input)}.`;
       return [{ severity: 'error', message, hint: `Write it as ${expected}.`, path }];
     }
@@ -57,6 +56,15 @@ export function checkInputs(data: JsonObject, inputs: JsonObject, at: Path): Pro
     const message = `The request template has no ${quote(key)} under ${at.join('.')}.`;
     return [{ severity: 'error', message, hint: nearestHint(key, Object.keys(data)), path: [...at, key] }];
   });
+}
+
+/** Inputs have no schema offline, so a plain value gets its type here. One that does not fit stays as it is. */
+function typedLike(model: Json | undefined, input: Json | undefined): Json | undefined {
+  if (input === undefined || typeof input === 'object') return input;
+  const text = String(input);
+  if (typeof model === 'number') return /^-?\d+(\.\d+)?$/.test(text) ? Number(text) : input;
+  if (typeof model === 'boolean') return booleanOf(text) ?? input;
+  return typeof model === 'string' ? text : input;
 }
 
 function shapeOf(value: Json | undefined): string | undefined {
@@ -133,7 +141,7 @@ function isSameData(base: Json | undefined, live: Json | undefined): boolean {
 /** The server may hand a number back as text, and blank as null. */
 function sameValue(a: Json | undefined, b: Json | undefined): boolean {
   if ([a, b].some((value) => typeof value === 'object' && value !== null)) return false;
-  return normalText(String(a ?? '')) === normalText(String(b ?? ''));
+  return normalText(String(a ?? '')) === normalText(String(typedLike(a, b) ?? ''));
 }
 
 function withoutHidden(value: Json | undefined): Json | undefined {

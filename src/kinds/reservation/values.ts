@@ -1,5 +1,6 @@
 import { isRecord, type Json } from '../../core/json.js';
 import type { Ref } from '../../core/ref.js';
+import { booleanOf } from '../../core/text.js';
 import { type Complex, entriesOf, type Primitive } from '../../vra/literals.js';
 import type { Slot } from './layout.js';
 
@@ -19,10 +20,10 @@ export function asPrimitive({ shape }: Slot, value: Json): Primitive | undefined
       return /^-?\d+$/.test(text) ? { type: shape, value: Number(text) } : undefined;
     case 'decimal':
       return Number.isFinite(Number(text)) ? { type: shape, value: Number(text) } : undefined;
-    case 'boolean':
-      return /^(true|yes|on|false|no|off)$/i.test(text)
-        ? { type: shape, value: /^(true|yes|on)$/i.test(text) }
-        : undefined;
+    case 'boolean': {
+      const flag = booleanOf(text);
+      return flag === undefined ? undefined : { type: shape, value: flag };
+    }
     default:
       return { type: shape, value: text };
   }

@@ -1,0 +1,21 @@
+# yaml-language-server: $schema=../../../../schemas/manifest.json
+apiVersion: vraform/v1
+kind: RoleAssignment
+metadata:
+  name: alice@corp.example.com
+spec:
+  roles: [CSP_APPROVAL_ADMIN]
+---
+apiVersion: vraform/v1
+kind: BusinessGroup
+metadata:
+  name: Web
+spec:
+  description: The web team
+  managerEmails: [alice@corp.example.com]
+  members:
+    managers: [admin@corp.example.com, alice@corp.example.com]
+    users: [bob@corp.example.com]
+  machinePrefix: dev-
+  properties:
+    CostCenter: "4711"

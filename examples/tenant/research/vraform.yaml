@@ -1,0 +1,3 @@
+manifests: [manifests]
+owns:
+  - Deployment/web-*
