@@ -1,0 +1,54 @@
+export interface PullRequest {
+  readonly api: string;
+  /** `owner/name`. */
+  readonly repository: string;
+  readonly number: number;
+  readonly token: string;
+}
+
+interface Comment {
+  readonly id: number;
+  readonly body?: string;
+  readonly user?: { readonly login: string; readonly type: string };
+}
+
+const PAGE_SIZE = 100;
+
+/** Keeps one comment per `key` on a pull request: the first call adds it, and later ones replace its text. */
+export async function keepComment(pull: PullRequest, key: string, markdown: string): Promise<void> {
+  const marker = `<!-- vraform ${Buffer.from(key).toString('hex')} -->`;
+  const issues = `/repos/${pull.repository}/issues`;
+  const existing = await findOwn(pull, marker);
+  const body = { body: `${marker}\n${markdown}` };
+  if (existing) await call(pull, 'PATCH', `${issues}/comments/${existing.id}`, body);
+  else await call(pull, 'POST', `${issues}/${pull.number}/comments`, body);
+}
+
+/** Anyone can type the marker, and could then edit the plan that reviewers read. So the author must be this token. */
+async function findOwn(pull: PullRequest, marker: string): Promise<Comment | undefined> {
+  // A workflow's or an app's token has no user, and comments as a bot.
+  const self = await call<{ login: string }>(pull, 'GET', '/user').catch(() => undefined);
+  const isOwn = ({ body, user }: Comment): boolean =>
+    body?.startsWith(marker) === true && (self ? user?.login === self.login : user?.type === 'Bot');
+  for (let page = 1; ; page++) {
+    const path = `/repos/${pull.repository}/issues/${pull.number}/comments?per_page=${PAGE_SIZE}&page=${page}`;
+    const comments = await call<Comment[]>(pull, 'GET', path);
+    const own = comments.find(isOwn);
+    if (own || comments.length < PAGE_SIZE) return own;
+  }
+}
+
+async function call<T>({ api, token }: PullRequest, method: string, path: string, body?: unknown): Promise<T> {
+  const response = await fetch(api + path, {
+    method,
+    headers: {
+      accept: 'application/vnd.github+json',
+      authorization: `Bearer ${token}`,
+      'content-type': 'application/json',
+    },
+    body: JSON.stringify(body),
+    signal: AbortSignal.timeout(60_000),
+  });
+  if (!response.ok) throw new Error(`${method} ${path} gave HTTP ${response.status}.`);
+  return (await response.json()) as T;
+}

@@ -1,0 +1,81 @@
+# Save as .github/workflows/vraform.yml. Replace OWNER and COMMIT with where vraform is, and the commit that you trust.
+name: vraform
+
+on:
+  pull_request:
+  push:
+    branches: [main]
+  schedule:
+    - cron: "17 3 * * *"
+
+permissions:
+  contents: read
+
+# One plan and apply at a time for this environment. Pull requests and the schedule only read, and queue by themselves.
+concurrency:
+  group: vraform-prod-${{ github.event_name }}-${{ github.ref }}
+  cancel-in-progress: false
+
+# With the address set here, an edited vraform.yaml cannot send the credentials elsewhere.
+env:
+  VRA_URL: ${{ vars.VRA_URL }}
+  VRA_TENANT: ${{ vars.VRA_TENANT }}
+  VRA_USERNAME: ${{ secrets.VRA_USERNAME }}
+
+jobs:
+  plan:
+    if: github.event_name != 'schedule'
+    runs-on: self-hosted # it must reach the appliance
+    permissions:
+      contents: read
+      pull-requests: write
+    outputs:
+      exit-code: ${{ steps.plan.outputs.exit-code }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with: { node-version: 24 }
+      - id: plan
+        uses: OWNER/vraform/.github/actions/vraform@COMMIT
+        with: { command: plan, dir: infra, environment: prod }
+        env:
+          VRA_PASSWORD: ${{ secrets.VRA_PASSWORD }}
+      - if: github.event_name == 'push'
+        uses: actions/upload-artifact@v4
+        with: { name: plan, path: vraform.plan, retention-days: 7 }
+
+  apply:
+    needs: plan
+    if: github.event_name == 'push' && needs.plan.outputs.exit-code == '2'
+    runs-on: self-hosted
+    environment: prod # give it required reviewers to have the saved plan approved
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with: { node-version: 24 }
+      - uses: actions/download-artifact@v4
+        with: { name: plan }
+      - uses: OWNER/vraform/.github/actions/vraform@COMMIT
+        with: { command: apply, dir: infra, environment: prod }
+        env:
+          VRA_PASSWORD: ${{ secrets.VRA_PASSWORD }}
+          DEPLOY_KEY: ${{ secrets.DEPLOY_KEY }} # each `fromEnv` of your manifests; only apply needs them
+
+  drift:
+    if: github.event_name == 'schedule'
+    runs-on: self-hosted
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with: { node-version: 24 }
+      - uses: OWNER/vraform/.github/actions/vraform@COMMIT
+        with:
+          command: drift
+          dir: infra
+          environment: prod
+          args: --out=drift.html
+        env:
+          VRA_PASSWORD: ${{ secrets.VRA_PASSWORD }}
+      - if: ${{ !cancelled() }}
+        uses: actions/upload-artifact@v4
+        with: { name: drift, path: drift.html }

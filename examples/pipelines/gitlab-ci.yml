@@ -1,0 +1,40 @@
+# Save as .gitlab-ci.yml, in a repository whose package.json has vraform as a dependency.
+# Set VRA_URL, VRA_TENANT, VRA_USERNAME, VRA_PASSWORD and each `fromEnv` of your manifests as CI/CD variables,
+# and add a pipeline schedule for the drift report.
+default:
+  image: node:24
+  before_script:
+    - npm ci
+    - export PATH="$PWD/node_modules/.bin:$PATH"
+
+plan:
+  rules:
+    - if: $CI_PIPELINE_SOURCE == "merge_request_event"
+  script:
+    - vraform plan infra --env prod --out prod.plan
+    - vraform show prod.plan --format markdown > plan.md
+  artifacts:
+    expose_as: vraform plan
+    paths: [plan.md]
+
+apply:
+  rules:
+    - if: $CI_PIPELINE_SOURCE == "push" && $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH
+  environment: prod # turn on "Prevent outdated deployment jobs", so that an older commit never follows a newer one
+  resource_group: vraform-prod # one apply at a time
+  interruptible: false
+  script:
+    - vraform apply infra --env prod --auto-approve
+  allow_failure:
+    exit_codes: 3 # waiting for an approval
+
+drift:
+  rules:
+    - if: $CI_PIPELINE_SOURCE == "schedule"
+  script:
+    - vraform drift infra --env prod --out drift.html --out drift.xml
+  artifacts:
+    when: always
+    paths: [drift.html]
+    reports:
+      junit: drift.xml

@@ -1,0 +1,75 @@
+import { expect, test } from 'vitest';
+import { PATHS } from '../support/raw.js';
+import { manifest, startRig } from '../support/rig.js';
+import { runAction, startGitHub, TOKEN } from './github.js';
+
+const policy = (name, spec = {}) => manifest('ReservationPolicy', name, spec);
+
+test('one comment per environment follows the plan, and a failure takes its place', async () => {
+  const [rig, github] = [await startRig(), await startGitHub()];
+  const plan = (environment = 'prod') => runAction(rig, github, { environment });
+  rig.configure({ environments: { dev: {}, prod: {} } });
+  rig.declare(policy('gold'));
+  expect(await plan()).toMatchObject({
+    code: 0,
+    output: 'exit-code=2\n',
+    summary: expect.stringContaining('1 to create'),
+  });
+  expect(github.comments).toMatchObject([{ body: expect.stringMatching(/ReservationPolicy\/gold.*abc123/s) }]);
+
+  rig.declare(policy('gold', { descripton: '```' }));
+  const failed = await plan();
+  expect([failed.code, failed.stderr]).toEqual([1, expect.stringMatching(/^::error file=main\.yaml,line=6,col=3/m)]);
+  expect(github.comments).toMatchObject([{ body: expect.stringMatching(/plan failed\n\n````text\n.*descripton/s) }]);
+
+  rig.declare(policy('silver'));
+  await plan('dev');
+  expect(github.comments).toMatchObject([
+    { body: expect.stringContaining('failed') },
+    { body: expect.stringContaining('silver') },
+  ]);
+});
+
+test("its comment is found on a later page, and a person's copy of the marker is left alone", async () => {
+  const [rig, github] = [await startRig(), await startGitHub()];
+  rig.declare(policy('gold'));
+  await runAction(rig, github, {});
+  const [own] = github.comments;
+  const copies = Array.from({ length: 150 }, (_, n) => ({ id: 100 + n, user: { type: 'User' }, body: own.body }));
+  github.comments = [...structuredClone(copies), own];
+  rig.declare(policy('silver'));
+  await runAction(rig, github, {});
+  expect(github.comments).toEqual([...copies, { ...own, body: expect.stringContaining('silver') }]);
+});
+
+test('a flood of errors still fits a comment', async () => {
+  const [rig, github] = [await startRig(), await startGitHub()];
+  rig.declare(Array.from({ length: 1000 }, (_, n) => policy(`p${n}`, { type: 'fast' })));
+  await runAction(rig, github, {});
+  expect(github.comments).toMatchObject([{ body: expect.stringContaining('cut short') }]);
+});
+
+test('a comment that cannot be written fails the step, unless none is wanted', async () => {
+  const [rig, github] = [await startRig(), await startGitHub()];
+  github.canWrite = false;
+  rig.declare(policy('gold'));
+  expect(await runAction(rig, github, {})).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('pull-requests: write'),
+  });
+  expect((await runAction(rig, github, { 'github-token': '' })).code).toBe(0);
+});
+
+test('a manifest cannot reach the GitHub token', async () => {
+  const [rig, github] = [await startRig(), await startGitHub()];
+  rig.declare(
+    manifest('KeyPair', 'key', { computeResource: 'aws-us-east-1', secretKey: { fromEnv: 'INPUT_GITHUB_TOKEN' } }),
+  );
+  await runAction(rig, github, {});
+  expect(await runAction(rig, github, { command: 'apply' })).toMatchObject({
+    code: 1,
+    summary: expect.stringContaining('is not set'),
+  });
+  expect(JSON.stringify(rig.sandbox.requests)).not.toContain(TOKEN);
+  expect(await rig.raw.list(PATHS.KeyPair)).toEqual([]);
+});

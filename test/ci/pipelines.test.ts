@@ -1,0 +1,61 @@
+// No CI server runs here. These tests run what each example pipeline asks of vraform, in the order of its jobs.
+import { cpSync, existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { REPO } from '../support/cli.js';
+import { PATHS } from '../support/raw.js';
+import { startRig } from '../support/rig.js';
+import { runAction, startGitHub } from './github.js';
+
+const example = (name) => readFileSync(join(REPO, 'examples/pipelines', name), 'utf8');
+
+async function repository() {
+  const rig = await startRig();
+  cpSync(join(REPO, 'examples/quick-start'), join(rig.dir, 'infra'), { recursive: true });
+  const environments = { prod: { url: rig.sandbox.url, tenant: 'acme' } };
+  rig.write({ 'infra/vraform.yaml': JSON.stringify({ vars: { quota: 1 }, environments }) });
+  rig.env.DEPLOY_KEY = 'key';
+  return rig;
+}
+
+const editInConsole = ({ raw }) =>
+  raw.edit(PATHS.Reservation, 'web-prod', (live) => Object.assign(live, { priority: 9 }));
+
+test('GitHub Actions', async () => {
+  const [rig, github] = [await repository(), await startGitHub()];
+  const { jobs } = parse(example('github.yml'));
+  const run = (job, event) =>
+    runAction(rig, github, job.steps.find(({ uses }) => uses.includes('/vraform@')).with, event);
+  const uploadOf = (job) => join(rig.dir, job.steps.at(-1).with.path);
+
+  expect(await run(jobs.plan)).toMatchObject({ code: 0, output: 'exit-code=2\n' });
+  expect([github.comments.length, existsSync(uploadOf(jobs.plan))]).toEqual([1, true]);
+  expect(await run(jobs.apply, {})).toMatchObject({ code: 0, summary: expect.stringContaining('8 done') });
+  expect((await run(jobs.drift, {})).code).toBe(0);
+  await editInConsole(rig);
+  expect(await run(jobs.drift, {})).toMatchObject({ code: 1, output: 'exit-code=2\n' });
+  expect(readFileSync(uploadOf(jobs.drift), 'utf8')).toContain('1 object has drifted');
+});
+
+test.each([
+  ['GitLab CI', Object.values(parse(example('gitlab-ci.yml'))).flatMap((job) => job.script ?? [])],
+  ['Jenkins', [...example('Jenkinsfile').matchAll(/'(vraform [^']+)'/g)].map(([, line]) => line)],
+])('%s', async (_name, lines) => {
+  const rig = await repository();
+  const run = async (line) => {
+    const [command, file] = line.split(' > ');
+    const { code, stdout } = await rig.cli(command.split(' ').slice(1));
+    if (file) rig.write({ [file]: stdout });
+    return code;
+  };
+  const read = (file) => readFileSync(join(rig.dir, file), 'utf8');
+  for (const line of lines) expect(await run(line), line).toBe(0);
+  expect(read('plan.md')).toContain('8 to create');
+  await editInConsole(rig);
+  expect(await run(lines.at(-1))).toBe(2);
+  expect([read('drift.xml'), read('drift.html')]).toEqual([
+    expect.stringContaining('failures="1"'),
+    expect.stringContaining('has drifted'),
+  ]);
+});
