@@ -6,13 +6,13 @@ COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts
 COPY tsconfig.json ./
 COPY src src
-COPY schemas schemas
+COPY examples/quick-start examples/quick-start
 RUN npm run build
 
 FROM node:24-slim AS runtime
 COPY --from=build /build/package.json /opt/vraform/
 COPY --from=build /build/dist /opt/vraform/dist
-RUN ln -s /opt/vraform/dist/vraform.js /usr/local/bin/vraform
+RUN ln -s /opt/vraform/dist/vraform.cjs /usr/local/bin/vraform
 USER node
 WORKDIR /project
 

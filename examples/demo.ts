@@ -4,7 +4,7 @@ import { randomBytes } from 'node:crypto';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 
-const CLI = process.argv[2] ?? fileURLToPath(new URL('../dist/vraform.js', import.meta.url));
+const CLI = process.argv[2] ?? fileURLToPath(new URL('../dist/vraform.cjs', import.meta.url));
 const PROJECT = fileURLToPath(new URL('quick-start', import.meta.url));
 
 // No VRA_ setting of your own shell gets through: the demo can reach its sandbox only.

@@ -55,9 +55,7 @@ const program = new Command('vraform')
 addExamples(program, ['vraform sandbox', 'vraform init infra && vraform plan infra', 'vraform help apply']);
 for (const add of COMMANDS) add(program, terminal);
 
-try {
-  await program.parseAsync();
-} catch (error) {
+program.parseAsync().catch((error: unknown) => {
   if (error instanceof CommanderError) terminal.exitWith(error.exitCode);
   else if (error instanceof VraformError) terminal.fail(error);
   else {
@@ -66,4 +64,4 @@ try {
     const stack = process.argv.includes('--verbose') && error instanceof Error ? (error.stack ?? '') : '';
     terminal.err(stack.split('\n').map(terminalText).join('\n'));
   }
-}
+});

@@ -38,16 +38,16 @@ export async function loadManifests(
   const variables = new Variables(settings.vars);
   const sources: string[] = [];
   const readings: (ObjectReading & { readonly path: string })[] = [];
-  let sliceStart = performance.now();
+  let sliceStart = Date.now();
   for (const path of found.paths) {
     for (const reading of readFile(path, settings, kinds, variables)) {
       sources.push(...reading.sources);
       if (reading.environments && !reading.environments.includes(settings.environment?.name ?? '')) continue;
       readings.push({ ...reading, path });
       if (reading.declared && isValid(reading)) onObject?.(reading.declared);
-      if (!onObject || performance.now() - sliceStart < SLICE_MS) continue;
+      if (!onObject || Date.now() - sliceStart < SLICE_MS) continue;
       await breathe();
-      sliceStart = performance.now();
+      sliceStart = Date.now();
     }
   }
   // Which files are content is known only now. A real manifest among them is an error of the package that holds it.

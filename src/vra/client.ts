@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
@@ -231,7 +230,7 @@ function encodeQuery(query: Query = {}): string {
 
 function encodeBody({ json, form }: Call): { body?: string | Buffer; contentType?: string } {
   if (!form) return json === undefined ? {} : { body: JSON.stringify(json), contentType: 'application/json' };
-  const boundary = `vraform-${randomUUID()}`;
+  const boundary = `vraform-${crypto.randomUUID()}`;
   const parts = Object.entries(form).flatMap(([name, value]) => {
     const file = typeof value === 'string' ? '' : '; filename="package.zip"\r\nContent-Type: application/zip';
     return [`--${boundary}\r\nContent-Disposition: form-data; name="${name}"${file}\r\n\r\n`, value, '\r\n'];

@@ -86,7 +86,7 @@ describe.each(Object.keys(SOURCES))('installed from %s', (source) => {
     const node = which === 'Node 24' ? node24 : process.execPath;
     expect(shell(`"${node}" --version`, home)).toContain(which === 'Node 24' ? 'v24.' : process.version);
     await endToEnd((args) =>
-      runCli(args, { node, bin: join(home, 'node_modules/vraform/dist/vraform.js'), env: rig.env, cwd: home }),
+      runCli(args, { node, bin: join(home, 'node_modules/vraform/dist/vraform.cjs'), env: rig.env, cwd: home }),
     );
   });
 

@@ -23,7 +23,7 @@ export function cliPath() {
       if (!existsSync(folder)) throw error;
     }
   }
-  return join(folder, 'vraform.js');
+  return join(folder, 'vraform.cjs');
 }
 
 /** Only what a process needs to start, so that no VRA_, proxy or CI variable of the developer's reaches a test. */

@@ -33,7 +33,7 @@ runs:
     - name: Build vraform
       shell: bash
       working-directory: ${{ github.action_path }}/../../..
-      run: test -f dist/vraform.js || (npm ci --include=dev --ignore-scripts && npm run -s build)
+      run: test -f dist/vraform.cjs || (npm ci --include=dev --ignore-scripts && npm run -s build)
     - id: run
       name: Run vraform
       shell: bash

@@ -18,7 +18,7 @@ const { INPUT_GITHUB_TOKEN: token, ...env } = process.env;
 const { INPUT_COMMAND: command = '', INPUT_DIR: dir = '.', INPUT_ENVIRONMENT: environment = '' } = env;
 const { INPUT_PLAN_FILE: planFile = '', INPUT_ARGS: more = '' } = env;
 
-const CLI = process.argv[2] ?? fileURLToPath(new URL('../../../dist/vraform.js', import.meta.url));
+const CLI = process.argv[2] ?? fileURLToPath(new URL('../../../dist/vraform.cjs', import.meta.url));
 const MOST_ERROR_CHARACTERS = 20_000;
 /** Each command's arguments, and the exit codes with which the step passes. */
 const COMMANDS = new Map([

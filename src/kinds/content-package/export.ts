@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { messageOf, VraformError } from '../../core/errors.js';
 import type { Json } from '../../core/json.js';
 import { nearestHint, normalText, quote } from '../../core/text.js';
@@ -52,7 +51,7 @@ export async function exportItems(
     const { message, hint } = unknownContent(key, live);
     throw new VraformError('usage', message, { hint });
   });
-  const name = `vraform-export-${randomUUID()}`;
+  const name = `vraform-export-${crypto.randomUUID()}`;
   const find = async (): Promise<string | undefined> => (await listRecords(vra)).find((each) => each.name === name)?.id;
   let id: string | undefined;
   let mayExist = true;

@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { isRecord, type Json } from '../../core/json.js';
 import { normalText } from '../../core/text.js';
 
@@ -57,6 +56,8 @@ export function fileNames(keys: readonly string[]): Map<string, string> {
 }
 
 function plainName(text: string): string {
+  // Few names need this, and an import would cost every run the loading of all of node:crypto.
+  const { createHash } = process.getBuiltinModule('node:crypto');
   const digest = createHash('sha256').update(text).digest('hex').slice(0, 8);
   return `${text.replace(/\W+/g, '_').slice(0, 80)}-${digest}`;
 }
