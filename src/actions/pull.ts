@@ -3,7 +3,7 @@ import { type Diagnostic, isError, VraformError } from '../core/errors.js';
 import type { FieldChange } from '../core/plan.js';
 import type { PullResult } from '../core/results.js';
 import { compare, ignoredPaths } from '../engine/compare.js';
-import { reading } from '../engine/reader.js';
+import { reading } from '../engine/observe.js';
 import { findRenames } from '../engine/renames.js';
 import { diagnose, type Pair, type Stray } from '../engine/snapshot.js';
 import { survey } from '../engine/survey.js';

@@ -6,14 +6,14 @@ import { parseSelector, type Selector } from '../core/selector.js';
 import { count, nearestHint, quote } from '../core/text.js';
 import type { Scope } from '../engine/goals.js';
 import { kindNamed } from '../engine/identity.js';
-import { referencedKinds } from '../engine/observe.js';
 import { Reader } from '../engine/reader.js';
+import { referencedKinds } from '../engine/references.js';
 import { kinds } from '../kinds/index.js';
 import { loadManifests } from '../manifest/load.js';
 import { loadSettings } from '../manifest/settings.js';
 import { VraClient } from '../vra/client.js';
 import { type Connection, resolveConnection } from '../vra/connection.js';
-import type { DriftOptions, ProjectOptions, RunOptions } from './options.js';
+import type { PlanOptions, ProjectOptions, RunOptions } from './options.js';
 
 /** A valid project, and an open line to its appliance. */
 export interface ProjectRun {
@@ -77,7 +77,7 @@ export async function withAppliance<T>(
 
 /** Loads the project while the first reads are already under way, and runs `work` if every manifest is valid. */
 export async function withProject<T>(
-  options: DriftOptions,
+  options: PlanOptions,
   work: (run: ProjectRun) => Promise<T>,
   { allowEmpty = false } = {},
 ): Promise<T> {
@@ -102,7 +102,8 @@ export async function withProject<T>(
   const open = async (vra: VraClient): Promise<T> => {
     const reader = new Reader(vra);
     const project = await load((declared) => {
-      if (!targets || targets.matches(declared.kind, declared.name)) warmUp(reader, declared);
+      if (!targets || targets.matches(declared.kind, declared.name))
+        warmUp(reader, declared, !declared.absent && !options.destroy);
     });
     await interruptible(vra.login(), options.signal);
     return work({ reader, settings, ...project, scope: { owns: selectorOf(settings.owns, 'owns'), targets } });
@@ -148,10 +149,10 @@ function coversOwned(pattern: string, owns: Selector): boolean {
   return owns.matches(kind, name.join('/'));
 }
 
-function warmUp(reader: Reader, declared: Declared): void {
+function warmUp(reader: Reader, declared: Declared, stays: boolean): void {
   const kind = kindNamed(kinds, declared.kind);
-  reader.warmUp(kind, declared);
-  for (const target of declared.absent ? [] : referencedKinds(kinds, kind, declared.spec)) {
+  reader.warmUp(kind, declared, stays);
+  for (const target of stays ? referencedKinds(kinds, kind, declared.spec) : []) {
     // A failure is remembered, and surfaces when the listing is really needed.
     reader.referable(target).catch(() => undefined);
   }

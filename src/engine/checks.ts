@@ -1,7 +1,8 @@
 import type { Kind, Problem } from '../kinds/kind.js';
 import { type Intent, isDestructive } from './intents.js';
-import { idFinder } from './observe.js';
-import { type Reader, reading } from './reader.js';
+import { reading } from './observe.js';
+import type { Reader } from './reader.js';
+import { idFinder } from './references.js';
 import type { Checks, Snapshot } from './snapshot.js';
 import { findUsers } from './users.js';
 

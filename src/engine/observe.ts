@@ -1,12 +1,8 @@
-import type { Path } from '../core/changes.js';
-import { type JsonObject, sameJson } from '../core/json.js';
+import type { JsonObject } from '../core/json.js';
 import { normalize } from '../core/normal-form.js';
 import type { Kind, Live, Wanted } from '../kinds/kind.js';
 import type { VraClient } from '../vra/client.js';
-import { hasStatus } from '../vra/errors.js';
-import type { Directory } from './directory.js';
-import { kindNamed } from './identity.js';
-import { type Reader, reading } from './reader.js';
+import { explainFailure } from '../vra/errors.js';
 
 export interface View {
   /** The live side of a diff. Undefined when nothing is there. */
@@ -24,24 +20,11 @@ export async function observe(vra: VraClient, kind: Kind, wanted: Wanted<JsonObj
   };
 }
 
-export function referencedKinds(kinds: readonly Kind[], kind: Kind, spec: JsonObject): Kind[] {
-  return (kind.references?.(spec) ?? []).map((reference) => kindNamed(kinds, reference.kind));
-}
-
-/** Lists a kind only to put names to ids. A project that does not use the kind needs no right to it. */
-export async function listForNames(reader: Reader, kind: Kind): Promise<Live[]> {
+/** Awaits a kind's read, and explains its failure. */
+export async function reading<T>(kind: Kind, doing: string, read: Promise<T>): Promise<T> {
   try {
-    return await reader.referable(kind);
+    return await read;
   } catch (error) {
-    if (hasStatus(error, 403)) return [];
-    throw error;
+    throw explainFailure(error, doing, kind.role);
   }
-}
-
-/** `Preflight.idOf` for one spec. */
-export function idFinder(directory: Directory, kind: Kind, spec: JsonObject): (path: Path) => string | undefined {
-  return (path) => {
-    const reference = kind.references?.(spec).find((each) => sameJson([...each.path], [...path]));
-    return reference && directory.resolve(reference)?.id;
-  };
 }

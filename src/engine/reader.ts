@@ -1,3 +1,5 @@
+import { setImmediate as breathe } from 'node:timers/promises';
+import pLimit, { type LimitFunction } from 'p-limit';
 import { fieldName, repeatedItem } from '../core/changes.js';
 import { VraformError } from '../core/errors.js';
 import { groupBy, type JsonObject } from '../core/json.js';
@@ -6,7 +8,8 @@ import type { Declared } from '../core/project.js';
 import { normalText } from '../core/text.js';
 import { type Kind, type Live, sameIdentity } from '../kinds/kind.js';
 import type { VraClient } from '../vra/client.js';
-import { explainFailure, hasStatus } from '../vra/errors.js';
+import { hasStatus } from '../vra/errors.js';
+import { observe, reading, type View } from './observe.js';
 
 /** Live objects in normal form. Each listing and each full read happens once per reader, so it is one point in time. */
 export class Reader {
@@ -15,9 +18,16 @@ export class Reader {
   readonly #referable = new Map<Kind, Promise<Live[]>>();
   readonly #indexes = new Map<Kind, Promise<Map<string, Live[]>>>();
   readonly #completed = new Map<Live, Promise<Live>>();
+  readonly #views = new Map<Declared, Promise<View>>();
+  // Work per object waits here and not in the client's queue, where it would hold up a look-up that many need.
+  readonly #completing: LimitFunction;
+  readonly #viewing: LimitFunction;
+  readonly #turns = pLimit(1);
 
   constructor(vra: VraClient) {
     this.vra = vra;
+    this.#completing = pLimit(vra.parallelism);
+    this.#viewing = pLimit(vra.parallelism);
   }
 
   list(kind: Kind): Promise<Live[]> {
@@ -54,11 +64,22 @@ export class Reader {
   complete(kind: Kind, live: Live): Promise<Live> {
     if (!live.shallow) return Promise.resolve(live);
     return remembered(this.#completed, live, async () => {
-      const full = await this.read(kind, live.id, 'compare');
+      const full = await this.#completing(() => this.read(kind, live.id, 'compare'));
       if (full) return full;
       const hint = 'Someone is changing the appliance. Run the command again.';
       throw new VraformError('stale', `${kind.name}/${live.name} was listed and then vanished.`, { hint });
     });
+  }
+
+  /** The live side of a manifest's diff. `live` is the one object that the manifest stands for, if there is one. */
+  view(kind: Kind, declared: Declared, live: Live | undefined): Promise<View> {
+    return remembered(this.#views, declared, () =>
+      this.#viewing(async () => {
+        // Most views are computation alone, so one starts per turn of the event loop and answers get through.
+        await this.#turns(() => breathe());
+        return observe(this.vra, kind, declared, live);
+      }),
+    );
   }
 
   /** Always a fresh read. */
@@ -75,25 +96,18 @@ export class Reader {
   }
 
   /** Starts the reads that an object will need, while other manifests are still being parsed. */
-  warmUp(kind: Kind, declared: Declared): void {
-    if (kind.find) return;
+  warmUp(kind: Kind, declared: Declared, stays: boolean): void {
+    const readAhead = async (): Promise<void> => {
+      const [row, twin] = await this.named(kind, declared.name, declared.spec);
+      const live = row && !twin ? await this.complete(kind, row) : undefined;
+      if (live && stays) await this.view(kind, declared, live);
+    };
     // A failure is remembered, and surfaces when the result is really needed.
-    this.named(kind, declared.name, declared.spec)
-      .then((lives) => Promise.all(lives.map((live) => this.complete(kind, live))))
-      .catch(() => undefined);
+    if (!kind.find) readAhead().catch(() => undefined);
   }
 
   #byName(kind: Kind): Promise<Map<string, Live[]>> {
     return remembered(this.#indexes, kind, async () => groupBy(await this.list(kind), (live) => live.name));
-  }
-}
-
-/** Awaits a kind's read, and explains its failure. */
-export async function reading<T>(kind: Kind, doing: string, read: Promise<T>): Promise<T> {
-  try {
-    return await read;
-  } catch (error) {
-    throw explainFailure(error, doing, kind.role);
   }
 }
 

@@ -6,8 +6,8 @@ import { type Kind, type Live, sameIdentity } from '../kinds/kind.js';
 import { Directory } from './directory.js';
 import { assignGoals, type Scope } from './goals.js';
 import { ambiguity, kindNamed, matcher, nameOf } from './identity.js';
-import { listForNames, observe, referencedKinds } from './observe.js';
 import type { Reader } from './reader.js';
+import { listForNames, referencedKinds } from './references.js';
 import { diagnose, type Goal, type Pair, type Snapshot, type Stray } from './snapshot.js';
 
 export interface SurveyScope extends Scope {
@@ -146,7 +146,7 @@ async function readPair(
     const removable = live?.implied ? undefined : live;
     return { ...pair, live: removable, current: removable?.spec, notChecked: undefined };
   }
-  return { ...pair, live, ...(await observe(reader.vra, pair.kind, pair.declared, live)) };
+  return { ...pair, live, ...(await reader.view(pair.kind, pair.declared, live)) };
 }
 
 function inexpressible(pair: Pair): Diagnostic[] {

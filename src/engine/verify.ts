@@ -7,9 +7,9 @@ import { count, someOf } from '../core/text.js';
 import type { Live, Problem } from '../kinds/kind.js';
 import { departures, describeDepartures, describeNewName, editsBeforeRemoval, foreignEdits } from './departures.js';
 import { occupiedProblem } from './guards.js';
+import { reading } from './observe.js';
 import { sortByDependencies } from './order.js';
 import { patchBetween } from './planner.js';
-import { reading } from './reader.js';
 import type { Workspace } from './workspace.js';
 
 /** The ids of objects that a step was to create and that an earlier run of the same plan has created already. */

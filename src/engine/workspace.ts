@@ -5,8 +5,9 @@ import type { Plan, Step } from '../core/plan.js';
 import type { Kind, Live } from '../kinds/kind.js';
 import { Directory } from './directory.js';
 import { ambiguity, kindNamed, nameOf } from './identity.js';
-import { idFinder, listForNames, observe, referencedKinds } from './observe.js';
+import { observe } from './observe.js';
 import { Reader } from './reader.js';
+import { idFinder, listForNames, referencedKinds } from './references.js';
 import { findUsers, type User } from './users.js';
 
 /** Lets a plan's steps see the appliance as the planner saw it: the same names, the same spellings. */

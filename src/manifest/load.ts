@@ -25,7 +25,7 @@ export interface Loaded {
 }
 
 /** How long parsing may keep answers from the network waiting. */
-const SLICE_MS = 4;
+const SLICE_MS = 2;
 
 /** The objects of the chosen environment, and everything that is wrong with them. */
 export async function loadManifests(
