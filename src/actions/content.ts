@@ -14,7 +14,7 @@ import { exportBundle, importBundle, type Prefixing } from '../kinds/content-pac
 import { unzip } from '../kinds/content-package/zip.js';
 import type { Problem } from '../kinds/kind.js';
 import type { VraClient } from '../vra/client.js';
-import { explainFailure, RequestError } from '../vra/errors.js';
+import { explainFailure, explainLostAnswer } from '../vra/errors.js';
 import type { RunOptions } from './options.js';
 import { interruptible, withAppliance } from './run.js';
 
@@ -52,6 +52,7 @@ export interface ContentResult {
 }
 
 const XAAS_ROLE = 'XaaS architect';
+const LOST_HINT = 'The content may have been imported. Look with `vraform get content` before you import it again.';
 
 /** Writes a zip to `file`, which must not exist. */
 export async function exportContent(file: string, options: ExportOptions): Promise<ContentResult> {
@@ -87,9 +88,10 @@ export async function importContent(file: string, options: ImportOptions): Promi
     if (options.dryRun || preview.outcome === 'invalid') return preview;
     const answer = options.confirm?.({ url: vra.url, tenant: vra.tenant, items: preview.items }) ?? true;
     if (!(await interruptible(Promise.resolve(answer), signal))) return { ...preview, outcome: 'declined' };
-    const result = await (upload ? importUpload(vra, upload) : importBundle(vra, bytes, options)).catch(
-      explainLostAnswer,
-    );
+    const sent = upload ? importUpload(vra, upload) : importBundle(vra, bytes, options);
+    const result = await sent.catch((error: unknown) => {
+      throw explainLostAnswer(error, LOST_HINT);
+    });
     // A package warns of what it overwrote. A bundle's warning is "partial": some of it did not go in.
     const failed = result.status === 'failed' || (xaas && result.status === 'warning');
     return resultOf(vra, failed ? 'failed' : 'imported', result.items);
@@ -170,12 +172,6 @@ function explained<T>(work: Promise<T>, verb: string, xaas: boolean): Promise<T>
   return work.catch((error: unknown) => {
     throw explainFailure(error, `${verb} the content`, xaas ? XAAS_ROLE : ROLE);
   });
-}
-
-function explainLostAnswer(error: unknown): never {
-  if (!(error instanceof RequestError) || error.outcome === 'refused' || error.outcome === 'busy') throw error;
-  const hint = 'The content may have been imported. Look with `vraform get content` before you import it again.';
-  throw new RequestError(error.message, { ...error, hint });
 }
 
 function warn({ onEvent }: RunOptions, { message, hint, location }: Omit<Problem, 'severity'>): void {

@@ -1,8 +1,8 @@
 import { VraformError } from '../core/errors.js';
 import type { JsonObject } from '../core/json.js';
 import { nearestHint, quote } from '../core/text.js';
-import type { Listing, ListingOptions } from '../kinds/listing.js';
 import { listings } from '../kinds/listings/index.js';
+import type { Listing, ListingOptions } from '../kinds/listings/listing.js';
 import { explainFailure, hasStatus } from '../vra/errors.js';
 import type { RunOptions } from './options.js';
 import { interruptible, withAppliance } from './run.js';
@@ -39,9 +39,7 @@ function findListing(what: string): Listing {
   const [byLastWord, rival] = listings.filter(({ name }) => stem(name.replace(/.*-/, '')) === stem(what));
   const listing = exact ?? (rival ? undefined : byLastWord);
   if (listing) return listing;
-  const hint = `${nearestHint(
-    what,
-    listings.map(({ name }) => name),
-  )} \`vraform get\` lists them all.`;
+  const names = listings.map(({ name }) => name);
+  const hint = `${nearestHint(what, names)} \`vraform get\` lists them all.`;
   throw new VraformError('usage', `There is nothing called ${quote(what)} to get.`, { hint });
 }

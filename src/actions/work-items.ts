@@ -10,7 +10,7 @@ import {
   type WorkItemSummary,
 } from '../kinds/work-items.js';
 import type { VraClient } from '../vra/client.js';
-import { explainFailure, RequestError } from '../vra/errors.js';
+import { explainFailure, explainLostAnswer } from '../vra/errors.js';
 import type { RunOptions } from './options.js';
 import { interruptible, withAppliance } from './run.js';
 
@@ -20,6 +20,7 @@ export interface DecisionOptions extends RunOptions {
 }
 
 const LIST_HINT = '`vraform get work-items` lists them, with their ids.';
+const LOST_HINT = 'The decision may have been recorded. `vraform get work-items` shows whether it is still active.';
 
 /**
  * Approves or rejects a work item, and returns it as it was. It takes the id alone: work items and requests are
@@ -34,7 +35,9 @@ export async function decide(decision: Decision, id: string, options: DecisionOp
     if (!action) {
       throw new VraformError('refused', `Work item ${id} is not an approval.`, { hint: 'Complete it in the console.' });
     }
-    await completeWorkItem(vra, item.id, action, reason).catch(explainLostAnswer);
+    await completeWorkItem(vra, item.id, action, reason).catch((error: unknown) => {
+      throw explainLostAnswer(error, LOST_HINT);
+    });
     return summarizeWorkItem(item);
   };
   return withAppliance(options, (vra) =>
@@ -52,10 +55,4 @@ async function findActive(vra: VraClient, id: string): Promise<WorkItem> {
   throw new VraformError('refused', `Work item ${item.id} is no longer open: it is ${item.status}.`, {
     hint: LIST_HINT,
   });
-}
-
-function explainLostAnswer(error: unknown): never {
-  if (!(error instanceof RequestError) || error.outcome === 'refused' || error.outcome === 'busy') throw error;
-  const hint = 'The decision may have been recorded. `vraform get work-items` shows whether the item is still active.';
-  throw new RequestError(error.message, { ...error, hint });
 }

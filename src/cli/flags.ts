@@ -41,6 +41,11 @@ export function addRunFlags(command: Command): Command {
     .option('--verbose', 'log each request to standard error');
 }
 
+/** For a command whose argument is not the project folder. */
+export function addDirFlag(command: Command): Command {
+  return command.option('--dir <dir>', 'the project whose --env is meant (default: .)');
+}
+
 export function addTargetFlag(command: Command): Command {
   return command.option('--target <Kind/glob>', 'only the matching objects (repeatable)', collect);
 }

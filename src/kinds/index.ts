@@ -1,14 +1,14 @@
-import { businessGroup } from './business-group.js';
 import { contentPackage } from './content-package/index.js';
 import { deployment } from './deployment/index.js';
-import { identityStore } from './identity-store.js';
+import { businessGroup } from './identity/business-group.js';
+import { identityStore } from './identity/identity-store.js';
+import { roleAssignment } from './identity/role-assignment.js';
+import { tenant } from './identity/tenant.js';
 import { keyPair } from './key-pair.js';
 import type { Kind } from './kind.js';
 import { networkProfile } from './network-profile/index.js';
 import { reservation } from './reservation/index.js';
 import { reservationPolicy } from './reservation-policy.js';
-import { roleAssignment } from './role-assignment.js';
-import { tenant } from './tenant.js';
 
 /** Every kind. Plans list independent steps in this order. */
 export const kinds: readonly Kind[] = [

@@ -55,7 +55,7 @@ export function actionFor({ workItemType }: WorkItem, decision: Decision): strin
   return actions ? actions.find(({ id }) => id.endsWith(suffix))?.id : `com.vmware${suffix}`;
 }
 
-export function completionBody(workItemId: string, workItemActionId: string, reason: string): JsonObject {
+function completionBody(workItemId: string, workItemActionId: string, reason: string): JsonObject {
   const entries = [{ key: 'source-businessJustification', value: textLiteral(reason) }];
   return { workItemId, workItemActionId, formData: { entries } };
 }

@@ -3,6 +3,7 @@ import { diffSpecs, type Path, withValueAt } from '../core/changes.js';
 import { VraformError } from '../core/errors.js';
 import { isRecord, type Json, type JsonObject } from '../core/json.js';
 import { normalize } from '../core/normal-form.js';
+import type { FieldChange } from '../core/plan.js';
 import { childSchema } from '../core/schema.js';
 import { editYaml } from '../core/yaml-edit.js';
 import { type DataPath, trailOf } from '../core/yaml-nodes.js';
@@ -52,19 +53,26 @@ export function amendManifest(
     throw refusal('its value is shared through an anchor', 'Edit the anchor, or write the value out.');
 
   const after = read(edited);
-  const [old, next] = [normalize(kind.schema, before.spec), normalize(kind.schema, after.spec)];
-  const expected = normalize(kind.schema, withValueAt(kind.schema, old, path, value));
-  // A kind may have lower-cased the name that was removed.
-  const others = diffSpecs(kind.schema, expected, next).filter(
-    (change) =>
-      change.after !== undefined ||
-      String(change.path).toLowerCase() !== String(path).toLowerCase() ||
-      value !== undefined,
-  );
-  if (after.fault || others.length > 0) {
+  if (after.fault || !isOnlyChange(kind, before.spec, after.spec, path, value)) {
     throw refusal('it cannot be edited in place', 'A merge key may supply it. Edit the manifest yourself.');
   }
   return edited;
+}
+
+function isOnlyChange(
+  { schema }: Kind,
+  old: JsonObject,
+  next: JsonObject,
+  path: Path,
+  value: Json | undefined,
+): boolean {
+  const expected = normalize(schema, withValueAt(schema, normalize(schema, old), path, value));
+  // A kind may have lower-cased the name that is removed, so the manifest can have it in another spelling.
+  const isRemoval = (change: FieldChange): boolean =>
+    change.after === undefined && String(change.path).toLowerCase() === String(path).toLowerCase();
+  return diffSpecs(schema, expected, normalize(schema, next)).every(
+    (change) => value === undefined && isRemoval(change),
+  );
 }
 
 function refusal(reason: string, hint: string): VraformError {

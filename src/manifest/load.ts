@@ -8,7 +8,8 @@ import { checkTogether } from './cross-checks.js';
 import { findManifestFiles } from './discover.js';
 import { projectFiles } from './files.js';
 import { isValid, type ObjectReading } from './object.js';
-import { openManifestFile, readDocuments, unreadable } from './read-file.js';
+import { openManifestFile, readDocuments } from './read-file.js';
+import { unreadable } from './source-file.js';
 import { Variables } from './variables.js';
 
 export interface LoadOptions {
@@ -76,7 +77,7 @@ function readFile(
     const file = openManifestFile(path, files);
     return file ? readDocuments(kinds, { file, files, variables, environments: settings.environments }) : [];
   } catch (error) {
-    return [unreadable(path, error)];
+    return [{ sources: [], diagnostics: [unreadable(path, error)] }];
   }
 }
 

@@ -5,11 +5,11 @@ import { normalize } from '../core/normal-form.js';
 import type { Declared } from '../core/project.js';
 import type { SecretSource } from '../core/schema.js';
 import { nearestHint, quote } from '../core/text.js';
-import { type DataPath, offsetOf } from '../core/yaml-nodes.js';
-import type { Kind, Problem, ProjectFiles } from '../kinds/kind.js';
+import { offsetOf } from '../core/yaml-nodes.js';
+import type { Attached, Kind, Problem, ProjectFiles } from '../kinds/kind.js';
+import { CheckedDocument } from './checked-document.js';
 import { parseIgnorePath, writtenPath } from './field-paths.js';
 import { type Metadata, manifestSchema } from './formats.js';
-import { type SchemaError, schemaErrors } from './schema-errors.js';
 import { checkVariableName } from './secrets.js';
 import type { ParsedDocument, SourceFile, Span } from './source-file.js';
 import { readValue } from './values.js';
@@ -34,99 +34,33 @@ export interface ObjectReading {
 
 /** Turns one document into a declared object, and reports all that is wrong with it. */
 export function readObject(kind: Kind, document: ParsedDocument, context: Context): ObjectReading {
-  const { file, files, variables } = context;
-  const schema = manifestSchema(kind);
-  const { value, faults } = readValue(document.root, schema, variables);
-  const whole: JsonObject = { metadata: {}, spec: {}, ...(isRecord(value) && value) };
-  const metadata = (isRecord(whole.metadata) ? whole.metadata : {}) as Metadata;
-  const unread = faults.map(({ path }) => path);
-  const errors = schemaErrors(kind.name, schema, whole).filter(
-    (error) => !unread.some((path) => startsWith(error.path, path)) && !(metadata.absent && isSpared(kind, error)),
-  );
-  const address = typeof metadata.name === 'string' ? `${kind.name}/${metadata.name}` : undefined;
-  const at = (path: DataPath): SourceLocation => file.locate(document.base + offsetOf(document.root, path));
-  const diagnostics: Diagnostic[] = [];
-  const report = (location: SourceLocation, { message, hint, severity = 'error' }: Finding): void => {
-    diagnostics.push({ severity, message, hint, address, location });
-  };
-  for (const fault of faults) report(file.locate(document.base + fault.offset), fault);
-  for (const error of errors) report(at(error.path), error);
-
-  const flawed = [...unread, ...errors.flatMap(({ path, meant }) => (meant ? [path, meant] : [path]))];
-  const isSound = (...path: string[]): boolean =>
-    !flawed.some((each) => startsWith(each, path) || startsWith(path, each));
-  const sound = (section: string): JsonObject =>
-    Object.fromEntries(
-      Object.entries(isRecord(whole[section]) ? whole[section] : {}).filter(([key]) => isSound(section, key)),
-    );
-  const {
-    name,
-    previousNames = [],
-    ignore = [],
-    absent = false,
-    environments,
-  } = sound('metadata') as Partial<Metadata>;
-  const strange = environments?.filter((each) => !context.environments.includes(each)) ?? [];
-  for (const each of strange) {
-    const hint = `${nearestHint(each, context.environments)} Environments are listed in vraform.yaml.`;
-    report(at(['metadata', 'environments']), { message: `The project has no environment ${quote(each)}.`, hint });
-  }
-  const reading = { environments: strange.length > 0 ? undefined : environments, sources: [], diagnostics };
+  const checked = new CheckedDocument(kind, context.file, document, context.variables);
+  const metadata = checked.soundFields('metadata') as Partial<Metadata>;
+  const { name, previousNames = [], absent = false } = metadata;
+  const { diagnostics } = checked;
+  const environments = knownEnvironments(checked, metadata, context);
   const essentials = [...(kind.schema.required ?? []), ...(kind.identity ?? [])];
-  if (name === undefined || !isSound('metadata', 'absent') || !essentials.every((field) => isSound('spec', field)))
-    return reading;
+  const isKnowable = checked.isSound('metadata', 'absent') && essentials.every((each) => checked.isSound('spec', each));
+  if (name === undefined || !isKnowable) return { environments, sources: [], diagnostics };
 
   if (kind.fixedName && previousNames.length > 0) {
     const hint = 'Declare the new one, and mark the old one `absent: true`.';
-    report(at(['metadata', 'previousNames']), { message: `A ${kind.name} cannot be renamed.`, hint });
+    checked.report(['metadata', 'previousNames'], { message: `A ${kind.name} cannot be renamed.`, hint });
   }
-  const ignored: Path[] = [];
-  for (const [index, text] of ignore.entries()) {
-    for (const error of failureOf(() => ignored.push(parseIgnorePath(kind.schema, text))))
-      report(at(['metadata', 'ignore', index]), error);
-  }
-
-  const { spec: given, secrets } = splitSecrets(kind, sound('spec'), files);
-  const normal = normalize(kind.schema, given);
-  const tidied = kind.tidy?.(normal) ?? normal;
-  const attached = kind.attach?.(tidied, files);
-  const { spec, attachment } =
-    attached && !absent
-      ? { ...attached, spec: normalize(kind.schema, attached.spec) }
-      : { spec: tidied, attachment: undefined };
-  const { locate, source } = originOf(
-    kind,
-    context,
-    document,
-    document.base + offsetOf(document.root, ['metadata', 'name']),
-  );
-  const problems = [
-    ...secretProblems(secrets),
-    ...repeats(kind, normal),
-    ...(kind.check?.(tidied, name) ?? []),
-    ...(attached?.problems ?? []),
-  ];
+  const ignore = ignoredPaths(checked, metadata, kind);
+  const origin = originOf(kind, context, document, checked.offsetOf(['metadata', 'name']));
+  const { problems, sources, ...content } = readSpec(kind, name, checked.soundFields('spec'), absent, context.files);
   for (const problem of problems) {
     const field = problem.path?.[0];
     // Of an absent object only the name matters, and a field with an error of its own has been reported.
     const isMoot = absent
       ? field !== undefined || problem.location !== undefined
-      : field !== undefined && !isSound('spec', field);
-    if (!isMoot) report(problem.location ?? locate(problem.path), problem);
+      : field !== undefined && !checked.isSound('spec', field);
+    if (!isMoot) checked.reportAt(problem.location ?? origin.locate(problem.path), problem);
   }
-  const declared = {
-    kind: kind.name,
-    name,
-    previousNames: previousNames.filter((each) => each !== name),
-    ignore: ignored,
-    absent,
-    spec,
-    secrets,
-    attachment,
-    locate,
-    source,
-  };
-  return { ...reading, declared, sources: attached?.sources ?? [] };
+  const others = previousNames.filter((each) => each !== name);
+  const declared = { kind: kind.name, name, previousNames: others, ignore, absent, ...content, ...origin };
+  return { declared, environments, sources, diagnostics };
 }
 
 export function isValid({ declared, diagnostics }: ObjectReading): boolean {
@@ -139,7 +73,50 @@ export function writtenSpec(kind: Kind, { root }: ParsedDocument, variables: Var
   return isRecord(value) ? value.spec : undefined;
 }
 
-type Finding = Pick<Problem, 'message' | 'hint'> & Partial<Pick<Problem, 'severity'>>;
+function knownEnvironments(
+  checked: CheckedDocument,
+  { environments }: Partial<Metadata>,
+  context: Context,
+): readonly string[] | undefined {
+  const unknown = environments?.filter((each) => !context.environments.includes(each)) ?? [];
+  for (const each of unknown) {
+    const hint = `${nearestHint(each, context.environments)} Environments are listed in vraform.yaml.`;
+    checked.report(['metadata', 'environments'], { message: `The project has no environment ${quote(each)}.`, hint });
+  }
+  return unknown.length > 0 ? undefined : environments;
+}
+
+function ignoredPaths(checked: CheckedDocument, { ignore = [] }: Partial<Metadata>, { schema }: Kind): Path[] {
+  const paths: Path[] = [];
+  for (const [index, text] of ignore.entries()) {
+    const [error] = failureOf(() => paths.push(parseIgnorePath(schema, text)));
+    if (error) checked.report(['metadata', 'ignore', index], error);
+  }
+  return paths;
+}
+
+/** The spec in normal form, with the files that it points to, and the kind's own findings. */
+function readSpec(
+  kind: Kind,
+  name: string,
+  given: JsonObject,
+  absent: boolean,
+  files: ProjectFiles,
+): Attached<JsonObject> & Pick<Declared, 'secrets'> {
+  const { spec: open, secrets } = splitSecrets(kind, given, files);
+  const normal = normalize(kind.schema, open);
+  const spec = kind.tidy?.(normal) ?? normal;
+  const attached = kind.attach?.(spec, files);
+  const problems = [
+    ...secretProblems(secrets),
+    ...repeats(kind, normal),
+    ...(kind.check?.(spec, name) ?? []),
+    ...(attached?.problems ?? []),
+  ];
+  const reading = { spec, secrets, problems, sources: attached?.sources ?? [] };
+  if (!attached || absent) return reading;
+  return { ...reading, spec: normalize(kind.schema, attached.spec), attachment: attached.attachment };
+}
 
 /** Fields are seldom located, so the document is parsed again when one is. */
 function originOf(
@@ -181,12 +158,4 @@ function repeats({ schema }: Kind, spec: JsonObject): Problem[] {
   return path
     ? [{ severity: 'error', path, message: `${fieldName(schema, path)} is listed twice.`, hint: 'Keep one.' }]
     : [];
-}
-
-function isSpared({ identity = [] }: Kind, { missing, path: [section, field] }: SchemaError): boolean {
-  return missing === true && section === 'spec' && !identity.includes(String(field));
-}
-
-function startsWith(path: DataPath, prefix: DataPath): boolean {
-  return prefix.every((step, index) => step === path[index]);
 }

@@ -1,13 +1,13 @@
 import { isMap, isScalar, isSeq, type Node } from 'yaml';
 import { decodeText } from '../core/decode.js';
-import { type Diagnostic, VraformError } from '../core/errors.js';
+import type { Diagnostic } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { nearestHint, quote } from '../core/text.js';
 import { keyText, offsetOf, trailOf } from '../core/yaml-nodes.js';
 import type { Kind, ProjectFiles } from '../kinds/kind.js';
 import { API_VERSION } from './formats.js';
 import { type Context, type ObjectReading, readObject } from './object.js';
-import { type ParsedDocument, SourceFile } from './source-file.js';
+import { isEmpty, type ParsedDocument, SourceFile } from './source-file.js';
 
 const MANIFEST_KEY = /^(apiVersion|kind|spec)$/i;
 const MAY_BE_MANIFEST = /\b(apiVersion|kind|spec)\b["']?\s*:/i;
@@ -32,23 +32,12 @@ export function* readDocuments(kinds: readonly Kind[], context: Context): Genera
   let isOurs = false;
   const doubtful: ObjectReading[] = [];
   for (const document of file.documents()) {
+    if (isEmpty(document)) continue;
     const { root, fault } = document;
-    if (!fault && (root === null || (isScalar(root) && /^(~|null|)$/.test(root.source ?? '')))) continue;
     isOurs ||= fault !== undefined || looksLikeManifest(root);
     doubtful.push(fault ? failed(fault) : readDocument(kinds, document, context));
     if (isOurs) yield* doubtful.splice(0);
   }
-}
-
-/** A file that could not be opened, as a reading. */
-export function unreadable(path: string, error: unknown): ObjectReading {
-  if (!(error instanceof VraformError)) throw error;
-  return failed({
-    severity: 'error',
-    message: error.message,
-    hint: error.hint,
-    location: { file: path, line: 1, column: 1 },
-  });
 }
 
 /** Generous, because a manifest that is passed over could become a delete. */

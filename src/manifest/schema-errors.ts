@@ -41,7 +41,7 @@ export function schemaErrors(id: string, schema: SchemaNode, value: Json): Schem
 }
 
 /** A path as people write it: `spec.storage[0].sizeGB`. */
-export function pathText(path: DataPath): string {
+function pathText(path: DataPath): string {
   return path
     .map((step, index) => (typeof step === 'number' ? `[${step}]` : `${index > 0 ? '.' : ''}${step}`))
     .join('');

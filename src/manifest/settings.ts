@@ -1,8 +1,9 @@
 import { readdirSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
+import type { Node } from 'yaml';
 import { decodeText } from '../core/decode.js';
 import { type Diagnostic, failureOf, VraformError } from '../core/errors.js';
-import { isRecord, type Json, type JsonObject, own } from '../core/json.js';
+import { isRecord, type Json, own } from '../core/json.js';
 import { LIMITS } from '../core/limits.js';
 import type { ProjectSettings } from '../core/project.js';
 import { parseSelector } from '../core/selector.js';
@@ -12,7 +13,7 @@ import type { Kind } from '../kinds/kind.js';
 import { readLimited, statOf, withFile, within } from './files.js';
 import { DEFAULT_MAX_DELETES, type ProjectFile, projectSchema } from './formats.js';
 import { schemaErrors } from './schema-errors.js';
-import { type ParsedDocument, SourceFile } from './source-file.js';
+import { isEmpty, SourceFile, unreadable } from './source-file.js';
 import { readValue } from './values.js';
 import { Variables } from './variables.js';
 
@@ -29,20 +30,21 @@ const VARIABLE_FIELDS = ['manifests', 'owns', 'protect', 'maxDeletes'];
 /** Reads the project file, if there is one, and applies the chosen environment and variables. */
 export function loadSettings(dir: string, choice: Choice, kinds: readonly Kind[]): ProjectSettings {
   const root = rootOf(dir);
-  const { file, document } = openProjectFile(root);
+  const file = openProjectFile(root);
+  const document = onlyDocument(file);
   const at = (path: DataPath, { message, hint }: Pick<Diagnostic, 'message' | 'hint'>): Diagnostic => ({
     severity: 'error',
     message,
     hint,
-    location: file.locate(offsetOf(document.root, path)),
+    location: file.locate(offsetOf(document, path)),
   });
   const check = (value: Json, isDue: (field: string) => boolean): Diagnostic[] =>
     schemaErrors('project', projectSchema, value)
       .filter(({ path }) => isDue(String(path[0])))
       .map((error) => at(error.path, error));
 
-  const literal = readValue(document.root, projectSchema);
-  refuse(file, [
+  const literal = readValue(document, projectSchema);
+  refuseOn(file, [
     ...literal.faults.map(
       ({ message, hint, offset }): Diagnostic => ({ severity: 'error', message, hint, location: file.locate(offset) }),
     ),
@@ -60,16 +62,16 @@ export function loadSettings(dir: string, choice: Choice, kinds: readonly Kind[]
   const vars = { ...project.vars, ...ownVars, ...choice.vars } as Record<string, Json>;
 
   const variables = new Variables(vars);
-  const expanded = readValue(document.root, projectSchema, variables);
+  const expanded = readValue(document, projectSchema, variables);
   const unresolved = expanded.faults.filter(({ path }) => VARIABLE_FIELDS.includes(String(path[0])));
   const rules = (unresolved.length > 0 ? {} : (expanded.value ?? {})) as ProjectFile;
-  refuse(
+  refuseOn(
     file,
     check(rules, (field) => VARIABLE_FIELDS.includes(field)),
   );
   const { manifests, owns = [], protect = [], maxDeletes = DEFAULT_MAX_DELETES } = rules;
   const kindNames = kinds.map((kind) => kind.name);
-  refuse(
+  refuseOn(
     file,
     Object.entries({ owns, protect }).flatMap(([field, patterns]) =>
       patterns.flatMap((pattern, index) =>
@@ -102,48 +104,40 @@ function rootOf(dir: string): string {
   });
 }
 
-function openProjectFile(root: string): { file: SourceFile; document: Pick<ParsedDocument, 'root'> } {
+function openProjectFile(root: string): SourceFile {
   const [name, rival] = withFile('read', 'the project folder', () => readdirSync(root)).filter((each) =>
     PROJECT_FILE.test(each),
   );
-  if (name === undefined) return { file: new SourceFile('vraform.yaml', ''), document: { root: null } };
-  const start = { file: name, line: 1, column: 1 };
-  let text = '';
-  const failures = failureOf(() => {
+  if (name === undefined) return new SourceFile('vraform.yaml', '');
+  try {
     if (rival) throw new VraformError('invalid', `${rival} is a second project file.`, { hint: 'Keep one.' });
-    text = decodeText(readLimited(within(root, name), name, LIMITS.manifestBytes));
-  });
-  const file = new SourceFile(name, text);
-  const [document = { root: null }, second] = [...file.documents()].filter(
-    (each) => each.fault || readValue(each.root, {}).value !== null || readValue(each.root, {}).faults.length > 0,
-  );
-  refuse(file, [
-    ...failures.map(({ message, hint }): Diagnostic => ({ severity: 'error', message, hint, location: start })),
-    ...('fault' in document && document.fault ? [document.fault] : []),
-    ...(second
-      ? [
-          {
-            severity: 'error',
-            message: 'The project file holds one document, and here a second one starts.',
-            hint: 'Put manifests in files of their own.',
-            location: file.locate(second.start),
-          } as const,
-        ]
-      : []),
-  ]);
-  return { file, document };
+    return new SourceFile(name, decodeText(readLimited(within(root, name), name, LIMITS.manifestBytes)));
+  } catch (error) {
+    throw refusal(name, [unreadable(name, error)]);
+  }
+}
+
+function onlyDocument(file: SourceFile): Node | null {
+  const [first, second] = [...file.documents()].filter((document) => !isEmpty(document));
+  if (first?.fault) throw refusal(file.path, [first.fault]);
+  if (!second) return first?.root ?? null;
+  const message = 'The project file holds one document, and here a second one starts.';
+  const hint = 'Put manifests in files of their own.';
+  throw refusal(file.path, [{ severity: 'error', message, hint, location: file.locate(second.start) }]);
 }
 
 /** An environment with no settings is still one, so the names are read without the schema that would drop it. */
-function namesOf({ root }: Pick<ParsedDocument, 'root'>): string[] {
-  const { value } = readValue(root, {});
-  const environments: Json | undefined = isRecord(value) ? value.environments : undefined;
-  return Object.keys(isRecord(environments) ? environments : ({} as JsonObject));
+function namesOf(document: Node | null): string[] {
+  const { value } = readValue(document, {});
+  const environments = isRecord(value) ? value.environments : undefined;
+  return isRecord(environments) ? Object.keys(environments) : [];
 }
 
-function refuse(file: SourceFile, diagnostics: readonly Diagnostic[]): void {
-  if (diagnostics.length === 0) return;
-  throw new VraformError('invalid', `${file.path} has ${count(diagnostics.length, 'error')}. Nothing was changed.`, {
-    diagnostics,
-  });
+function refuseOn(file: SourceFile, diagnostics: readonly Diagnostic[]): void {
+  if (diagnostics.length > 0) throw refusal(file.path, diagnostics);
+}
+
+function refusal(path: string, diagnostics: readonly Diagnostic[]): VraformError {
+  const message = `${path} has ${count(diagnostics.length, 'error')}. Nothing was changed.`;
+  return new VraformError('invalid', message, { diagnostics });
 }

@@ -1,5 +1,5 @@
-import { Composer, type Document, type Node, Parser, parseDocument } from 'yaml';
-import type { Diagnostic, SourceLocation } from '../core/errors.js';
+import { Composer, type Document, isScalar, type Node, Parser, parseDocument } from 'yaml';
+import { type Diagnostic, type SourceLocation, VraformError } from '../core/errors.js';
 import { describeSyntaxError } from '../core/yaml-nodes.js';
 
 /** One YAML document of a file. It keeps its span and not its syntax tree, which would cost a large project dearly. */
@@ -19,6 +19,16 @@ export interface ParsedDocument extends Span {
 const PARSING = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, logLevel: 'error' } as const;
 const SECRET_KEY = /(secret|pas+wo?r?d|pwd|token)\w*["']?\s*:/i;
 const LONGEST_EXCERPT = 400;
+
+export function isEmpty({ root, fault }: ParsedDocument): boolean {
+  return !fault && (root === null || (isScalar(root) && /^(~|null|)$/.test(root.source ?? '')));
+}
+
+/** Why a file could not be opened, placed at its start. */
+export function unreadable(path: string, error: unknown): Diagnostic {
+  if (!(error instanceof VraformError)) throw error;
+  return { severity: 'error', message: error.message, hint: error.hint, location: { file: path, line: 1, column: 1 } };
+}
 
 /** A YAML or JSON file that can say where things are in it. */
 export class SourceFile {

@@ -9,7 +9,7 @@ import { type Release, type SandboxOptions, withDefaults } from './options.js';
 import { createRouter } from './routes.js';
 import { MAIN_TENANT, seed } from './seed.js';
 
-export { type FaultName, type Faults, faultNames } from './http/faults.js';
+export type { FaultName, Faults } from './http/faults.js';
 export type { Interceptor, RecordedRequest, SandboxRequest } from './http/gateway.js';
 export type { Release, SandboxOptions } from './options.js';
 

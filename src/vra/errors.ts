@@ -49,6 +49,12 @@ export function explainFailure(error: unknown, doing: string, role: string): unk
   return new RequestError(`Cannot ${doing}: ${error.message}`, { ...error, hint });
 }
 
+/** For a write that is sent once: adds `hint` if the work may have been done although the request failed. */
+export function explainLostAnswer(error: unknown, hint: string): unknown {
+  const mayBeDone = error instanceof RequestError && (error.outcome === 'lost' || error.outcome === 'running');
+  return mayBeDone ? new RequestError(error.message, { ...error, hint }) : error;
+}
+
 export interface ServerError {
   readonly code: number | undefined;
   readonly text: string;

@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import type { ContentResult, ExportOptions, ImportOptions, Preview } from '../../actions/content.js';
 import { VraformError } from '../../core/errors.js';
 import { quote } from '../../core/text.js';
-import { addExamples, addFormatFlag, addRunFlags, collect, type RunFlags, runOptions } from '../flags.js';
+import { addDirFlag, addExamples, addFormatFlag, addRunFlags, collect, type RunFlags, runOptions } from '../flags.js';
 import type { Terminal } from '../terminal.js';
 
 type Flags = RunFlags & { readonly format: string; readonly dir?: string; readonly xaas?: boolean };
@@ -81,8 +81,7 @@ function addImport(content: Command, terminal: Terminal): void {
 }
 
 function addSharedFlags(command: Command, examples: readonly string[]): void {
-  command.option('--dir <dir>', 'the project whose --env is meant (default: .)');
-  addExamples(addFormatFlag(addRunFlags(command), ['text', 'json']), examples);
+  addExamples(addFormatFlag(addRunFlags(addDirFlag(command)), ['text', 'json']), examples);
 }
 
 async function ask({ url, tenant, items }: Preview, terminal: Terminal): Promise<boolean> {

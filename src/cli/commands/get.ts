@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { JsonObject } from '../../core/json.js';
-import type { ListingOptions } from '../../kinds/listing.js';
-import { addExamples, addFormatFlag, addRunFlags, type RunFlags, runOptions } from '../flags.js';
+import type { ListingOptions } from '../../kinds/listings/listing.js';
+import { addDirFlag, addExamples, addFormatFlag, addRunFlags, type RunFlags, runOptions } from '../flags.js';
 import type { Terminal } from '../terminal.js';
 
 type Flags = RunFlags & ListingOptions & { readonly format: string; readonly dir?: string };
@@ -13,9 +13,8 @@ export function addGet(program: Command, terminal: Terminal): void {
     .option('--filter <odata>', 'an OData expression for the server')
     .option('--type <type>', 'only this reservation, content or resource type')
     .option('--compute-resource <name>', 'only what is on this compute resource')
-    .option('--business-group <name>', 'only what this business group has')
-    .option('--dir <dir>', 'the project whose --env is meant (default: .)');
-  addFormatFlag(addRunFlags(command), ['text', 'json']);
+    .option('--business-group <name>', 'only what this business group has');
+  addFormatFlag(addRunFlags(addDirFlag(command)), ['text', 'json']);
   addExamples(command, [
     'vraform get',
     'vraform get storage --compute-resource Cluster-A',

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { addExamples, addFormatFlag, addRunFlags, type RunFlags, runOptions } from '../flags.js';
+import { addDirFlag, addExamples, addFormatFlag, addRunFlags, type RunFlags, runOptions } from '../flags.js';
 import type { Terminal } from '../terminal.js';
 
 type Flags = RunFlags & { readonly reason: string; readonly format: string; readonly dir?: string };
@@ -14,9 +14,8 @@ export function addWorkItems(program: Command, terminal: Terminal): void {
     const command = program
       .command(`${decision} <id>`)
       .description(`${decision} a work item; \`get work-items\` lists their ids`)
-      .requiredOption('--reason <text>', 'why, for the requester')
-      .option('--dir <dir>', 'the project whose --env is meant (default: .)');
-    addFormatFlag(addRunFlags(command), ['text', 'json']);
+      .requiredOption('--reason <text>', 'why, for the requester');
+    addFormatFlag(addRunFlags(addDirFlag(command)), ['text', 'json']);
     addExamples(command, ['vraform get work-items', `vraform ${decision} <id> --reason "${example}"`]);
     command.action(async (id: string, flags: Flags) => {
       const [{ decide }, { renderTable }] = await Promise.all([

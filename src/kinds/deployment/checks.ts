@@ -2,7 +2,7 @@ import { isError } from '../../core/errors.js';
 import { refName } from '../../core/ref.js';
 import { quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
-import { businessGroupTag } from '../business-group.js';
+import { businessGroupTag } from '../identity/business-group.js';
 import type { Preflight, Problem } from '../kind.js';
 import { problemsOf } from '../refusals.js';
 import { touches } from '../wire.js';

@@ -43,7 +43,7 @@ export function leaseJobs(trees: readonly Tree[], leaseEnd: string): Job[] {
     .map((resource) => ({ resource, verb: 'change the lease of', binding: /\.changelease$/i, data }));
 }
 
-export function pickAction(actions: readonly Action[], { resource, verb, binding }: Job): Action {
+function pickAction(actions: readonly Action[], { resource, verb, binding }: Job): Action {
   const action = actions.find(({ bindingId }) => binding.test(bindingId ?? ''));
   if (action) return action;
   const state = resource.status ? `, which is ${resource.status}` : '';
@@ -56,7 +56,7 @@ export async function findAction(vra: VraClient, job: Job): Promise<Action> {
   return pickAction(await vra.list<Action>(actionsPath(job), { orderBy: ['id', ''] }), job);
 }
 
-export function fillAction(template: Template, name: string, { data }: Job): JsonObject {
+function fillAction(template: Template, name: string, { data }: Job): JsonObject {
   return { ...template, description: mark(name), data: { ...template.data, ...data } };
 }
 

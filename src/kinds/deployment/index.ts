@@ -1,7 +1,7 @@
 import { normalize } from '../../core/normal-form.js';
 import { refName } from '../../core/ref.js';
+import { ACCESS_TAG } from '../identity/principals.js';
 import type { Kind } from '../kind.js';
-import { ACCESS_TAG } from '../principals.js';
 import { catalogItemTag, checkChange, checkDestroy, checkSpec } from './checks.js';
 import { describeDeployment, observeDeployment } from './compare.js';
 import { listDeployments, type Raw, readDeployment } from './live.js';

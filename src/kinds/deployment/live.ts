@@ -2,8 +2,8 @@ import { compareText, groupBy } from '../../core/json.js';
 import { refToId } from '../../core/ref.js';
 import type { VraClient } from '../../vra/client.js';
 import { hasStatus, RequestError } from '../../vra/errors.js';
+import { sameName } from '../identity/principals.js';
 import type { Live } from '../kind.js';
-import { sameName } from '../principals.js';
 import { leaseText, meetsLease } from './lease.js';
 import { readMarker } from './marker.js';
 import {
@@ -31,7 +31,7 @@ export type LiveDeployment = Live<Spec, Raw>;
 const REQUEST_NOT_FOUND = 20111;
 
 /** `id` is that of the provisioning request, which is there before the deployment is and stays the same. */
-export function decodeDeployment(
+function decodeDeployment(
   id: string,
   request: CatalogRequest | undefined,
   trees: readonly Tree[],

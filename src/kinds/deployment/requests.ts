@@ -49,7 +49,7 @@ export function isOpen({ state = '', phase = '', executionStatus }: CatalogReque
 }
 
 /** Every request passes through the approval states; only some wait there. */
-export function awaitsApproval({ state = '', waitingStatus }: CatalogRequest): boolean {
+function awaitsApproval({ state = '', waitingStatus }: CatalogRequest): boolean {
   return /^PENDING_(PRE|POST)_APPROVAL$/.test(state) && waitingStatus !== 'NOT_WAITING';
 }
 

@@ -29,7 +29,7 @@ export interface Tree {
 const VIEWS = `${CONSUMER}/resourceViews`;
 
 /** vRA 7.0 gives a message key that ends in the type, where later releases give the type. */
-export function isMachine({ resourceType }: ResourceView): boolean {
+function isMachine({ resourceType }: ResourceView): boolean {
   return /Infrastructure\.(Machine|Virtual|Cloud|Physical|vApp|AppServic\w*)\}?$/.test(resourceType);
 }
 

@@ -1,6 +1,6 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { choice, fields, freeForm, ref, secret } from '../../core/schema.js';
-import { principalName } from '../principals.js';
+import { principalName } from '../identity/principals.js';
 
 export const schema = fields(
   {

@@ -3,7 +3,6 @@ import type { JsonObject } from '../../core/json.js';
 import { nearestHint, normalText, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { odataText } from '../../vra/paging.js';
-import { visibleGroups } from '../business-group.js';
 import { listCatalogItems } from '../deployment/catalog.js';
 import { readMarker } from '../deployment/marker.js';
 import {
@@ -16,8 +15,9 @@ import {
   succeeded,
 } from '../deployment/requests.js';
 import { addressesOf, isDeployment, listViews, type ResourceView, toTrees } from '../deployment/resources.js';
-import type { Listing, ListingOptions } from '../listing.js';
+import { visibleGroups } from '../identity/business-group.js';
 import { listWorkItems, summarizeWorkItem } from '../work-items.js';
+import type { Listing, ListingOptions } from './listing.js';
 
 interface Resource {
   id: string;

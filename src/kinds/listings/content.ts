@@ -14,7 +14,7 @@ import {
 } from '../content-package/contents.js';
 import { contentType } from '../content-package/keys.js';
 import { listPackages } from '../content-package/packages.js';
-import type { Listing } from '../listing.js';
+import type { Listing } from './listing.js';
 
 export const contentListings: readonly Listing[] = [
   {

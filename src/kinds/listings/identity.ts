@@ -1,10 +1,10 @@
 import { refId } from '../../core/ref.js';
-import { decodeBusinessGroup, type Subtenant, subtenantsPath } from '../business-group.js';
-import type { Listing } from '../listing.js';
-import { knownPrefixes, listMachinePrefixes } from '../machine-prefixes.js';
-import { isGroup, listPrincipals, principalText } from '../principals.js';
-import { isScoped, listRoles } from '../roles.js';
-import { TENANTS, type TenantRow } from '../tenant.js';
+import { decodeBusinessGroup, type Subtenant, subtenantsPath } from '../identity/business-group.js';
+import { knownPrefixes, listMachinePrefixes } from '../identity/machine-prefixes.js';
+import { isGroup, listPrincipals, principalText } from '../identity/principals.js';
+import { isScoped, listRoles } from '../identity/roles.js';
+import { TENANTS, type TenantRow } from '../identity/tenant.js';
+import type { Listing } from './listing.js';
 
 export const identityListings: readonly Listing[] = [
   {

@@ -2,10 +2,10 @@ import { compareText, type JsonObject } from '../../core/json.js';
 import { type Ref, refName, refText } from '../../core/ref.js';
 import { keyPair } from '../key-pair.js';
 import type { Kind } from '../kind.js';
-import type { Listing } from '../listing.js';
 import { networkProfile } from '../network-profile/index.js';
 import { reservation } from '../reservation/index.js';
 import { reservationPolicy } from '../reservation-policy.js';
+import type { Listing } from './listing.js';
 
 function listingOf<S extends JsonObject>(name: string, kind: Kind<S>, columns: (spec: S) => JsonObject): Listing {
   return {

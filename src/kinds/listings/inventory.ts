@@ -14,8 +14,8 @@ import {
   reservationTypes,
   shortTypeName,
 } from '../inventory.js';
-import type { Listing, ListingOptions } from '../listing.js';
 import { layoutOf } from '../reservation/layout.js';
+import type { Listing, ListingOptions } from './listing.js';
 
 // The names that a Reservation manifest may use.
 

@@ -1,4 +1,4 @@
-export const faultNames = [
+const faultNames = [
   'unavailable',
   'throttled',
   'reset-before',

@@ -1,7 +1,7 @@
-import { VraformError } from '../core/errors.js';
-import { type Ref, refText } from '../core/ref.js';
-import { nearestHint, normalText, quote } from '../core/text.js';
-import type { VraClient } from '../vra/client.js';
+import { VraformError } from '../../core/errors.js';
+import { type Ref, refText } from '../../core/ref.js';
+import { nearestHint, normalText, quote } from '../../core/text.js';
+import type { VraClient } from '../../vra/client.js';
 import { sameName, unlessForbidden } from './principals.js';
 
 export interface MachinePrefix {

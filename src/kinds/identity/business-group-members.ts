@@ -1,10 +1,10 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { FieldChange } from '../core/plan.js';
-import { fields, setOf } from '../core/schema.js';
-import { quote } from '../core/text.js';
-import { releaseOf } from '../vra/about.js';
-import { apiPath, type VraClient } from '../vra/client.js';
-import type { Problem } from './kind.js';
+import type { FieldChange } from '../../core/plan.js';
+import { fields, setOf } from '../../core/schema.js';
+import { quote } from '../../core/text.js';
+import { releaseOf } from '../../vra/about.js';
+import { apiPath, type VraClient } from '../../vra/client.js';
+import type { Problem } from '../kind.js';
 import {
   checkPrincipal,
   type PrincipalId,

@@ -1,11 +1,12 @@
 import { type Static, Type } from '@sinclair/typebox';
-import { VraformError } from '../core/errors.js';
-import type { FieldChange } from '../core/plan.js';
-import { fields, setOf } from '../core/schema.js';
-import { nearestHint, quote } from '../core/text.js';
-import { apiPath, type VraClient } from '../vra/client.js';
-import { hasStatus } from '../vra/errors.js';
-import type { Kind, Live, Problem } from './kind.js';
+import { VraformError } from '../../core/errors.js';
+import type { FieldChange } from '../../core/plan.js';
+import { fields, setOf } from '../../core/schema.js';
+import { nearestHint, quote } from '../../core/text.js';
+import { apiPath, type VraClient } from '../../vra/client.js';
+import { hasStatus } from '../../vra/errors.js';
+import type { Kind, Live, Problem } from '../kind.js';
+import { refuseOn } from '../refusals.js';
 import {
   ACCESS_TAG,
   checkPrincipal,
@@ -20,7 +21,6 @@ import {
   selfOf,
   unknownSelf,
 } from './principals.js';
-import { refuseOn } from './refusals.js';
 import { effectiveRoles, type Holdings, holdingsOf, isScoped, listRoles, rolesPath } from './roles.js';
 import {
   checkLowerCase,

@@ -1,10 +1,10 @@
 import { type Static, Type } from '@sinclair/typebox';
-import { own, sameJson } from '../core/json.js';
-import { normalize } from '../core/normal-form.js';
-import { refId, refToId } from '../core/ref.js';
-import { fields, ref, setOf, textMap } from '../core/schema.js';
-import { quote } from '../core/text.js';
-import { apiPath, type VraClient } from '../vra/client.js';
+import { own, sameJson } from '../../core/json.js';
+import { normalize } from '../../core/normal-form.js';
+import { refId, refToId } from '../../core/ref.js';
+import { fields, ref, setOf, textMap } from '../../core/schema.js';
+import { quote } from '../../core/text.js';
+import { apiPath, type VraClient } from '../../vra/client.js';
 import {
   type Complex,
   type Entry,
@@ -15,7 +15,10 @@ import {
   plainValue,
   textLiteral,
   withEntry,
-} from '../vra/literals.js';
+} from '../../vra/literals.js';
+import type { Kind, Live, Problem } from '../kind.js';
+import { problemsOf } from '../refusals.js';
+import { changedFields, touches } from '../wire.js';
 import {
   allMembers,
   checkMembers,
@@ -27,11 +30,8 @@ import {
   readRoles,
   writeMembers,
 } from './business-group-members.js';
-import type { Kind, Live, Problem } from './kind.js';
 import { knownPrefixes, prefixId, prefixRef } from './machine-prefixes.js';
 import { ACCESS_TAG, domainTag, parsePrincipal, tenantPath, unlessForbidden } from './principals.js';
-import { problemsOf } from './refusals.js';
-import { changedFields, touches } from './wire.js';
 
 const email = Type.String({ pattern: '^[^,;\\s](?:[^,;]*[^,;\\s])?$', 'x-expected': 'one e-mail address' });
 const schema = fields(

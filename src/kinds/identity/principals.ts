@@ -1,10 +1,10 @@
 import { type TString, Type } from '@sinclair/typebox';
-import type { Path } from '../core/changes.js';
-import { VraformError } from '../core/errors.js';
-import { nearestHint, quote } from '../core/text.js';
-import { apiPath, type VraClient } from '../vra/client.js';
-import { hasStatus } from '../vra/errors.js';
-import type { Problem } from './kind.js';
+import type { Path } from '../../core/changes.js';
+import { VraformError } from '../../core/errors.js';
+import { nearestHint, quote } from '../../core/text.js';
+import { apiPath, type VraClient } from '../../vra/client.js';
+import { hasStatus } from '../../vra/errors.js';
+import type { Problem } from '../kind.js';
 
 export type PrincipalId = { name: string; domain: string };
 

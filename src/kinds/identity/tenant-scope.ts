@@ -1,7 +1,7 @@
 import { Type } from '@sinclair/typebox';
-import { nearestHint, quote } from '../core/text.js';
-import type { VraClient } from '../vra/client.js';
-import type { Live, Problem } from './kind.js';
+import { nearestHint, quote } from '../../core/text.js';
+import type { VraClient } from '../../vra/client.js';
+import type { Live, Problem } from '../kind.js';
 import { sameName, tenantPath, tenantTag, unlessForbidden } from './principals.js';
 import { TENANTS, type TenantRow } from './tenant.js';
 

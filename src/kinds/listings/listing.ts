@@ -1,5 +1,5 @@
-import type { JsonObject } from '../core/json.js';
-import type { VraClient } from '../vra/client.js';
+import type { JsonObject } from '../../core/json.js';
+import type { VraClient } from '../../vra/client.js';
 
 /** Something that `vraform get` can show. */
 export interface Listing {

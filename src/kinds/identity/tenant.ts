@@ -1,11 +1,11 @@
 import { type Static, Type } from '@sinclair/typebox';
-import { fields } from '../core/schema.js';
-import { quote } from '../core/text.js';
-import type { VraClient } from '../vra/client.js';
-import type { Kind, Live, Problem } from './kind.js';
+import { fields } from '../../core/schema.js';
+import { quote } from '../../core/text.js';
+import type { VraClient } from '../../vra/client.js';
+import type { Kind, Live, Problem } from '../kind.js';
+import { refuseOn } from '../refusals.js';
+import { changedFields } from '../wire.js';
 import { sameName, tenantPath, tenantTag } from './principals.js';
-import { refuseOn } from './refusals.js';
-import { changedFields } from './wire.js';
 
 const schema = fields(
   {
@@ -32,7 +32,7 @@ export interface TenantRow {
 export const TENANTS = '/identity/api/tenants';
 const DEFAULT_TENANT = 'vsphere.local';
 
-export function decodeTenant(raw: TenantRow): Live<Spec, TenantRow> {
+function decodeTenant(raw: TenantRow): Live<Spec, TenantRow> {
   const spec = {
     displayName: raw.name === raw.id ? undefined : (raw.name ?? undefined),
     description: raw.description ?? undefined,

@@ -1,10 +1,12 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { JsonObject } from '../core/json.js';
-import { choice, fields, secret, setOf } from '../core/schema.js';
-import { quote } from '../core/text.js';
-import { releaseOf } from '../vra/about.js';
-import { apiPath, type VraClient } from '../vra/client.js';
-import type { Kind, Live, Problem } from './kind.js';
+import type { JsonObject } from '../../core/json.js';
+import { choice, fields, secret, setOf } from '../../core/schema.js';
+import { quote } from '../../core/text.js';
+import { releaseOf } from '../../vra/about.js';
+import { apiPath, type VraClient } from '../../vra/client.js';
+import type { Kind, Live, Problem } from '../kind.js';
+import { refuseOn } from '../refusals.js';
+import { changedFields } from '../wire.js';
 import {
   directoriesPath,
   domainTag,
@@ -14,7 +16,6 @@ import {
   selfOf,
   unknownSelf,
 } from './principals.js';
-import { refuseOn } from './refusals.js';
 import {
   checkLowerCase,
   checkTenant,
@@ -27,7 +28,6 @@ import {
   tenantOf,
   tenantTags,
 } from './tenant-scope.js';
-import { changedFields } from './wire.js';
 
 const text = (description: string) => Type.Optional(Type.String({ description }));
 const flag = (description: string) => Type.Optional(Type.Boolean({ default: false, description }));
@@ -84,7 +84,7 @@ const ACCOUNTS = [
   ['domainAdminPassword', 'domainAdminUsername'],
 ] as const;
 
-export function decodeDirectory(vra: VraClient, tenant: string, raw: Directory): LiveStore {
+function decodeDirectory(vra: VraClient, tenant: string, raw: Directory): LiveStore {
   const name = raw.domain.toLowerCase();
   const type = (Object.keys(TYPES) as Spec['type'][]).find((each) => TYPES[each] === raw.type);
   // Where a server has the plural, it ignores the singular.

@@ -1,5 +1,5 @@
-import { apiPath, type VraClient } from '../vra/client.js';
-import { hasStatus } from '../vra/errors.js';
+import { apiPath, type VraClient } from '../../vra/client.js';
+import { hasStatus } from '../../vra/errors.js';
 import { groupsOf, isGroup, type Principal, principalText } from './principals.js';
 
 export interface Role {
