@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { validate } from '../../src/index.js';
-import { blueprint, liveItem, MACHINE, membersOf, saveInConsole, zipOf } from '../support/content.js';
+import { blueprint, CONTENTS, liveItem, MACHINE, membersOf, saveInConsole, zipOf } from '../support/content.js';
 import { PATHS, RAW_HEADER } from '../support/raw.js';
 import { isWrite, manifest, RELEASES, refusal, startRig, stepsOf } from '../support/rig.js';
 
@@ -27,8 +27,7 @@ describe.each(RELEASES)('on %s', (release) => {
     expect(stdout).toMatch(/composite-blueprint\/Web.*- +cpu: 1\n.*\+ +cpu: 2\n/s);
     expect(stdout).not.toContain('Other');
 
-    const stamps = async () =>
-      (await rig.raw.list('/content-management-service/api/contents')).filter(({ name }) => name === 'Other');
+    const stamps = async () => (await rig.raw.list(CONTENTS)).filter(({ name }) => name === 'Other');
     const before = await stamps();
     expect((await rig.requestsOf(rig.converge)).filter(isWrite)).toEqual([expect.toSatisfy(isImport)]);
     expect(await stamps()).toEqual(before);
@@ -124,6 +123,13 @@ test('where content can be read only through a package, the plan says that it ov
   rig.write({ 'web/composite-blueprint/centos.yaml': blueprint('centos') });
   rig.declare(pack('web'));
   expect(warningsOf(await rig.plan())).toMatch(/OVERWRITTEN UNSEEN: composite-blueprint\/centos/);
+});
+
+test("drift gives the time at which an item was edited, not that of the package's record", async () => {
+  const rig = await applied();
+  await saveInConsole(rig, { 'composite-blueprint/Web.yaml': blueprint('Web', { cpu: 2 }) });
+  const { lastUpdated } = (await rig.raw.list(CONTENTS)).find(({ name }) => name === 'Web');
+  expect((await rig.drift()).findings).toMatchObject([{ status: 'changed', modifiedAt: lastUpdated }]);
 });
 
 test('a package whose content is gone fails the listing, and is not read as nothing there', async () => {

@@ -2,7 +2,7 @@ import { apiPath, type VraClient } from '../../vra/client.js';
 import { hasStatus } from '../../vra/errors.js';
 import { parseJson } from '../../vra/responses.js';
 import type { Live } from '../kind.js';
-import { API, type ContentRow, forgetContents, isForeign, keyOf, listContents } from './contents.js';
+import { API, type ContentRow, forgetContents, isForeign, keyOf, listContents, withDependencies } from './contents.js';
 import type { Spec } from './schema.js';
 
 export const PACKAGES = `${API}/packages`;
@@ -62,16 +62,19 @@ async function decode(vra: VraClient, records: readonly PackageRecord[]): Promis
   // A member may be newer than the listing.
   const isOutdated = records.some((raw) => !isForeign(vra, raw) && raw.contents.some((id) => !listed.byId.has(id)));
   if (isOutdated) forgetContents(vra);
-  const { byId } = isOutdated ? await listContents(vra) : listed;
+  const current = isOutdated ? await listContents(vra) : listed;
+  const { byId } = current;
   return records.map((raw) => {
     const unseen = raw.contents.find((id) => !byId.has(id));
     const contents = raw.contents.flatMap((id) => byId.get(id) ?? []).map(keyOf);
+    // An edit of a blueprint leaves the record's own time as it is.
+    const times = [raw, ...withDependencies(current, raw.contents)].flatMap((each) => each.lastUpdated ?? []);
     return {
       id: raw.id,
       name: raw.name,
       spec: { description: raw.description ?? undefined, contents },
       raw,
-      modifiedAt: raw.lastUpdated,
+      modifiedAt: times.sort().at(-1),
       foreign: isForeign(vra, raw),
       inexpressible: unseen && `its member ${unseen} is deleted, or of a type that this user has no role to see`,
     };
