@@ -60,9 +60,12 @@ export async function loadManifests(
     ...found.diagnostics,
     ...own.flatMap((reading) => reading.diagnostics),
     ...checkTogether(kinds, objects).map(([, diagnostic]) => diagnostic),
-    ...settings.unknownVars.filter((name) => !variables.used.has(name)).map(unusedVariable),
   ];
-  if (objects.length === 0 && !allowEmpty && !diagnostics.some(isError)) diagnostics.push(noManifests(settings));
+  // With an error, a file may not have been read to its end.
+  if (!diagnostics.some(isError)) {
+    diagnostics.push(...settings.unknownVars.filter((name) => !variables.used.has(name)).map(unusedVariable));
+    if (objects.length === 0 && !allowEmpty) diagnostics.push(noManifests(settings));
+  }
   return { objects, diagnostics: diagnostics.sort(byPlace) };
 }
 

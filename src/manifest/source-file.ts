@@ -93,9 +93,7 @@ export class SourceFile {
     const error = errors.find(({ code }) => code === 'TAB_AS_INDENT') ?? errors[0];
     if (!error) return { root, start, end, base };
     const location = this.locate(base + error.pos[0]);
-    const hint = /[[{].*\$\{var\./.test(location.excerpt ?? '')
-      ? 'Between { } or [ ], put a variable in quotes: "${var.name}".'
-      : 'Check the indentation, and put text that holds a colon or starts with a symbol in quotes.';
+    const hint = syntaxHint(location.excerpt ?? '');
     return {
       root,
       start,
@@ -104,4 +102,10 @@ export class SourceFile {
       fault: { severity: 'error', message: describeSyntaxError(error), hint, location },
     };
   }
+}
+
+function syntaxHint(line: string): string {
+  if (line.includes('\u00a0')) return 'The line has a no-break space, as text from a web page may. Type a space there.';
+  if (/[[{].*\$\{var\./.test(line)) return 'Between { } or [ ], put a variable in quotes: "${var.name}".';
+  return 'Check the indentation, and put text that holds a colon or starts with a symbol in quotes.';
 }

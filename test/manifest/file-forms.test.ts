@@ -89,6 +89,7 @@ describe('what cannot be read for sure gets a message that names the cause', () 
     ['a duplicate key', policy('  description: a\n  description: b'), /a.yaml:6:3 .*"description" appears twice/],
     ['two manifests with no line between', policy('  {}').repeat(2), /appears twice.*---/],
     ['cut-off UTF-16', Buffer.from(`\uFEFF${policy('  {}')}`, 'utf16le').subarray(0, -1), /UTF-16.*cut off/],
+    ['a no-break space', policy('  {}').replace('kind: ', 'kind:\u00a0'), /a.yaml:2:1 .*no-break space/],
     ['a tag', policy('  description: !vault secret'), /YAML tag/],
     ['a bare variable in braces', policy('  { description: ${var.x} }'), /put a variable in quotes/],
   ])('%s', async (_form, content, reason) => {

@@ -78,8 +78,8 @@ test('a misspelt variable is named with the nearest, and an unused --var is a wa
     'vraform.yaml': 'vars: { quota: 1 }',
     'a.yaml': typed('ReservationPolicy', 'a', '  description: ${var.qouta}'),
   };
-  expect(await findings(files, { vars: { qota: 2 } })).toEqual([
-    expect.stringMatching(/^warning --var "qota" is not used/),
-    expect.stringMatching(/^error a.yaml:5:16 The variable "qouta" is not set.*"quota"/),
+  expect(await findings(files)).toEqual([expect.stringMatching(/^error a.yaml:5:16 .*"qouta" is not set.*"quota"/)]);
+  expect(await findings(files, { vars: { qouta: 1, other: 2 } })).toEqual([
+    expect.stringMatching(/^warning --var "other" is not used/),
   ]);
 });

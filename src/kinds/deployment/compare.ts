@@ -48,7 +48,8 @@ export async function describeDeployment(vra: VraClient, live: LiveDeployment): 
   return normalize(schema, {
     ...live.spec,
     inputs: await inputsOf(vra, live),
-    leaseEnd: isRunning ? leaseEnd : undefined,
+    // The day says enough, and the seconds would differ on every appliance.
+    leaseEnd: isRunning ? leaseEnd.slice(0, 10) : undefined,
   });
 }
 
