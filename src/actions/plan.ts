@@ -1,11 +1,12 @@
-import { VraformError } from '../core/errors.js';
+import { type Diagnostic, VraformError } from '../core/errors.js';
 import type { Plan } from '../core/plan.js';
 import { runChecks } from '../engine/checks.js';
-import { findIntents } from '../engine/intents.js';
+import { findIntents, isDestructive } from '../engine/intents.js';
 import { makePlan } from '../engine/planner.js';
 import { survey } from '../engine/survey.js';
 import { kinds } from '../kinds/index.js';
 import { loadManifests } from '../manifest/load.js';
+import { projectFileAbove } from '../manifest/settings.js';
 import type { PlanOptions } from './options.js';
 import { checkTargets, interruptible, type ProjectRun, selectorOf, settingsOf, withProject } from './run.js';
 import { checkSecrets } from './secrets.js';
@@ -17,7 +18,7 @@ export function plan(options: PlanOptions = {}): Promise<Plan> {
 
 /** @internal */
 export async function planProject(run: ProjectRun, options: PlanOptions): Promise<Plan> {
-  const { reader, settings, objects, warnings } = run;
+  const { reader, settings, objects } = run;
   const rules = {
     protect: selectorOf(settings.protect, 'protect'),
     rotate: selectorOf(options.rotate, '--rotate'),
@@ -32,10 +33,18 @@ export async function planProject(run: ProjectRun, options: PlanOptions): Promis
   const intents = findIntents(snapshot, rules.rotate);
   const checks = await runChecks(reader, kinds, snapshot, intents);
   const environment = settings.environment?.name;
+  const warnings = [...run.warnings, ...(intents.some(isDestructive) ? bypassedProject(settings.root) : [])];
   const made = makePlan({ kinds, snapshot, intents, checks, rules, environment, warnings });
   checkSecrets(made, settings.root, options);
   if (environment === undefined) await checkOtherEnvironments(made, run, options);
   return made;
+}
+
+function bypassedProject(root: string): Diagnostic[] {
+  const file = projectFileAbove(root);
+  if (file === undefined) return [];
+  const message = `This plan deletes, and this folder has no project file, so \`protect\` in ${file} does not apply.`;
+  return [{ severity: 'warning', message, hint: 'If this folder is a part of that project, run vraform there.' }];
 }
 
 /** With no environment chosen, an object that belongs to one looks undeclared, and `owns` would delete it. */

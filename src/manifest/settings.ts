@@ -1,5 +1,5 @@
 import { readdirSync, realpathSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import type { Node } from 'yaml';
 import { decodeText } from '../core/decode.js';
 import { type Diagnostic, failureOf, VraformError } from '../core/errors.js';
@@ -93,6 +93,16 @@ export function loadSettings(dir: string, choice: Choice, kinds: readonly Kind[]
     maxDeletes,
     unresolved: unresolved.map((fault) => at(fault.path, fault)),
   };
+}
+
+/** For a folder without a project file: the nearest one above it, which a run from a subfolder would go around. */
+export function projectFileAbove(root: string): string | undefined {
+  if (readdirSync(root).some((name) => PROJECT_FILE.test(name))) return undefined;
+  for (let folder = root; folder !== dirname(folder); folder = dirname(folder)) {
+    const found = ['vraform.yaml', 'vraform.yml'].map((name) => join(dirname(folder), name)).find(statOf);
+    if (found) return relative(root, found);
+  }
+  return undefined;
 }
 
 function rootOf(dir: string): string {

@@ -105,6 +105,7 @@ describe('errors', () => {
     [['plan', '--format', 'html'], 'text, json, markdown'],
     [['plan', '--target', 'gold'], 'Kind/name'],
     [['apply', 'main.yaml'], 'main.yaml'],
+    [['apply', 'lost.plan'], 'plan --out'],
     [['apply', '--timeout', 'soon'], '90s'],
     [['drift', '--out', 'report.pdf'], '.html'],
     [['get', 'reservatons'], '"reservations"'],

@@ -148,6 +148,14 @@ test('a record that cannot be made anew is put back', async () => {
   expect(await membersOf(rig, await rig.raw.named(PATHS.ContentPackage, 'web'))).toEqual(['Web']);
 });
 
+test('packages that need each other are refused as a cycle', async () => {
+  const rig = await startRig();
+  const needing = (id, other) => blueprint(id, {}, { components: { inner: { type: other } } });
+  rig.write({ 'a/composite-blueprint/A.yaml': needing('A', 'B'), 'b/composite-blueprint/B.yaml': needing('B', 'A') });
+  rig.declare(pack('a'), pack('b'));
+  expect(await refusal(rig.plan())).toMatch(/depend on each other: ContentPackage\/\w -> ContentPackage\/\w -> /);
+});
+
 test('an unknown member is refused with the nearest', async () => {
   const rig = await startRig();
   rig.declare(pack('web', { contents: ['composite-blueprint/centoss'] }));

@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { VraformError } from '../../core/errors.js';
 import type { Plan } from '../../core/plan.js';
@@ -41,8 +41,7 @@ export function addApply(program: Command, terminal: Terminal): void {
       import('../../actions/apply.js'),
       import('../../report/plan.js'),
     ]);
-    const saved =
-      path !== undefined && statSync(path, { throwIfNoEntry: false })?.isFile() ? await openPlan(path) : undefined;
+    const saved = path !== undefined && isFile(path) ? await openPlan(path) : undefined;
     const confirm = (plan: Plan): boolean | Promise<boolean> => {
       // In the other formats, standard output holds the result alone.
       if (flags.format === 'text') terminal.out(renderPlan(plan, 'text', terminal.look));
@@ -55,6 +54,13 @@ export function addApply(program: Command, terminal: Terminal): void {
     if (flags.format === 'json') terminal.json(result);
     else terminal.out(`\n${renderApply(result, flags.format, terminal.look)}`);
     terminal.exitWith(EXIT_CODES[result.outcome]);
+  });
+}
+
+function isFile(path: string): boolean {
+  if (existsSync(path)) return statSync(path).isFile();
+  throw new VraformError('usage', `${path} does not exist.`, {
+    hint: 'Give a project folder, or a file that `vraform plan --out` saved.',
   });
 }
 
