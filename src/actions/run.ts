@@ -1,3 +1,4 @@
+import { setImmediate as breathe } from 'node:timers/promises';
 import type { Diagnostic } from '../core/errors.js';
 import { isError, VraformError } from '../core/errors.js';
 import type { Declared, ProjectSettings } from '../core/project.js';
@@ -101,6 +102,9 @@ export async function withProject<T>(
   }
   const open = async (vra: VraClient): Promise<T> => {
     const reader = new Reader(vra);
+    // The login gets on its way before parsing starts. Its failure is kept, and comes after what is wrong in the files.
+    vra.login().catch(() => undefined);
+    await breathe();
     const project = await load((declared) => {
       if (!targets || targets.matches(declared.kind, declared.name))
         warmUp(reader, declared, !declared.absent && !options.destroy);
