@@ -169,7 +169,8 @@ describe('retries', () => {
   test('an answer without end is cut off at the size limit', async () => {
     const url = await listen(
       createServer((_request, response) => {
-        const pour = () => response.destroyed || response.write(Buffer.alloc(65_536, ' '), pour);
+        // On Node 24 a write fails before `destroyed` is set, so only the error can end the loop.
+        const pour = (error = null) => error || response.write(Buffer.alloc(65_536, ' '), pour);
         pour();
       }),
     );
