@@ -1,6 +1,7 @@
 import { createAppliance } from './appliance.js';
 import { locatorOf } from './content/item.js';
 import { allocateAddress } from './fabric/addresses.js';
+import { profilesOf } from './fabric/network-profile.js';
 import type { FaultName, Faults } from './http/faults.js';
 import { Gateway, type Interceptor, type RecordedRequest } from './http/gateway.js';
 import { listen } from './http/listen.js';
@@ -77,7 +78,7 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
       return () => void gateway.interceptors.delete(handler);
     },
     allocateAddress: (profileId, ip, machineName) =>
-      allocateAddress(appliance.profiles.get(profileId), ip, machineName),
+      allocateAddress(profilesOf(appliance).get(profileId), ip, machineName),
     deleteContent(typeId, contentId) {
       const locator = locatorOf({ contentTypeId: typeId, contentId });
       const removed = appliance.tenants.all().flatMap(({ contents }) => {

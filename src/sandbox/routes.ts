@@ -26,7 +26,7 @@ import { tenantAdministration, tenantRead } from './identity/tenant-routes.js';
 const GRANTS = '/identity/api/authorization/tenants/:tenant/principals/:principal/roles';
 const TENANT = '/identity/api/tenants/:tenant';
 
-/** Which service is where, and who may call it. */
+/** Which service is where, and who may call it. A new kind is one `mount` of a file like fabric/policies.ts. */
 export function createRouter(appliance: Appliance): Router {
   const router = new Router();
   const anyone: Guard = () => undefined;

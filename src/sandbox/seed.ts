@@ -1,6 +1,7 @@
 import type { Appliance } from './appliance.js';
 import { importItems } from './content/import.js';
 import { BLUEPRINT } from './content/item.js';
+import { machinePrefixesOf } from './fabric/machine-prefixes.js';
 import { ADMINISTRATOR, DEFAULT_TENANT, SYSTEM_ADMINISTRATOR } from './identity/principals.js';
 import { APPROVAL_ADMIN, SYSTEM_ADMIN, TENANT_ROLES } from './identity/roles.js';
 import { newTenant, type Tenant } from './identity/tenant.js';
@@ -63,7 +64,7 @@ export function seed(appliance: Appliance): void {
 
   for (const name of ['dev-', 'prod-']) {
     const id = stableId('prefix', name);
-    appliance.machinePrefixes.put({ id, name, machineNumberLength: 3, nextMachineNo: 1, tenantId: null });
+    machinePrefixesOf(appliance).put({ id, name, machineNumberLength: 3, nextMachineNo: 1, tenantId: null });
   }
 }
 

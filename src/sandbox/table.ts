@@ -43,3 +43,24 @@ export class Table<Row extends { readonly id: string | number }> {
     return row;
   }
 }
+
+/** The appliance, or one tenant. */
+export interface TableOwner {
+  /** What its tables are filed under. An update that copies the owner keeps it. */
+  readonly tablesKey: object;
+}
+
+/**
+ * Gives every owner a table, empty at first. The file that serves the rows defines it, so the appliance and the
+ * tenant need not import that file, which imports them.
+ */
+export function defineTable<Row extends { readonly id: string | number }>(
+  noun: string,
+): (owner: TableOwner) => Table<Row> {
+  const tables = new WeakMap<object, Table<Row>>();
+  return ({ tablesKey }) => {
+    const table = tables.get(tablesKey) ?? new Table<Row>(noun);
+    tables.set(tablesKey, table);
+    return table;
+  };
+}

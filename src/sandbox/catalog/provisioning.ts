@@ -2,7 +2,9 @@ import { randomInt, randomUUID } from 'node:crypto';
 import type { Appliance } from '../appliance.js';
 import { componentsOf, isMachine } from '../content/blueprint.js';
 import { allocateAddress, freeAddress, releaseAddress } from '../fabric/addresses.js';
-import type { Reservation } from '../fabric/reservation.js';
+import { machinePrefixesOf } from '../fabric/machine-prefixes.js';
+import { profilesOf } from '../fabric/network-profile.js';
+import { type Reservation, reservationsOf } from '../fabric/reservation.js';
 import { numberIn, refIn, rowsIn } from '../fabric/values.js';
 import { type Fields, textOf } from '../http/input.js';
 import type { Tenant } from '../identity/tenant.js';
@@ -53,7 +55,7 @@ export function dispose(appliance: Appliance, tenant: Tenant, id: string): void 
   for (const childId of childIds) dispose(appliance, tenant, childId);
   if (!machine) return;
   appliance.usage.countMachine(machine.placement, -1);
-  const profile = appliance.profiles.find(machine.profileId);
+  const profile = profilesOf(appliance).find(machine.profileId);
   if (profile) releaseAddress(profile, machine.address);
 }
 
@@ -120,7 +122,7 @@ function countOf(value: unknown): number {
 
 /** The business group's enabled reservations, best priority first. */
 function reservationsFor({ appliance, order: { organization } }: Job): Reservation[] {
-  const reservations = appliance.reservations
+  const reservations = reservationsOf(appliance)
     .all()
     .filter(({ enabled, subTenantId }) => enabled && subTenantId === organization.subtenantRef);
   if (reservations.length > 0) return reservations.sort((a, b) => a.priority - b.priority);
@@ -134,7 +136,7 @@ function place(
   component: string,
   values: Fields,
 ): Machine {
-  const { usage, profiles } = appliance;
+  const { usage } = appliance;
   const reservation = reservations.find(
     (each) => usage.machines.of(each.id) < (numberIn(each.values, 'machineQuota') || Number.POSITIVE_INFINITY),
   );
@@ -142,7 +144,7 @@ function place(
 
   const networks = rowsIn(reservation.values, 'reservationNetworks');
   const network = networks.find((row) => row.has('networkProfile')) ?? networks[0];
-  const profile = profiles.find(refIn(network, 'networkProfile')?.id ?? '');
+  const profile = profilesOf(appliance).find(refIn(network, 'networkProfile')?.id ?? '');
   const address = profile?.ranges.length ? freeAddress(profile) : '';
   if (address === undefined) throw new Unfulfillable(`The network profile ${profile?.name} has no free address.`);
   if (profile && address) allocateAddress(profile, address, name);
@@ -169,11 +171,11 @@ function place(
 }
 
 /** From the business group's machine prefix, or else from its name. */
-function nextMachineName({ appliance: { machinePrefixes }, tenant, order: { organization } }: Job): string {
+function nextMachineName({ appliance, tenant, order: { organization } }: Job): string {
   const settings = entriesOf(tenant.businessGroups.find(organization.subtenantRef)?.extensionData);
-  const prefix = machinePrefixes.find(textOf(settings.get('iaas-machine-prefix')?.value) ?? '');
+  const prefix = machinePrefixesOf(appliance).find(textOf(settings.get('iaas-machine-prefix')?.value) ?? '');
   if (!prefix)
     return organization.subtenantLabel.replaceAll(' ', '') + String(++tenant.counters.machines).padStart(4, '0');
-  machinePrefixes.put({ ...prefix, nextMachineNo: prefix.nextMachineNo + 1 });
+  machinePrefixesOf(appliance).put({ ...prefix, nextMachineNo: prefix.nextMachineNo + 1 });
   return prefix.name + String(prefix.nextMachineNo).padStart(prefix.machineNumberLength, '0');
 }

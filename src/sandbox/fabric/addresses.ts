@@ -1,22 +1,7 @@
 // A range stores its bounds and its allocations only. Address rows are generated on each read.
-import { isIPv4 } from 'node:net';
-import { invalid } from '../http/errors.js';
 import type { Fields } from '../http/input.js';
+import { holds, ipText } from './ipv4.js';
 import type { NetworkProfile, Range } from './network-profile.js';
-
-export function ipNumber(ip: string): number {
-  if (!isIPv4(ip)) throw invalid(`${ip} is not an IPv4 address.`);
-  return ip.split('.').reduce((number, octet) => number * 256 + Number(octet), 0);
-}
-
-function ipText(number: number): string {
-  return `${number >>> 24}.${(number >>> 16) & 255}.${(number >>> 8) & 255}.${number & 255}`;
-}
-
-export function holds(range: Pick<Range, 'first' | 'size'>, ip: string): boolean {
-  const offset = ipNumber(ip) - range.first;
-  return offset >= 0 && offset < range.size;
-}
 
 export function addressRows(profile: NetworkProfile, range: Range): Fields[] {
   // The guide's routed profile has ranges and no addresses.

@@ -1,6 +1,8 @@
 import type { Appliance } from '../appliance.js';
 import type { Clause } from './clauses.js';
 import type { ComputeResource, Entity } from './inventory.js';
+import { keyPairsOf } from './key-pairs.js';
+import { profilesOf } from './network-profile.js';
 import type { Row } from './values.js';
 
 /** Where in a reservation a field is being read or written. */
@@ -56,9 +58,9 @@ export function candidates(field: Field, { appliance, typeId, compute, parent }:
     case 'ComputeResource':
       return appliance.computeResources.all().filter((resource) => resource.typeId === typeId);
     case 'NetworkProfile':
-      return appliance.profiles.all().map(asEntity);
+      return profilesOf(appliance).all().map(asEntity);
     case 'KeyPair':
-      return appliance.keyPairs
+      return keyPairsOf(appliance)
         .all()
         .filter(({ computeResourceId }) => computeResourceId === compute?.id)
         .map(asEntity);
@@ -74,11 +76,11 @@ export function findEntity(field: Field, scope: Scope, id: string): Entity | und
     case 'ComputeResource':
       return compute?.id === id ? compute : undefined;
     case 'NetworkProfile': {
-      const profile = appliance.profiles.find(id);
+      const profile = profilesOf(appliance).find(id);
       return profile && asEntity(profile);
     }
     case 'KeyPair': {
-      const keyPair = appliance.keyPairs.find(id);
+      const keyPair = keyPairsOf(appliance).find(id);
       return keyPair && keyPair.computeResourceId === compute?.id ? asEntity(keyPair) : undefined;
     }
     default:

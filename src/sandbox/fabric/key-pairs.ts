@@ -4,6 +4,7 @@ import { checkSameId, type Fields, required, textOf } from '../http/input.js';
 import { page } from '../http/paging.js';
 import { created, NO_CONTENT, ok, type Routes } from '../http/router.js';
 import { opaque } from '../stamps.js';
+import { defineTable } from '../table.js';
 import { TYPE_IDS } from './inventory.js';
 
 export interface KeyPair {
@@ -15,7 +16,11 @@ export interface KeyPair {
   readonly secretKey: string;
 }
 
-export function keyPairRoutes({ keyPairs, computeResources, asGuide }: Appliance): Routes {
+export const keyPairsOf = defineTable<KeyPair>('key pair');
+
+export function keyPairRoutes(appliance: Appliance): Routes {
+  const { computeResources, asGuide } = appliance;
+  const keyPairs = keyPairsOf(appliance);
   let lastId = 0;
 
   // An update takes `secretKey` at its word: leaving it out loses the key, and echoing the blob corrupts it.

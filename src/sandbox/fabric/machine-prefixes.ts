@@ -4,6 +4,7 @@ import { invalid } from '../http/errors.js';
 import { integerOf, required, textOf } from '../http/input.js';
 import { page } from '../http/paging.js';
 import { NO_CONTENT, ok, type Routes } from '../http/router.js';
+import { defineTable } from '../table.js';
 
 export interface MachinePrefix {
   readonly id: string;
@@ -14,7 +15,10 @@ export interface MachinePrefix {
   readonly tenantId: string | null;
 }
 
-export function machinePrefixRoutes({ machinePrefixes }: Appliance): Routes {
+export const machinePrefixesOf = defineTable<MachinePrefix>('machine prefix');
+
+export function machinePrefixRoutes(appliance: Appliance): Routes {
+  const machinePrefixes = machinePrefixesOf(appliance);
   return {
     'GET /': (call) => {
       const visible = machinePrefixes.all().filter(({ tenantId }) => !tenantId || tenantId === call.session.tenant);

@@ -3,10 +3,11 @@ import { checkSameId, type Fields, textOf } from '../http/input.js';
 import { page } from '../http/paging.js';
 import { created, NO_CONTENT, ok, type Routes } from '../http/router.js';
 import { addressRows } from './addresses.js';
-import { type NetworkProfile, PROFILE_CLASSES, type Range, readProfile } from './network-profile.js';
+import { type NetworkProfile, PROFILE_CLASSES, profilesOf, type Range, readProfile } from './network-profile.js';
 
 export function networkProfileRoutes(appliance: Appliance): Routes {
-  const { profiles, asGuide } = appliance;
+  const { asGuide } = appliance;
+  const profiles = profilesOf(appliance);
 
   function summary({ settings, ranges: _, ...profile }: NetworkProfile): Fields {
     const external = profiles.find(textOf(settings.externalNetworkProfileId) ?? '');

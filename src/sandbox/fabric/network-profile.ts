@@ -13,7 +13,8 @@ import {
   textOf,
 } from '../http/input.js';
 import { now } from '../stamps.js';
-import { holds, ipNumber } from './addresses.js';
+import { defineTable } from '../table.js';
+import { holds, ipNumber } from './ipv4.js';
 
 export interface NetworkProfile {
   readonly id: string;
@@ -25,6 +26,8 @@ export interface NetworkProfile {
   readonly settings: Fields;
   readonly ranges: readonly Range[];
 }
+
+export const profilesOf = defineTable<NetworkProfile>('network profile');
 
 export interface Range {
   readonly id: string;
@@ -99,7 +102,7 @@ function laterSettings(appliance: Appliance, profileType: string, body: Fields):
   }
 
   const own = required(body, 'externalNetworkProfileId', profileType === 'NAT' ? 'natType' : 'rangeSubnetMask');
-  const external = appliance.profiles.find(own.externalNetworkProfileId);
+  const external = profilesOf(appliance).find(own.externalNetworkProfileId);
   if (external?.profileType !== 'EXTERNAL') {
     throw invalid(`There is no external network profile with the id ${own.externalNetworkProfileId}.`);
   }

@@ -5,6 +5,7 @@ import { checkSameId, type Fields, required, textOf } from '../http/input.js';
 import { page } from '../http/paging.js';
 import { created, NO_CONTENT, ok, type Routes } from '../http/router.js';
 import { type Stamps, stamp } from '../stamps.js';
+import { defineTable } from '../table.js';
 
 export interface Policy extends Stamps {
   readonly id: string;
@@ -13,10 +14,14 @@ export interface Policy extends Stamps {
   readonly reservationPolicyTypeId: string;
 }
 
+export const policiesOf = defineTable<Policy>('reservation policy');
+
 export const COMPUTE_POLICY = 'Infrastructure.Reservation.Policy.ComputeResource';
 const STORAGE_POLICY = 'Infrastructure.Reservation.Policy.Storage';
 
-export function policyRoutes({ policies, asGuide }: Appliance): Routes {
+export function policyRoutes(appliance: Appliance): Routes {
+  const { asGuide } = appliance;
+  const policies = policiesOf(appliance);
   const present = ({ createdDate, lastUpdated, version: _, ...policy }: Policy): unknown => ({
     '@type': 'ReservationPolicy',
     ...(asGuide ? {} : { createdDate, lastUpdated }),

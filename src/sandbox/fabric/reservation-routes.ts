@@ -5,11 +5,13 @@ import { checkSameId, integerOf } from '../http/input.js';
 import { page } from '../http/paging.js';
 import { created, NO_CONTENT, ok, type Routes } from '../http/router.js';
 import { INSTALLED } from '../stamps.js';
-import { presentReservation, type Reservation, readReservation } from './reservation.js';
-import { presentType } from './reservation-types.js';
+import { presentReservation, type Reservation, readReservation, reservationsOf } from './reservation.js';
+import { presentType, reservationTypesOf } from './reservation-types.js';
 
 export function reservationRoutes(appliance: Appliance): Routes {
-  const { reservations, reservationTypes, usage, asGuide } = appliance;
+  const { usage, asGuide } = appliance;
+  const reservations = reservationsOf(appliance);
+  const reservationTypes = reservationTypesOf(appliance);
   const listRow = (row: Reservation): unknown => ({ '@type': 'Reservation', ...presentReservation(appliance, row) });
   return {
     'GET /types': (call) => page(call, reservationTypes.all().map(presentType)),

@@ -1,3 +1,4 @@
+import type { Appliance } from '../appliance.js';
 import type { Fields } from '../http/input.js';
 import { IAAS_SERVICE } from '../literals.js';
 import { INSTALLED, stableId } from '../stamps.js';
@@ -41,7 +42,7 @@ function asInGuide(field: Field): Field {
   return { ...field, ...GUIDE_SPELLINGS[field.key], opaque: true, fields: field.fields?.map(asInGuide) };
 }
 
-export function createReservationTypes(asGuide: boolean): Table<ReservationType> {
+function createReservationTypes(asGuide: boolean): Table<ReservationType> {
   const types = new Table<ReservationType>('reservation type');
   const add = (id: string, guideName: string, laterName: string, fields: readonly Field[]): void => {
     const hasStorage = fields.some(({ key }) => key === 'reservationStorages');
@@ -58,6 +59,13 @@ export function createReservationTypes(asGuide: boolean): Table<ReservationType>
   add(TYPE_IDS.xen, 'XenServer', 'XenServer', hostFields(asGuide));
   add(TYPE_IDS.example, 'Example Cloud', 'Example Cloud', EXAMPLE_FIELDS);
   return types;
+}
+
+const GUIDE_TYPES = createReservationTypes(true);
+const LATER_TYPES = createReservationTypes(false);
+
+export function reservationTypesOf({ asGuide }: Appliance): Pick<Table<ReservationType>, 'all' | 'find' | 'get'> {
+  return asGuide ? GUIDE_TYPES : LATER_TYPES;
 }
 
 export function presentType({ id, name, alerts }: ReservationType): Fields {

@@ -4,10 +4,11 @@ import { invalid, missingFields } from '../http/errors.js';
 import { booleanOf, type Fields, fieldsOf, integerOf, listOf, required, textOf, textsOf } from '../http/input.js';
 import { entriesOf, type Literal } from '../literals.js';
 import { type Stamps, stamp } from '../stamps.js';
+import { defineTable } from '../table.js';
 import { decode, encode, spellingsOf } from './extension-data.js';
 import type { Scope } from './field.js';
-import { COMPUTE_POLICY } from './policies.js';
-import type { ReservationType } from './reservation-types.js';
+import { COMPUTE_POLICY, policiesOf } from './policies.js';
+import { type ReservationType, reservationTypesOf } from './reservation-types.js';
 import { type Row, refIn } from './values.js';
 
 export interface Reservation extends Stamps {
@@ -25,6 +26,8 @@ export interface Reservation extends Stamps {
   readonly properties: ReadonlyMap<string, Literal>;
 }
 
+export const reservationsOf = defineTable<Reservation>('reservation');
+
 const PROPERTY_TYPES = ['string', 'secureString', 'integer', 'boolean'];
 
 export function readReservation(appliance: Appliance, body: Fields, previous?: Reservation): Reservation {
@@ -34,11 +37,14 @@ export function readReservation(appliance: Appliance, body: Fields, previous?: R
   if (!previous && !appliance.tenants.find(tenantId)?.businessGroups.find(subTenantId)) {
     throw invalid(`There is no business group with the id ${subTenantId} in the tenant ${tenantId}.`);
   }
-  const type = appliance.reservationTypes.find(sent.reservationTypeId);
+  const type = reservationTypesOf(appliance).find(sent.reservationTypeId);
   if (!type) throw invalid(`There is no reservation type ${sent.reservationTypeId}.`);
   if (previous && previous.reservationTypeId !== type.id) throw invalid('The type of a reservation cannot change.');
   const reservationPolicyId = textOf(body.reservationPolicyId) || null;
-  if (reservationPolicyId && appliance.policies.find(reservationPolicyId)?.reservationPolicyTypeId !== COMPUTE_POLICY) {
+  if (
+    reservationPolicyId &&
+    policiesOf(appliance).find(reservationPolicyId)?.reservationPolicyTypeId !== COMPUTE_POLICY
+  ) {
     throw invalid(`There is no compute reservation policy with the id ${reservationPolicyId}.`);
   }
 
@@ -96,7 +102,7 @@ export function scopeOf(appliance: Appliance, typeId: string, computeId: string 
 
 export function presentReservation(appliance: Appliance, reservation: Reservation): Fields {
   const { createdDate, lastUpdated, version, values, properties, ...details } = reservation;
-  const type = appliance.reservationTypes.get(reservation.reservationTypeId);
+  const type = reservationTypesOf(appliance).get(reservation.reservationTypeId);
   const scope = { ...scopeOf(appliance, type.id, refIn(values, 'computeResource')?.id), reservationId: reservation.id };
   const custom = [...properties].map(([key, value]) => ({ key, value }));
   return {

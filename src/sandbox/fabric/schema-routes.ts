@@ -7,14 +7,15 @@ import { ALWAYS } from './clauses.js';
 import { encodeValue, within } from './extension-data.js';
 import { candidates, type Field, idOf, type Scope, selectorOf } from './field.js';
 import { scopeOf } from './reservation.js';
+import { reservationTypesOf } from './reservation-types.js';
 import { Ref, type Value } from './values.js';
 
 export function schemaRoutes(appliance: Appliance): Routes {
   return {
     'GET /:type/default': (call) =>
-      ok({ fields: appliance.reservationTypes.get(call.param('type')).fields.map(describe) }),
+      ok({ fields: reservationTypesOf(appliance).get(call.param('type')).fields.map(describe) }),
     'POST /:type/default/:field/values': (call) => {
-      const type = appliance.reservationTypes.get(call.param('type'));
+      const type = reservationTypesOf(appliance).get(call.param('type'));
       const isNamed = (field: Field): boolean => idOf(field) === call.param('field');
       const owner = type.fields.find(({ fields }) => fields?.some(isNamed));
       const field = (owner ?? type).fields?.find(isNamed);

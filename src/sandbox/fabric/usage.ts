@@ -1,5 +1,4 @@
-import type { Reservation } from './reservation.js';
-import { numberIn, refIn, rowIn, rowsIn } from './values.js';
+import { numberIn, type Row, refIn, rowIn, rowsIn } from './values.js';
 
 export interface Placement {
   readonly reservationId: string;
@@ -30,7 +29,7 @@ export class Usage {
   /** By reservation. */
   readonly machines = new Tally();
 
-  countReservation({ values }: Reservation, sign: 1 | -1): void {
+  countReservation({ values }: { readonly values: Row }, sign: 1 | -1): void {
     const memoryMB = numberIn(rowIn(values, 'reservationMemory'), 'memoryReservedSizeMb');
     this.reserved.add(refIn(values, 'computeResource')?.id, sign * memoryMB);
     for (const storage of rowsIn(values, 'reservationStorages')) {

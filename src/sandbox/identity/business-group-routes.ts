@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { Appliance } from '../appliance.js';
+import { machinePrefixesOf } from '../fabric/machine-prefixes.js';
 import { invalid, notFound } from '../http/errors.js';
 import { checkSameId, fieldsOf, listOf, required, textOf } from '../http/input.js';
 import { page } from '../http/paging.js';
@@ -132,7 +133,7 @@ function readGroup(appliance: Appliance, call: Call, kept: Pick<BusinessGroup, '
 function readExtensionData(appliance: Appliance, data: unknown): LiteralMap {
   const entries = entriesOf(data);
   const prefix = textOf(entries.get('iaas-machine-prefix')?.value);
-  if (prefix && !appliance.machinePrefixes.find(prefix))
+  if (prefix && !machinePrefixesOf(appliance).find(prefix))
     throw invalid(`There is no machine prefix with the id ${prefix}.`);
   const isKnown = (key: string, value: Literal): boolean =>
     SETTINGS.includes(key) ? value.type === 'string' : value.classId === 'iaas-custom-property';

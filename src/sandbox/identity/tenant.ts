@@ -3,7 +3,7 @@ import { builtInLibrary } from '../content/built-ins.js';
 import type { Library, Package } from '../content/item.js';
 import type { Fields } from '../http/input.js';
 import type { LiteralMap } from '../literals.js';
-import { Table } from '../table.js';
+import { Table, type TableOwner } from '../table.js';
 
 export interface TenantDetails {
   readonly id: string;
@@ -13,7 +13,7 @@ export interface TenantDetails {
   readonly contactEmail: string | null;
 }
 
-export interface Tenant extends TenantDetails {
+export interface Tenant extends TenantDetails, TableOwner {
   /** By domain, in lower case. */
   readonly stores: Map<string, IdentityStore>;
   /** Role ids by the principal that was granted them. */
@@ -55,6 +55,7 @@ export interface BusinessGroup {
 export function newTenant(details: TenantDetails, asGuide: boolean): Tenant {
   return {
     ...details,
+    tablesKey: {},
     stores: new Map(),
     grants: new Map(),
     businessGroups: new Table('business group'),
