@@ -16,8 +16,10 @@ describe('the marker', () => {
     );
   });
 
-  test('is read wherever someone typed it', () => {
-    expect(readMarker('Shop [vraform:web-1]')).toEqual({ name: 'web-1', description: 'Shop' });
+  test('counts only at the start', () => {
+    expect(readMarker('[vraform:web-1] Shop')).toEqual({ name: 'web-1', description: 'Shop' });
+    expect(readMarker('Shop [vraform:web-1]')).toBeUndefined();
+    expect(readMarker('Shop\n[vraform:web-1]')).toBeUndefined();
     expect(readMarker('made by vraform: web-1')).toBeUndefined();
   });
 });

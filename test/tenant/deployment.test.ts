@@ -157,19 +157,22 @@ test('secret inputs are sent with the request, and shown nowhere', async () => {
   expect(JSON.stringify(outputs)).not.toContain('marker-value');
 });
 
-test('a deployment without the marker is neither imported nor deleted', async () => {
-  const rig = await start();
-  const { catalogItemId } = (await rig.raw.list(`${CONSUMER}/entitledCatalogItemViews`, 'name'))[0];
-  const path = `${CONSUMER}/entitledCatalogItems/${catalogItemId}/requests`;
-  await rig.raw.post(path, await rig.raw.get(`${path}/template`));
-  rig.configure({ owns: ['Deployment/*'] });
-  rig.declare(deployment('app'));
-  await rig.converge();
-  expect(await items(rig, 'deployments')).toHaveLength(2);
+test.each([null, 'Copy of [vraform:web-1], keep'])(
+  'a deployment described as %s is left alone',
+  async (description) => {
+    const rig = await start();
+    const { catalogItemId } = (await rig.raw.list(`${CONSUMER}/entitledCatalogItemViews`, 'name'))[0];
+    const path = `${CONSUMER}/entitledCatalogItems/${catalogItemId}/requests`;
+    await rig.raw.post(path, { ...(await rig.raw.get(`${path}/template`)), description });
+    rig.configure({ owns: ['Deployment/*'] });
+    rig.declare(deployment('app'));
+    await rig.converge();
+    expect(await items(rig, 'deployments')).toHaveLength(2);
 
-  expect(
-    JSON.parse((await rig.cli(['import', '--target', 'Deployment/*', '--format', 'json'])).stdout).imported,
-  ).toEqual([]);
-  await rig.converge({ destroy: true });
-  expect(await items(rig, 'deployments')).toMatchObject([{ manifest: null }]);
-});
+    expect(
+      JSON.parse((await rig.cli(['import', '--target', 'Deployment/*', '--format', 'json'])).stdout).imported,
+    ).toEqual([]);
+    await rig.converge({ destroy: true });
+    expect(await items(rig, 'deployments')).toMatchObject([{ manifest: null }]);
+  },
+);

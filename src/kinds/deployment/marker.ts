@@ -1,5 +1,8 @@
-/** The server names deployments itself, so a request's description carries the manifest's name. */
-const MARKER = /\[vraform:((?:[^\]\\]|\\.)+)\]/s;
+/**
+ * The server names deployments itself, so a request's description starts with the manifest's name. Further on, as in
+ * "Copy of [vraform:web-1]", it is someone's text about another deployment.
+ */
+const MARKER = /^\[vraform:((?:[^\]\\]|\\.)+)\]/s;
 
 /** Finds marked requests on the server, which cannot filter on a bracket. */
 export const MARKER_FILTER = "substringof('vraform:',description)";
