@@ -55,6 +55,9 @@ function toYaml(document: unknown, quoted: boolean): string {
     indentSeq: false,
     lineWidth: 0,
     aliasDuplicateObjects: false,
+    // The library's block and folded styles change a line that holds only spaces.
+    blockQuote: false,
+    doubleQuotedAsJSON: true,
     defaultKeyType: 'PLAIN',
     ...(quoted ? { defaultStringType: 'QUOTE_DOUBLE' } : { singleQuote: true }),
   });
