@@ -1,7 +1,7 @@
 import { decodeText } from '../../core/decode.js';
 import { type SourceLocation, VraformError } from '../../core/errors.js';
 import { isRecord, type Json, type JsonObject } from '../../core/json.js';
-import { normalText, quote } from '../../core/text.js';
+import { normalText, quote, someOf } from '../../core/text.js';
 import type { Problem } from '../kind.js';
 import { checkBlueprint, type Finding } from './blueprint-checks.js';
 import { dependenciesOf } from './dependencies.js';
@@ -88,6 +88,13 @@ export function readSource(files: SourceFiles): Source {
     } else stray('it has no `id`');
   }
   addListedDependencies([...items.values()], root, metadata);
+  const deeper = items.size === 0 ? contentFolders(files, root) : [];
+  if (deeper.length > 0) {
+    // A Build Tools project keeps its content in src/main/resources. What is wrong with its other files is no help.
+    const message = `${files.name} holds its content further down, in ${someOf(deeper)}.`;
+    const hint = 'Point `source` to that folder, or zip only what is in it.';
+    return { items: [], problems: [{ severity: 'error', message, hint, path: ['source'] }] };
+  }
   if (items.size === 0 && !problems.some(({ severity }) => severity === 'error')) {
     problems.push({ severity: 'error', message: `${files.name} holds no content.`, hint: LAYOUT, path: ['source'] });
   }
@@ -102,6 +109,16 @@ function wrapperOf(paths: readonly string[]): string {
   const inner = paths.map((path) => path.slice(prefix.length));
   const wraps = paths.every((path) => path.startsWith(prefix)) && inner.some((path) => path.includes('/'));
   return wraps && !isStandardType(contentType(folder)) ? prefix + wrapperOf(inner) : '';
+}
+
+/** The folders below `root` that hold type folders. Maven's `target` holds only copies. */
+function contentFolders({ name, paths }: SourceFiles, root: string): string[] {
+  const folders = paths.flatMap((path) => {
+    const [, folder = '', type = ''] = /^(.+\/)([^/]+)\/[^/]+\.ya?ml$/i.exec(path) ?? [];
+    const isContent = folder !== root && isStandardType(contentType(type)) && !folder.startsWith(`${root}target/`);
+    return isContent ? [`${name}/${folder.slice(0, -1)}`] : [];
+  });
+  return [...new Set(folders)];
 }
 
 function open(files: SourceFiles, path: string, start: SourceLocation, problems: Problem[]): File | undefined {
