@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { objectsNamedIn } from '../../src/kinds/content-package/named-objects.js';
 import { scratchFolder } from '../support/cli.js';
 import { blueprint, CONTENTS, filesIn, liveItem, zipOf } from '../support/content.js';
 import { PATHS } from '../support/raw.js';
@@ -106,4 +107,31 @@ test.each([
   const { code, stdout } = await rig.cli(['content', 'import', 'a.zip', '--format', 'json', ...flags]);
   expect(code).toBe(0);
   expect(JSON.parse(stdout).items).toMatchObject(namesIn(body).map((name) => ({ name, status: 'success' })));
+});
+
+describe('the profiles and policies that real blueprints name', () => {
+  const namesIn = (body) => [...new Set(objectsNamedIn(body).map(({ kind, name }) => `${kind}/${name}`))].sort();
+  const zipped = (zip, id) => filesIn(bytesOf(zip))[`composite-blueprint/${id}.yaml`];
+
+  test.each([
+    ['MariaDB', () => bytesOf('intel-service-catalog/MariaDB.yaml'), ['External'], 3],
+    [
+      '2Routed',
+      () => zipped('vra-api-samples-for-postman/2Routed.zip', '2Routed'),
+      ['external-dlr-uplink2', 'routed-1', 'routed-2'],
+      7,
+    ],
+    ['CentOS', () => bytesOf('PowervRA/CentOS.yaml'), [], 0],
+    ['centos', () => zipped('vra-api-py/centos.zip', 'centos'), [], 0],
+    ['Windows', () => bytesOf('rubrik-blueprints/composite-blueprint-deploy-windows2012.yaml'), [], 0],
+  ])('%s', (_name, read, profiles, places) => {
+    const body = parse(String(read()));
+    expect(namesIn(body)).toEqual(profiles.map((name) => `NetworkProfile/${name}`));
+    expect(objectsNamedIn(body)).toHaveLength(places);
+  });
+
+  test('the guide\'s template names a profile, and its policy "None" is no policy', () => {
+    const components = readSample('programming-guide/request-template.response.json').data;
+    expect(namesIn({ components })).toEqual(['NetworkProfile/Existing Network']);
+  });
 });
