@@ -8,6 +8,7 @@ import { checkIntegrity, verify } from '../engine/verify.js';
 import { Workspace } from '../engine/workspace.js';
 import { kinds } from '../kinds/index.js';
 import { checkPlan } from '../manifest/plan-file.js';
+import type { VraClient } from '../vra/client.js';
 import { type Connection, resolveConnection } from '../vra/connection.js';
 import type { ApplyOptions } from './options.js';
 import { planProject } from './plan.js';
@@ -31,7 +32,7 @@ export async function apply(options: ApplyOptions = {}): Promise<ApplyResult> {
     const answer = options.confirm?.(plan) ?? true;
     if (!(await interruptible(Promise.resolve(answer), options.signal))) return declined(plan);
     // An answer that had to be waited for leaves time for the appliance to change.
-    return execute(plan, run.reader, run.settings.root, options, answer instanceof Promise);
+    return execute(plan, run.reader.vra, run.settings.root, options, answer instanceof Promise);
   });
 }
 
@@ -45,7 +46,7 @@ function applySaved(plan: Plan, options: ApplyOptions): Promise<ApplyResult> {
   checkIntegrity(plan);
   const connection = connectionFor(plan, options);
   const root = realpathSync(options.dir ?? '.');
-  return withAppliance(options, (vra) => execute(plan, new Reader(vra), root, options, true), connection);
+  return withAppliance(options, (vra) => execute(plan, vra, root, options, true), connection);
 }
 
 /** The plan says where to go. A project, if one is at hand, must agree and may add its certificate authority. */
@@ -73,15 +74,14 @@ function connectionFor(plan: Plan, options: ApplyOptions): Connection {
 
 async function execute(
   plan: Plan,
-  planned: Reader,
+  vra: VraClient,
   root: string,
   options: ApplyOptions,
   mayBeStale: boolean,
 ): Promise<ApplyResult> {
-  const { vra } = planned;
   const { signal = new AbortController().signal, timeoutMs = 3_600_000, onEvent = () => undefined } = options;
-  if (mayBeStale) vra.forget();
-  const workspace = new Workspace(mayBeStale ? new Reader(vra) : planned, kinds, plan);
+  if (mayBeStale) vra.cache.forget();
+  const workspace = new Workspace(new Reader(vra, 'any'), kinds, plan);
   const secrets = readSecrets(plan, root, options, vra.redactor);
   await interruptible(vra.login(), signal);
   const resumed = mayBeStale ? await interruptible(verify(workspace, plan), signal) : new Map();

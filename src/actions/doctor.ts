@@ -36,7 +36,7 @@ export async function doctor(options: RunOptions): Promise<Checkup[]> {
       return { status: 'ok', detail: `${vra.username ?? 'VRA_TOKEN'} in tenant ${vra.tenant}` };
     });
     if (login.status === 'failed') return [login];
-    const reader = new Reader(vra);
+    const reader = new Reader(vra, 'any');
     const others = await Promise.all([
       attempt('release', () => checkRelease(vra)),
       ...kinds.map((kind) =>

@@ -101,7 +101,7 @@ export async function withProject<T>(
     throw error;
   }
   const open = async (vra: VraClient): Promise<T> => {
-    const reader = new Reader(vra);
+    const reader = new Reader(vra, 'any');
     // The login gets on its way before parsing starts. Its failure is kept, and comes after what is wrong in the files.
     vra.login().catch(() => undefined);
     await breathe();

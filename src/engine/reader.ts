@@ -7,31 +7,34 @@ import { normalize } from '../core/normal-form.js';
 import type { Declared } from '../core/project.js';
 import { normalText } from '../core/text.js';
 import { type Kind, type Live, sameIdentity } from '../kinds/kind.js';
+import type { Freshness } from '../vra/cache.js';
 import type { VraClient } from '../vra/client.js';
 import { hasStatus } from '../vra/errors.js';
 import { observe, reading, type View } from './observe.js';
 
-/** Live objects in normal form. Each listing and each full read happens once per reader, so it is one point in time. */
+/** Live objects in normal form. Listings and full reads are shared with all others that are fresh enough. */
 export class Reader {
   readonly vra: VraClient;
-  readonly #lists = new Map<Kind, Promise<Live[]>>();
-  readonly #referable = new Map<Kind, Promise<Live[]>>();
-  readonly #indexes = new Map<Kind, Promise<Map<string, Live[]>>>();
-  readonly #completed = new Map<Live, Promise<Live>>();
-  readonly #views = new Map<Declared, Promise<View>>();
+  readonly #freshness: Freshness;
   // Work per object waits here and not in the client's queue, where it would hold up a look-up that many need.
   readonly #completing: LimitFunction;
   readonly #viewing: LimitFunction;
   readonly #turns = pLimit(1);
 
-  constructor(vra: VraClient) {
+  constructor(vra: VraClient, freshness: Freshness) {
     this.vra = vra;
+    this.#freshness = freshness;
     this.#completing = pLimit(vra.parallelism);
     this.#viewing = pLimit(vra.parallelism);
   }
 
+  /** A reader that takes nothing which was read before now. */
+  afresh(): Reader {
+    return new Reader(this.vra, this.vra.cache.now());
+  }
+
   list(kind: Kind): Promise<Live[]> {
-    return remembered(this.#lists, kind, async () => {
+    return this.shared(`list/${kind.name}`, async () => {
       const lives = await reading(kind, `list ${kind.name} objects`, kind.list(this.vra));
       return lives.map((live) => inNormalForm(kind, live));
     });
@@ -39,7 +42,7 @@ export class Reader {
 
   /** The objects that a reference can name. */
   referable(kind: Kind): Promise<Live[]> {
-    return remembered(this.#referable, kind, async () => {
+    return this.shared(`referable/${kind.name}`, async () => {
       try {
         return await this.list(kind);
       } catch (error) {
@@ -63,7 +66,7 @@ export class Reader {
   /** A list row with all its fields. */
   complete(kind: Kind, live: Live): Promise<Live> {
     if (!live.shallow) return Promise.resolve(live);
-    return remembered(this.#completed, live, async () => {
+    return this.shared(`object/${kind.name}/${live.id}`, async () => {
       const full = await this.#completing(() => this.read(kind, live.id, 'compare'));
       if (full) return full;
       const hint = 'Someone is changing the appliance. Run the command again.';
@@ -73,7 +76,7 @@ export class Reader {
 
   /** The live side of a manifest's diff. `live` is the one object that the manifest stands for, if there is one. */
   view(kind: Kind, declared: Declared, live: Live | undefined): Promise<View> {
-    return remembered(this.#views, declared, () =>
+    return this.shared(declared, () =>
       this.#viewing(async () => {
         // Most views are computation alone, so one starts per turn of the event loop and answers get through.
         await this.#turns(() => breathe());
@@ -90,7 +93,7 @@ export class Reader {
     } catch (error) {
       // A missing object is not known always to be a 404, so a listing has the last word.
       if (kind.find || !hasStatus(error, 200, 400, 500)) throw error;
-      if ((await new Reader(this.vra).list(kind)).some((live) => live.id === id)) throw error;
+      if ((await this.afresh().list(kind)).some((live) => live.id === id)) throw error;
       return undefined;
     }
   }
@@ -107,14 +110,12 @@ export class Reader {
   }
 
   #byName(kind: Kind): Promise<Map<string, Live[]>> {
-    return remembered(this.#indexes, kind, async () => groupBy(await this.list(kind), (live) => live.name));
+    return this.shared(`index/${kind.name}`, async () => groupBy(await this.list(kind), (live) => live.name));
   }
-}
 
-function remembered<K, V>(cache: Map<K, V>, key: K, make: () => V): V {
-  const value = cache.get(key) ?? make();
-  cache.set(key, value);
-  return value;
+  shared<T>(key: string | object, lookUp: () => Promise<T>): Promise<T> {
+    return this.vra.cache.read(key, this.#freshness, lookUp);
+  }
 }
 
 function inNormalForm(kind: Kind, live: Live): Live {

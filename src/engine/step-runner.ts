@@ -9,7 +9,7 @@ import type { VraClient } from '../vra/client.js';
 import { RequestError } from '../vra/errors.js';
 import { departures, describeDepartures, describeNewName, editsBeforeRemoval } from './departures.js';
 import { occupiedProblem } from './guards.js';
-import { Reader } from './reader.js';
+import type { Reader } from './reader.js';
 import type { Workspace } from './workspace.js';
 
 export interface Verdict {
@@ -161,6 +161,7 @@ export class StepRunner {
   async #remove(id: string): Promise<void> {
     let result: Written | RequestError | undefined;
     for (let attempt = 1; ; attempt++) {
+      const fresh = this.#workspace.reader.afresh();
       const live = await this.#read(id, 'compare');
       this.#unconfirmed = false;
       if (!live || live.implied) return;
@@ -168,17 +169,17 @@ export class StepRunner {
       if (result && !(result instanceof RequestError)) {
         throw new VraformError('appliance', 'The appliance accepted the delete, but the object is still there.');
       }
-      await this.#checkRemovable(live);
+      await this.#checkRemovable(live, fresh);
       result = await this.#write(() => this.#kind.remove(this.#vra, live, this.#run));
       if (result instanceof RequestError) await this.#vra.pause(attempt, result);
     }
   }
 
-  async #checkRemovable(live: Live): Promise<void> {
+  async #checkRemovable(live: Live, fresh: Reader): Promise<void> {
     const edits = editsBeforeRemoval(this.#kind, this.#step, (await this.#workspace.view(this.#step, live)) ?? {});
     const change = edits.length > 0 ? describeDepartures(edits) : describeNewName(this.#step, live.name);
     if (change) throw this.#conflict(change);
-    const users = await this.#workspace.unplannedUsers(this.#step, this.#step.action);
+    const users = await this.#workspace.unplannedUsers(this.#step, fresh);
     if (users.length > 0) throw this.#conflict(`${someOf(users.map((user) => user.label))} has begun to use it`);
     if (live.occupied) {
       const { message, hint } = occupiedProblem(this.#step.action, live.occupied);
@@ -226,7 +227,7 @@ export class StepRunner {
   }
 
   #findAfresh(): Promise<Live | undefined> {
-    return this.#workspace.namesake(this.#step, new Reader(this.#vra));
+    return this.#workspace.namesake(this.#step, this.#workspace.reader.afresh());
   }
 
   #conflict(what: string): VraformError {

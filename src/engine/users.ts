@@ -26,11 +26,15 @@ export async function findUsers(reader: Reader, kinds: readonly Kind[], used: Re
     const user = { kind: kind.name, id: live.id, label };
     return (kind.references?.(live.spec) ?? []).map((each) => ({ target: `${each.kind}/${refId(each.ref)}`, user }));
   };
-  const uses = await Promise.all(
-    kinds
-      .filter((kind) => kind.refersTo?.some((name) => used.has(name)))
-      .map(async (kind) => Promise.all((await reader.list(kind)).map((row) => usesBy(kind, row)))),
+  const usesByKind = (kind: Kind): Promise<Map<string, { user: User }[]>> =>
+    reader.shared(`uses/${kind.name}`, async () => {
+      const uses = await Promise.all((await reader.list(kind)).map((row) => usesBy(kind, row)));
+      return groupBy(uses.flat(), (use) => use.target);
+    });
+  const indexes = await Promise.all(
+    kinds.filter((kind) => kind.refersTo?.some((name) => used.has(name))).map(usesByKind),
   );
-  const byTarget = groupBy(uses.flat(2), (use) => use.target);
-  return (kind, id) => [...new Set(byTarget.get(`${kind}/${id}`)?.map((use) => use.user))];
+  return (kind, id) => [
+    ...new Set(indexes.flatMap((index) => index.get(`${kind}/${id}`) ?? []).map((use) => use.user)),
+  ];
 }

@@ -132,7 +132,7 @@ async function standingOfCreate(workspace: Workspace, step: Step, namesake: Live
 
 async function removalProblems(workspace: Workspace, step: Step, live: Live | undefined): Promise<Problem[]> {
   if (!live || step.action === 'update') return [];
-  const users = await workspace.unplannedUsers(step, 'verify');
+  const users = await workspace.unplannedUsers(step, workspace.reader);
   const problems = (await workspace.kindOf(step).preflightDelete?.(workspace.reader.vra, live)) ?? [];
   if (users.length > 0) {
     const message = `Since the plan was made, ${someOf(users.map((user) => user.label))} has begun to use it.`;

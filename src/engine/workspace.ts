@@ -3,10 +3,11 @@ import { VraformError } from '../core/errors.js';
 import type { JsonObject } from '../core/json.js';
 import type { Plan, Step } from '../core/plan.js';
 import type { Kind, Live } from '../kinds/kind.js';
+import type { Moment } from '../vra/cache.js';
 import { Directory } from './directory.js';
 import { ambiguity, kindNamed, nameOf } from './identity.js';
 import { observe } from './observe.js';
-import { Reader } from './reader.js';
+import type { Reader } from './reader.js';
 import { idFinder, listForNames, referencedKinds } from './references.js';
 import { findUsers, type User } from './users.js';
 
@@ -16,14 +17,14 @@ export class Workspace {
   readonly kinds: readonly Kind[];
   readonly #plan: Plan;
   readonly #directory = new Directory();
-  readonly #loaded = new Map<Kind, Promise<void>>();
-  readonly #users = new Map<string, ReturnType<typeof findUsers>>();
+  readonly #began: Moment;
   readonly #addressById: ReadonlyMap<string, string>;
 
   constructor(reader: Reader, kinds: readonly Kind[], plan: Plan) {
     this.reader = reader;
     this.kinds = kinds;
     this.#plan = plan;
+    this.#began = reader.vra.cache.now();
     this.#addressById = new Map(plan.steps.map((step) => [`${step.kind}/${step.id}`, step.address]));
   }
 
@@ -94,12 +95,10 @@ export class Workspace {
     this.#directory.add(entry);
   }
 
-  /** Users of the step's object that the plan does not deal with first. Steps that name one `moment` share a reading. */
-  async unplannedUsers(step: Step, moment: string): Promise<User[]> {
-    const key = `${moment}/${step.kind}`;
-    const users = this.#users.get(key) ?? findUsers(new Reader(this.reader.vra), this.kinds, new Set([step.kind]));
-    this.#users.set(key, users);
-    return (await users)(step.kind, step.id ?? '').filter(
+  /** Users of the step's object that the plan does not deal with first. */
+  async unplannedUsers(step: Step, reader: Reader): Promise<User[]> {
+    const usersOf = await findUsers(reader, this.kinds, new Set([step.kind]));
+    return usersOf(step.kind, step.id ?? '').filter(
       (user) => !step.dependsOn.includes(this.#addressById.get(`${user.kind}/${user.id}`) ?? ''),
     );
   }
@@ -117,8 +116,6 @@ export class Workspace {
         if (!live.foreign) this.#directory.add({ ...nameOf(kind, live), name, id: live.id, spec: live.spec });
       }
     };
-    const loading = this.#loaded.get(kind) ?? load();
-    this.#loaded.set(kind, loading);
-    return loading;
+    return this.reader.vra.cache.read(`directory/${kind.name}`, this.#began, load);
   }
 }

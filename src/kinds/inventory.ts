@@ -39,7 +39,7 @@ export function shortTypeName(type: string): string {
 }
 
 export function reservationTypes(vra: VraClient): Promise<ReservationType[]> {
-  return vra.once('reservation-types', () =>
+  return vra.cache.read('reservation-types', 'any', () =>
     vra.list(`${SERVICE}/reservations/types`, { orderBy: ['name asc', 'id'] }),
   );
 }
@@ -50,8 +50,9 @@ export async function findType(vra: VraClient, type: string): Promise<Reservatio
 }
 
 export function fieldsOf(vra: VraClient, type: ReservationType): Promise<FormField[]> {
-  return vra.once(
+  return vra.cache.read(
     `fields:${type.id}`,
+    'any',
     async () => (await vra.get<{ fields?: FormField[] }>(schemaPath(type))).fields ?? [],
   );
 }
@@ -67,7 +68,7 @@ export function permissibleValues(
     key,
     itemsOf(value).map((item) => (item.type === 'entityRef' ? item.id : plainValue(item))),
   ]);
-  return vra.once(`values:${type.id}:${field}:${JSON.stringify(identity)}`, async () => {
+  return vra.cache.read(`values:${type.id}:${field}:${JSON.stringify(identity)}`, 'any', async () => {
     const { values = [] } = await vra.json<{ values?: PermissibleValue[] }>({
       method: 'POST',
       path: schemaPath(type) + apiPath`/${field}/values`,

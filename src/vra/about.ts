@@ -8,7 +8,7 @@ export interface Release {
 }
 
 export function releaseOf(vra: VraClient): Promise<Release> {
-  return vra.once('about', async () => {
+  return vra.cache.read('about', 'any', async () => {
     const about = await vra.get<{ productVersion?: string; apiVersion?: string }>('/identity/api/about');
     const productVersion = String(about.productVersion ?? about.apiVersion ?? 'unknown');
     return { productVersion, before71: /^(6\.|7\.0)/.test(productVersion) };

@@ -3,6 +3,7 @@ import { messageOf } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { Redactor } from '../core/redactor.js';
 import type { RunEvent } from '../core/results.js';
+import { Cache } from './cache.js';
 import type { Connection } from './connection.js';
 import { hasStatus, RequestError } from './errors.js';
 import { type ListOptions, listAll, type Query } from './paging.js';
@@ -57,11 +58,11 @@ export class VraClient {
   readonly username: string | undefined;
   readonly parallelism: number;
   readonly redactor: Redactor;
+  readonly cache = new Cache();
   readonly #options: ClientOptions;
   readonly #transport: Promise<Transport>;
   readonly #throttle: Throttle;
   readonly #tokens: Tokens;
-  readonly #memo = new Map<string, Promise<unknown>>();
   readonly #closing = new AbortController();
 
   constructor(connection: Connection, options: ClientOptions = {}) {
@@ -121,23 +122,6 @@ export class VraClient {
 
   send(call: Call): Promise<WireResponse> {
     return this.#perform(call, (response) => response);
-  }
-
-  /** Shares one look-up among all who ask during this run. A failure is not kept. */
-  once<T>(key: string, lookUp: () => Promise<T>): Promise<T> {
-    let result = this.#memo.get(key) as Promise<T> | undefined;
-    if (!result) {
-      result = lookUp();
-      this.#memo.set(key, result);
-      result.catch(() => this.#memo.delete(key));
-    }
-    return result;
-  }
-
-  /** Drops one remembered look-up, or all of them. */
-  forget(key?: string): void {
-    if (key === undefined) this.#memo.clear();
-    else this.#memo.delete(key);
   }
 
   /** Waits before attempt number `attempt + 1`: exponential, with jitter, and no shorter than Retry-After. */

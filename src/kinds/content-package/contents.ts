@@ -47,7 +47,7 @@ export function isForeign(vra: VraClient, { tenantId }: { readonly tenantId?: st
 
 /** One listing serves all callers until `forgetContents`. */
 export function listContents(vra: VraClient): Promise<Contents> {
-  return vra.once(LISTING, async () => {
+  return vra.cache.read(LISTING, 'any', async () => {
     const rows = await vra.list<ContentRow>(CONTENTS);
     // The tenant's own item wins over a built-in one with the same key.
     const usable = [...rows.filter(isBuiltIn), ...rows.filter((row) => !isBuiltIn(row) && !isForeign(vra, row))];
@@ -56,7 +56,7 @@ export function listContents(vra: VraClient): Promise<Contents> {
 }
 
 export function forgetContents(vra: VraClient): void {
-  vra.forget(LISTING);
+  vra.cache.forget(LISTING);
 }
 
 /** The given content and all that it depends on: what an export takes in. */
@@ -69,7 +69,7 @@ export function withDependencies({ byId }: Contents, ids: readonly string[]): Co
 
 /** How this appliance spells each content type. */
 export function typeSpellings(vra: VraClient): Promise<ReadonlyMap<string, string>> {
-  return vra.once('content/types', async () => {
+  return vra.cache.read('content/types', 'any', async () => {
     const types = await vra.list<ContentTypeRow>(CONTENT_TYPES, { orderBy: ['id', ''] });
     return new Map(types.map(({ id }) => [contentType(id), id]));
   });

@@ -76,7 +76,7 @@ async function readSingle(vra: VraClient, row: ContentRow): Promise<LiveItem | u
       return toItem(body);
     });
   let first: Promise<LiveItem> | undefined;
-  const hasRoute = await vra.once('content/single-read', () => {
+  const hasRoute = await vra.cache.read('content/single-read', 'any', () => {
     first = read();
     return first.then(
       () => true,

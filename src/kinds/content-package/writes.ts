@@ -95,7 +95,7 @@ async function memberIds(vra: VraClient, { spec }: Write<Spec>): Promise<string[
 
 /** Packages that share an item take turns, because two imports of one item at once could collide. */
 async function withItemsLocked(vra: VraClient, write: Write<Spec>, work: () => Promise<void>): Promise<void> {
-  const locks = await vra.once('content/locks', async () => new Map<string, Promise<void>>());
+  const locks = await vra.cache.read('content/locks', 'any', async () => new Map<string, Promise<void>>());
   const keys = write.changes.flatMap(({ path: [field, key] }) => (field === 'items' && key ? [key] : []));
   const turn = Promise.allSettled(keys.map((key) => locks.get(key))).then(work);
   for (const key of keys) locks.set(key, turn);

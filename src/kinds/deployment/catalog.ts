@@ -33,10 +33,9 @@ export function listCatalogItems(vra: VraClient, query: Query = {}): Promise<Cat
   });
 }
 
-/** For planning. Those who ask at the same time share one listing; none is kept, since a step may add an item. */
+/** For planning. A step may add an item, so a write lists them itself. */
 export function catalogFor(vra: VraClient, onBehalfOf: string | undefined): Promise<CatalogItem[]> {
-  const key = `catalog-items/${onBehalfOf ?? ''}`;
-  return vra.once(key, () => listCatalogItems(vra, { onBehalfOf }).finally(() => vra.forget(key)));
+  return vra.cache.read(`catalog-items/${onBehalfOf ?? ''}`, 'any', () => listCatalogItems(vra, { onBehalfOf }));
 }
 
 export function itemsCalled(items: readonly CatalogItem[], ref: Ref): CatalogItem[] {

@@ -22,7 +22,7 @@ export async function listMachinePrefixes(vra: VraClient, filter?: string): Prom
 
 /** Undefined when this user may not list them. vraform never writes one, so one look serves the run. */
 export function knownPrefixes(vra: VraClient): Promise<MachinePrefix[] | undefined> {
-  return vra.once('machine-prefixes', () => listMachinePrefixes(vra).catch(unlessForbidden));
+  return vra.cache.read('machine-prefixes', 'any', () => listMachinePrefixes(vra).catch(unlessForbidden));
 }
 
 /** The prefix's name, or its id where the name is unknown or shared. */

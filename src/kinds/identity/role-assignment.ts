@@ -76,7 +76,7 @@ function changedRoles(changes: readonly FieldChange[], side: 'before' | 'after')
 }
 
 async function checkRoles(vra: VraClient, ids: readonly string[]): Promise<Problem[]> {
-  const known = ids.length > 0 ? await vra.once('roles', () => listRoles(vra)) : [];
+  const known = ids.length > 0 ? await vra.cache.read('roles', 'any', () => listRoles(vra)) : [];
   const grantable = known.filter((role) => !isScoped(role)).map(({ id }) => id);
   return ids
     .filter((id) => !grantable.includes(id))

@@ -33,7 +33,7 @@ async function liveType(vra: VraClient, { reservationTypeId: id }: Wire): Promis
 
 /** Undefined for a type that the API does not support, such as OpenStack, which must not fail the whole listing. */
 function liveLayout(vra: VraClient, raw: Wire): Promise<Layout | undefined> {
-  return vra.once(`layout:${raw.reservationTypeId}`, async () => {
+  return vra.cache.read(`layout:${raw.reservationTypeId}`, 'any', async () => {
     const type = await liveType(vra, raw);
     return fieldsOf(vra, type).then(layoutOf, (error: unknown) => {
       if (!hasStatus(error, 400, 404, 500)) throw error;
