@@ -4,8 +4,7 @@ import { validate } from '../../src/index.js';
 import { scratchFolder } from '../support/cli.js';
 import { filesBelow } from '../support/files.js';
 import { isWrite, RELEASES, startRig } from '../support/rig.js';
-import { CONSOLE_EDITS } from './console-edits.js';
-import { populate } from './estates.js';
+import { consoleEditsOn, populate } from './estates.js';
 
 // ADOPT_SEEDS=n runs more of them.
 const SEEDS = Array.from({ length: Number(process.env.ADOPT_SEEDS ?? 3) }, (_, index) => index + 1);
@@ -53,7 +52,10 @@ describe.each(RELEASES)('a random estate on %s', (release) => {
     const manifests = await populate(rig, seed);
     const { dir, secrets } = await importAll(rig);
     const original = filesBelow(dir);
-    const [edits] = fc.sample(fc.shuffledSubarray(CONSOLE_EDITS, { minLength: 8 }), { seed, numRuns: 1 });
+    const all = consoleEditsOn(release);
+    // The first seed makes every edit, so that none goes untried.
+    const minLength = seed === 1 ? all.length : Math.ceil(all.length / 2);
+    const [edits] = fc.sample(fc.shuffledSubarray(all, { minLength }), { seed, numRuns: 1 });
     const editAndFind = async () => {
       const made = [];
       for (const edit of edits) made.push(await edit(rig, manifests));

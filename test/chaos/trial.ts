@@ -6,10 +6,12 @@ import fc from 'fast-check';
 import { expect } from 'vitest';
 import { stringify } from 'yaml';
 import { VraformError } from '../../src/index.js';
+import { census } from '../support/census.js';
 import { cleanEnv, cliPath } from '../support/cli.js';
+import { SECRETS } from '../support/estate.js';
+import { fixtureOf } from '../support/fixtures.js';
 import { isWrite, startRig } from '../support/rig.js';
-import { census } from './census.js';
-import { BYSTANDERS, estatesFor, OWNS, SECRETS } from './estate.js';
+import { bystandersOn, estatesFor, OWNS } from './estate.js';
 
 export const FAULT_RATE = 0.1;
 const MOST_RUNS = 12;
@@ -38,7 +40,7 @@ async function applyAndKill(rig, nth) {
 export async function trial(seed, release) {
   const rig = await startRig({ release, maxPageSize: 3 + (seed % 3) * 10, requestDurationMs: 5 });
   Object.assign(rig.env, SECRETS);
-  rig.declare(BYSTANDERS);
+  rig.declare(bystandersOn(release));
   await rig.converge();
   const bystanders = await census(rig);
   const isBystander = ({ address }) => bystanders.some((each) => each.address === address);
@@ -48,16 +50,15 @@ export async function trial(seed, release) {
 
   rig.configure({ owns: OWNS, maxDeletes: 100, manifests: ['main.yaml'] });
   const system = { dir: join(rig.dir, 'system'), env: rig.sandbox.systemEnv };
-  for (const [phase, estate] of estatesFor(seed).entries()) {
+  for (const [phase, estate] of estatesFor(seed, release).entries()) {
     rig.declare(estate.manifests);
     rig.write({ ...estate.files, 'system/main.yaml': estate.system.map((each) => stringify(each)).join('---\n') });
     const wanted = [...estate.manifests, ...estate.system].filter(({ metadata }) => !metadata.absent);
     const addresses = wanted.map(({ kind, metadata }) => `${kind}/${metadata.name}`);
     const { steps } = await rig.plan();
     // An object that stays must keep its id: had it been deleted and made again, it would have another.
-    const mayGetNewId = ({ address }) =>
-      address.startsWith('ContentPackage/') ||
-      steps.some((step) => step.action === 'replace' && step.address === address);
+    const mayGetNewId = ({ kind, address }) =>
+      fixtureOf(kind).keepsId === false || steps.some((step) => step.action === 'replace' && step.address === address);
     const staying = (await census(rig)).filter((each) => addresses.includes(each.address) && !mayGetNewId(each));
 
     const underFaults = async (run) => {

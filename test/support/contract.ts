@@ -2,21 +2,26 @@ import { describe, expect, test } from 'vitest';
 import { isWrite, manifest, RELEASES, startRig, stepsOf } from './rig.js';
 
 /**
- * The life cycle that every kind must pass, in both releases. A case has:
+ * The life cycle that every kind must pass, in each release that can write it. A case is laid over its kind's
+ * fixture (see fixtures.ts), and has:
  *
- * - `title`, `kind`, and `name` (default "subject");
+ * - `title`, and `name` (default "subject");
  * - `spec`: what is created first;
  * - `stages`: `{ title, set, check(live, rig), releases?, action? }`. Each is laid over the spec so far, where a field
  *   set to undefined is removed. It must plan as one `action` (default update), and `check` must hold afterwards;
  * - `created(live, rig)`: what must hold after the create;
- * - `read(rig, name)`: the live object by raw requests, or undefined;
  * - `beside`: other manifests that the subject needs; `prepare(rig)`: files, secrets and raw set-up;
- * - `renames: false` where the name is fixed, and `keepsId: false` where a rename may change the id;
+ * - `createsBy`, `deletesBy`: the planned action, where it is not create or delete;
  * - `nth(index)`: the name and spec of one of many objects, where the default of numbered copies does not work;
- * - `rig`: options for the sandbox, and `options`: for each apply; `releases`: where not both.
+ * - `rig`: options for the sandbox, and `options`: for each apply.
  */
 export function describeContract(testCase) {
-  const { title, kind, name = 'subject', beside = [], read, stages } = testCase;
+  const { title, kind, name = 'subject', beside = [], stages, releases = RELEASES } = testCase;
+  const { createsBy = 'create', deletesBy = 'delete' } = testCase;
+  const read = async (rig, named) => {
+    const live = await testCase.read(rig, named);
+    return live && testCase.isRemoved?.(live, rig) ? undefined : live;
+  };
   const start = async (options) => {
     const rig = await startRig({ ...testCase.rig, ...options });
     await testCase.prepare?.(rig);
@@ -28,7 +33,7 @@ export function describeContract(testCase) {
   };
   const actions = (plan) => plan.steps.map((step) => `${step.action} ${step.kind}/${step.name}`);
 
-  describe.each(testCase.releases ?? RELEASES)(`${title} on %s`, (release) => {
+  describe.each(releases)(`${kind}: ${title} on %s`, (release) => {
     test('is created, changed field by field, renamed and deleted, with an empty plan after each', async () => {
       const rig = await start({ release });
       let { spec } = testCase;
@@ -41,11 +46,11 @@ export function describeContract(testCase) {
       rig.declare(beside, manifest(kind, name, spec));
       expect((await rig.requestsOf(rig.plan)).filter(isWrite)).toEqual([]);
       expect(await read(rig, name)).toBeUndefined();
-      expect(actions(await reach())).toEqual([`create ${kind}/${name}`]);
+      expect(actions(await reach())).toEqual([`${createsBy} ${kind}/${name}`]);
       await testCase.created(await read(rig, name), rig);
       expect((await rig.requestsOf(rig.apply)).filter(isWrite)).toEqual([]);
 
-      for (const stage of stages.filter(({ releases = RELEASES }) => releases.includes(release))) {
+      for (const stage of stages.filter((each) => (each.releases ?? RELEASES).includes(release))) {
         spec = { ...spec, ...stage.set };
         expect(actions(await reach()), stage.title).toEqual([`${stage.action ?? 'update'} ${kind}/${name}`]);
         await stage.check(await read(rig, name), rig);
@@ -61,7 +66,7 @@ export function describeContract(testCase) {
         expect(await read(rig, current)).toMatchObject(testCase.keepsId === false ? {} : { id });
       }
 
-      expect(actions(await reach({ absent: true }))).toEqual([`delete ${kind}/${current}`]);
+      expect(actions(await reach({ absent: true }))).toEqual([`${deletesBy} ${kind}/${current}`]);
       expect(await read(rig, current)).toBeUndefined();
     });
 

@@ -1,7 +1,6 @@
 import { expect } from 'vitest';
-import { describeContract } from '../support/contract.js';
-import { entry, PATHS } from '../support/raw.js';
-import { externalProfile, manifest, vsphere } from '../support/rig.js';
+import { entry, PATHS } from '../../support/raw.js';
+import { externalProfile, manifest, vsphere } from '../../support/rig.js';
 
 const read = (rig, name) => rig.raw.named(PATHS.Reservation, name);
 
@@ -170,32 +169,28 @@ const vsphereOnly = [
   stage('unset resource pool', { resourcePool: undefined }, (live) => entry(live, 'resourcePool'), undefined),
 ];
 
-const reservation = { kind: 'Reservation', read, beside };
-
-for (const [type, computeResource, typeId] of [
+const onPremises = [
   ['vsphere', 'Cluster-A', 'Virtual.vSphere'],
   ['vcloud-air', 'vca-vdc-1', 'Cloud.vCloudAir'],
   ['vcloud-director', 'vcd-vdc-1', 'Cloud.vCloud'],
   ['hyperv', 'hyperv-host-1', 'Virtual.HyperV'],
   ['kvm', 'kvm-cluster-1', 'Virtual.KVM'],
   ['xen', 'xen-pool-1', 'Virtual.Xen'],
-]) {
-  describeContract({
-    ...reservation,
-    title: `a ${type} reservation`,
-    spec: vsphere({ type, computeResource }),
-    created(live) {
-      expect(live).toMatchObject({
-        reservationTypeId: `Infrastructure.Reservation.${typeId}`,
-        tenantId: 'acme',
-        enabled: true,
-      });
-      expect(entry(live, 'computeResource').label).toContain(computeResource);
-      expect(storageOf(live)).toEqual([['datastore-1', 0, true, 100]]);
-    },
-    stages: [...everyType, ...capacity, ...(type === 'vsphere' ? vsphereOnly : []), regroup],
-  });
-}
+].map(([type, computeResource, typeId]) => ({
+  beside,
+  title: `a ${type} reservation`,
+  spec: vsphere({ type, computeResource }),
+  created(live) {
+    expect(live).toMatchObject({
+      reservationTypeId: `Infrastructure.Reservation.${typeId}`,
+      tenantId: 'acme',
+      enabled: true,
+    });
+    expect(entry(live, 'computeResource').label).toContain(computeResource);
+    expect(storageOf(live)).toEqual([['datastore-1', 0, true, 100]]);
+  },
+  stages: [...everyType, ...capacity, ...(type === 'vsphere' ? vsphereOnly : []), regroup],
+}));
 
 const amazon = { type: 'amazon', businessGroup: 'Development', computeResource: 'aws-us-east-1' };
 const keysOf = (live) => [entry(live, 'keyPairs').value, entry(live, 'specificKeyPairs')?.id];
@@ -217,8 +212,8 @@ const vpcsOf = (live) =>
   ]);
 const mainVpc = { name: 'vpc-main', subnets: ['subnet-a'], securityGroups: ['vpc-default'] };
 
-describeContract({
-  ...reservation,
+const classic = {
+  beside,
   title: 'an Amazon classic reservation',
   spec: { ...amazon, locations: ['us-east-1a'], securityGroups: ['default'] },
   created: (live) => expect(classicOf(live)).toEqual([['us-east-1a'], ['default'], []]),
@@ -238,10 +233,10 @@ describeContract({
       [[[], [], []], [['vpc-main', ['subnet-a'], ['vpc-default'], []]]],
     ),
   ],
-});
+};
 
-describeContract({
-  ...reservation,
+const inVpc = {
+  beside,
   title: 'an Amazon VPC reservation',
   spec: { ...amazon, vpcs: [mainVpc] },
   created: (live) => expect(vpcsOf(live)).toEqual([['vpc-main', ['subnet-a'], ['vpc-default'], []]]),
@@ -267,7 +262,7 @@ describeContract({
     ]),
     regroup,
   ],
-});
+};
 
 const extensionOf = (live) => [
   entry(live, 'zone')?.label,
@@ -276,8 +271,8 @@ const extensionOf = (live) => [
   rows(live, 'pools', 'poolPath', 'poolWeight'),
 ];
 
-describeContract({
-  ...reservation,
+const unknownType = {
+  beside,
   title: 'a reservation of a type that vraform has never seen',
   spec: {
     type: 'Infrastructure.Reservation.Cloud.Example',
@@ -329,4 +324,6 @@ describeContract({
     ),
     stage('policy', { policy: 'gold' }, (live) => live.reservationPolicyId, computePolicyId),
   ],
-});
+};
+
+export const cases = [...onPremises, classic, inVpc, unknownType];

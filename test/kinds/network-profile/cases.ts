@@ -1,7 +1,6 @@
 import { expect } from 'vitest';
-import { describeContract } from '../support/contract.js';
-import { PATHS } from '../support/raw.js';
-import { externalProfile, manifest } from '../support/rig.js';
+import { PATHS } from '../../support/raw.js';
+import { externalProfile, manifest } from '../../support/rig.js';
 
 const read = (rig, name) => rig.raw.named(PATHS.NetworkProfile, name);
 const stage = (title, set, expected, more = {}) => ({
@@ -102,69 +101,63 @@ const created = (className, profileType) => (live) => {
     { name: 'servers', beginIPv4Address: '10.20.0.10', endIPv4Address: '10.20.0.29' },
   ]);
 };
-const profile = { kind: 'NetworkProfile', read };
 
-describeContract({
-  ...profile,
-  title: 'an external profile',
-  spec: externalProfile(),
-  created: created('External', 'EXTERNAL'),
-  stages: [
-    ...common,
-    ...gateway,
-    ...nameServers,
-    stage(
-      'ipam',
-      { ipam: { endpointId: 'ipam-1', addressSpace: 'default' } },
-      { IPAMEndpointId: 'ipam-1', addressSpaceExternalId: 'default' },
-      later,
-    ),
-    { ...unset('ipam', 'IPAMEndpointId', 'addressSpaceExternalId'), ...later },
-    stage('type', { type: 'private' }, { profileType: 'PRIVATE' }, { action: 'replace' }),
-  ],
-});
-
-describeContract({
-  ...profile,
-  title: 'a NAT profile',
-  beside: uplinks,
-  spec: externalProfile({ type: 'nat', externalProfile: 'uplink', natType: 'one-to-many' }),
-  created: created('NAT', 'NAT'),
-  stages: [
-    ...common,
-    ...gateway,
-    ...nameServers,
-    ...dhcp,
-    relink,
-    stage('natType', { natType: 'one-to-one' }, { natType: 'ONETOONE' }, later),
-  ],
-});
-
-describeContract({
-  ...profile,
-  title: 'a routed profile',
-  beside: uplinks,
-  spec: externalProfile({
-    type: 'routed',
-    gateway: undefined,
-    externalProfile: 'uplink',
-    baseIP: '10.20.0.1',
-    rangeSubnetMask: '255.255.255.240',
-  }),
-  created: created('Routed', 'ROUTED'),
-  stages: [
-    ...common,
-    ...nameServers,
-    relink,
-    stage('baseIP', { baseIP: '10.20.0.17' }, { baseIP: '10.20.0.17' }),
-    stage('range mask', { rangeSubnetMask: '255.255.255.224' }, { rangeSubnetMask: '255.255.255.224' }, later),
-  ],
-});
-
-describeContract({
-  ...profile,
-  title: 'a private profile',
-  spec: externalProfile({ type: 'private' }),
-  created: created('Private', 'PRIVATE'),
-  stages: [...common, ...gateway, ...dhcp],
-});
+export const cases = [
+  {
+    title: 'an external profile',
+    spec: externalProfile(),
+    created: created('External', 'EXTERNAL'),
+    stages: [
+      ...common,
+      ...gateway,
+      ...nameServers,
+      stage(
+        'ipam',
+        { ipam: { endpointId: 'ipam-1', addressSpace: 'default' } },
+        { IPAMEndpointId: 'ipam-1', addressSpaceExternalId: 'default' },
+        later,
+      ),
+      { ...unset('ipam', 'IPAMEndpointId', 'addressSpaceExternalId'), ...later },
+      stage('type', { type: 'private' }, { profileType: 'PRIVATE' }, { action: 'replace' }),
+    ],
+  },
+  {
+    title: 'a NAT profile',
+    beside: uplinks,
+    spec: externalProfile({ type: 'nat', externalProfile: 'uplink', natType: 'one-to-many' }),
+    created: created('NAT', 'NAT'),
+    stages: [
+      ...common,
+      ...gateway,
+      ...nameServers,
+      ...dhcp,
+      relink,
+      stage('natType', { natType: 'one-to-one' }, { natType: 'ONETOONE' }, later),
+    ],
+  },
+  {
+    title: 'a routed profile',
+    beside: uplinks,
+    spec: externalProfile({
+      type: 'routed',
+      gateway: undefined,
+      externalProfile: 'uplink',
+      baseIP: '10.20.0.1',
+      rangeSubnetMask: '255.255.255.240',
+    }),
+    created: created('Routed', 'ROUTED'),
+    stages: [
+      ...common,
+      ...nameServers,
+      relink,
+      stage('baseIP', { baseIP: '10.20.0.17' }, { baseIP: '10.20.0.17' }),
+      stage('range mask', { rangeSubnetMask: '255.255.255.224' }, { rangeSubnetMask: '255.255.255.224' }, later),
+    ],
+  },
+  {
+    title: 'a private profile',
+    spec: externalProfile({ type: 'private' }),
+    created: created('Private', 'PRIVATE'),
+    stages: [...common, ...gateway, ...dhcp],
+  },
+];
