@@ -1,4 +1,5 @@
 import { createAppliance } from './appliance.js';
+import { loseRequest } from './catalog/lifecycle.js';
 import { locatorOf } from './content/item.js';
 import { allocateAddress } from './fabric/addresses.js';
 import { profilesOf } from './fabric/network-profile.js';
@@ -39,6 +40,8 @@ export interface Sandbox {
   allocateAddress(profileId: string, ip: string, machineName: string): void;
   /** Deletes content in every tenant behind the back of the packages that hold it. */
   deleteContent(typeId: string, contentId: string): void;
+  /** Cuts a deployment of `tenant` off from its request, which vanishes, as re-registering its machines can. */
+  loseRequest(requestId: string): void;
   close(): Promise<void>;
 }
 
@@ -87,6 +90,7 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
       });
       if (removed.length === 0) throw new Error(`There is no content ${typeId}/${contentId}.`);
     },
+    loseRequest: (requestId) => loseRequest(appliance.tenants.get(MAIN_TENANT), requestId),
     close() {
       gateway.close();
       return listener.close();

@@ -1,9 +1,10 @@
 import type { Appliance } from '../appliance.js';
 import { type Fields, textOf } from '../http/input.js';
+import { findPrincipal } from '../identity/principals.js';
 import type { Tenant } from '../identity/tenant.js';
 import { IAAS_SERVICE } from '../literals.js';
-import { stableId, stamp } from '../stamps.js';
-import { COMPOSITION, DEPLOYMENT, IAAS_PROVIDER, type Machine, type Resource, Unfulfillable } from './model.js';
+import { now, stableId, stamp } from '../stamps.js';
+import { COMPOSITION, DEPLOYMENT, IAAS_PROVIDER, type Resource, Unfulfillable } from './model.js';
 import { dispose } from './provisioning.js';
 
 interface Target {
@@ -24,13 +25,14 @@ export interface Action {
 }
 
 const EXPIRATION = 'provider-ExpirationDate';
+const NEW_OWNER = 'provider-NewOwner';
 
-function power(name: string, status: Machine['status']): Action {
+function power(name: string, status: 'On' | 'Off'): Action {
   return {
     name,
     bindingId: `Infrastructure.Machine.Action.Power${status}`,
     linkName: `${IAAS_PROVIDER}@resource.action.name.machine.Power${status}`,
-    isOffered: ({ machine }) => machine !== undefined && machine.status !== status,
+    isOffered: ({ machine }) => machine?.status === (status === 'On' ? 'Off' : 'On'),
     template: () => ({ description: null, reasons: null }),
     run: ({ tenant, resource }) =>
       change(tenant, resource, { machine: resource.machine && { ...resource.machine, status } }),
@@ -46,9 +48,38 @@ const changeLease = {
     if (date && !(Date.parse(date) > Date.now())) throw new Unfulfillable(`${date} is not a date in the future.`);
     const end = date ? new Date(date).toISOString() : undefined;
     for (const each of [resource, ...childrenOf(tenant, resource)]) {
-      if (each.lease) change(tenant, each, { lease: { start: each.lease.start, end } });
+      const machine = each.machine?.status === 'Expired' ? { ...each.machine, status: 'Off' as const } : each.machine;
+      if (each.lease) change(tenant, each, { lease: { start: each.lease.start, end }, machine });
     }
   },
+};
+
+const changeOwner: Action = {
+  name: 'Change Owner',
+  bindingId: 'composition.resource.action.deployment.changeowner',
+  linkName: `${COMPOSITION}@resource.action.deployment.changeowner.name`,
+  isOffered: ({ typeId }) => typeId === DEPLOYMENT,
+  template: () => ({ [NEW_OWNER]: null }),
+  // The request that provisioned it still names the first owner.
+  run({ tenant, resource }, data) {
+    const owner = findPrincipal(tenant, textOf(data[NEW_OWNER]) ?? '');
+    if (!owner || owner.members) throw new Unfulfillable(`There is no user ${data[NEW_OWNER]}.`);
+    for (const each of [resource, ...childrenOf(tenant, resource)]) change(tenant, each, { owner: owner.id });
+  },
+};
+
+/** An expired machine is off, and takes no power action until its lease is renewed. */
+const expire: Action = {
+  name: 'Expire',
+  bindingId: 'Infrastructure.Machine.Action.Expire',
+  linkName: `${IAAS_PROVIDER}@resource.action.name.machine.Expire`,
+  isOffered: ({ machine }) => machine !== undefined && machine.status !== 'Expired',
+  template: () => ({}),
+  run: ({ tenant, resource }) =>
+    change(tenant, resource, {
+      lease: resource.lease && { ...resource.lease, end: now() },
+      machine: resource.machine && { ...resource.machine, status: 'Expired' },
+    }),
 };
 
 const destroy = {
@@ -86,6 +117,8 @@ const ACTIONS: readonly Action[] = [
   },
   power('Power On', 'On'),
   power('Power Off', 'Off'),
+  changeOwner,
+  expire,
 ];
 
 export function actionsOf(resource: Resource, asGuide: boolean): Action[] {

@@ -59,6 +59,22 @@ export function catalogItemRoutes(appliance: Appliance): Routes {
     };
   }
 
+  /** The older list, which wraps the item. */
+  function presentEntitled(call: Call, item: ContentItem): Fields {
+    const { entitledOrganizations, catalogItemId: id, links: _, ...view } = present(call, item);
+    const { id: tenantRef, name: tenantLabel } = ownTenant(appliance, call);
+    const catalogItem = {
+      ...view,
+      '@type': undefined,
+      id,
+      status: 'PUBLISHED',
+      statusName: 'Published',
+      organization: { tenantRef, tenantLabel, subtenantRef: null, subtenantLabel: null },
+      providerBinding: providerBinding(`${tenantRef}!::!${item.contentId}`, 'Blueprint Service'),
+    };
+    return { '@type': 'ConsumerEntitledCatalogItem', catalogItem, entitledOrganizations };
+  }
+
   /** For whom and in which group, from the body or else the query. Without either, the caller's first group. */
   function recipient(call: Call): Pick<Order, 'requestedFor' | 'organization'> {
     const tenant = ownTenant(appliance, call);
@@ -76,6 +92,9 @@ export function catalogItemRoutes(appliance: Appliance): Routes {
     'GET /entitledCatalogItemViews': (call) =>
       page(call, entitled(call), { present: (item) => present(call, item), searchable }),
     'GET /entitledCatalogItemViews/:id': (call) => ok(present(call, named(call))),
+    'GET /entitledCatalogItems': (call) =>
+      page(call, entitled(call), { present: (item) => presentEntitled(call, item), searchable }),
+    'GET /entitledCatalogItems/:id': (call) => ok(presentEntitled(call, named(call))),
     'GET /entitledCatalogItems/:id/requests/template': (call) => {
       const { document } = named(call);
       const { requestedFor, organization } = recipient(call);

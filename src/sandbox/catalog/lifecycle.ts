@@ -9,7 +9,7 @@ export function submit(appliance: Appliance, tenant: Tenant, order: Order, needs
   const request: CatalogRequest = {
     ...order,
     ...stamp(),
-    requestNumber: tenant.requests.size + 1,
+    requestNumber: ++tenant.counters.requests,
     state: 'SUBMITTED',
     preApprovalId: needsApproval ? randomUUID() : null,
     dateApproved: null,
@@ -50,4 +50,12 @@ function finish(tenant: Tenant, request: CatalogRequest): void {
 
 function move(tenant: Tenant, request: CatalogRequest, change: Partial<CatalogRequest>): CatalogRequest {
   return tenant.requests.put({ ...request, ...stamp(request), ...change });
+}
+
+/** What re-registering its machines can do to a deployment: it runs on, and its request is gone. */
+export function loseRequest(tenant: Tenant, id: string): void {
+  tenant.requests.remove(id);
+  for (const resource of tenant.resources.all()) {
+    if (resource.requestId === id) tenant.resources.put({ ...resource, requestId: null });
+  }
 }

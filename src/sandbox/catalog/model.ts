@@ -66,9 +66,12 @@ export interface Lease {
 }
 
 export interface Machine {
-  readonly status: 'On' | 'Off';
+  readonly status: 'On' | 'Off' | 'Expired';
   readonly component: string;
   readonly cpu: number;
+  /** The size of each disk in GB, the boot disk first. */
+  readonly disks: readonly number[];
+  readonly adapters: number;
   readonly placement: Placement;
   readonly reservationName: string;
   readonly networkName: string;
@@ -83,7 +86,8 @@ export interface Resource extends Stamps {
   readonly name: string;
   readonly description: string | null;
   readonly catalogItem: Labelled;
-  readonly requestId: string;
+  /** Null once a re-registration has cut it off from its request. */
+  readonly requestId: string | null;
   readonly owner: string;
   readonly organization: Organization;
   readonly lease: Lease | null;

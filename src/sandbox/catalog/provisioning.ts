@@ -20,7 +20,7 @@ import {
   type Resource,
   Unfulfillable,
 } from './model.js';
-import { needsApproval, settleComponent, settleProperties } from './template.js';
+import { needsApproval, rowsOf, settleComponent, settleProperties } from './template.js';
 
 export interface Job {
   readonly appliance: Appliance;
@@ -70,7 +70,8 @@ function deploy(job: Job, leaseDays: number, built: Resource[]): void {
   const start = stamps.createdDate;
   const lease =
     leaseDays > 0 ? { start, end: new Date(Date.parse(start) + leaseDays * DAY_MS).toISOString() } : { start };
-  const parent = { id: randomUUID(), label: `${catalogItem.label}-${randomInt(10_000_000, 100_000_000)}` };
+  const label = textOf(job.data._deploymentName) || `${catalogItem.label}-${randomInt(10_000_000, 100_000_000)}`;
+  const parent = { id: randomUUID(), label };
   const first = built.length;
 
   const add = (resource: Pick<Resource, 'typeId' | 'name' | 'lease'> & Partial<Resource>): void => {
@@ -158,10 +159,13 @@ function place(
     storageGB: Number(values.storage) || 0,
   };
   usage.countMachine(placement, 1);
+  const disks = rowsOf(values, 'disks').map(({ capacity }) => Number(capacity) || 0);
   return {
     status: 'On',
     component,
     cpu: Number(values.cpu) || 1,
+    disks: disks.length > 0 ? disks : [placement.storageGB],
+    adapters: rowsOf(values, 'nics').length || 1,
     placement,
     reservationName: reservation.name,
     networkName: refIn(network, 'networkPath')?.label ?? '',

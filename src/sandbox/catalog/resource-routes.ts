@@ -4,7 +4,8 @@ import { notFound } from '../http/errors.js';
 import { fieldsOf, optional } from '../http/input.js';
 import { page } from '../http/paging.js';
 import { type Call, created, ok, type Reply, type Routes } from '../http/router.js';
-import { ownTenant } from '../identity/access.js';
+import { holdsAny, ownTenant } from '../identity/access.js';
+import { TENANT_ADMIN } from '../identity/roles.js';
 import { type Action, actionId, actionsOf, presentAction } from './actions.js';
 import { submit } from './lifecycle.js';
 import { CONSUMER_API, type Order, type Resource, Unfulfillable } from './model.js';
@@ -21,6 +22,14 @@ export function resourceRoutes(appliance: Appliance): Routes {
     visible(appliance, call, rows, ({ owner }) => [owner]);
   const list = (call: Call, rows: readonly Resource[]): Reply =>
     page(call, rows, { present: (resource) => presentResource(appliance, call, resource), searchable });
+
+  // A manager's own list and the list of the groups that it manages are two lists.
+  function listedViews(call: Call): readonly Resource[] {
+    const rows = allowed(call);
+    if (holdsAny(appliance, call, TENANT_ADMIN)) return rows;
+    if (call.query.managedOnly !== 'true') return rows.filter(({ owner }) => owner === call.session.user);
+    return visible(appliance, call, rows, () => []);
+  }
 
   function listOfType(call: Call): Reply {
     const typeId = call.param('type');
@@ -53,7 +62,7 @@ export function resourceRoutes(appliance: Appliance): Routes {
         withData: call.query.withExtendedData === 'true',
         withOperations: call.query.withOperations === 'true',
       };
-      return page(call, allowed(call), {
+      return page(call, listedViews(call), {
         present: (resource) => presentView(appliance, call, resource, extras),
         searchable,
       });

@@ -126,10 +126,12 @@ function dataOf({ id, name, parent, machine, lease, catalogItem, organization }:
   const macAddress = `00:50:56:${id.slice(0, 2)}:${id.slice(2, 4)}:${id.slice(4, 6)}`;
   return {
     Component: machine.component,
-    DISK_VOLUMES: [
-      row('DiskInputModel', { DISK_CAPACITY: machine.placement.storageGB, DISK_INPUT_ID: 'DISK_INPUT_ID1' }),
-    ],
-    NETWORK_LIST: [row('NetworkViewModel', { NETWORK_MAC_ADDRESS: macAddress, NETWORK_NAME: machine.networkName })],
+    DISK_VOLUMES: machine.disks.map((size, index) =>
+      row('DiskInputModel', { DISK_CAPACITY: size, DISK_INPUT_ID: `DISK_INPUT_ID${index + 1}` }),
+    ),
+    NETWORK_LIST: Array.from({ length: machine.adapters }, () =>
+      row('NetworkViewModel', { NETWORK_MAC_ADDRESS: macAddress, NETWORK_NAME: machine.networkName }),
+    ),
     SNAPSHOT_LIST: [],
     ChangeLease: true,
     Destroy: true,

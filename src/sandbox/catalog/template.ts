@@ -88,3 +88,11 @@ function settle(prefix: string, fields: Fields, sent: Fields): Fields {
   });
   return { ...sent, ...Object.fromEntries(entries) };
 }
+
+/** A machine's disks or network adapters. A row that was sent without its class and `data` is passed over. */
+export function rowsOf(values: Fields, key: 'disks' | 'nics'): Fields[] {
+  return listOf(values[key])
+    .map(fieldsOf)
+    .filter(({ classId }) => classId === ROW_CLASSES.get(key))
+    .map(({ data }) => fieldsOf(data));
+}

@@ -48,6 +48,8 @@ export function createInventory(clusters: number, asGuide: boolean): Table<Compu
     const name = `Cluster-${'AB'[index] ?? index + 1}`;
     const offers = {
       ...hostOffers(name),
+      // Two switches can each have a port group of one name.
+      ...(index === 2 && { networkPath: [...(hostOffers(name).networkPath ?? []), ...namesakes(name, 'Shared')] }),
       resourcePool: named(name, 'Web', 'Batch'),
       vCNSTransportZone: numbered('zone', 'tz-1', 'tz-2'),
       vCNSSecurityGroups: numbered('nsx group', 'sg-web', 'sg-db'),
@@ -101,4 +103,8 @@ function hostOffers(host: string): Offers {
 
 function named(host: string, ...labels: string[]): Entity[] {
   return labels.map((label) => ({ id: stableId(host, label), label }));
+}
+
+function namesakes(host: string, label: string): Entity[] {
+  return ['first', 'second'].map((which) => ({ id: stableId(host, label, which), label }));
 }

@@ -13,7 +13,15 @@ export function reservationRoutes(appliance: Appliance): Routes {
   const reservations = reservationsOf(appliance);
   const reservationTypes = reservationTypesOf(appliance);
   const listRow = (row: Reservation): unknown => ({ '@type': 'Reservation', ...presentReservation(appliance, row) });
+  // Clients read this list for how full each reservation is. No answer has been seen, so those fields are inferred.
+  const infoRow = (row: Reservation): unknown => ({
+    '@type': 'ReservationInfo',
+    ...presentReservation(appliance, row),
+    machineAllocated: usage.machines.of(row.id),
+    memoryAllocated: usage.allocated.of(row.id),
+  });
   return {
+    'GET /info': (call) => page(call, reservations.all(), { present: infoRow }),
     'GET /types': (call) => page(call, reservationTypes.all().map(presentType)),
     'GET /types/:id': (call) => ok(presentType(reservationTypes.get(call.param('id')))),
     'GET /': (call) => page(call, reservations.all(), { present: listRow, hideSize: asGuide }),

@@ -25,7 +25,7 @@ export interface Tenant extends TenantDetails, TableOwner {
   readonly resources: Table<Resource>;
   readonly workItems: Table<WorkItem>;
   /** Numbers the machines of business groups that have no machine prefix. */
-  readonly counters: { machines: number };
+  readonly counters: { requests: number; machines: number };
 }
 
 export interface IdentityStore {
@@ -64,6 +64,6 @@ export function newTenant(details: TenantDetails, asGuide: boolean): Tenant {
     requests: new Table('request'),
     resources: new Table('resource'),
     workItems: new Table('work item'),
-    counters: { machines: 0 },
+    counters: { requests: 0, machines: 0 },
   };
 }
