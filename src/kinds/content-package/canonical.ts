@@ -9,18 +9,27 @@ const TIMESTAMPS = ['createdDate', 'lastUpdated'];
 /** XaaS content embeds these, and each appliance has its own. */
 const LOCAL_TO_APPLIANCE = ['tenant', 'tenantId', 'providerId', 'statusName'];
 /** What an export adds to a component that does not set the field. */
-const COMPONENT_DEFAULTS: Readonly<Record<string, readonly Json[]>> = {
+export const COMPONENT_DEFAULTS: Readonly<Record<string, readonly Json[]>> = {
   _cluster: [1, { fixed: 1 }, { fixed: 1, min: 1 }, { default: 1, min: 1, max: 1 }],
   allow_storage_policies: [false, { fixed: false }],
   blueprint_type: ['1', { fixed: '1' }],
   display_location: [false, { fixed: false }],
 };
 
+/** The text in which an item is compared and shown. Saved plans hold it, so its form must stay as it is. */
+export function canonicalText(key: string, body: Json, alsoSecure: readonly SecureField[] = []): string {
+  return sortedYaml(canonicalBody(key, body, alsoSecure));
+}
+
+export function sortedYaml(body: Json): string {
+  return stringify(body, { version: '1.1', sortMapEntries: true, lineWidth: 0, aliasDuplicateObjects: false });
+}
+
 /**
- * The text in which an item is compared and shown: sorted, and without what the appliance adds, blanks or stamps.
+ * An item without what the appliance adds, blanks or stamps.
  * `alsoSecure` names fields that the other side of the comparison holds secure.
  */
-export function canonicalText(key: string, body: Json, alsoSecure: readonly SecureField[] = []): string {
+export function canonicalBody(key: string, body: Json, alsoSecure: readonly SecureField[] = []): JsonObject {
   const type = typeOf(key);
   const masked = new Set(secretsIn(secureFields(body, alsoSecure)).map(({ path }) => JSON.stringify(path)));
 
@@ -41,8 +50,7 @@ export function canonicalText(key: string, body: Json, alsoSecure: readonly Secu
     return entries.length > 0 ? Object.fromEntries(entries) : undefined;
   };
 
-  const tidied: JsonObject = { ...(tidy(body, []) as JsonObject), ...(type === SOFTWARE && { id: idOf(key) }) };
-  return stringify(tidied, { version: '1.1', sortMapEntries: true, lineWidth: 0, aliasDuplicateObjects: false });
+  return { ...(tidy(body, []) as JsonObject), ...(type === SOFTWARE && { id: idOf(key) }) };
 }
 
 function isComponentData(path: DataPath): boolean {

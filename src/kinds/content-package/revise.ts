@@ -1,13 +1,12 @@
 import type { Path } from '../../core/changes.js';
 import { VraformError } from '../../core/errors.js';
-import { isRecord, type Json, own, sameJson } from '../../core/json.js';
+import { own } from '../../core/json.js';
 import { editYaml } from '../../core/yaml-edit.js';
-import type { DataPath } from '../../core/yaml-nodes.js';
 import type { VraClient } from '../../vra/client.js';
 import type { Wanted } from '../kind.js';
-import { canonicalText } from './canonical.js';
+import { canonicalBody, canonicalText } from './canonical.js';
 import { listContents } from './contents.js';
-import { parseContent } from './document.js';
+import { differences, parseContent, valueIn } from './document.js';
 import { readItems } from './live-items.js';
 import type { LivePackage } from './packages.js';
 import { attachmentOf, type Spec } from './schema.js';
@@ -29,7 +28,7 @@ export async function revise(
 
   const { body } = parseContent(original);
   const goal = canonicalText(key, item.body, secureFields(body));
-  const edits = differences(parseContent(canonicalText(key, body)).body, parseContent(goal).body, []);
+  const edits = differences(canonicalBody(key, body), canonicalBody(key, item.body, secureFields(body)));
   let text = original;
   for (const path of edits) {
     const edited = editYaml(text, path, valueIn(item.body, path));
@@ -38,23 +37,6 @@ export async function revise(
   }
   if (canonicalText(key, parseContent(text).body) === goal) return { file, text };
   throw refusal('it cannot be edited in place', `Edit ${file} yourself; \`vraform drift\` shows the lines.`);
-}
-
-/** The deepest paths at which two values differ. A list of plain values, or one of another length, differs whole. */
-function differences(a: Json | undefined, b: Json | undefined, path: DataPath): DataPath[] {
-  if (sameJson(a, b)) return [];
-  if (isRecord(a) && isRecord(b)) {
-    return Object.keys({ ...a, ...b }).flatMap((key) => differences(own(a, key), own(b, key), [...path, key]));
-  }
-  const isPairable = Array.isArray(a) && Array.isArray(b) && a.length === b.length && a.every(isRecord);
-  return isPairable ? a.flatMap((item, index) => differences(item, b[index], [...path, index])) : [path];
-}
-
-function valueIn(body: Json, path: DataPath): Json | undefined {
-  return path.reduce<Json | undefined>((value, step) => {
-    if (Array.isArray(value)) return value[Number(step)];
-    return isRecord(value) ? own(value, String(step)) : undefined;
-  }, body);
 }
 
 function refusal(reason: string, hint: string): VraformError {

@@ -1,0 +1,153 @@
+import { isCovered, type Path } from '../../core/changes.js';
+import { isRecord, type Json, type JsonObject, own, sameJson } from '../../core/json.js';
+import type { DataPath } from '../../core/yaml-nodes.js';
+import { COMPONENT_DEFAULTS } from './canonical.js';
+import { differences, dig, entriesOf, valueIn } from './document.js';
+import { BLUEPRINT, idIn, typeOf } from './keys.js';
+
+export interface Leeway {
+  /** The paths inside the item that `metadata.ignore` lists. */
+  readonly ignored: readonly Path[];
+  isBuiltIn(contentId: string): boolean;
+}
+
+export interface Reconciled {
+  /** The live item, but spelt like the file wherever the two mean the same or the path is ignored. */
+  readonly body: Json;
+  /** The values that belong to this appliance, by their path in the file. An import must not overwrite them. */
+  readonly kept: readonly (readonly [DataPath, Json | undefined])[];
+}
+
+type Value = Json | undefined;
+
+/** What the appliance fills in for a machine that leaves the field out. */
+const MACHINE_DEFAULTS: Readonly<Record<string, readonly string[]>> = {
+  action: ['Create'],
+  machine_prefix: ['Use group default'],
+  provisioning_workflow: ['BasicVmWorkflow', 'CloneWorkflow'],
+  reservation_policy: ['None'],
+};
+const ROW_DEFAULTS: Readonly<Record<string, (index: number) => JsonObject>> = {
+  disks: (index) => ({ is_clone: false, userCreated: true, volumeId: index }),
+  nics: (index) => ({ assignment_type: 'Static', id: index }),
+};
+/** Switches that are off unless they are set: of a blueprint's fields, and of all other content. */
+const FIELD_SWITCHES = ['required', 'visible'];
+const OTHER_SWITCHES = ['builtIn', 'customAllowed', 'encrypted', 'isMultiValued', 'mandatory'];
+
+/**
+ * Compares an item's file with its live form, both canonical. An appliance rewrites what it imports, and the file may
+ * come from another one, so this settles what can be told only with both at hand.
+ */
+export function reconcile(key: string, file: Json, live: Json, { ignored, isBuiltIn }: Leeway): Reconciled {
+  const isBlueprint = typeOf(key) === BLUEPRINT;
+  const kept: [DataPath, Value][] = [];
+
+  const settle = (ours: Value, theirs: Value, path: DataPath, isStated: boolean): Value => {
+    if (sameJson(ours, theirs)) return ours;
+    if (isCovered(path.map(String), ignored)) {
+      for (const at of differences(ours, theirs)) kept.push([[...path, ...at], valueIn(theirs, at)]);
+      return ours;
+    }
+    if (ours === undefined && isStated && isAdded(isBlueprint ? file : undefined, path, theirs)) return undefined;
+    if (path.at(-1) === 'resourceType' && isBuiltIn(idIn(theirs) ?? '') && dig(ours, 'name') === dig(theirs, 'name')) {
+      return ours;
+    }
+    if (isBlueprint && isScalar(ours) && isScalar(theirs) && String(ours) === String(theirs)) return ours;
+    if (isBlueprint && isSameChoice(ours, theirs)) {
+      if (dig(ours, 'id') && dig(ours, 'label')) kept.push([[...path, 'id'], dig(theirs, 'id')]);
+      return ours;
+    }
+    if (isBlueprint && isField(path) && isSameField(ours, theirs, path)) return ours;
+    if (Array.isArray(ours) && Array.isArray(theirs)) {
+      return theirs.map((item, index) => settle(ours[index], item, [...path, index], index < ours.length) ?? item);
+    }
+    if (!isRecord(ours ?? {}) || !isRecord(theirs ?? {})) return theirs;
+    const [a, b] = [Object.fromEntries(entriesOf(ours)), Object.fromEntries(entriesOf(theirs))];
+    // A canonical item has no empty `data`, so that of a stated component counts as stated.
+    const states = ours !== undefined || (isStated && path.length === 3 && path[2] === 'data');
+    const entries = Object.keys({ ...a, ...b })
+      .map((name) => [name, settle(own(a, name), own(b, name), [...path, name], states)] as const)
+      .filter(([, value]) => value !== undefined);
+    const staysEmpty = theirs !== undefined && (sameJson(b, {}) || sameJson(ours, {}));
+    return entries.length > 0 || staysEmpty ? Object.fromEntries(entries) : undefined;
+  };
+
+  /** A plain value is a default. In a built-in field it also matches constraints that allow only that value. */
+  const isSameField = (ours: Value, theirs: Value, path: DataPath): boolean => {
+    const isDefault = isRecord(ours) && Object.keys(ours).join() === 'default';
+    const value = isDefault ? ours.default : ours;
+    const builtIn = isBuiltInField(file, path);
+    if (theirs === undefined) {
+      const [usual] = (builtIn && own(COMPONENT_DEFAULTS, String(path.at(-1)))) || [];
+      return usual !== undefined && String(soleValue(ours, true)) === String(usual);
+    }
+    const sole = soleValue(theirs, builtIn && !isDefault);
+    if (value === undefined || sole === undefined || (!isDefault && sole === theirs)) return false;
+    return sameJson(settle(value, sole, isDefault ? [...path, 'default'] : path, true), value);
+  };
+
+  return { body: settle(file, live, [], true) ?? {}, kept };
+}
+
+/** Whether the appliance adds this value by itself. `blueprint` is the file, unless it is of another type. */
+function isAdded(blueprint: Value, path: DataPath, value: Value): boolean {
+  const name = String(path.at(-1));
+  if (blueprint === undefined)
+    return OTHER_SWITCHES.includes(name) && (dig(value, 'value', 'value') ?? value) === false;
+  if (path[0] === 'layout') return true;
+  if (path.length === 1) return name === 'status' && value === 'PUBLISHED';
+  if (isField(path.slice(0, -1))) return FIELD_SWITCHES.includes(name) && value === false;
+  if (!isBuiltInField(blueprint, path.slice(0, 4))) return false;
+  if (path.length > 4) {
+    const index = path.at(-2);
+    return typeof index === 'number' && own(own(ROW_DEFAULTS, String(path[3]))?.(index), name) === value;
+  }
+  const stated = (field: string): Value => soleValue(valueIn(blueprint, [...path.slice(0, 3), field]), true);
+  const disks = stated('disks');
+  const implied: Record<string, Value> = {
+    name: path[1],
+    source_machine: stated('source_machine_name'),
+    source_machine_name: labelOf(stated('source_machine')),
+    storage: Array.isArray(disks) ? disks.reduce<number>((sum, disk) => sum + Number(dig(disk, 'capacity')), 0) : null,
+  };
+  const found = labelOf(soleValue(value, true));
+  const expected = own(MACHINE_DEFAULTS, name) ?? [own(implied, name)];
+  return isScalar(found) && expected.some((each) => isScalar(each) && String(each) === String(found));
+}
+
+/** A template or a workflow is an `{ id, label }`. A template has another id on each appliance. */
+function isSameChoice(ours: Value, theirs: Value): boolean {
+  const isChoice = (value: Value): boolean =>
+    isRecord(value) && Object.keys(value).every((name) => name === 'id' || name === 'label');
+  if (!isChoice(ours) || !isChoice(theirs) || labelOf(ours) === undefined) return false;
+  return labelOf(ours) === labelOf(theirs) || (!dig(ours, 'label') && dig(ours, 'id') === dig(theirs, 'id'));
+}
+
+function labelOf(value: Value): Value {
+  return isRecord(value) ? (value.label ?? value.id) : value;
+}
+
+/** The value of a field that says no more than one value. Unless it may be `constrained`, that is a default. */
+function soleValue(field: Value, constrained: boolean): Value {
+  if (!isRecord(field) || !('default' in field || 'fixed' in field)) return field;
+  const value = field.fixed ?? field.default;
+  const allowed = constrained ? ['default', 'fixed', 'min', 'max'] : ['default'];
+  const fits = ([name, each]: [string, Value]): boolean =>
+    FIELD_SWITCHES.includes(name) ? each === false : allowed.includes(name) && sameJson(each, value);
+  return entriesOf(field).every(fits) ? value : undefined;
+}
+
+function isField(path: DataPath): boolean {
+  return path[0] === 'properties' ? path.length === 2 : path[0] === 'components' && path.length === 4;
+}
+
+/** The appliance's own fields are in lower snake case, unlike most custom properties. */
+function isBuiltInField(blueprint: Value, [top, component, , name]: DataPath): boolean {
+  const type = top === 'components' && valueIn(blueprint, [top, String(component), 'type']);
+  return String(type).startsWith('Infrastructure.') && typeof name === 'string' && /^[a-z\d_]+$/.test(name);
+}
+
+function isScalar(value: Value): boolean {
+  return value !== undefined && typeof value !== 'object';
+}
