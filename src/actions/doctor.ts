@@ -68,7 +68,8 @@ async function checkRelease(vra: VraClient): Promise<Finding> {
 
 async function checkKind(reader: Reader, kind: Kind, example: Declared | undefined): Promise<Finding> {
   try {
-    const rows = kind.find && example ? await reader.named(kind, example.name, example.spec) : await reader.list(kind);
+    const rows =
+      kind.api.find && example ? await reader.named(kind, example.name, example.spec) : await reader.list(kind);
     const lives = rows.filter((live) => !live.foreign);
     const [first] = lives;
     if (first && !(await reader.read(kind, first.id, 'compare'))) {
@@ -79,7 +80,10 @@ async function checkKind(reader: Reader, kind: Kind, example: Declared | undefin
     return { status: 'ok', detail: `${count(lives.length, 'object')} read` };
   } catch (error) {
     if (example || !hasStatus(error, 401, 403)) throw error;
-    return { status: 'warning', detail: `not allowed, and not used by this project; it takes the ${kind.role} role` };
+    return {
+      status: 'warning',
+      detail: `not allowed, and not used by this project; it takes the ${kind.api.role} role`,
+    };
   }
 }
 

@@ -3,6 +3,7 @@ import { posix } from 'node:path';
 import { type Diagnostic, isError, VraformError } from '../core/errors.js';
 import { compareText, groupBy } from '../core/json.js';
 import type { Adoption, ImportResult } from '../core/results.js';
+import { pluralName } from '../core/text.js';
 import { compare } from '../engine/compare.js';
 import { ambiguity } from '../engine/identity.js';
 import { observe, reading } from '../engine/observe.js';
@@ -13,7 +14,7 @@ import { type Kind, sameIdentity } from '../kinds/kind.js';
 import { type Composed, composeManifest, type Placement } from '../manifest/compose.js';
 import { checkTogether } from '../manifest/cross-checks.js';
 import { folderForNewManifests } from '../manifest/discover.js';
-import { distinctStem, folderOf, stemOf } from '../manifest/file-names.js';
+import { distinctStem, stemOf } from '../manifest/file-names.js';
 import { withFile } from '../manifest/files.js';
 import { createFile, isTaken, SCHEMA_FOLDER } from '../manifest/writing.js';
 import { hasStatus } from '../vra/errors.js';
@@ -107,11 +108,11 @@ async function readableKinds({ reader, scope: { targets } }: ProjectRun, skipped
     ),
   );
   if (refusals.every(Boolean)) throw refusals[0];
-  for (const { name, role } of wanted.filter((_, index) => refusals[index])) {
+  for (const { name, api } of wanted.filter((_, index) => refusals[index])) {
     skipped.push({
       severity: 'warning',
       address: `${name}/*`,
-      message: `Not imported: listing them takes the ${role} role.`,
+      message: `Not imported: listing them takes the ${api.role} role.`,
     });
   }
   return wanted.filter((_, index) => !refusals[index]);
@@ -129,11 +130,11 @@ async function place({ settings }: ProjectRun, strays: readonly Stray[]): Promis
   const placement = ({ kind }: Stray, stem: string, label: string): Placement => ({
     ...shared,
     label,
-    path: posix.join(base, folderOf(kind.name), `${stem}.yaml`),
+    path: posix.join(base, pluralName(kind.name), `${stem}.yaml`),
     filesFolder: posix.join(base, 'content', stem),
   });
   const isFree = ({ kind }: Stray, { path, filesFolder }: Placement): boolean =>
-    !isTaken(root, path) && !(kind.attach && isTaken(root, filesFolder));
+    !isTaken(root, path) && !(kind.files && isTaken(root, filesFolder));
   const rivals = groupBy(strays, ({ object }) => `${object.kind}/${stemOf(object.name)}`);
   return new Map(
     strays.map((stray) => {
@@ -158,7 +159,11 @@ async function draft(
   placement: Placement,
 ): Promise<Draft> {
   const { kind, object, live } = stray;
-  const description = kind.describe ? await reading(kind, `read ${object.address}`, kind.describe(vra, live)) : live;
+  const describe = async (): Promise<Parameters<typeof composeManifest>[2]> => {
+    const described = (await kind.manifest?.describe?.(vra, live)) ?? { spec: live.spec };
+    return { ...described, ...(await kind.files?.download(vra, { ...live, spec: described.spec })) };
+  };
+  const description = await reading(kind, `read ${object.address}`, describe());
   const spec = directory.withNames(kind, description.spec);
   const composed = composeManifest(kind, live.name, { ...description, spec }, placement);
   const { declared } = composed;

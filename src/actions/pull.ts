@@ -70,7 +70,7 @@ async function takeChanges(
 ): Promise<{ taken: FieldChange[]; refused: Map<FieldChange, VraformError> }> {
   const { kind, declared, live, object } = pair;
   const changes = compare(pair)?.changes.filter(({ path }) => !isIgnored(pair, path)) ?? [];
-  const isAttached = ({ path }: FieldChange): boolean => Object.values(kind.comparedAs ?? {}).includes(path[0] ?? '');
+  const isAttached = ({ path }: FieldChange): boolean => path[0] === kind.files?.comparedAs;
   const refused = editor.amend(
     kind,
     declared,
@@ -80,8 +80,8 @@ async function takeChanges(
     try {
       const revision =
         live &&
-        kind.revise &&
-        (await reading(kind, `read ${object.address}`, kind.revise(vra, declared, live, change.path)));
+        kind.files &&
+        (await reading(kind, `read ${object.address}`, kind.files.revise(vra, declared, live, change.path)));
       if (revision) editor.rewrite(revision.file, revision.text);
     } catch (error) {
       if (!(error instanceof VraformError) || error.code !== 'refused') throw error;

@@ -18,3 +18,8 @@ export function refName(ref: Ref | undefined): string | undefined {
 export function refToId(id: string | number | null | undefined): Ref | undefined {
   return id === null || id === undefined || id === '' ? undefined : { id: String(id).trim() };
 }
+
+/** A reference by its name where it has one. */
+export function refLabel(ref: Ref | undefined): string | null {
+  return ref ? (refName(ref) ?? refText(ref)) : null;
+}

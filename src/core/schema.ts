@@ -56,6 +56,7 @@ export function choice<const T extends string>(values: readonly T[], options: Sc
   return Type.Unsafe<T>({ type: 'string', enum: values, ...options });
 }
 
+/** A name or `{ id }` that the kind looks up itself. For an object that vraform manages, use `reference`. */
 export function ref(description?: string): TUnsafe<Ref> {
   return Type.Unsafe<Ref>({
     type: ['string', 'object'],

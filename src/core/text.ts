@@ -15,6 +15,12 @@ export function count(amount: number, noun: string, plural = `${noun}s`): string
   return `${amount} ${amount === 1 ? noun : plural}`;
 }
 
+/** `ReservationPolicy` becomes `reservation-policies`. */
+export function pluralName(kind: string): string {
+  const singular = kind.replace(/(?<=.)[A-Z]/g, '-$&').toLowerCase();
+  return singular.endsWith('y') ? `${singular.slice(0, -1)}ies` : `${singular}s`;
+}
+
 export function quote(text: string): string {
   return JSON.stringify(text);
 }

@@ -2,7 +2,6 @@ import type { Kind, Problem } from '../kinds/kind.js';
 import { type Intent, isDestructive } from './intents.js';
 import { reading } from './observe.js';
 import type { Reader } from './reader.js';
-import { idFinder } from './references.js';
 import type { Checks, Snapshot } from './snapshot.js';
 import { findUsers } from './users.js';
 
@@ -18,7 +17,7 @@ export async function runChecks(
   const isProvided = (tag: string): boolean => {
     provided ??= new Set(
       pairs.flatMap(({ kind, goal, declared }) =>
-        goal === 'remove' ? [] : (kind.tags?.(declared.spec, declared.name, declared.attachment).provides ?? []),
+        goal === 'remove' ? [] : (directory.tagsOf(kind, declared).provides ?? []),
       ),
     );
     return provided.has(tag);
@@ -26,10 +25,12 @@ export async function runChecks(
 
   const preflight = async (intent: Intent): Promise<Problem[]> => {
     const { kind, live } = intent.subject;
-    const removal = isDestructive(intent) && live ? ((await kind.preflightDelete?.(vra, live)) ?? []) : [];
+    const removal =
+      isDestructive(intent) && live ? ((await kind.preflight?.(vra, { action: 'delete', live })) ?? []) : [];
     if (intent.action === 'delete') return removal;
     const { name, attachment, secrets } = intent.subject.declared;
     const write = await kind.preflight?.(vra, {
+      action: intent.action === 'update' ? 'update' : 'create',
       name,
       spec: intent.after,
       attachment,
@@ -37,7 +38,7 @@ export async function runChecks(
       changes: intent.changes,
       secrets: Object.keys(secrets),
       isProvided,
-      idOf: idFinder(directory, kind, intent.after),
+      idOf: (path) => directory.idAt(kind, intent.after, path),
     });
     return [...removal, ...(write ?? [])];
   };

@@ -1,5 +1,5 @@
 import { applyChanges, diffSpecs, isCovered, type Path } from '../core/changes.js';
-import { type JsonObject, own } from '../core/json.js';
+import type { JsonObject } from '../core/json.js';
 import { normalize } from '../core/normal-form.js';
 import type { FieldChange } from '../core/plan.js';
 import type { Declared } from '../core/project.js';
@@ -30,13 +30,15 @@ export function compare({ kind, declared, goal, live, current }: Pair, force = f
   const changes = all.filter(({ path }) => !isCovered(path, ignoredPaths(kind, declared)));
   if (changes.length === 0 && previousName === undefined && !force) return undefined;
 
-  const replacedFor = (kind.replaceOn ?? []).filter((field) => changes.some(({ path }) => path[0] === field));
+  const replacedFor = (kind.lifecycle?.replaceOn ?? []).filter((field) =>
+    changes.some(({ path }) => path[0] === field),
+  );
   // A replace creates, and a create sets even the ignored fields.
   if (replacedFor.length > 0)
     return { action: 'replace', after: declared.spec, changes: all, previousName, replacedFor };
   return { action: 'update', after: applyChanges(schema, current, changes), changes, previousName };
 }
 
-export function ignoredPaths({ comparedAs }: Kind, { ignore }: Declared): Path[] {
-  return ignore.map(([field = '', ...rest]) => [own(comparedAs, field) ?? field, ...rest]);
+export function ignoredPaths({ files }: Kind, { ignore }: Declared): Path[] {
+  return ignore.map(([field = '', ...rest]) => [field === files?.field ? files.comparedAs : field, ...rest]);
 }

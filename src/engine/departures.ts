@@ -20,7 +20,7 @@ export function foreignEdits(kind: Kind, step: Step, current: JsonObject, goal: 
 
 /** The edits that make a delete or replace stale. A stepwise delete that was cut short has only taken things away. */
 export function editsBeforeRemoval(kind: Kind, step: Step, current: JsonObject): FieldChange[] {
-  return foreignEdits(kind, step, current, kind.stepwise ? {} : undefined);
+  return foreignEdits(kind, step, current, kind.multiStep ? {} : undefined);
 }
 
 /** `before` is what was expected and `after` what was found. */

@@ -1,6 +1,7 @@
 import { valueAt } from '../core/changes.js';
 import type { Diagnostic } from '../core/errors.js';
 import { groupBy, sameJson } from '../core/json.js';
+import { referencesIn } from '../core/references.js';
 import { someOf } from '../core/text.js';
 import type { Tags } from '../kinds/kind.js';
 import type { Directory } from './directory.js';
@@ -26,7 +27,7 @@ export function findDependencies(intents: readonly Intent[], directory: Director
 
   const followReferences = (intent: WriteIntent): void => {
     const { kind, current } = intent.subject;
-    for (const reference of kind.references?.(intent.after) ?? []) {
+    for (const reference of referencesIn(kind.schema, intent.after)) {
       const entry = directory.resolve(reference);
       const target = entry && byAddress.get(entry.address);
       const untouched =
@@ -46,9 +47,9 @@ export function findDependencies(intents: readonly Intent[], directory: Director
     const { kind, live } = intent.subject;
     const staying = usersOf(kind.name, live?.id ?? '').filter((user) => {
       const step = byLiveId.get(`${user.kind}/${user.id}`);
-      const references = step && step.action !== 'delete' ? step.subject.kind.references?.(step.after) : [];
+      const references = step && step.action !== 'delete' ? referencesIn(step.subject.kind.schema, step.after) : [];
       const stays =
-        !step || references?.some((each) => each.kind === kind.name && directory.resolve(each)?.id === live?.id);
+        !step || references.some((each) => each.kind === kind.name && directory.resolve(each)?.id === live?.id);
       if (!stays) link(intent, step);
       return stays;
     });
@@ -68,13 +69,17 @@ export function findDependencies(intents: readonly Intent[], directory: Director
   const { writes = [], deletes = [] } = Object.fromEntries(
     groupBy(intents, (intent) => (intent.action === 'delete' ? 'deletes' : 'writes')),
   );
-  forEachNeed(writes, link);
-  forEachNeed(deletes, (needer, provider) => link(provider, needer));
+  forEachNeed(directory, writes, link);
+  forEachNeed(directory, deletes, (needer, provider) => link(provider, needer));
   return { of: (intent) => edges.get(intent) ?? new Set(), diagnostics };
 }
 
-function forEachNeed(intents: readonly Intent[], visit: (needer: Intent, provider: Intent) => void): void {
-  const tagged = intents.map((intent) => ({ intent, tags: tagsOf(intent) }));
+function forEachNeed(
+  directory: Directory,
+  intents: readonly Intent[],
+  visit: (needer: Intent, provider: Intent) => void,
+): void {
+  const tagged = intents.map((intent) => ({ intent, tags: tagsOf(directory, intent) }));
   const offers = tagged.flatMap(({ intent, tags }) => (tags.provides ?? []).map((tag) => ({ tag, intent })));
   const providers = groupBy(offers, (offer) => offer.tag);
   for (const { intent, tags } of tagged) {
@@ -83,8 +88,8 @@ function forEachNeed(intents: readonly Intent[], visit: (needer: Intent, provide
   }
 }
 
-function tagsOf(intent: Intent): Tags {
+function tagsOf(directory: Directory, intent: Intent): Tags {
   const { kind, object, current = {} } = intent.subject;
-  if (intent.action === 'delete') return kind.tags?.(current, object.name) ?? {};
-  return kind.tags?.(intent.after, object.name, intent.subject.declared.attachment) ?? {};
+  if (intent.action === 'delete') return directory.tagsOf(kind, { name: object.name, spec: current });
+  return directory.tagsOf(kind, { ...intent.subject.declared, spec: intent.after });
 }

@@ -1,8 +1,9 @@
-import { valueAt, withValueAt } from '../core/changes.js';
+import type { Path } from '../core/changes.js';
 import { type JsonObject, sameJson } from '../core/json.js';
-import { refId, refText } from '../core/ref.js';
+import { refText } from '../core/ref.js';
+import { mapReferences, type Reference, referencesIn } from '../core/references.js';
 import { nearestHint, quote } from '../core/text.js';
-import type { Kind, Problem, Reference } from '../kinds/kind.js';
+import type { Kind, Problem, Tags, Wanted } from '../kinds/kind.js';
 
 /** An object that a reference can point to. */
 export interface Entry {
@@ -65,15 +66,22 @@ export class Directory {
 
   /** A live spec with names for ids. An id stays where the name is ambiguous, or where `wanted` uses that id. */
   withNames(kind: Kind, spec: JsonObject, wanted?: JsonObject): JsonObject {
-    let named = spec;
-    for (const reference of kind.references?.(spec) ?? []) {
-      const entry = refId(reference.ref) === undefined ? undefined : this.resolve(reference);
-      if (!entry || sameJson(valueAt(kind.schema, wanted, reference.path), reference.ref)) continue;
-      if (this.resolve({ ...reference, ref: entry.name }) === entry) {
-        named = withValueAt(kind.schema, named, reference.path, entry.name);
-      }
-    }
-    return named;
+    const chosenById = new Set(referencesIn(kind.schema, wanted ?? {}).flatMap(placeOfId));
+    return mapReferences(kind.schema, spec, (reference) => {
+      const entry = placeOfId(reference).some((place) => !chosenById.has(place)) ? this.resolve(reference) : undefined;
+      return entry && this.resolve({ ...reference, ref: entry.name }) === entry ? entry.name : reference.ref;
+    });
+  }
+
+  /** What an object provides and needs, the same whether its manifest writes names or ids. */
+  tagsOf(kind: Kind, object: Wanted<JsonObject>): Tags {
+    return kind.dependencies?.tags?.({ ...object, spec: this.withNames(kind, object.spec) }) ?? {};
+  }
+
+  /** The live id of the object that the field at `path` references. */
+  idAt(kind: Kind, spec: JsonObject, path: Path): string | undefined {
+    const reference = referencesIn(kind.schema, spec).find((each) => sameJson([...each.path], [...path]));
+    return reference && this.resolve(reference)?.id;
   }
 
   #candidates(reference: Reference): Entry[] {
@@ -90,4 +98,9 @@ export class Directory {
 
 function fits({ only }: Reference, entry: Entry): boolean {
   return only?.fits(entry.spec) ?? true;
+}
+
+/** An item of a set may be keyed by a name on one side and by an id on the other, so the keys between do not count. */
+function placeOfId({ path, ref }: Reference): string[] {
+  return typeof ref === 'string' ? [] : [`${path[0]}/${path.length > 2 ? path.at(-1) : ''}/${ref.id}`];
 }

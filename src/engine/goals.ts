@@ -1,6 +1,7 @@
 import { groupBy } from '../core/json.js';
 import type { Declared } from '../core/project.js';
 import { refName } from '../core/ref.js';
+import { referencesIn } from '../core/references.js';
 import type { Selector } from '../core/selector.js';
 import type { Kind } from '../kinds/kind.js';
 import { kindNamed } from './identity.js';
@@ -21,7 +22,7 @@ export function assignGoals(kinds: readonly Kind[], objects: readonly Declared[]
     if (scope.targets && !names.some((name) => scope.targets?.matches(declared.kind, name))) continue;
     if (declared.absent) goals.set(declared, 'remove');
     else if (!scope.destroy) goals.set(declared, 'keep');
-    else if (!kindNamed(kinds, declared.kind).deletedOnlyWhenAbsent) goals.set(declared, 'remove');
+    else if (!kindNamed(kinds, declared.kind).lifecycle?.deletedOnlyWhenAbsent) goals.set(declared, 'remove');
   }
   if (scope.targets) addSuppliers(kinds, objects, goals);
   return goals;
@@ -31,8 +32,7 @@ function addSuppliers(kinds: readonly Kind[], objects: readonly Declared[], goal
   const offers = objects
     .filter((declared) => !declared.absent)
     .flatMap((declared) => {
-      const { provides = [] } =
-        kindNamed(kinds, declared.kind).tags?.(declared.spec, declared.name, declared.attachment) ?? {};
+      const { provides = [] } = kindNamed(kinds, declared.kind).dependencies?.tags?.(declared) ?? {};
       return [`${declared.kind}/${declared.name}`, ...provides].map((offer) => ({ offer, declared }));
     });
   const suppliers = groupBy(offers, ({ offer }) => offer);
@@ -40,10 +40,12 @@ function addSuppliers(kinds: readonly Kind[], objects: readonly Declared[], goal
   for (const [{ kind: kindName, spec, name, attachment }, goal] of goals) {
     if (goal === 'remove') continue;
     const kind = kindNamed(kinds, kindName);
-    const referenced = (kind.references?.(spec) ?? []).flatMap(({ kind: target, ref, only }) =>
+    const referenced = referencesIn(kind.schema, spec).flatMap(({ kind: target, ref, only }) =>
       (suppliers.get(`${target}/${refName(ref)}`) ?? []).filter(({ declared }) => only?.fits(declared.spec) ?? true),
     );
-    const tagged = (kind.tags?.(spec, name, attachment).needs ?? []).flatMap((tag) => suppliers.get(tag) ?? []);
+    const tagged = (kind.dependencies?.tags?.({ spec, name, attachment }).needs ?? []).flatMap(
+      (tag) => suppliers.get(tag) ?? [],
+    );
     for (const { declared } of [...referenced, ...tagged]) if (!goals.has(declared)) goals.set(declared, 'supply');
   }
 }

@@ -45,13 +45,13 @@ function destructionProblems(intent: Intent, dependencies: Dependencies, rules: 
       hint: 'Undo the change, or take it out of `protect` in vraform.yaml.',
     });
   }
-  if (intent.action === 'replace' && kind.runsMachines && !rules.allowReplace) {
+  if (intent.action === 'replace' && kind.lifecycle?.runsMachines && !rules.allowReplace) {
     const message = `Replacing it destroys its machines${because}.`;
     problems.push({ severity: 'error', message, hint: 'Undo the change, or pass --allow-replace.' });
   }
   if (live?.occupied) {
     const freed = [...ancestorsOf(intent, dependencies.of)].some(
-      (earlier) => isDestructive(earlier) && earlier.subject.kind.runsMachines,
+      (earlier) => isDestructive(earlier) && earlier.subject.kind.lifecycle?.runsMachines,
     );
     problems.push(
       freed

@@ -3,7 +3,7 @@ import { groupBy, isRecord, type JsonObject } from '../core/json.js';
 import type { ObjectName } from '../core/plan.js';
 import type { Declared } from '../core/project.js';
 import { nearestHint, quote } from '../core/text.js';
-import { type Kind, type Live, sameIdentity } from '../kinds/kind.js';
+import { identityFields, type Kind, type Live, sameIdentity } from '../kinds/kind.js';
 
 export function kindNamed(kinds: readonly Kind[], name: string): Kind {
   const kind = kinds.find((each) => each.name === name);
@@ -14,7 +14,7 @@ export function kindNamed(kinds: readonly Kind[], name: string): Kind {
 
 /** Identity fields at their default stay out of the address, so that most addresses are just `Kind/name`. */
 export function nameOf(kind: Kind, { name, spec }: { name: string; spec: JsonObject }): ObjectName {
-  const scope = (kind.identity ?? []).flatMap((field) => {
+  const scope = identityFields(kind).flatMap((field) => {
     const value = spec[field];
     if (value === undefined || value === kind.schema.properties?.[field]?.default) return [];
     return [String(isRecord(value) ? (value.name ?? `id:${value.id}`) : value)];

@@ -12,12 +12,20 @@ export interface View {
 
 /** The live side of a diff with `wanted`, but for its references, which `Directory.withNames` still has to name. */
 export async function observe(vra: VraClient, kind: Kind, wanted: Wanted<JsonObject>, live?: Live): Promise<View> {
-  if (!kind.observe || live?.inexpressible) return { current: live?.spec, notChecked: undefined };
-  const { spec, notChecked } = await reading(kind, `read ${kind.name}/${wanted.name}`, kind.observe(vra, wanted, live));
-  return {
-    current: spec && spec !== live?.spec ? normalize(kind.schema, spec) : live?.spec,
-    notChecked: notChecked && vra.redactor.redact(notChecked),
+  const { fetch, respell, hidden } = kind.comparison ?? {};
+  const look = async (): Promise<View> => {
+    const { spec: fetched = live?.spec, notChecked } = (await fetch?.(vra, wanted, live)) ?? {};
+    let spec = live && fetched && respell ? await respell(vra, wanted.spec, { ...live, spec: fetched }) : fetched;
+    const unseen = live && (await hidden?.(vra, wanted.spec, live));
+    for (const field of unseen?.fields ?? []) spec = { ...spec, [field]: wanted.spec[field] };
+    const why = [notChecked, unseen?.why].filter(Boolean).join(' ');
+    return {
+      current: spec && spec !== live?.spec ? normalize(kind.schema, spec) : spec,
+      notChecked: vra.redactor.redact(why) || undefined,
+    };
   };
+  if (live?.inexpressible) return { current: live.spec, notChecked: undefined };
+  return reading(kind, `read ${kind.name}/${wanted.name}`, look());
 }
 
 /** Awaits a kind's read, and explains its failure. */
@@ -25,6 +33,6 @@ export async function reading<T>(kind: Kind, doing: string, read: Promise<T>): P
   try {
     return await read;
   } catch (error) {
-    throw explainFailure(error, doing, kind.role);
+    throw explainFailure(error, doing, kind.api.role);
   }
 }

@@ -35,7 +35,7 @@ export class Reader {
 
   list(kind: Kind): Promise<Live[]> {
     return this.shared(`list/${kind.name}`, async () => {
-      const lives = await reading(kind, `list ${kind.name} objects`, kind.list(this.vra));
+      const lives = await reading(kind, `list ${kind.name} objects`, kind.api.list(this.vra));
       return lives.map((live) => inNormalForm(kind, live));
     });
   }
@@ -46,8 +46,8 @@ export class Reader {
       try {
         return await this.list(kind);
       } catch (error) {
-        if (!kind.listVisible || !hasStatus(error, 403)) throw error;
-        const lives = await reading(kind, `list ${kind.name} objects`, kind.listVisible(this.vra));
+        if (!kind.api.listVisible || !hasStatus(error, 403)) throw error;
+        const lives = await reading(kind, `list ${kind.name} objects`, kind.api.listVisible(this.vra));
         return lives.map((live) => inNormalForm(kind, live));
       }
     });
@@ -55,8 +55,8 @@ export class Reader {
 
   /** This tenant's live objects with one identity. */
   async named(kind: Kind, name: string, spec: JsonObject): Promise<Live[]> {
-    const lives = kind.find
-      ? (await reading(kind, `read ${kind.name}/${name}`, kind.find(this.vra, name, spec))).map((live) =>
+    const lives = kind.api.find
+      ? (await reading(kind, `read ${kind.name}/${name}`, kind.api.find(this.vra, name, spec))).map((live) =>
           inNormalForm(kind, live),
         )
       : (await this.#byName(kind)).get(name);
@@ -88,11 +88,11 @@ export class Reader {
   /** Always a fresh read. */
   async read(kind: Kind, id: string, purpose: 'compare' | 'write'): Promise<Live | undefined> {
     try {
-      const live = await reading(kind, `read ${kind.name} ${id}`, kind.read(this.vra, id, purpose));
+      const live = await reading(kind, `read ${kind.name} ${id}`, kind.api.read(this.vra, id, purpose));
       return live && inNormalForm(kind, live);
     } catch (error) {
       // A missing object is not known always to be a 404, so a listing has the last word.
-      if (kind.find || !hasStatus(error, 200, 400, 500)) throw error;
+      if (kind.api.find || !hasStatus(error, 200, 400, 500)) throw error;
       if ((await this.afresh().list(kind)).some((live) => live.id === id)) throw error;
       return undefined;
     }
@@ -106,7 +106,7 @@ export class Reader {
       if (live && stays) await this.view(kind, declared, live);
     };
     // A failure is remembered, and surfaces when the result is really needed.
-    if (!kind.find) readAhead().catch(() => undefined);
+    if (!kind.api.find) readAhead().catch(() => undefined);
   }
 
   #byName(kind: Kind): Promise<Map<string, Live[]>> {

@@ -1,6 +1,7 @@
 import { distance } from 'fastest-levenshtein';
 import { diffSpecs } from '../core/changes.js';
 import { withoutDefaults } from '../core/normal-form.js';
+import { identityFields } from '../kinds/kind.js';
 import { compare } from './compare.js';
 import { observe } from './observe.js';
 import type { Reader } from './reader.js';
@@ -12,7 +13,7 @@ const CANDIDATES_TO_READ = 3;
 
 /** Missing objects that look like an undeclared one under another name: equal in everything else. */
 export async function findRenames(reader: Reader, { pairs, strays, directory }: Snapshot): Promise<Map<Pair, Stray>> {
-  const missing = pairs.filter((pair) => pair.goal === 'keep' && !pair.live && !pair.kind.fixedName);
+  const missing = pairs.filter((pair) => pair.goal === 'keep' && !pair.live && !pair.kind.lifecycle?.fixedName);
   const renames = new Map<Pair, Stray>();
   if (missing.length * strays.length > MOST_COMPARISONS) return renames;
 
@@ -42,7 +43,7 @@ export async function findRenames(reader: Reader, { pairs, strays, directory }: 
 function likeliest({ kind, declared }: Pair, strays: readonly Stray[]): Stray[] {
   // Any two objects with nothing set are equal, so there only a similar name is evidence.
   const blank = Object.keys(withoutDefaults(kind.schema, declared.spec)).every((field) =>
-    kind.identity?.includes(field),
+    identityFields(kind).includes(field),
   );
   return strays
     .filter((stray) => stray.kind === kind && !stray.live.inexpressible)

@@ -76,7 +76,7 @@ export class StepRunner {
       return {
         status: 'failed',
         message: error.message,
-        hint: forbidden ? `This takes the ${this.#kind.role} role.` : error.hint,
+        hint: forbidden ? `This takes the ${this.#kind.api.role} role.` : error.hint,
       };
     }
   }
@@ -86,11 +86,11 @@ export class StepRunner {
     const spec = await this.#workspace.bind(this.#kind, after);
     const write = { ...this.#run, name, spec, attachment, changes, secrets: this.#secrets };
     for (let attempt = 1; ; attempt++) {
-      const result = await this.#write(() => this.#kind.create(this.#vra, write));
+      const result = await this.#write(() => this.#kind.api.create(this.#vra, write));
       if (!(result instanceof RequestError)) return this.#readBack(result.id, after);
       if (result.outcome === 'refused') throw result;
       const found = await this.#lookUpLostCreate(result);
-      if (found) return this.#kind.stepwise ? this.#update(found.id) : this.#readBack(found.id, after);
+      if (found) return this.#kind.multiStep ? this.#update(found.id) : this.#readBack(found.id, after);
       if (result.outcome === 'running') {
         // The appliance may yet finish it, and names need not be unique, so a second request could make a twin.
         const hint = 'Give the appliance time to finish, then plan again.';
@@ -117,8 +117,9 @@ export class StepRunner {
     let failure: RequestError | undefined;
     for (let attempt = 1; ; attempt++) {
       const live =
-        (await this.#read(id, 'write')) ?? (this.#kind.rewritesRecord ? await this.#findAfresh() : undefined);
-      if (!live && this.#kind.rewritesRecord) return this.#create();
+        (await this.#read(id, 'write')) ??
+        (this.#kind.multiStep?.rewritesRecord ? await this.#findAfresh() : undefined);
+      if (!live && this.#kind.multiStep?.rewritesRecord) return this.#create();
       if (!live) throw this.#conflict('it has vanished');
       if (live.pending) throw new Stop({ status: 'pending', message: live.pending });
       id = live.id;
@@ -131,7 +132,7 @@ export class StepRunner {
 
       const spec = await this.#workspace.bind(this.#kind, target);
       const write = { ...this.#run, name, spec, attachment, changes, secrets: this.#secrets };
-      const result = await this.#write(() => this.#kind.update(this.#vra, live, write));
+      const result = await this.#write(() => this.#kind.api.update(this.#vra, live, write));
       if (!(result instanceof RequestError)) return this.#readBack(result.id ?? id, target);
       failure = result;
       await this.#vra.pause(attempt, result);
@@ -170,7 +171,7 @@ export class StepRunner {
         throw new VraformError('appliance', 'The appliance accepted the delete, but the object is still there.');
       }
       await this.#checkRemovable(live, fresh);
-      result = await this.#write(() => this.#kind.remove(this.#vra, live, this.#run));
+      result = await this.#write(() => this.#kind.api.remove(this.#vra, live, this.#run));
       if (result instanceof RequestError) await this.#vra.pause(attempt, result);
     }
   }

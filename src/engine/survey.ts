@@ -64,7 +64,7 @@ export async function survey(
 
 /** Whether the run must see all of a kind's live objects, declared or not. */
 function sweeps(kind: Kind, scope: SurveyScope): boolean {
-  const mayOwn = !scope.destroy && !kind.deletedOnlyWhenAbsent && scope.owns.reaches(kind.name);
+  const mayOwn = !scope.destroy && !kind.lifecycle?.deletedOnlyWhenAbsent && scope.owns.reaches(kind.name);
   return (mayOwn && (scope.targets?.reaches(kind.name) ?? true)) || (scope.adopt?.includes(kind) ?? false);
 }
 
@@ -113,7 +113,7 @@ async function surveyKind(
       !live.foreign && !live.implied && !claims.has(live) && (scope.targets?.matches(kind.name, live.name) ?? true),
   );
   const strays = unclaimed.map(async (row): Promise<Stray> => {
-    const owned = !scope.destroy && !kind.deletedOnlyWhenAbsent && scope.owns.matches(kind.name, row.name);
+    const owned = !scope.destroy && !kind.lifecycle?.deletedOnlyWhenAbsent && scope.owns.matches(kind.name, row.name);
     const live = owned || scope.adopt?.includes(kind) ? await reader.complete(kind, row) : row;
     return { kind, object: nameOf(kind, live), live, current: live.spec, owned };
   });
@@ -128,7 +128,7 @@ async function readLives(
   objects: readonly Declared[],
   scope: SurveyScope,
 ): Promise<Live[]> {
-  if (!kind.find) return reader.list(kind);
+  if (!kind.api.find) return reader.list(kind);
   const found = objects.flatMap(({ name, previousNames, spec }) =>
     [name, ...previousNames].map((each) => reader.named(kind, each, spec)),
   );

@@ -1,5 +1,6 @@
 import { groupBy } from '../core/json.js';
 import { refId } from '../core/ref.js';
+import { referableKinds, referencesIn } from '../core/references.js';
 import type { Kind, Live } from '../kinds/kind.js';
 import { nameOf } from './identity.js';
 import type { Reader } from './reader.js';
@@ -24,7 +25,7 @@ export async function findUsers(reader: Reader, kinds: readonly Kind[], used: Re
     if (!live) return [];
     const label = nameOf(kind, live).address + (live.foreign ? ' (outside this project)' : '');
     const user = { kind: kind.name, id: live.id, label };
-    return (kind.references?.(live.spec) ?? []).map((each) => ({ target: `${each.kind}/${refId(each.ref)}`, user }));
+    return referencesIn(kind.schema, live.spec).map((each) => ({ target: `${each.kind}/${refId(each.ref)}`, user }));
   };
   const usesByKind = (kind: Kind): Promise<Map<string, { user: User }[]>> =>
     reader.shared(`uses/${kind.name}`, async () => {
@@ -32,7 +33,7 @@ export async function findUsers(reader: Reader, kinds: readonly Kind[], used: Re
       return groupBy(uses.flat(), (use) => use.target);
     });
   const indexes = await Promise.all(
-    kinds.filter((kind) => kind.refersTo?.some((name) => used.has(name))).map(usesByKind),
+    kinds.filter((kind) => referableKinds(kind.schema).some((name) => used.has(name))).map(usesByKind),
   );
   return (kind, id) => [
     ...new Set(indexes.flatMap((index) => index.get(`${kind}/${id}`) ?? []).map((use) => use.user)),

@@ -48,7 +48,8 @@ function samePatch({ patch }: Step, expected: Step['patch']): boolean {
 export async function verify(workspace: Workspace, plan: Plan): Promise<Resumed> {
   const provided = new Set(
     plan.steps.flatMap(
-      (step) => (step.after && workspace.kindOf(step).tags?.(step.after, step.name, step.attachment).provides) ?? [],
+      (step) =>
+        (step.after && workspace.kindOf(step).dependencies?.tags?.({ ...step, spec: step.after }).provides) ?? [],
     ),
   );
   const resumed = new Map<Step, string>();
@@ -97,9 +98,9 @@ async function standingOf(workspace: Workspace, step: Step): Promise<Standing> {
   if (step.action === 'delete' && !live) {
     return namesake ? { stale: `it was replaced by another object (id ${namesake.id})` } : { finished: true };
   }
-  const subject = live ?? (kind.rewritesRecord ? namesake : undefined);
+  const subject = live ?? (kind.multiStep?.rewritesRecord ? namesake : undefined);
   if (!subject)
-    return kind.rewritesRecord ? standingOfCreate(workspace, step, undefined) : { stale: 'it has vanished' };
+    return kind.multiStep?.rewritesRecord ? standingOfCreate(workspace, step, undefined) : { stale: 'it has vanished' };
   if (namesake && namesake.id !== subject.id) return { stale: `another object (id ${namesake.id}) has taken its name` };
 
   const current = (await workspace.view(step, subject)) ?? {};
@@ -124,8 +125,8 @@ async function standingOfCreate(workspace: Workspace, step: Step, namesake: Live
   // A create that was cut short lacks some of what it was to set, or has a value that the server picks at first.
   const isUnfinished = ({ path, after }: FieldChange): boolean =>
     sameJson(after, valueAt(kind.schema, step.before ?? normalize(kind.schema, {}), path)) ||
-    (kind.setAfterCreate?.includes(path[0] ?? '') ?? false);
-  const ours = namesake.pending !== undefined || differences.every((each) => kind.stepwise && isUnfinished(each));
+    (kind.multiStep?.setLast?.includes(path[0] ?? '') ?? false);
+  const ours = namesake.pending !== undefined || differences.every((each) => kind.multiStep && isUnfinished(each));
   if (ours) return { createdId: namesake.id };
   return { stale: `an object of this name has appeared, in which ${describeDepartures(differences)}` };
 }
@@ -133,7 +134,7 @@ async function standingOfCreate(workspace: Workspace, step: Step, namesake: Live
 async function removalProblems(workspace: Workspace, step: Step, live: Live | undefined): Promise<Problem[]> {
   if (!live || step.action === 'update') return [];
   const users = await workspace.unplannedUsers(step, workspace.reader);
-  const problems = (await workspace.kindOf(step).preflightDelete?.(workspace.reader.vra, live)) ?? [];
+  const problems = (await workspace.kindOf(step).preflight?.(workspace.reader.vra, { action: 'delete', live })) ?? [];
   if (users.length > 0) {
     const message = `Since the plan was made, ${someOf(users.map((user) => user.label))} has begun to use it.`;
     problems.push({ severity: 'error', message });
@@ -154,6 +155,7 @@ async function writeProblems(
   const kind = workspace.kindOf(step);
   const broken = await workspace.brokenReferences(step);
   const problems = await kind.preflight?.(workspace.reader.vra, {
+    action: step.action === 'update' ? 'update' : 'create',
     name,
     spec,
     attachment,

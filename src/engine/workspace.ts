@@ -1,14 +1,15 @@
-import { type Path, withValueAt } from '../core/changes.js';
+import type { Path } from '../core/changes.js';
 import { VraformError } from '../core/errors.js';
 import type { JsonObject } from '../core/json.js';
 import type { Plan, Step } from '../core/plan.js';
+import { mapReferences, referableKinds, referencesIn } from '../core/references.js';
 import type { Kind, Live } from '../kinds/kind.js';
 import type { Moment } from '../vra/cache.js';
 import { Directory } from './directory.js';
 import { ambiguity, kindNamed, nameOf } from './identity.js';
 import { observe } from './observe.js';
 import type { Reader } from './reader.js';
-import { idFinder, listForNames, referencedKinds } from './references.js';
+import { listForNames, referencedKinds } from './references.js';
 import { findUsers, type User } from './users.js';
 
 /** Lets a plan's steps see the appliance as the planner saw it: the same names, the same spellings. */
@@ -56,22 +57,18 @@ export class Workspace {
   /** `spec` with each reference as `{ id, name }`. */
   async bind(kind: Kind, spec: JsonObject): Promise<JsonObject> {
     await this.#load(kind, spec);
-    let bound = spec;
-    for (const reference of kind.references?.(spec) ?? []) {
+    return mapReferences(kind.schema, spec, (reference) => {
       const entry = this.#directory.resolve(reference);
-      if (entry?.id !== undefined) {
-        bound = withValueAt(kind.schema, bound, reference.path, { id: entry.id, name: entry.name });
-      } else if (typeof reference.ref === 'string') {
-        const { message, hint } = this.#directory.explain(reference);
-        throw new VraformError('stale', message, { hint });
-      }
-    }
-    return bound;
+      if (entry?.id !== undefined) return { id: entry.id, name: entry.name };
+      if (typeof reference.ref !== 'string') return reference.ref;
+      const { message, hint } = this.#directory.explain(reference);
+      throw new VraformError('stale', message, { hint });
+    });
   }
 
   async idFinder(kind: Kind, spec: JsonObject): Promise<(path: Path) => string | undefined> {
     await this.#load(kind, spec);
-    return idFinder(this.#directory, kind, spec);
+    return (path) => this.#directory.idAt(kind, spec, path);
   }
 
   /** Why names in the step lead nowhere, now that the plan's own creates are discounted. */
@@ -80,7 +77,7 @@ export class Workspace {
     await this.#load(kind, step.after ?? {});
     const created = (name: string, ref: unknown): boolean =>
       this.#plan.steps.some((each) => each.kind === name && each.name === ref && each.action !== 'delete');
-    return (kind.references?.(step.after ?? {}) ?? [])
+    return referencesIn(kind.schema, step.after ?? {})
       .filter((each) => typeof each.ref === 'string' && !this.#directory.resolve(each) && !created(each.kind, each.ref))
       .map((reference) => this.#directory.explain(reference).message);
   }
@@ -88,7 +85,7 @@ export class Workspace {
   /** Makes a written object known to the steps that reference it. */
   async record(step: Step, id: string): Promise<void> {
     const kind = this.kindOf(step);
-    if (!this.kinds.some((each) => each.refersTo?.includes(kind.name))) return;
+    if (!this.kinds.some((each) => referableKinds(each.schema).includes(kind.name))) return;
     await this.#loadKind(kind);
     const entry = { kind: step.kind, name: step.name, address: step.address, spec: step.after ?? {}, id };
     this.#directory.add(entry, step.id);

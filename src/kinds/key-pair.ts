@@ -1,11 +1,12 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { VraformError } from '../core/errors.js';
-import { type Ref, refName } from '../core/ref.js';
+import { type Ref, refLabel, refName } from '../core/ref.js';
 import { fields, ref, secret } from '../core/schema.js';
 import { apiPath, type VraClient } from '../vra/client.js';
 import type { EntityRef } from '../vra/literals.js';
 import { choose, computeResources, findType, sameComputeResource, sameId } from './inventory.js';
 import type { Kind, Live, Problem } from './kind.js';
+import { restCollection } from './rest-collection.js';
 import { changedFields } from './wire.js';
 
 const schema = fields(
@@ -35,39 +36,34 @@ async function chooseRegion(vra: VraClient, region: Ref): Promise<EntityRef | Pr
 }
 
 /** The region has both id and name here, because a manifest may give either as the identity. */
-function decode(raw: Wire, known: readonly EntityRef[]): Live<Spec, Wire> {
-  const name = known.find((region) => sameId(region.id, raw.computeResourceId))?.label ?? undefined;
+async function decode(raw: Wire, vra: VraClient): Promise<Live<Spec, Wire>> {
+  const name = (await regions(vra)).find((region) => sameId(region.id, raw.computeResourceId))?.label ?? undefined;
   return { id: String(raw.id), name: raw.name, spec: { computeResource: { id: raw.computeResourceId, name } }, raw };
+}
+
+function sameRegion(a: Spec, b: Spec): boolean {
+  return sameComputeResource(a.computeResource, b.computeResource);
 }
 
 export const keyPair: Kind<Spec, Wire> = {
   name: 'KeyPair',
   schema,
-  role: 'fabric administrator',
-  identity: ['computeResource'],
-  sameIdentity: (a, b) => sameComputeResource(a.computeResource, b.computeResource),
+  identity: [{ field: 'computeResource', same: sameRegion }],
+  columns: ({ computeResource }) => ({ computeResource: refLabel(computeResource) }),
 
-  async list(vra, $filter) {
-    const [rows, known] = await Promise.all([vra.list<Wire>(KEY_PAIRS, { query: { $filter } }), regions(vra)]);
-    return rows.map((raw) => decode(raw, known));
+  manifest: {
+    async describe(vra, { spec, raw }) {
+      const name = refName(spec.computeResource);
+      const unambiguous = name !== undefined && !('severity' in (await chooseRegion(vra, name)));
+      return { spec: { computeResource: unambiguous ? name : { id: raw.computeResourceId } }, secrets: ['secretKey'] };
+    },
   },
 
-  async read(vra, id) {
-    const raw = await vra.find<Wire>(KEY_PAIRS + apiPath`/${id}`);
-    return raw && decode(raw, await regions(vra));
-  },
+  comparison: { respell: async (_vra, wanted, { spec }) => (sameRegion(wanted, spec) ? wanted : spec) },
 
-  async observe(_vra, { spec }, live) {
-    return live && sameComputeResource(spec.computeResource, live.spec.computeResource) ? { spec } : {};
-  },
-
-  async describe(vra, { spec, raw }) {
-    const name = refName(spec.computeResource);
-    const unambiguous = name !== undefined && !('severity' in (await chooseRegion(vra, name)));
-    return { spec: { computeResource: unambiguous ? name : { id: raw.computeResourceId } }, secrets: ['secretKey'] };
-  },
-
-  async preflight(vra, { spec, live, secrets }) {
+  async preflight(vra, change) {
+    if (change.action === 'delete') return [];
+    const { spec, live, secrets } = change;
     if (!live) {
       const region = await chooseRegion(vra, spec.computeResource);
       return 'severity' in region ? [{ ...region, path: ['computeResource'] }] : [];
@@ -77,25 +73,25 @@ export const keyPair: Kind<Spec, Wire> = {
     return [{ severity: 'warning', message, hint: 'Declare secretKey, so that it is sent along.' }];
   },
 
-  async create(vra, { name, spec, secrets }) {
-    const region = await chooseRegion(vra, spec.computeResource);
-    if ('severity' in region) throw new VraformError('stale', region.message, { hint: region.hint });
-    return {
-      id: await vra.create(KEY_PAIRS, { name, computeResourceId: region.id, secretKey: secrets.secretKey ?? '' }),
-    };
-  },
+  api: {
+    role: 'fabric administrator',
+    ...restCollection({ path: KEY_PAIRS, decode, prepare: regions }),
 
-  async update(vra, live, write) {
-    await vra.put(KEY_PAIRS + apiPath`/${live.id}`, {
-      ...live.raw,
-      ...changedFields(live, write, {}),
-      ...write.secrets,
-    });
-    return {};
-  },
+    async create(vra, { name, spec, secrets }) {
+      const region = await chooseRegion(vra, spec.computeResource);
+      if ('severity' in region) throw new VraformError('stale', region.message, { hint: region.hint });
+      return {
+        id: await vra.create(KEY_PAIRS, { name, computeResourceId: region.id, secretKey: secrets.secretKey ?? '' }),
+      };
+    },
 
-  async remove(vra, live) {
-    await vra.delete(KEY_PAIRS + apiPath`/${live.id}`);
-    return {};
+    async update(vra, live, write) {
+      await vra.put(KEY_PAIRS + apiPath`/${live.id}`, {
+        ...live.raw,
+        ...changedFields(live, write, {}),
+        ...write.secrets,
+      });
+      return {};
+    },
   },
 };

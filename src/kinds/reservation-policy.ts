@@ -2,6 +2,7 @@ import { type Static, Type } from '@sinclair/typebox';
 import { choice, fields } from '../core/schema.js';
 import { apiPath } from '../vra/client.js';
 import type { Kind, Live } from './kind.js';
+import { restCollection } from './rest-collection.js';
 import { changedFields } from './wire.js';
 
 const schema = fields(
@@ -48,33 +49,26 @@ function decode(raw: Wire): Live<Spec, Wire> {
 export const reservationPolicy: Kind<Spec, Wire> = {
   name: 'ReservationPolicy',
   schema,
-  role: 'fabric administrator',
-  identity: ['type'],
+  identity: [{ field: 'type' }],
+  columns: ({ type, description }) => ({ type, description: description ?? null }),
 
-  list: async (vra, $filter) => (await vra.list<Wire>(POLICIES, { query: { $filter } })).map(decode),
+  api: {
+    role: 'fabric administrator',
+    ...restCollection({ path: POLICIES, decode }),
 
-  async read(vra, id) {
-    const raw = await vra.find<Wire>(POLICIES + apiPath`/${id}`);
-    return raw && decode(raw);
-  },
+    async create(vra, { name, spec }) {
+      const body = {
+        name,
+        description: spec.description ?? '',
+        reservationPolicyTypeId: TYPE_IDS[spec.type ?? 'compute'],
+      };
+      return { id: await vra.create(POLICIES, body) };
+    },
 
-  async create(vra, { name, spec }) {
-    const body = {
-      name,
-      description: spec.description ?? '',
-      reservationPolicyTypeId: TYPE_IDS[spec.type ?? 'compute'],
-    };
-    return { id: await vra.create(POLICIES, body) };
-  },
-
-  async update(vra, live, write) {
-    const edits = changedFields(live, write, { description: { description: write.spec.description ?? '' } });
-    await vra.put(POLICIES + apiPath`/${live.id}`, { ...live.raw, ...edits });
-    return {};
-  },
-
-  async remove(vra, live) {
-    await vra.delete(POLICIES + apiPath`/${live.id}`);
-    return {};
+    async update(vra, live, write) {
+      const edits = changedFields(live, write, { description: { description: write.spec.description ?? '' } });
+      await vra.put(POLICIES + apiPath`/${live.id}`, { ...live.raw, ...edits });
+      return {};
+    },
   },
 };

@@ -2,6 +2,7 @@ import type { Diagnostic, SourceLocation } from '../core/errors.js';
 import { isRecord, type JsonObject } from '../core/json.js';
 import { type DataPath, offsetOf } from '../core/yaml-nodes.js';
 import type { Kind, Problem } from '../kinds/kind.js';
+import { identityFields } from '../kinds/kind.js';
 import { manifestSchema } from './formats.js';
 import { type SchemaError, schemaErrors } from './schema-errors.js';
 import type { ParsedDocument, SourceFile } from './source-file.js';
@@ -65,8 +66,8 @@ export class CheckedDocument {
 }
 
 /** An absent object needs no field but its identity. */
-function isSpared({ identity = [] }: Kind, { missing, path: [section, field] }: SchemaError): boolean {
-  return missing === true && section === 'spec' && !identity.includes(String(field));
+function isSpared(kind: Kind, { missing, path: [section, field] }: SchemaError): boolean {
+  return missing === true && section === 'spec' && !identityFields(kind).includes(String(field));
 }
 
 function startsWith(path: DataPath, prefix: DataPath): boolean {

@@ -5,7 +5,7 @@ import { normalize, withoutDefaults } from '../core/normal-form.js';
 import type { Declared } from '../core/project.js';
 import { childSchema, type SchemaNode } from '../core/schema.js';
 import { yamlText } from '../core/yaml-text.js';
-import type { Description, Kind, ProjectFiles } from '../kinds/kind.js';
+import type { Download, Kind, ProjectFiles } from '../kinds/kind.js';
 import { besideManifest } from './files.js';
 import { API_VERSION } from './formats.js';
 import { readDocuments } from './read-file.js';
@@ -34,7 +34,7 @@ export interface Composed {
 export function composeManifest(
   kind: Kind,
   name: string,
-  description: Description<JsonObject>,
+  description: Download<JsonObject> & { readonly secrets?: readonly string[] },
   placement: Placement,
 ): Composed {
   const { path, filesFolder, label, environments, schemaPath } = placement;
@@ -47,7 +47,7 @@ export function composeManifest(
       .toUpperCase();
   const spec = normalize(kind.schema, {
     ...description.spec,
-    ...(description.filesField && { [description.filesField]: near(filesFolder) }),
+    ...(description.files && kind.files && { [kind.files.field]: near(filesFolder) }),
     ...Object.fromEntries((description.secrets ?? []).map((field) => [field, { fromEnv: variableFor(field) }])),
   });
   const written = asWritten(kind.schema, spec);

@@ -2,14 +2,14 @@ import type { Diagnostic } from '../core/errors.js';
 import { groupBy } from '../core/json.js';
 import type { Declared } from '../core/project.js';
 import { quote } from '../core/text.js';
-import { type Kind, sameIdentity } from '../kinds/kind.js';
+import { type Kind, type Problem, sameIdentity } from '../kinds/kind.js';
 
 /** What is wrong between objects: two claims on one identity, and each kind's own rules. */
 export function checkTogether(kinds: readonly Kind[], objects: readonly Declared[]): [Declared, Diagnostic][] {
   const byKind = groupBy(objects, (object) => object.kind);
   return kinds.flatMap((kind) => {
     const ofKind = byKind.get(kind.name) ?? [];
-    const problems = [...rivalries(kind, ofKind), ...(kind.checkTogether?.(ofKind) ?? [])];
+    const problems = [...rivalries(kind, ofKind), ...(kind.manifest?.checkTogether?.(ofKind) ?? [])];
     return problems.map(({ object, severity, message, hint, path }): [Declared, Diagnostic] => [
       object,
       { severity, message, hint, address: `${kind.name}/${object.name}`, location: object.locate(path) },
@@ -17,7 +17,7 @@ export function checkTogether(kinds: readonly Kind[], objects: readonly Declared
   });
 }
 
-function rivalries(kind: Kind, objects: readonly Declared[]): ReturnType<NonNullable<Kind['checkTogether']>> {
+function rivalries(kind: Kind, objects: readonly Declared[]): (Problem & { object: Declared })[] {
   const claims = [
     ...objects.map((object) => ({ object, name: object.name })),
     ...objects.flatMap((object) => object.previousNames.map((name) => ({ object, name }))),

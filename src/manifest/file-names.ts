@@ -3,12 +3,6 @@ import { createHash } from 'node:crypto';
 const RESERVED = /^(con|prn|aux|nul|com\d|lpt\d|node_modules)(\.|$)/i;
 const LONGEST_STEM = 50;
 
-/** `ReservationPolicy` becomes `reservation-policies`. */
-export function folderOf(kind: string): string {
-  const singular = kind.replace(/(?<=.)[A-Z]/g, '-$&').toLowerCase();
-  return singular.endsWith('y') ? `${singular.slice(0, -1)}ies` : `${singular}s`;
-}
-
 /** A file name without its extension that every system allows, in one letter case, and that is no dot-file. */
 export function stemOf(name: string): string {
   // Upper-casing first folds the letters that have two lower-case forms.

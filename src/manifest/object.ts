@@ -7,6 +7,7 @@ import type { SecretSource } from '../core/schema.js';
 import { nearestHint, quote } from '../core/text.js';
 import { offsetOf } from '../core/yaml-nodes.js';
 import type { Attached, Kind, Problem, ProjectFiles } from '../kinds/kind.js';
+import { identityFields } from '../kinds/kind.js';
 import { CheckedDocument } from './checked-document.js';
 import { parseIgnorePath, writtenPath } from './field-paths.js';
 import { type Metadata, manifestSchema } from './formats.js';
@@ -39,11 +40,11 @@ export function readObject(kind: Kind, document: ParsedDocument, context: Contex
   const { name, previousNames = [], absent = false } = metadata;
   const { diagnostics } = checked;
   const environments = knownEnvironments(checked, metadata, context);
-  const essentials = [...(kind.schema.required ?? []), ...(kind.identity ?? [])];
+  const essentials = [...(kind.schema.required ?? []), ...identityFields(kind)];
   const isKnowable = checked.isSound('metadata', 'absent') && essentials.every((each) => checked.isSound('spec', each));
   if (name === undefined || !isKnowable) return { environments, sources: [], diagnostics };
 
-  if (kind.fixedName && previousNames.length > 0) {
+  if (kind.lifecycle?.fixedName && previousNames.length > 0) {
     const hint = 'Declare the new one, and mark the old one `absent: true`.';
     checked.report(['metadata', 'previousNames'], { message: `A ${kind.name} cannot be renamed.`, hint });
   }
@@ -105,12 +106,12 @@ function readSpec(
 ): Attached<JsonObject> & Pick<Declared, 'secrets'> {
   const { spec: open, secrets } = splitSecrets(kind, given, files);
   const normal = normalize(kind.schema, open);
-  const spec = kind.tidy?.(normal) ?? normal;
-  const attached = kind.attach?.(spec, files);
+  const spec = kind.manifest?.normalize?.(normal) ?? normal;
+  const attached = kind.files?.attach(spec, files);
   const problems = [
     ...secretProblems(secrets),
     ...repeats(kind, normal),
-    ...(kind.check?.(spec, name) ?? []),
+    ...(kind.manifest?.check?.(spec, name) ?? []),
     ...(attached?.problems ?? []),
   ];
   const reading = { spec, secrets, problems, sources: attached?.sources ?? [] };

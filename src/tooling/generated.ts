@@ -27,7 +27,7 @@ export function generatedFiles(): Record<string, string> {
   ]);
 }
 
-function kindSection({ name, schema, role }: Kind): string {
+function kindSection({ name, schema, api: { role } }: Kind): string {
   return `## ${name}\n\n${schema.description} Role: ${role}.\n\n${table(schema)}`;
 }
 

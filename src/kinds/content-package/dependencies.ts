@@ -1,5 +1,5 @@
-import type { Json, JsonObject } from '../../core/json.js';
-import type { Tags } from '../kind.js';
+import type { Json } from '../../core/json.js';
+import type { Tag, Tags, Wanted } from '../kind.js';
 import { dig, entriesOf, parseContent, textsIn, walk } from './document.js';
 import { BLUEPRINT, contentKey, idIn, SOFTWARE, typeOf } from './keys.js';
 import { attachmentOf, type Spec } from './schema.js';
@@ -7,7 +7,7 @@ import { attachmentOf, type Spec } from './schema.js';
 const TRAILING_UUID = /[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const CATALOG_TYPES = [BLUEPRINT, 'xaas-blueprint'];
 
-export function contentTag(key: string): string {
+export function contentTag(key: string): Tag {
   return `content:${key}`;
 }
 
@@ -21,7 +21,7 @@ export function dependenciesOf(key: string, body: Json): string[] {
   return [...new Set(found)].filter((each) => each !== key);
 }
 
-export function tags(spec: Spec, _name: string, attachment?: JsonObject): Tags {
+export function tags({ spec, attachment }: Wanted<Spec>): Tags {
   const items = Object.entries(spec.items ?? {});
   const dependencies = attachment
     ? attachmentOf({ attachment }).dependencies
@@ -29,7 +29,10 @@ export function tags(spec: Spec, _name: string, attachment?: JsonObject): Tags {
   const wanted = new Set([...(spec.contents ?? []), ...Object.values(dependencies).flat()]);
   const catalogItems = items.flatMap(([key, text]) => (CATALOG_TYPES.includes(typeOf(key)) ? nameIn(text) : []));
   return {
-    provides: [...Object.keys(dependencies).map(contentTag), ...catalogItems.map((name) => `catalog-item:${name}`)],
+    provides: [
+      ...Object.keys(dependencies).map(contentTag),
+      ...catalogItems.map((name): Tag => `catalog-item:${name}`),
+    ],
     needs: [...wanted].filter((key) => !Object.hasOwn(dependencies, key)).map(contentTag),
   };
 }

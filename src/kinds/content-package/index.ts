@@ -12,26 +12,25 @@ import { create, remove, update } from './writes.js';
 export const contentPackage: Kind<Spec, PackageRecord> = {
   name: 'ContentPackage',
   schema,
-  role: ROLE,
-  comparedAs: { source: 'items' },
-  stepwise: true,
-  rewritesRecord: true,
+  files: { field: 'source', comparedAs: 'items', attach, download: describe, revise },
+  multiStep: { rewritesRecord: true },
+  manifest: { checkTogether },
+  dependencies: { tags },
+  comparison: { fetch: observe },
 
-  attach,
-  checkTogether,
-  tags,
+  preflight: async (vra, change) => (change.action === 'delete' ? [] : preflight(vra, change)),
 
-  list: listPackages,
-  read(vra, id, purpose) {
-    if (purpose === 'write') forgetContents(vra);
-    return readPackage(vra, id);
+  api: {
+    role: ROLE,
+    list: listPackages,
+
+    read(vra, id, purpose) {
+      if (purpose === 'write') forgetContents(vra);
+      return readPackage(vra, id);
+    },
+
+    create,
+    update,
+    remove,
   },
-  observe,
-  preflight,
-  describe,
-  revise,
-
-  create,
-  update,
-  remove,
 };

@@ -1,7 +1,7 @@
 import { own } from '../../core/json.js';
 import { someOf } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
-import type { Description, Observation, Wanted } from '../kind.js';
+import type { Download, Observation, Wanted } from '../kind.js';
 import { canonicalText } from './canonical.js';
 import { type Contents, isBuiltIn, keyOf, listContents, withDependencies } from './contents.js';
 import { parseContent } from './document.js';
@@ -59,7 +59,7 @@ export function membersOf(contents: Contents, ids: readonly string[], sourceKeys
 }
 
 /** The files include the members' dependencies, so that the package can go to another appliance by itself. */
-export async function describe(vra: VraClient, { spec, raw }: LivePackage): Promise<Description<Spec>> {
+export async function describe(vra: VraClient, { spec, raw }: LivePackage): Promise<Download<Spec>> {
   const rows = withDependencies(await listContents(vra), raw.contents).filter((row) => !isBuiltIn(row));
   const { items } = await readItems(vra, rows, raw);
   const described = { description: spec.description, contents: spec.contents?.filter((key) => !items.has(key)) };
@@ -68,7 +68,7 @@ export async function describe(vra: VraClient, { spec, raw }: LivePackage): Prom
     const text = items.get(key)?.text ?? '';
     return [file, text.replace(/\r\n?/g, '\n').replace(TIMESTAMP_LINE, '')];
   });
-  return { spec: described, files: Object.fromEntries(files), filesField: 'source' };
+  return { spec: described, files: Object.fromEntries(files) };
 }
 
 function comparableText(key: string, item: LiveItem, declared: string | undefined, fileText: string): string {

@@ -3,7 +3,7 @@ import { refName } from '../../core/ref.js';
 import { quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
 import { businessGroupTag } from '../identity/business-group.js';
-import type { Preflight, Problem } from '../kind.js';
+import type { Preflight, Problem, Tag } from '../kind.js';
 import { problemsOf } from '../refusals.js';
 import { touches } from '../wire.js';
 import { catalogFor, chooseItem, isEntitled, readTemplate } from './catalog.js';
@@ -16,7 +16,7 @@ import type { Spec } from './schema.js';
 
 const LATER = 'It is checked again before the request is sent.';
 
-export function catalogItemTag(spec: Spec): string {
+export function catalogItemTag(spec: Spec): Tag {
   return `catalog-item:${refName(spec.catalogItem)}`;
 }
 

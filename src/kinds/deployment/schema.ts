@@ -1,11 +1,12 @@
 import { type Static, Type } from '@sinclair/typebox';
+import { reference } from '../../core/references.js';
 import { choice, fields, freeForm, ref, secret } from '../../core/schema.js';
 import { principalName } from '../identity/principals.js';
 
 export const schema = fields(
   {
     catalogItem: ref('What to request. `vraform get catalog-items` lists them.'),
-    businessGroup: ref('The business group that it is requested in.'),
+    businessGroup: reference('BusinessGroup', 'The business group that it is requested in.'),
     requestedFor: Type.Optional(principalName("Its owner. Default: the run's user, and then it is not compared.")),
     description: Type.Optional(
       Type.String({ description: "Free text, after the marker in the request's description." }),

@@ -4,7 +4,7 @@ import { fields, setOf } from '../../core/schema.js';
 import { quote } from '../../core/text.js';
 import { releaseOf } from '../../vra/about.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import type { Problem } from '../kind.js';
+import type { Problem, Tag } from '../kind.js';
 import {
   checkPrincipal,
   type PrincipalId,
@@ -101,7 +101,7 @@ export async function checkMembers(
   vra: VraClient,
   before: Members = {},
   after: Members = {},
-  isProvided: (tag: string) => boolean,
+  isProvided: (tag: Tag) => boolean,
 ): Promise<Problem[]> {
   const lookUps = ROLE_NAMES.flatMap((role) =>
     onlyIn(after, before, role).map((name) =>

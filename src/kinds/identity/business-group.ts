@@ -16,7 +16,7 @@ import {
   textLiteral,
   withEntry,
 } from '../../vra/literals.js';
-import type { Kind, Live, Problem } from '../kind.js';
+import type { Kind, Live, Problem, Tag } from '../kind.js';
 import { problemsOf } from '../refusals.js';
 import { changedFields, touches } from '../wire.js';
 import {
@@ -64,7 +64,7 @@ export function subtenantsPath(vra: VraClient): string {
   return `${tenantPath(vra.tenant)}/subtenants`;
 }
 
-export function businessGroupTag(name: string): string {
+export function businessGroupTag(name: string): Tag {
   return `business-group:${name}`;
 }
 
@@ -146,55 +146,50 @@ function checkProperties(spec: Spec, live: Live<Spec, Raw> | undefined): Problem
   });
 }
 
+function prefixOf({ group }: Raw): string | undefined {
+  return textOf(entriesOf(group.extensionData), PREFIX)?.trim();
+}
+
 export const businessGroup: Kind<Spec, Raw> = {
   name: 'BusinessGroup',
   schema,
-  role: 'tenant administrator',
-  stepwise: true,
+  multiStep: {},
 
-  tidy: (spec) => normalize(schema, { ...spec, members: spec.members && lowerCased(spec.members) }),
+  manifest: {
+    normalize: (spec) => normalize(schema, { ...spec, members: spec.members && lowerCased(spec.members) }),
 
-  check: (spec) =>
-    [EMAILS, PREFIX, CONTAINER]
-      .filter((key) => own(spec.properties, key) !== undefined)
-      .map((key) => ({
-        severity: 'error',
-        message: `${quote(key)} is a setting of the group, not a custom property.`,
-        hint: 'Use managerEmails, machinePrefix or adContainer.',
-        path: ['properties', key],
-      })),
-
-  tags: (spec, name) => ({
-    provides: [businessGroupTag(name)],
-    needs: [ACCESS_TAG, ...allMembers(spec.members).map((member) => domainTag(parsePrincipal(member).domain))],
-  }),
-
-  list: async (vra) => (await vra.list<Subtenant>(subtenantsPath(vra))).map(decodeBusinessGroup),
-
-  listVisible: async (vra) => (await ownGroups(vra)).map(decodeBusinessGroup),
-
-  async read(vra, id) {
-    const group = await vra.find<Subtenant>(pathOf(vra, id));
-    if (!group) return undefined;
-    const { name, spec } = decodeBusinessGroup(group);
-    const prefix = refId(spec.machinePrefix);
-    const [roles, machinePrefix] = await Promise.all([
-      readRoles(vra, pathOf(vra, id)),
-      prefix && prefixRef(vra, prefix),
-    ]);
-    return { id, name, spec: { ...spec, machinePrefix, members: decodeMembers(roles) }, raw: { group, roles } };
+    check: (spec) =>
+      [EMAILS, PREFIX, CONTAINER]
+        .filter((key) => own(spec.properties, key) !== undefined)
+        .map((key) => ({
+          severity: 'error',
+          message: `${quote(key)} is a setting of the group, not a custom property.`,
+          hint: 'Use managerEmails, machinePrefix or adContainer.',
+          path: ['properties', key],
+        })),
   },
 
-  async observe(vra, { spec: { machinePrefix: wanted } }, live) {
-    const id = textOf(entriesOf(live?.raw.group.extensionData), PREFIX)?.trim();
-    if (!live || !id || wanted === undefined) return {};
-    const spec = { ...live.spec, machinePrefix: wanted };
-    if (typeof wanted !== 'string') return wanted.id === id ? { spec } : {};
-    if (await knownPrefixes(vra)) return {};
-    return { spec, notChecked: 'the machine prefix, because this user may not list machine prefixes' };
+  dependencies: {
+    tags: ({ spec, name }) => ({
+      provides: [businessGroupTag(name)],
+      needs: [ACCESS_TAG, ...allMembers(spec.members).map((member) => domainTag(parsePrincipal(member).domain))],
+    }),
   },
 
-  async preflight(vra, { spec, live, changes, isProvided }) {
+  comparison: {
+    async respell(_vra, { machinePrefix }, { spec, raw }) {
+      return refId(machinePrefix) && refId(machinePrefix) === prefixOf(raw) ? { ...spec, machinePrefix } : spec;
+    },
+
+    async hidden(vra, { machinePrefix }, { raw }) {
+      if (typeof machinePrefix !== 'string' || !prefixOf(raw) || (await knownPrefixes(vra))) return undefined;
+      return { fields: ['machinePrefix'], why: 'the machine prefix, because this user may not list machine prefixes' };
+    },
+  },
+
+  async preflight(vra, change) {
+    if (change.action === 'delete') return [];
+    const { spec, live, changes, isProvided } = change;
     const { machinePrefix } = spec;
     const setsPrefix = machinePrefix !== undefined && (!live || touches(changes, 'machinePrefix'));
     return [
@@ -204,34 +199,52 @@ export const businessGroup: Kind<Spec, Raw> = {
     ];
   },
 
-  async create(vra, { name, spec }) {
-    const body = {
-      name,
-      description: spec.description ?? '',
-      tenant: vra.tenant,
-      subtenantRoles: await encodeMembers(vra, spec.members),
-      extensionData: { entries: await encodeEntries(vra, [], spec, () => true, Object.keys(spec.properties ?? {})) },
-    };
-    return { id: await vra.create(subtenantsPath(vra), body) };
-  },
+  api: {
+    role: 'tenant administrator',
+    list: async (vra) => (await vra.list<Subtenant>(subtenantsPath(vra))).map(decodeBusinessGroup),
+    listVisible: async (vra) => (await ownGroups(vra)).map(decodeBusinessGroup),
 
-  async update(vra, live, write) {
-    const { spec, changes } = write;
-    const { group, roles } = live.raw;
-    const propertyNames = changes.flatMap(({ path }) => (path[0] === 'properties' ? path.slice(1, 2) : []));
-    const before = entriesOf(group.extensionData);
-    const entries = await encodeEntries(vra, before, spec, (field) => touches(changes, field), propertyNames);
-    const edits = changedFields(live, write, { description: { description: spec.description ?? '' } });
-    // A PUT that changes nothing is a 400.
-    if (Object.keys(edits).length > 0 || !sameJson(before, entries)) {
-      await vra.put(pathOf(vra, live.id), { ...group, ...edits, extensionData: { ...group.extensionData, entries } });
-    }
-    await writeMembers(vra, pathOf(vra, live.id), roles, changes);
-    return {};
-  },
+    async read(vra, id) {
+      const group = await vra.find<Subtenant>(pathOf(vra, id));
+      if (!group) return undefined;
+      const { name, spec } = decodeBusinessGroup(group);
+      const prefix = refId(spec.machinePrefix);
+      const [roles, machinePrefix] = await Promise.all([
+        readRoles(vra, pathOf(vra, id)),
+        prefix && prefixRef(vra, prefix),
+      ]);
+      return { id, name, spec: { ...spec, machinePrefix, members: decodeMembers(roles) }, raw: { group, roles } };
+    },
 
-  async remove(vra, live) {
-    await vra.delete(pathOf(vra, live.id));
-    return {};
+    async create(vra, { name, spec }) {
+      const body = {
+        name,
+        description: spec.description ?? '',
+        tenant: vra.tenant,
+        subtenantRoles: await encodeMembers(vra, spec.members),
+        extensionData: { entries: await encodeEntries(vra, [], spec, () => true, Object.keys(spec.properties ?? {})) },
+      };
+      return { id: await vra.create(subtenantsPath(vra), body) };
+    },
+
+    async update(vra, live, write) {
+      const { spec, changes } = write;
+      const { group, roles } = live.raw;
+      const propertyNames = changes.flatMap(({ path }) => (path[0] === 'properties' ? path.slice(1, 2) : []));
+      const before = entriesOf(group.extensionData);
+      const entries = await encodeEntries(vra, before, spec, (field) => touches(changes, field), propertyNames);
+      const edits = changedFields(live, write, { description: { description: spec.description ?? '' } });
+      // A PUT that changes nothing is a 400.
+      if (Object.keys(edits).length > 0 || !sameJson(before, entries)) {
+        await vra.put(pathOf(vra, live.id), { ...group, ...edits, extensionData: { ...group.extensionData, entries } });
+      }
+      await writeMembers(vra, pathOf(vra, live.id), roles, changes);
+      return {};
+    },
+
+    async remove(vra, live) {
+      await vra.delete(pathOf(vra, live.id));
+      return {};
+    },
   },
 };

@@ -182,77 +182,85 @@ async function checkDelete(vra: VraClient, live: LiveStore): Promise<Problem[]> 
 export const identityStore: Kind<Spec, Directory> = {
   name: 'IdentityStore',
   schema,
-  role: 'tenant administrator or system administrator',
-  identity: ['tenant'],
-  replaceOn: ['type'],
-  fixedName: true,
+  identity: [{ field: 'tenant', same: sameTenant }],
+  lifecycle: { replaceOn: ['type'], fixedName: true },
 
-  sameIdentity: sameTenant,
+  manifest: {
+    check(spec, name) {
+      const problems = checkLowerCase(name);
+      if (!/^[^\s/@\\]+$/.test(name)) {
+        const hint = 'metadata.name is the domain, such as corp.example.com; put a label in displayName.';
+        problems.push({ severity: 'error', message: `${quote(name)} is not a domain.`, hint });
+      }
+      if ((spec.type === 'ldap' || spec.type === 'ad') && !spec.url) {
+        const hint = 'Add one such as ldaps://dc1.example.com:636.';
+        problems.push({ severity: 'error', message: `An ${spec.type} store needs a url.`, hint, path: ['type'] });
+      }
+      return problems;
+    },
 
-  check(spec, name) {
-    const problems = checkLowerCase(name);
-    if (!/^[^\s/@\\]+$/.test(name)) {
-      const hint = 'metadata.name is the domain, such as corp.example.com; put a label in displayName.';
-      problems.push({ severity: 'error', message: `${quote(name)} is not a domain.`, hint });
-    }
-    if ((spec.type === 'ldap' || spec.type === 'ad') && !spec.url) {
-      const hint = 'Add one such as ldaps://dc1.example.com:636.';
-      problems.push({ severity: 'error', message: `An ${spec.type} store needs a url.`, hint, path: ['type'] });
-    }
-    return problems;
+    describe: async (_vra, { spec }) => ({
+      spec,
+      secrets: ACCOUNTS.filter(([, user]) => spec[user]).map(([password]) => password),
+    }),
   },
 
-  tags: (spec, name) => ({ provides: [domainTag(name)], needs: tenantTags(spec) }),
+  dependencies: { tags: ({ spec, name }) => ({ provides: [domainTag(name)], needs: tenantTags(spec) }) },
 
-  list: (vra) => storesOf(vra, vra.tenant),
-
-  async find(vra, name, spec) {
-    const stores = await storesOf(vra, tenantOf(vra, spec));
-    return stores.filter((store) => store.name === name).map((store) => speltAs(store, spec));
+  comparison: {
+    async respell(_vra, wanted, live) {
+      const displayName = wanted.displayName === live.raw.name ? wanted.displayName : live.spec.displayName;
+      return { ...speltAs(live, wanted).spec, displayName };
+    },
   },
 
-  read: async (vra, id) => (await storesOf(vra, parseScopedId(id).tenant)).find((store) => store.id === id),
-
-  async observe(_vra, { spec: wanted }, live) {
-    if (!live) return {};
-    const displayName = wanted.displayName === live.raw.name ? wanted.displayName : live.spec.displayName;
-    return { spec: { ...speltAs(live, wanted).spec, displayName } };
+  async preflight(vra, change) {
+    if (change.action === 'delete') return checkDelete(vra, change.live);
+    const { spec, live, secrets, isProvided } = change;
+    return [
+      ...(await checkTenant(vra, spec, isProvided)),
+      ...checkSecrets(spec, secrets),
+      ...((await hasPlurals(vra, live)) ? [] : checkOldRelease(spec)),
+    ];
   },
 
-  preflight: async (vra, { spec, live, secrets, isProvided }) => [
-    ...(await checkTenant(vra, spec, isProvided)),
-    ...checkSecrets(spec, secrets),
-    ...((await hasPlurals(vra, live)) ? [] : checkOldRelease(spec)),
-  ],
+  api: {
+    role: 'tenant administrator or system administrator',
+    list: (vra) => storesOf(vra, vra.tenant),
 
-  preflightDelete: checkDelete,
+    async find(vra, name, spec) {
+      const stores = await storesOf(vra, tenantOf(vra, spec));
+      return stores.filter((store) => store.name === name).map((store) => speltAs(store, spec));
+    },
 
-  describe: async (_vra, { spec }) => ({
-    spec,
-    secrets: ACCOUNTS.filter(([, user]) => spec[user]).map(([password]) => password),
-  }),
+    read: async (vra, id) => (await storesOf(vra, parseScopedId(id).tenant)).find((store) => store.id === id),
 
-  async create(vra, { name, spec, secrets }) {
-    const tenant = tenantOf(vra, spec);
-    const plurals = await hasPlurals(vra, undefined);
-    const wire = Object.entries(encode(name, spec, plurals)).filter(
-      ([field]) => plurals || !LATER_FIELDS.some((later) => later === field),
-    );
-    const body = Object.assign({ domain: name, type: TYPES[spec.type] }, ...wire.map(([, values]) => values), secrets);
-    await vra.create(directoriesPath(tenant), plurals ? { ...body, new: true } : body);
-    return { id: scopedId(tenant, name) };
-  },
+    async create(vra, { name, spec, secrets }) {
+      const tenant = tenantOf(vra, spec);
+      const plurals = await hasPlurals(vra, undefined);
+      const wire = Object.entries(encode(name, spec, plurals)).filter(
+        ([field]) => plurals || !LATER_FIELDS.some((later) => later === field),
+      );
+      const body = Object.assign(
+        { domain: name, type: TYPES[spec.type] },
+        ...wire.map(([, values]) => values),
+        secrets,
+      );
+      await vra.create(directoriesPath(tenant), plurals ? { ...body, new: true } : body);
+      return { id: scopedId(tenant, name) };
+    },
 
-  async update(vra, live, write) {
-    refuseOn(checkSecrets(write.spec, Object.keys(write.secrets)));
-    const edits = changedFields(live, write, encode(live.name, write.spec, await hasPlurals(vra, live)));
-    await vra.put(pathOf(live), { ...live.raw, ...edits, ...write.secrets });
-    return {};
-  },
+    async update(vra, live, write) {
+      refuseOn(checkSecrets(write.spec, Object.keys(write.secrets)));
+      const edits = changedFields(live, write, encode(live.name, write.spec, await hasPlurals(vra, live)));
+      await vra.put(pathOf(live), { ...live.raw, ...edits, ...write.secrets });
+      return {};
+    },
 
-  async remove(vra, live) {
-    refuseOn(await checkDelete(vra, live));
-    await vra.delete(pathOf(live));
-    return {};
+    async remove(vra, live) {
+      refuseOn(await checkDelete(vra, live));
+      await vra.delete(pathOf(live));
+      return {};
+    },
   },
 };

@@ -4,7 +4,7 @@ import { VraformError } from '../../core/errors.js';
 import { nearestHint, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { hasStatus } from '../../vra/errors.js';
-import type { Problem } from '../kind.js';
+import type { Problem, Tag } from '../kind.js';
 
 export type PrincipalId = { name: string; domain: string };
 
@@ -23,11 +23,11 @@ export const PRINCIPAL_PATTERN = '^[^\\\\]+@[^@\\s]+$';
 /** Provided by role assignments, and needed by whatever their roles may be for. */
 export const ACCESS_TAG = 'access';
 
-export function tenantTag(tenant: string): string {
+export function tenantTag(tenant: string): Tag {
   return `tenant:${tenant.toLowerCase()}`;
 }
 
-export function domainTag(domain: string): string {
+export function domainTag(domain: string): Tag {
   return `domain:${domain.toLowerCase()}`;
 }
 
@@ -146,7 +146,7 @@ export function isGroup(principal: Principal): boolean {
 export async function checkPrincipal(
   vra: VraClient,
   wanted: { readonly tenant: string; readonly name: string; readonly path?: Path },
-  isProvided: (tag: string) => boolean,
+  isProvided: (tag: Tag) => boolean,
 ): Promise<Problem[]> {
   const { tenant, name, path } = wanted;
   const found = await findPrincipal(vra, tenant, name);
@@ -183,7 +183,7 @@ async function isStillToCome(
   vra: VraClient,
   tenant: string,
   domain: string,
-  isProvided: (tag: string) => boolean,
+  isProvided: (tag: Tag) => boolean,
 ): Promise<boolean> {
   const stores = await listDirectories(vra, tenant);
   if (!stores) return isProvided(tenantTag(tenant));

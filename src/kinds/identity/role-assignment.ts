@@ -119,67 +119,59 @@ async function confirmRevoked(vra: VraClient, { tenant, principal }: Raw, roles:
   });
 }
 
+/** The roles that are held, but perhaps only through a group. */
+function unclearRoles({ direct, inherited, groupsUnknown }: Raw): readonly string[] {
+  return groupsUnknown ? direct : inherited;
+}
+
 export const roleAssignment: Kind<Spec, Raw> = {
   name: 'RoleAssignment',
   schema,
-  role: 'tenant administrator or system administrator',
-  identity: ['tenant'],
-  fixedName: true,
-  stepwise: true,
+  identity: [{ field: 'tenant', same: sameTenant }],
+  multiStep: {},
+  lifecycle: { fixedName: true },
 
-  sameIdentity: sameTenant,
-
-  check(spec, name) {
-    const problems = checkLowerCase(name);
-    if (!new RegExp(PRINCIPAL_PATTERN).test(name)) {
-      const hint = 'metadata.name is the user or group, as name@domain.';
-      problems.push({ severity: 'error', message: `${quote(name)} is not a principal.`, hint });
-    }
-    for (const id of (spec.roles ?? []).filter((role) => isScoped({ id: role }))) {
-      const hint = 'List the principal under the members of a BusinessGroup.';
-      problems.push({ severity: 'error', message: `${id} is a business group role.`, hint, path: ['roles', id] });
-    }
-    return problems;
+  manifest: {
+    check(spec, name) {
+      const problems = checkLowerCase(name);
+      if (!new RegExp(PRINCIPAL_PATTERN).test(name)) {
+        const hint = 'metadata.name is the user or group, as name@domain.';
+        problems.push({ severity: 'error', message: `${quote(name)} is not a principal.`, hint });
+      }
+      for (const id of (spec.roles ?? []).filter((role) => isScoped({ id: role }))) {
+        const hint = 'List the principal under the members of a BusinessGroup.';
+        problems.push({ severity: 'error', message: `${id} is a business group role.`, hint, path: ['roles', id] });
+      }
+      return problems;
+    },
   },
 
-  tags: (spec, name) => ({
-    provides: [ACCESS_TAG],
-    needs: [...tenantTags(spec), domainTag(parsePrincipal(name).domain)],
-  }),
-
-  async list(vra) {
-    const { tenant } = vra;
-    const asked = new Map<string, Promise<string[]>>();
-    const rolesOf = (name: string): Promise<string[]> => {
-      const roles = asked.get(name.toLowerCase()) ?? effectiveRoles(vra, tenant, name);
-      asked.set(name.toLowerCase(), roles);
-      return roles;
-    };
-    const assignments = (await listPrincipals(vra, tenant)).map(async (principal) =>
-      decode(vra, tenant, principal, await holdingsOf(vra, tenant, principal, rolesOf)),
-    );
-    return (await Promise.all(assignments)).flatMap((live) => (live && !live.implied ? [live] : []));
+  dependencies: {
+    tags: ({ spec, name }) => ({
+      provides: [ACCESS_TAG],
+      needs: [...tenantTags(spec), domainTag(parsePrincipal(name).domain)],
+    }),
   },
 
-  async find(vra, name, spec) {
-    const live = await read(vra, scopedId(tenantOf(vra, spec), name));
-    return live ? [speltAs(live, spec)] : [];
+  comparison: {
+    async respell(_vra, wanted, { raw }) {
+      const declared = unclearRoles(raw).filter((role) => wanted.roles.includes(role));
+      return { tenant: wanted.tenant, roles: [...(raw.groupsUnknown ? [] : raw.direct), ...declared] };
+    },
+
+    async hidden(_vra, wanted, { raw }) {
+      const undeclared = unclearRoles(raw)
+        .filter((role) => !wanted.roles.includes(role))
+        .join(', ');
+      const cause = raw.groupsUnknown ? "the appliance will not list the user's groups" : 'a group gives the same';
+      const why = `a direct grant of ${undeclared}, which cannot be seen because ${cause}`;
+      return undeclared ? { fields: [], why } : undefined;
+    },
   },
 
-  read,
-
-  async observe(_vra, { spec: wanted }, live) {
-    if (!live) return {};
-    const { direct, inherited, groupsUnknown } = live.raw;
-    const unclear = groupsUnknown ? direct : inherited;
-    const roles = [...(groupsUnknown ? [] : direct), ...unclear.filter((role) => wanted.roles.includes(role))];
-    const undeclared = unclear.filter((role) => !wanted.roles.includes(role)).join(', ');
-    const why = groupsUnknown ? "the appliance will not list the user's groups" : 'a group gives the same';
-    const notChecked = undeclared ? `a direct grant of ${undeclared}, which cannot be seen because ${why}` : undefined;
-    return { spec: { tenant: wanted.tenant, roles }, notChecked };
-  },
-
-  async preflight(vra, { name, spec, live, changes, isProvided }) {
+  async preflight(vra, change) {
+    if (change.action === 'delete') return checkOwnAccess(vra, change.live, change.live.raw.direct);
+    const { name, spec, live, changes, isProvided } = change;
     const problems = await checkRoles(vra, live ? changedRoles(changes, 'after') : spec.roles);
     if (live) return [...problems, ...(await checkOwnAccess(vra, live, changedRoles(changes, 'before')))];
     const noTenant = await checkTenant(vra, spec, isProvided);
@@ -187,28 +179,51 @@ export const roleAssignment: Kind<Spec, Raw> = {
     return [...problems, ...(await checkPrincipal(vra, { tenant: tenantOf(vra, spec), name }, isProvided))];
   },
 
-  preflightDelete: (vra, live) => checkOwnAccess(vra, live, live.raw.direct),
+  api: {
+    role: 'tenant administrator or system administrator',
 
-  async create(vra, { name, spec }) {
-    const tenant = tenantOf(vra, spec);
-    await grant(vra, tenant, principalText(await requirePrincipal(vra, tenant, name)), spec.roles);
-    return { id: scopedId(tenant, name) };
-  },
+    async list(vra) {
+      const { tenant } = vra;
+      const asked = new Map<string, Promise<string[]>>();
+      const rolesOf = (name: string): Promise<string[]> => {
+        const roles = asked.get(name.toLowerCase()) ?? effectiveRoles(vra, tenant, name);
+        asked.set(name.toLowerCase(), roles);
+        return roles;
+      };
+      const assignments = (await listPrincipals(vra, tenant)).map(async (principal) =>
+        decode(vra, tenant, principal, await holdingsOf(vra, tenant, principal, rolesOf)),
+      );
+      return (await Promise.all(assignments)).flatMap((live) => (live && !live.implied ? [live] : []));
+    },
 
-  async update(vra, live, { changes }) {
-    const revoked = changedRoles(changes, 'before');
-    refuseOn(await checkOwnAccess(vra, live, revoked));
-    await grant(vra, live.raw.tenant, live.raw.principal, changedRoles(changes, 'after'));
-    await revoke(vra, live.raw, revoked);
-    await confirmRevoked(vra, live.raw, revoked);
-    return {};
-  },
+    async find(vra, name, spec) {
+      const live = await read(vra, scopedId(tenantOf(vra, spec), name));
+      return live ? [speltAs(live, spec)] : [];
+    },
 
-  async remove(vra, live) {
-    // Inherited roles first: each may hide a direct grant, which nothing would show once the others are gone.
-    const roles = [...live.raw.inherited, ...live.raw.direct];
-    refuseOn(await checkOwnAccess(vra, live, roles));
-    await revoke(vra, live.raw, roles);
-    return {};
+    read,
+
+    async create(vra, { name, spec }) {
+      const tenant = tenantOf(vra, spec);
+      await grant(vra, tenant, principalText(await requirePrincipal(vra, tenant, name)), spec.roles);
+      return { id: scopedId(tenant, name) };
+    },
+
+    async update(vra, live, { changes }) {
+      const revoked = changedRoles(changes, 'before');
+      refuseOn(await checkOwnAccess(vra, live, revoked));
+      await grant(vra, live.raw.tenant, live.raw.principal, changedRoles(changes, 'after'));
+      await revoke(vra, live.raw, revoked);
+      await confirmRevoked(vra, live.raw, revoked);
+      return {};
+    },
+
+    async remove(vra, live) {
+      // Inherited roles first: each may hide a direct grant, which nothing would show once the others are gone.
+      const roles = [...live.raw.inherited, ...live.raw.direct];
+      refuseOn(await checkOwnAccess(vra, live, roles));
+      await revoke(vra, live.raw, roles);
+      return {};
+    },
   },
 };

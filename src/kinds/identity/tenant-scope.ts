@@ -1,7 +1,7 @@
 import { Type } from '@sinclair/typebox';
 import { nearestHint, quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
-import type { Live, Problem } from '../kind.js';
+import type { Live, Problem, Tag } from '../kind.js';
 import { sameName, tenantPath, tenantTag, unlessForbidden } from './principals.js';
 import { TENANTS, type TenantRow } from './tenant.js';
 
@@ -43,7 +43,7 @@ export function speltAs<S extends Scoped, R>(live: Live<S, R>, wanted: Scoped | 
   return wanted ? { ...live, spec: { ...live.spec, tenant: wanted.tenant } } : live;
 }
 
-export function tenantTags(spec: Scoped): string[] {
+export function tenantTags(spec: Scoped): Tag[] {
   return spec.tenant === undefined ? [] : [tenantTag(spec.tenant)];
 }
 
@@ -54,11 +54,7 @@ export function checkLowerCase(name: string): Problem[] {
   return [{ severity: 'error', message: `The name ${quote(name)} must be in lower case.`, hint }];
 }
 
-export async function checkTenant(
-  vra: VraClient,
-  spec: Scoped,
-  isProvided: (tag: string) => boolean,
-): Promise<Problem[]> {
+export async function checkTenant(vra: VraClient, spec: Scoped, isProvided: (tag: Tag) => boolean): Promise<Problem[]> {
   const tenant = tenantOf(vra, spec);
   if (tenant === vra.tenant || isProvided(tenantTag(tenant)) || (await vra.find(tenantPath(tenant)))) return [];
   const known = (await vra.list<TenantRow>(TENANTS).catch(unlessForbidden)) ?? [];

@@ -4,6 +4,7 @@ import { quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
 import type { Kind, Live, Problem } from '../kind.js';
 import { refuseOn } from '../refusals.js';
+import { restCollection } from '../rest-collection.js';
 import { changedFields } from '../wire.js';
 import { sameName, tenantPath, tenantTag } from './principals.js';
 
@@ -53,24 +54,18 @@ function checkDelete(vra: VraClient, { id, raw }: Live<Spec, TenantRow>): Proble
 export const tenant: Kind<Spec, TenantRow> = {
   name: 'Tenant',
   schema,
-  role: 'system administrator',
-  fixedName: true,
-  deletedOnlyWhenAbsent: true,
+  lifecycle: { fixedName: true, deletedOnlyWhenAbsent: true },
+  dependencies: { tags: ({ name }) => ({ provides: [tenantTag(name)] }) },
 
-  tags: (_spec, name) => ({ provides: [tenantTag(name)] }),
-
-  list: async (vra) => (await vra.list<TenantRow>(TENANTS)).map(decodeTenant),
-
-  async read(vra, id) {
-    const raw = await vra.find<TenantRow>(tenantPath(id));
-    return raw && decodeTenant(raw);
+  comparison: {
+    // A display name that is spelt out as the id is the default.
+    respell: async (_vra, { displayName }, { spec, raw }) =>
+      displayName === raw.name ? { ...spec, displayName } : spec,
   },
 
-  // A display name that is spelt out as the id is the default.
-  observe: async (_vra, { spec: { displayName } }, live) =>
-    live && displayName === live.raw.name ? { spec: { ...live.spec, displayName } } : {},
-
-  async preflight(vra, { name, live }) {
+  async preflight(vra, change) {
+    if (change.action === 'delete') return checkDelete(vra, change.live);
+    const { name, live } = change;
     if (live) return [];
     if (!/^[A-Za-z0-9][\w.-]*$/.test(name)) {
       const hint = 'Use letters, digits, dots, hyphens and underscores, and put the rest in displayName.';
@@ -85,38 +80,41 @@ export const tenant: Kind<Spec, TenantRow> = {
     return [{ severity: 'error', message, hint: `Write ${quote(twin.id)} to manage it, or choose another name.` }];
   },
 
-  preflightDelete: async (vra, live) => checkDelete(vra, live),
+  api: {
+    role: 'system administrator',
+    ...restCollection({ path: TENANTS, decode: decodeTenant }),
 
-  async create(vra, { name, spec }) {
-    await vra.put(tenantPath(name), {
-      '@type': 'Tenant',
-      id: name,
-      urlName: name,
-      name: spec.displayName ?? name,
-      description: spec.description ?? '',
-      contactEmail: spec.contactEmail ?? '',
-      password: '',
-      defaultTenant: false,
-    });
-    return { id: name };
-  },
+    async create(vra, { name, spec }) {
+      await vra.put(tenantPath(name), {
+        '@type': 'Tenant',
+        id: name,
+        urlName: name,
+        name: spec.displayName ?? name,
+        description: spec.description ?? '',
+        contactEmail: spec.contactEmail ?? '',
+        password: '',
+        defaultTenant: false,
+      });
+      return { id: name };
+    },
 
-  async update(vra, live, write) {
-    const { displayName = live.id, description = '', contactEmail = '' } = write.spec;
-    const edits = changedFields(live, write, {
-      displayName: { name: displayName },
-      description: { description },
-      contactEmail: { contactEmail },
-    });
-    // It goes back as it came, so an error could quote it.
-    if (live.raw.password) vra.redactor.add(live.raw.password);
-    await vra.put(tenantPath(live.id), { ...live.raw, ...edits });
-    return {};
-  },
+    async update(vra, live, write) {
+      const { displayName = live.id, description = '', contactEmail = '' } = write.spec;
+      const edits = changedFields(live, write, {
+        displayName: { name: displayName },
+        description: { description },
+        contactEmail: { contactEmail },
+      });
+      // It goes back as it came, so an error could quote it.
+      if (live.raw.password) vra.redactor.add(live.raw.password);
+      await vra.put(tenantPath(live.id), { ...live.raw, ...edits });
+      return {};
+    },
 
-  async remove(vra, live) {
-    refuseOn(checkDelete(vra, live));
-    await vra.delete(tenantPath(live.id));
-    return {};
+    async remove(vra, live) {
+      refuseOn(checkDelete(vra, live));
+      await vra.delete(tenantPath(live.id));
+      return {};
+    },
   },
 };

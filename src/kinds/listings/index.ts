@@ -1,12 +1,29 @@
+import { compareText } from '../../core/json.js';
+import { pluralName } from '../../core/text.js';
+import { kinds } from '../index.js';
+import type { Kind } from '../kind.js';
 import { catalogListings } from './catalog.js';
 import { contentListings } from './content.js';
 import { identityListings } from './identity.js';
-import { infrastructureListings } from './infrastructure.js';
 import { inventoryListings } from './inventory.js';
 import type { Listing } from './listing.js';
 
+function listingOf({ name, api, columns }: Kind): Listing {
+  return {
+    name: pluralName(name),
+    description: `Live ${name} objects.`,
+    role: api.role,
+    accepts: ['filter'],
+    async rows(vra, { filter }) {
+      const lives = (await api.list(vra, filter)).filter((live) => !live.foreign);
+      lives.sort((a, b) => compareText(a.name, b.name));
+      return lives.map((live) => ({ name: live.name, ...columns?.(live.spec), id: live.id }));
+    },
+  };
+}
+
 export const listings: readonly Listing[] = [
-  ...infrastructureListings,
+  ...kinds.filter((kind) => kind.columns).map(listingOf),
   ...inventoryListings,
   ...contentListings,
   ...identityListings,

@@ -33,47 +33,22 @@ async function createWarnings(vra: VraClient, spec: Spec): Promise<Problem[]> {
 export const networkProfile: Kind<Spec, Wire> = {
   name: 'NetworkProfile',
   schema,
-  role: 'fabric administrator',
-  replaceOn: ['type'],
-  refersTo: ['NetworkProfile'],
-  tidy: withNatType,
-  check,
-  checkTogether,
+  columns: ({ type, description }) => ({ type, description: description ?? null }),
+  lifecycle: { replaceOn: ['type'] },
+  manifest: { normalize: withNatType, check, checkTogether },
 
-  references({ externalProfile: ref }) {
-    return ref
-      ? [
-          {
-            kind: 'NetworkProfile',
-            path: ['externalProfile'],
-            ref,
-            only: { what: 'external', fits: ({ type }) => type === 'external' },
-          },
-        ]
-      : [];
+  comparison: {
+    async hidden(vra, wanted, live) {
+      if (live.spec.type !== wanted.type || !isFlat(live.raw)) return undefined;
+      const fields = NOT_IN_FLAT_SHAPE.filter((field) => !sameJson(wanted[field], live.spec[field]));
+      if (fields.length === 0 || !(await releaseOf(vra)).before71) return undefined;
+      return { fields, why: `This release does not show ${fields.join(' or ')} in its API.` };
+    },
   },
 
-  async list(vra, $filter) {
-    const rows = await vra.list<Wire>(PROFILES, { query: { $filter }, slim: withoutFreeAddresses });
-    return rows.map((raw) => ({ ...decode(raw), shallow: true }));
-  },
-
-  async read(vra, id, purpose) {
-    const raw = await vra.find<Wire>(PROFILES + apiPath`/${id}`);
-    return raw && decode(purpose === 'write' ? raw : withoutFreeAddresses(raw));
-  },
-
-  async observe(vra, { spec }, live) {
-    if (!live || live.spec.type !== spec.type || !isFlat(live.raw)) return {};
-    const unstored = NOT_IN_FLAT_SHAPE.filter((field) => !sameJson(spec[field], live.spec[field]));
-    if (unstored.length === 0 || !(await releaseOf(vra)).before71) return {};
-    return {
-      spec: { ...live.spec, ...Object.fromEntries(unstored.map((field) => [field, spec[field]])) },
-      notChecked: `This release does not show ${unstored.join(' or ')} in its API.`,
-    };
-  },
-
-  async preflight(vra, { spec, live, changes }) {
+  async preflight(vra, change) {
+    if (change.action === 'delete') return [];
+    const { spec, live, changes } = change;
     if (!live) return createWarnings(vra, spec);
     if (!touches(changes, 'ranges')) return [];
     const problems = strandedAddresses(live.raw, spec.ranges ?? []);
@@ -89,22 +64,36 @@ export const networkProfile: Kind<Spec, Wire> = {
     ];
   },
 
-  async create(vra, { name, spec }) {
-    const fields = Object.values(wireFields(spec, await createsFlat(vra, spec)));
-    return { id: await vra.create(PROFILES, Object.assign({ ...discriminators(spec), name }, ...fields)) };
-  },
+  api: {
+    role: 'fabric administrator',
 
-  async update(vra, live, write) {
-    // A machine may have taken an address since the plan was made.
-    const [stranded] = touches(write.changes, 'ranges') ? strandedAddresses(live.raw, write.spec.ranges ?? []) : [];
-    if (stranded) throw new VraformError('refused', stranded.message, { hint: stranded.hint });
-    const edits = changedFields(live, write, wireFields(write.spec, isFlat(live.raw), live.raw));
-    await vra.put(PROFILES + apiPath`/${live.id}`, { ...live.raw, ...edits });
-    return {};
-  },
+    async list(vra, $filter) {
+      const rows = await vra.list<Wire>(PROFILES, { query: { $filter }, slim: withoutFreeAddresses });
+      return rows.map((raw) => ({ ...decode(raw), shallow: true }));
+    },
 
-  async remove(vra, live) {
-    await vra.delete(PROFILES + apiPath`/${live.id}`);
-    return {};
+    async read(vra, id, purpose) {
+      const raw = await vra.find<Wire>(PROFILES + apiPath`/${id}`);
+      return raw && decode(purpose === 'write' ? raw : withoutFreeAddresses(raw));
+    },
+
+    async create(vra, { name, spec }) {
+      const fields = Object.values(wireFields(spec, await createsFlat(vra, spec)));
+      return { id: await vra.create(PROFILES, Object.assign({ ...discriminators(spec), name }, ...fields)) };
+    },
+
+    async update(vra, live, write) {
+      // A machine may have taken an address since the plan was made.
+      const [stranded] = touches(write.changes, 'ranges') ? strandedAddresses(live.raw, write.spec.ranges ?? []) : [];
+      if (stranded) throw new VraformError('refused', stranded.message, { hint: stranded.hint });
+      const edits = changedFields(live, write, wireFields(write.spec, isFlat(live.raw), live.raw));
+      await vra.put(PROFILES + apiPath`/${live.id}`, { ...live.raw, ...edits });
+      return {};
+    },
+
+    async remove(vra, live) {
+      await vra.delete(PROFILES + apiPath`/${live.id}`);
+      return {};
+    },
   },
 };

@@ -1,5 +1,6 @@
 import { type Static, type TOptional, type TString, Type } from '@sinclair/typebox';
-import { choice, fields, keyedList, ref } from '../../core/schema.js';
+import { ofType, reference } from '../../core/references.js';
+import { choice, fields, keyedList } from '../../core/schema.js';
 
 const OCTET = '(25[0-5]|2[0-4]\\d|1\\d\\d|[1-9]?\\d)';
 
@@ -23,7 +24,9 @@ export const schema = fields(
   {
     type: choice(['external', 'nat', 'routed', 'private'], { description: 'Changing it replaces the profile.' }),
     description: text('Free text.'),
-    externalProfile: Type.Optional(ref('nat, routed: the external profile that it connects to.')),
+    externalProfile: Type.Optional(
+      reference('NetworkProfile', 'nat, routed: the external profile that it connects to.', () => ofType('external')),
+    ),
     natType: Type.Optional(
       choice(['one-to-one', 'one-to-many'], { description: 'nat. Default: one-to-many with `dhcp`, else one-to-one.' }),
     ),

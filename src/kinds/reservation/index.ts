@@ -1,6 +1,6 @@
 import { VraformError } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
-import { refId, refText } from '../../core/ref.js';
+import { refId, refLabel } from '../../core/ref.js';
 import { nearestHint, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { hasStatus } from '../../vra/errors.js';
@@ -15,13 +15,13 @@ import {
   shortTypeName,
 } from '../inventory.js';
 import type { Kind, Live, Problem } from '../kind.js';
+import { restCollection } from '../rest-collection.js';
 import { changedFields, touches } from '../wire.js';
 import { alertFields, checkAlerts } from './alerts.js';
 import { allocatedGB, capacityWarnings } from './capacity.js';
 import { check } from './check.js';
 import { decodeSpec, type Encoded, encodeEntries, type Wire } from './codec.js';
 import { type Layout, layoutOf } from './layout.js';
-import { references } from './references.js';
 import { type Spec, schema } from './schema.js';
 
 const RESERVATIONS = '/reservation-service/api/reservations';
@@ -42,7 +42,7 @@ function liveLayout(vra: VraClient, raw: Wire): Promise<Layout | undefined> {
   });
 }
 
-async function decode(vra: VraClient, raw: Wire): Promise<Live<Spec, Wire>> {
+async function decode(raw: Wire, vra: VraClient): Promise<Live<Spec, Wire>> {
   const foreign = (raw.tenantId ?? '').toLowerCase() !== vra.tenant.toLowerCase();
   const layout = foreign ? undefined : await liveLayout(vra, raw);
   const allocated = allocatedGB(entriesOf(raw.extensionData));
@@ -90,70 +90,70 @@ function wireFields(spec: Spec): Record<string, JsonObject> {
 export const reservation: Kind<Spec, Wire> = {
   name: 'Reservation',
   schema,
-  role: 'fabric administrator',
-  replaceOn: ['type', 'businessGroup'],
-  refersTo: ['BusinessGroup', 'ReservationPolicy', 'NetworkProfile', 'KeyPair'],
-  tidy: (spec) => (spec.type ? { ...spec, type: shortTypeName(spec.type) } : spec),
-  check,
-  references,
-  tags: ({ businessGroup }) => ({ provides: businessGroup ? [`capacity:${refText(businessGroup)}`] : [] }),
+  columns: ({ type, computeResource, enabled, priority, memoryMB }) => ({
+    type,
+    computeResource: refLabel(computeResource),
+    enabled: enabled ?? null,
+    priority: priority ?? null,
+    memoryMB: memoryMB || null,
+  }),
+  lifecycle: { replaceOn: ['type', 'businessGroup'] },
+  manifest: { normalize: (spec) => (spec.type ? { ...spec, type: shortTypeName(spec.type) } : spec), check },
 
-  async list(vra, $filter) {
-    const [rows] = await Promise.all([vra.list<Wire>(RESERVATIONS, { query: { $filter } }), reservationTypes(vra)]);
-    return Promise.all(rows.map((raw) => decode(vra, raw)));
+  dependencies: {
+    tags: ({ spec: { businessGroup } }) => ({ provides: [`capacity:${refLabel(businessGroup)}`] }),
   },
 
-  async read(vra, id) {
-    const raw = await vra.find<Wire>(RESERVATIONS + apiPath`/${id}`);
-    return raw && decode(vra, raw);
+  comparison: {
+    // A trial encoding tells which live values the manifest means, however it spells them.
+    async respell(vra, wanted, { spec, raw }) {
+      const layout = spec.type === wanted.type && (await liveLayout(vra, raw));
+      if (!layout) return spec;
+      const { spellings } = await encode(vra, await liveType(vra, raw), wanted, raw);
+      return decodeSpec(raw, layout, spellings);
+    },
   },
 
-  // A trial encoding tells which live values the manifest means, however it spells them.
-  async observe(vra, { spec }, live) {
-    const layout = live?.spec.type === spec.type && (await liveLayout(vra, live.raw));
-    if (!live || !layout) return {};
-    const { spellings } = await encode(vra, await liveType(vra, live.raw), spec, live.raw);
-    return { spec: decodeSpec(live.raw, layout, spellings) };
-  },
-
-  async preflight(vra, { spec, live }) {
+  async preflight(vra, change) {
+    if (change.action === 'delete') return [];
+    const { spec, live } = change;
     const type = live ? await liveType(vra, live.raw) : await findType(vra, spec.type);
     if (!type) return [await unknownType(vra, spec.type)];
     const { entries, problems } = await encode(vra, type, spec, live?.raw);
     return [...problems, ...checkAlerts(spec.alerts ?? {}, type, live?.raw.alertPolicy), ...capacityWarnings(entries)];
   },
 
-  async create(vra, { name, spec }) {
-    const type = await findType(vra, spec.type);
-    if (!type) throw asError(await unknownType(vra, spec.type));
-    const body = {
-      name,
-      reservationTypeId: type.id,
-      tenantId: vra.tenant,
-      subTenantId: refId(spec.businessGroup),
-      ...Object.assign({}, ...Object.values(wireFields(spec))),
-      alertPolicy: Object.assign({}, ...Object.values(alertFields(spec.alerts ?? {}, type))),
-      extensionData: await encodeForWrite(vra, type, spec),
-    };
-    return { id: await vra.create(RESERVATIONS, body) };
-  },
+  api: {
+    role: 'fabric administrator',
+    ...restCollection({ path: RESERVATIONS, decode, prepare: reservationTypes }),
 
-  async update(vra, live, write) {
-    const { raw } = live;
-    const { spec, changes } = write;
-    const type = await liveType(vra, raw);
-    const alerts = changedFields(write, write, alertFields(spec.alerts ?? {}, type, raw.alertPolicy));
-    await vra.put(RESERVATIONS + apiPath`/${live.id}`, {
-      ...raw,
-      ...changedFields(live, write, wireFields(spec)),
-      ...(touches(changes, 'alerts') && { alertPolicy: { ...raw.alertPolicy, ...alerts } }),
-      extensionData: await encodeForWrite(vra, type, spec, raw),
-    });
-    return {};
-  },
+    async create(vra, { name, spec }) {
+      const type = await findType(vra, spec.type);
+      if (!type) throw asError(await unknownType(vra, spec.type));
+      const body = {
+        name,
+        reservationTypeId: type.id,
+        tenantId: vra.tenant,
+        subTenantId: refId(spec.businessGroup),
+        ...Object.assign({}, ...Object.values(wireFields(spec))),
+        alertPolicy: Object.assign({}, ...Object.values(alertFields(spec.alerts ?? {}, type))),
+        extensionData: await encodeForWrite(vra, type, spec),
+      };
+      return { id: await vra.create(RESERVATIONS, body) };
+    },
 
-  async remove(vra, live) {
-    await vra.delete(RESERVATIONS + apiPath`/${live.id}`);
-    return {};
+    async update(vra, live, write) {
+      const { raw } = live;
+      const { spec, changes } = write;
+      const type = await liveType(vra, raw);
+      const alerts = changedFields(write, write, alertFields(spec.alerts ?? {}, type, raw.alertPolicy));
+      await vra.put(RESERVATIONS + apiPath`/${live.id}`, {
+        ...raw,
+        ...changedFields(live, write, wireFields(spec)),
+        ...(touches(changes, 'alerts') && { alertPolicy: { ...raw.alertPolicy, ...alerts } }),
+        extensionData: await encodeForWrite(vra, type, spec, raw),
+      });
+      return {};
+    },
   },
 };

@@ -7,8 +7,11 @@ import {
   type TUnsafe,
   Type,
 } from '@sinclair/typebox';
-import type { Ref } from '../../core/ref.js';
+import type { JsonObject } from '../../core/json.js';
+import { type Ref, refName, refText } from '../../core/ref.js';
+import { ofType, type Reference, reference } from '../../core/references.js';
 import { choice, fields, freeForm, keyedList, ref, setOf, textMap } from '../../core/schema.js';
+import { sameComputeResource } from '../inventory.js';
 
 const INT32_MAX = 2 ** 31 - 1;
 export const DEFAULT_THRESHOLD = 80;
@@ -30,6 +33,20 @@ function names(description: string): TOptional<TArray<TUnsafe<Ref>>> {
   return Type.Optional(setOf(ref(), description));
 }
 
+function inRegion({ computeResource }: JsonObject): Reference['only'] {
+  const region = computeResource as Ref | undefined;
+  if (!region) return undefined;
+  return {
+    what: `in ${refText(region)}`,
+    fits(keyPair) {
+      const other = keyPair.computeResource as Ref;
+      // A bare name beside a bare id cannot be told apart offline, and so does not rule the key pair out.
+      const comparable = typeof region === typeof other || (refName(region) && refName(other));
+      return !comparable || sameComputeResource(region, other);
+    },
+  };
+}
+
 const storage = fields({
   path: ref('The datastore or storage profile.'),
   sizeGB: Type.Integer({ minimum: 0, maximum: INT32_MAX, description: 'How much of it is reserved.' }),
@@ -39,12 +56,12 @@ const storage = fields({
 
 const network = fields({
   path: ref('The network or port group.'),
-  profile: Type.Optional(ref('The NetworkProfile that hands out its addresses.')),
+  profile: Type.Optional(reference('NetworkProfile', 'The NetworkProfile that hands out its addresses.')),
 });
 
 const routedGateway = fields({
   edge: ref('The NSX edge.'),
-  profile: Type.Optional(ref('The external NetworkProfile of its uplink.')),
+  profile: Type.Optional(reference('NetworkProfile', 'The external NetworkProfile of its uplink.')),
 });
 
 const vpc = fields({
@@ -92,11 +109,11 @@ export const schema = fields(
       description:
         'vsphere, amazon, vcloud-air, vcloud-director, hyperv, kvm, xen, or any type id. Changing it replaces the reservation.',
     }),
-    businessGroup: ref('Who may use it. Changing it replaces the reservation.'),
+    businessGroup: reference('BusinessGroup', 'Who may use it. Changing it replaces the reservation.'),
     computeResource: Type.Optional(
       ref('The cluster, host, virtual data center or region. Required for the seven named types.'),
     ),
-    policy: Type.Optional(ref('A compute ReservationPolicy.')),
+    policy: Type.Optional(reference('ReservationPolicy', 'A compute ReservationPolicy.', () => ofType('compute'))),
     priority: amount("Among the business group's reservations, lower is used first."),
     enabled: flag(true, 'Whether new machines may go there.'),
     machineQuota: amount('The most machines; 0 is unlimited.'),
@@ -105,7 +122,7 @@ export const schema = fields(
     storage: Type.Optional(keyedList('path', storage, 'Reserved storage. Not for amazon.')),
     networks: Type.Optional(keyedList('path', network, 'Networks for machines. Not for amazon.')),
     nsx: Type.Optional(nsx),
-    keyPair: Type.Optional(ref('amazon: the KeyPair for every machine.')),
+    keyPair: Type.Optional(reference('KeyPair', 'amazon: the KeyPair for every machine.', inRegion)),
     keyPairMode: Type.Optional(
       choice(['none', 'per-machine', 'per-business-group'], {
         default: 'none',

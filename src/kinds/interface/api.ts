@@ -1,0 +1,73 @@
+import type { JsonObject } from '../../core/json.js';
+import type { FieldChange } from '../../core/plan.js';
+import type { VraClient } from '../../vra/client.js';
+
+/** The calls that every kind needs. Each write is sent once; the engine decides whether it is safe to try again. */
+export interface Api<S extends JsonObject, R> {
+  /** Who may make them, for messages: "fabric administrator". */
+  readonly role: string;
+  /** Every live object. References to other kinds are `{ id }`. Only `get` passes a `filter`, in OData. */
+  list(vra: VraClient, filter?: string): Promise<Live<S, R>[]>;
+  /** One object, read afresh and never `shallow`. Unless it is read for a write, `raw` may leave out bulk. */
+  read(vra: VraClient, id: string, purpose: 'compare' | 'write'): Promise<Live<S, R> | undefined>;
+  create(vra: VraClient, write: Write<S>): Promise<Written>;
+  /** Changes only `write.changes`, the name and the secrets, and sends the rest of `live.raw` back as it came. */
+  update(vra: VraClient, live: Live<S, R>, write: Write<S>): Promise<Written>;
+  remove(vra: VraClient, live: Live<S, R>, run: Run): Promise<Written>;
+
+  /** For a kind whose `list` is costly: the live objects of one name. `list` then serves only `import` and `owns`. */
+  find?(vra: VraClient, name: string, spec: S): Promise<Live<S, R>[]>;
+  /** What a user who may not `list` can still see. It serves only to resolve references, never to pair or delete. */
+  listVisible?(vra: VraClient): Promise<Live<S, R>[]>;
+}
+
+export interface Live<S extends JsonObject = JsonObject, R = unknown> {
+  readonly id: string;
+  readonly name: string;
+  /** In the manifest's shape; the engine normalizes it. */
+  readonly spec: S;
+  readonly raw: R;
+  readonly modifiedAt?: string;
+  /** A list row that lacks fields, so the engine calls `read` before it relies on the spec. */
+  readonly shallow?: boolean;
+  /** Not this project's to see or touch, such as another tenant's. It still counts as a user of what it references. */
+  readonly foreign?: boolean;
+  /** It stands only through something else, such as a role held through a group, so there is nothing to delete. */
+  readonly implied?: boolean;
+  /** Why no manifest can express it. */
+  readonly inexpressible?: string;
+  /** What a delete would strand, as a noun phrase: "3 allocated addresses". */
+  readonly occupied?: string;
+  /** What the appliance is still doing or waiting for. The object gets no create or update until that ends. */
+  readonly pending?: string;
+}
+
+export interface Wanted<S> {
+  readonly name: string;
+  readonly spec: S;
+  readonly attachment?: JsonObject;
+}
+
+export interface Run {
+  /** Aborted on Ctrl-C: stop waiting, but let a request in flight finish. */
+  readonly signal: AbortSignal;
+  /** How long to follow work that the appliance does in the background. */
+  readonly timeoutMs: number;
+  progress(message: string): void;
+}
+
+export interface Write<S> extends Wanted<S>, Run {
+  /** The whole spec to reach. Its references to other kinds are bound to `{ id, name }`. */
+  readonly spec: S;
+  /** What differs from the live object, as just re-read. */
+  readonly changes: readonly FieldChange[];
+  /** Secret values by field name. */
+  readonly secrets: Readonly<Record<string, string>>;
+}
+
+export interface Written {
+  /** The object's id, if it is new and the server told it. */
+  readonly id?: string;
+  /** The appliance took the request but has not finished it. */
+  readonly pending?: string;
+}

@@ -1,0 +1,20 @@
+import type { JsonObject } from '../../core/json.js';
+import type { Wanted } from './api.js';
+
+/** Something that objects supply to each other without a reference. */
+export type Tag =
+  'access' | `${'tenant' | 'domain' | 'business-group' | 'capacity' | 'content' | 'catalog-item'}:${string}`;
+
+export interface Tags {
+  readonly provides?: readonly Tag[];
+  readonly needs?: readonly Tag[];
+}
+
+/** What an object depends on beyond the references in its schema. */
+export interface Dependencies<S extends JsonObject> {
+  /**
+   * An object is written after, and deleted before, every object that provides a tag that it needs.
+   * The spec's references are names wherever those are unambiguous, however the manifest writes them.
+   */
+  tags?(object: Wanted<S>): Tags;
+}

@@ -1,0 +1,42 @@
+import type { Path } from '../../core/changes.js';
+import type { JsonObject } from '../../core/json.js';
+import type { VraClient } from '../../vra/client.js';
+import type { Live, Wanted } from './api.js';
+import type { Problem } from './preflight.js';
+
+/** For a kind whose manifest points to files. */
+export interface Files<S extends JsonObject, R> {
+  /** The spec field that holds the path. */
+  readonly field: string;
+  /** The field in which `attach` puts what the files hold. Plans and `metadata.ignore` go by this one. */
+  readonly comparedAs: string;
+  attach(spec: S, files: ProjectFiles): Attached<S>;
+  /** For `import`: the files, by their path below one folder, and the spec that goes with them. */
+  download(vra: VraClient, live: Live<S, R>): Promise<Download<S>>;
+  /** For `pull`: the new text of the file behind a changed field. Throws a `VraformError` to say why not. */
+  revise(vra: VraClient, wanted: Wanted<S>, live: Live<S, R>, path: Path): Promise<{ file: string; text: string }>;
+}
+
+export interface Download<S> {
+  readonly spec: S;
+  readonly files?: Readonly<Record<string, string>>;
+}
+
+/** Reads below the project folder only, never through a link that leaves it. Methods throw a `VraformError`. */
+export interface ProjectFiles {
+  /** Turns a path relative to the manifest into one relative to the project, which the other methods take. */
+  resolve(path: string): string;
+  isFolder(path: string): boolean;
+  /** The files below a folder, relative to it, sorted, with forward slashes and without dot-files. */
+  list(folder: string): string[];
+  read(path: string, maxBytes: number): Uint8Array;
+}
+
+export interface Attached<S> {
+  /** The spec to compare: without the fields that only say where files are, and with what the files hold. */
+  readonly spec: S;
+  readonly attachment?: JsonObject;
+  /** The files and folders that belong to this object and so are not manifests, relative to the project. */
+  readonly sources: readonly string[];
+  readonly problems: readonly Problem[];
+}

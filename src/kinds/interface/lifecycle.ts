@@ -1,0 +1,19 @@
+/** What may be done to an object, where that is less than create, rename, update and delete. */
+export interface Lifecycle {
+  /** Spec fields that cannot change in place. */
+  readonly replaceOn?: readonly string[];
+  /** The name is the server's key, so `previousNames` is an error. */
+  readonly fixedName?: boolean;
+  /** Only `absent: true` deletes one: `owns` and `--destroy` pass it over. */
+  readonly deletedOnlyWhenAbsent?: boolean;
+  /** Deleting one destroys machines. So a replace takes a flag, and a delete may free what is `occupied`. */
+  readonly runsMachines?: boolean;
+}
+
+/** For a kind whose write takes several requests, so that one which is cut short leaves the object part of the way. */
+export interface MultiStep {
+  /** Fields that a create sets last. Until then they have whatever value the server picks. */
+  readonly setLast?: readonly string[];
+  /** An update may drop the object's record and write it anew, so that it has another id or, if cut short, none. */
+  readonly rewritesRecord?: boolean;
+}

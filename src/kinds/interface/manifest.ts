@@ -1,0 +1,16 @@
+import type { JsonObject } from '../../core/json.js';
+import type { Declared } from '../../core/project.js';
+import type { VraClient } from '../../vra/client.js';
+import type { Live } from './api.js';
+import type { Problem } from './preflight.js';
+
+/** How a manifest is read and written, where the schema cannot say it all. */
+export interface ManifestRules<S extends JsonObject, R> {
+  /** Settles spellings, such as aliases. It is given a declared spec in the schema's normal form. */
+  normalize?(spec: S): S;
+  check?(spec: S, name: string): Problem[];
+  /** Rules across all declared objects of the kind. */
+  checkTogether?(objects: readonly Declared<S>[]): (Problem & { readonly object: Declared<S> })[];
+  /** What `import` writes, where that is not `live.spec`, and the secret fields that a write would need. */
+  describe?(vra: VraClient, live: Live<S, R>): Promise<{ readonly spec: S; readonly secrets?: readonly string[] }>;
+}
