@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
@@ -5,8 +6,9 @@ import { Redactor } from '../core/redactor.js';
 import type { RunEvent } from '../core/results.js';
 import { Cache } from './cache.js';
 import type { Connection } from './connection.js';
-import { hasStatus, RequestError } from './errors.js';
+import { hasStatus, RequestError, runEnded } from './errors.js';
 import { type ListOptions, listAll, type Query } from './paging.js';
+import { proxyFor } from './proxy.js';
 import { checkResponse, createdId, parseJson } from './responses.js';
 import { Throttle } from './throttle.js';
 import { Tokens } from './tokens.js';
@@ -15,10 +17,13 @@ import type { Transport, WireResponse } from './transport.js';
 export interface ClientOptions {
   readonly parallelism?: number;
   readonly insecure?: boolean;
+  readonly legacyTls?: boolean;
   readonly requestTimeoutMs?: number;
   /** The first wait before a retry. Each further one doubles. */
   readonly retryDelayMs?: number;
   readonly redactor?: Redactor;
+  /** Once aborted, what timed out is not tried again, and the logout gets little time. */
+  readonly signal?: AbortSignal;
   onEvent?(event: RunEvent): void;
 }
 
@@ -39,6 +44,7 @@ export interface Call {
 const ATTEMPTS = 5;
 const RENEWALS_PER_REQUEST = 2;
 const LONGEST_BACKOFF_MS = 15_000;
+const INTERRUPTED_LOGOUT_MS = 3000;
 
 /** A path template whose values are percent-encoded: apiPath`/tenants/${id}`. */
 export function apiPath(parts: TemplateStringsArray, ...values: (string | number)[]): string {
@@ -72,12 +78,17 @@ export class VraClient {
     this.parallelism = options.parallelism ?? 8;
     this.redactor = options.redactor ?? new Redactor();
     this.#options = options;
+    const { url, certificateAuthorities } = connection;
+    const route = { url, certificateAuthorities, proxy: proxyFor(url), legacyTls: options.legacyTls };
     // Loaded on demand, so that offline commands start without the HTTP stack.
-    this.#transport = import('./transport.js').then(({ Transport }) => new Transport(connection, !!options.insecure));
+    this.#transport = import('./transport.js').then(({ Transport }) => new Transport(route, options.insecure));
     this.#transport.catch(() => undefined);
     this.#throttle = new Throttle(this.parallelism);
     this.#tokens = new Tokens(connection, this.redactor, {
-      post: async (path, json) => parseJson(await this.#exchange({ method: 'POST', path, json })),
+      post: async (path, json) => {
+        if (this.#closing.signal.aborted) throw runEnded();
+        return parseJson(await this.#exchange({ method: 'POST', path, json }));
+      },
       delete: (path, token) => this.#exchange({ method: 'DELETE', path }, token),
       pause: (attempt, error) => this.pause(attempt, error),
     });
@@ -134,15 +145,25 @@ export class VraClient {
   /** Drops queued requests, logs out and frees the connections. */
   async close(): Promise<void> {
     this.#closing.abort();
+    const loggedOut = new AbortController();
     try {
-      await this.#tokens.revoke();
+      await Promise.race([this.#tokens.revoke(), this.#lostPatience(loggedOut.signal)]);
     } catch (error) {
       if (!hasStatus(error, 401, 404)) {
         const message = `Could not log out, so the token stays valid until it expires: ${messageOf(error)}`;
         this.#options.onEvent?.({ type: 'warning', diagnostic: { severity: 'warning', message } });
       }
     }
+    loggedOut.abort();
     (await this.#transport.catch(() => undefined))?.close();
+  }
+
+  /** Fails soon after an interrupt: whoever sent it will not wait out a silent server. */
+  async #lostPatience(cancel: AbortSignal): Promise<void> {
+    const { signal = cancel } = this.#options;
+    if (!signal.aborted) await once(signal, 'abort', { signal: cancel });
+    await sleep(INTERRUPTED_LOGOUT_MS, undefined, { signal: cancel });
+    if (this.#tokens.isHeld) throw new Error('the run was interrupted, and the appliance did not answer');
   }
 
   async #perform<T>(call: Call, read: (response: WireResponse) => T): Promise<T> {
@@ -152,7 +173,7 @@ export class VraClient {
       let token = '';
       try {
         return await this.#throttle.run(async () => {
-          if (this.#closing.signal.aborted) throw new RequestError('the run has ended', { outcome: 'refused' });
+          if (this.#closing.signal.aborted) throw runEnded();
           token = await this.#tokens.get();
           return read(await this.#exchange(call, token));
         });
@@ -163,7 +184,8 @@ export class VraClient {
           continue;
         }
         const passing = error.outcome === 'busy' || (repeatable && error.outcome !== 'refused' && !error.tooLarge);
-        if (!passing || attempt >= ATTEMPTS) {
+        const impatient = error.outcome === 'running' && this.#options.signal?.aborted;
+        if (!passing || impatient || attempt >= ATTEMPTS) {
           throw new RequestError(`${call.method} ${this.redactor.redact(call.path, 8)}: ${error.message}`, error);
         }
         await this.pause(attempt, error);

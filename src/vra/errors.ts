@@ -38,15 +38,44 @@ export class RequestError extends VraformError {
   }
 }
 
+export function runEnded(): RequestError {
+  return new RequestError('the run has ended', { outcome: 'refused' });
+}
+
 export function hasStatus(error: unknown, ...statuses: number[]): error is RequestError {
   return error instanceof RequestError && error.status !== undefined && statuses.includes(error.status);
 }
 
-/** Says what was being done when a request failed, and which role it takes. Other errors pass unchanged. */
+/** Says what was being done when a request failed, and what may help. Other errors pass unchanged. */
 export function explainFailure(error: unknown, doing: string, role: string): unknown {
   if (!(error instanceof RequestError) || error.code === 'login') return error;
-  const hint = error.hint ?? (error.status === undefined ? undefined : `This takes the ${role} role.`);
-  return new RequestError(`Cannot ${doing}: ${error.message}`, { ...error, hint });
+  return new RequestError(`Cannot ${doing}: ${error.message}`, { ...error, hint: hintFor(error, role) });
+}
+
+/** The way forward from a failed request. A missing `role` is blamed only when the server denied access. */
+export function hintFor(error: VraformError, role: string): string | undefined {
+  if (hasStatus(error, 401, 403)) return [`This takes the ${role} role.`, error.hint].filter(Boolean).join(' ');
+  return error.hint ?? (error instanceof RequestError ? statusHint(error.status) : undefined);
+}
+
+/** What a status says by itself. For any other, the server's own text is the best there is. */
+export function statusHint(status: number | undefined): string | undefined {
+  switch (status) {
+    case 404:
+    case 405:
+      return 'It is gone, this release does not serve it, or its service is not registered. `vraform doctor` checks the last two.';
+    case 429:
+      return 'The appliance or its load balancer limits the rate. Try a lower --parallelism.';
+    case 500:
+      return 'The appliance failed while it worked on the request. Its log has the cause if the text above does not.';
+    case 502:
+    case 503:
+      return 'A service of the appliance is down, starting or overloaded. Try again, or with a lower --parallelism.';
+    case 504:
+      return 'A load balancer stopped waiting for the appliance. Raise its time-out, or try a lower --parallelism.';
+    default:
+      return undefined;
+  }
 }
 
 /** For a write that is sent once: adds `hint` if the work may have been done although the request failed. */

@@ -1,7 +1,7 @@
 import { isRecord } from '../core/json.js';
 import type { Redactor } from '../core/redactor.js';
 import type { Connection } from './connection.js';
-import { hasStatus, RequestError } from './errors.js';
+import { hasStatus, RequestError, statusHint } from './errors.js';
 
 const TOKENS = '/identity/api/tokens';
 const LOGIN_FAILED = 90135;
@@ -28,6 +28,11 @@ export class Tokens {
     this.#calls = calls;
     const { credentials } = connection;
     redactor.add('token' in credentials ? credentials.token : credentials.password);
+  }
+
+  /** Whether there is a token of this run's own to revoke. */
+  get isHeld(): boolean {
+    return this.#accepted !== undefined;
   }
 
   get(): Promise<string> {
@@ -92,7 +97,18 @@ function loginError(cause: RequestError, username: string, tenant: string): Requ
   return new RequestError(`Cannot log in as ${username} to tenant ${tenant}: ${cause.message}`, {
     code: 'login',
     outcome: 'refused',
-    hint:
-      cause.hint ?? 'Check VRA_USERNAME (user@domain), VRA_PASSWORD and VRA_TENANT. A refused password is not retried.',
+    hint: cause.hint ?? loginHint(cause),
   });
+}
+
+function loginHint({ status, serverCodes }: RequestError): string | undefined {
+  const credentials =
+    'Check VRA_USERNAME (user@domain), VRA_PASSWORD and VRA_TENANT. A refused password is not retried.';
+  if (serverCodes.includes(LOGIN_FAILED) || status === 400 || status === 401 || status === 403) return credentials;
+  if (status === 500)
+    return `The identity service may be failing, but older releases answer a wrong password so. ${credentials}`;
+  if (status === 404 || status === 405) {
+    return 'No vRA 7 login answers here. Check that VRA_URL is a 7.x appliance, not its IaaS server or port 5480, and that it has started.';
+  }
+  return statusHint(status);
 }

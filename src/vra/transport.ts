@@ -1,13 +1,11 @@
-import { Agent as HttpAgent, type IncomingHttpHeaders } from 'node:http';
-import { Agent as HttpsAgent } from 'node:https';
-import { rootCertificates } from 'node:tls';
-import { type Got, got, type Method, type Response } from 'got';
-import { HttpsProxyAgent } from 'hpagent';
-import { getProxyForUrl } from 'proxy-from-env';
-import { messageOf, VraformError } from '../core/errors.js';
+import type { Agent, ClientRequest, IncomingHttpHeaders } from 'node:http';
+import type { Agent as HttpsAgent } from 'node:https';
+import { TLSSocket } from 'node:tls';
+import { type Got, got, type Method, type Request, type Response } from 'got';
 import { megabytes } from '../core/limits.js';
-import type { Connection } from './connection.js';
-import { RequestError } from './errors.js';
+import { agentFor, type Route } from './agent.js';
+import { RequestError, runEnded } from './errors.js';
+import { connectionFault, type Stage, timeoutFault } from './network-faults.js';
 
 export interface WireRequest {
   readonly method: Method;
@@ -15,6 +13,7 @@ export interface WireRequest {
   readonly target: string;
   readonly headers: Readonly<Record<string, string>>;
   readonly body?: string | Buffer;
+  /** For all of it: the name look-up, the proxy, the handshake and the last byte of the answer. */
   readonly timeoutMs: number;
   readonly maxBytes: number;
 }
@@ -23,30 +22,23 @@ export interface WireResponse {
   readonly status: number;
   readonly headers: IncomingHttpHeaders;
   readonly body: Buffer;
+  readonly elapsedMs: number;
 }
-
-const UNTRUSTED = /SELF_SIGNED|UNABLE_TO_VERIFY|UNABLE_TO_GET_ISSUER|CERT_UNTRUSTED|CERT_SIGNATURE/;
-const OTHER_TLS_FAULT = /CERT|^ERR_TLS|^ERR_SSL|^EPROTO$/;
-const NEVER_CONNECTED = /^(ECONNREFUSED|EAI_AGAIN|ENOTFOUND)$/;
 
 /** One HTTP exchange with one origin. It never retries and never follows a redirect, so a token cannot stray. */
 export class Transport {
-  readonly #origin: string;
-  readonly #agent: HttpAgent;
+  readonly #route: Route;
+  readonly #agent: Agent;
   readonly #got: Got;
+  readonly #inFlight = new Set<Request>();
+  #closed = false;
 
-  constructor({ url, certificateAuthorities }: Connection, insecure: boolean) {
-    this.#origin = url;
-    const secure = url.startsWith('https:');
-    const secureAgent = secure ? httpsAgent(url) : undefined;
-    this.#agent = secureAgent ?? new HttpAgent({ keepAlive: true });
+  constructor(route: Route, insecure = false) {
+    this.#route = route;
+    this.#agent = agentFor(route);
     this.#got = got.extend({
-      agent: secureAgent ? { https: secureAgent } : { http: this.#agent },
-      https: {
-        rejectUnauthorized: !insecure,
-        certificateAuthority:
-          certificateAuthorities.length > 0 ? [...rootCertificates, ...certificateAuthorities] : undefined,
-      },
+      agent: route.url.startsWith('https:') ? { https: this.#agent as HttpsAgent } : { http: this.#agent },
+      https: { rejectUnauthorized: !insecure },
       headers: { 'user-agent': 'vraform' },
       retry: { limit: 0 },
       followRedirect: false,
@@ -55,75 +47,73 @@ export class Transport {
   }
 
   async exchange({ method, target, headers, body, timeoutMs, maxBytes }: WireRequest): Promise<WireResponse> {
+    if (this.#closed) throw runEnded();
+    const startedAt = performance.now();
+    const stream = this.#got.stream(this.#route.url + target, {
+      method,
+      headers,
+      body: method === 'GET' ? undefined : (body ?? ''),
+    });
+    const stage = watchStage(stream, this.#route);
     let head: Response | undefined;
-    const chunks: Buffer[] = [];
-    let size = 0;
+    stream.once('response', (response: Response) => {
+      head = response;
+    });
+    // got's own time-out cannot end a request that has no socket yet, as when a proxy stays silent.
+    const deadline = setTimeout(() => stream.destroy(timeoutFault(timeoutMs, stage(), this.#route)), timeoutMs);
+    this.#inFlight.add(stream);
     try {
-      const stream = this.#got.stream(this.#origin + target, {
-        method,
-        headers,
-        body: method === 'GET' ? undefined : (body ?? ''),
-        timeout: { request: timeoutMs },
-      });
-      stream.once('response', (response: Response) => {
-        head = response;
-      });
-      for await (const chunk of stream as AsyncIterable<Buffer>) {
-        size += chunk.length;
-        if (size > maxBytes) break;
-        chunks.push(chunk);
-      }
+      const bytes = await readBody(stream, maxBytes);
+      if (!head) throw new Error('it closed without an answer');
+      return { status: head.statusCode, headers: head.headers, body: bytes, elapsedMs: performance.now() - startedAt };
     } catch (error) {
-      throw this.#failure(error, timeoutMs);
+      // got wraps the error that a stream is destroyed with.
+      const own = [error, error instanceof Error && error.cause].find((each) => each instanceof RequestError);
+      throw own ?? connectionFault(error, stage(), this.#route);
+    } finally {
+      clearTimeout(deadline);
+      this.#inFlight.delete(stream);
     }
+  }
+
+  /** Ends every exchange, so that nothing keeps the process alive. */
+  close(): void {
+    this.#closed = true;
+    for (const stream of this.#inFlight) stream.destroy(runEnded());
+    this.#agent.destroy();
+  }
+}
+
+async function readBody(stream: AsyncIterable<Buffer>, maxBytes: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of stream) {
+    size += chunk.length;
     if (size > maxBytes) {
       const message = `the answer is larger than the limit of ${megabytes(maxBytes)}`;
       throw new RequestError(message, { outcome: 'lost', tooLarge: true });
     }
-    if (!head) throw new RequestError('the connection closed without an answer', { outcome: 'lost' });
-    return { status: head.statusCode, headers: head.headers, body: Buffer.concat(chunks) };
+    chunks.push(chunk);
   }
-
-  close(): void {
-    this.#agent.destroy();
-  }
-
-  #failure(error: unknown, timeoutMs: number): RequestError {
-    const code = error instanceof Error && 'code' in error ? String(error.code) : '';
-    const cause = messageOf(error) || code;
-    if (UNTRUSTED.test(code)) {
-      return new RequestError(`the certificate of ${this.#origin} is not trusted (${cause})`, {
-        outcome: 'refused',
-        hint: 'Point `caFile` in vraform.yaml, or VRA_CA_FILE, to the certificate of the appliance or of its authority.',
-      });
-    }
-    if (OTHER_TLS_FAULT.test(code)) {
-      return new RequestError(`TLS with ${this.#origin} failed (${cause})`, {
-        outcome: 'refused',
-        hint: 'Use the host name that the certificate was issued for, and check its dates and `caFile`.',
-      });
-    }
-    if (NEVER_CONNECTED.test(code)) {
-      return new RequestError(`cannot reach ${this.#origin} (${cause})`, {
-        outcome: code === 'ENOTFOUND' ? 'refused' : 'busy',
-        hint: 'Check VRA_URL, and HTTPS_PROXY and NO_PROXY if you use a proxy.',
-      });
-    }
-    if (code === 'ETIMEDOUT') {
-      const hint = 'A slow appliance may need a longer --request-timeout.';
-      return new RequestError(`no answer within ${timeoutMs / 1000} s`, { outcome: 'running', hint });
-    }
-    return new RequestError(`the connection broke (${cause})`, { outcome: 'lost' });
-  }
+  return Buffer.concat(chunks);
 }
 
-function httpsAgent(url: string): HttpsAgent {
-  const proxy = getProxyForUrl(url);
-  if (!proxy) return new HttpsAgent({ keepAlive: true });
-  if (!URL.canParse(proxy)) {
-    throw new VraformError('usage', 'HTTPS_PROXY is not a URL.', {
-      hint: 'Write it as http://proxy.example.com:3128.',
-    });
-  }
-  return new HttpsProxyAgent({ keepAlive: true, proxy });
+/** Before the stage `answer`, no byte of the request has left, so even a write can be sent again. */
+function watchStage(stream: Request, { url }: Route): () => Stage {
+  let stage: Stage = 'connection';
+  const reach = (next: Stage) => (): void => {
+    stage = next;
+  };
+  const secure = url.startsWith('https:');
+  stream.once('request', (request: ClientRequest) => {
+    const watch = (socket: NonNullable<ClientRequest['socket']>): void => {
+      // A socket may also pass straight from one request to the next, so its own state is what counts.
+      if (socket.connecting) socket.once('connect', reach(secure ? 'handshake' : 'answer'));
+      else stage = socket instanceof TLSSocket && !socket.getPeerFinished() ? 'handshake' : 'answer';
+      if (secure && stage !== 'answer') socket.once('secureConnect', reach('answer'));
+    };
+    if (request.socket) watch(request.socket);
+    else request.once('socket', watch);
+  });
+  return () => stage;
 }

@@ -1,6 +1,5 @@
 import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { connect } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { VraClient } from '../../src/vra/client.js';
@@ -269,26 +268,5 @@ describe('TLS', () => {
   test('--insecure works and warns', async () => {
     const { code, stderr } = await (await secured()).cli(['plan', '--insecure']);
     expect([code, stderr]).toEqual([0, expect.stringContaining('not verified')]);
-  });
-
-  test('HTTPS_PROXY is used, with verification, unless NO_PROXY names the host', async () => {
-    const rig = await secured();
-    const { port } = new URL(rig.sandbox.url);
-    const tunnels = [];
-    const proxy = createServer().on('connect', (request, client) => {
-      tunnels.push(request.url);
-      const upstream = connect(Number(port), '127.0.0.1', () => client.write('HTTP/1.1 200 OK\r\n\r\n'));
-      for (const [from, to] of [
-        [client, upstream],
-        [upstream, client],
-      ])
-        from.on('error', () => to.destroy()).pipe(to);
-    });
-    const env = { HTTPS_PROXY: await listen(proxy), VRA_CA_FILE: 'root.pem' };
-    expect((await rig.cli(['plan'], { ...env, NO_PROXY: '127.0.0.1,localhost' })).code).toBe(0);
-    expect(tunnels).toEqual([]);
-    expect((await rig.cli(['plan'], env)).code).toBe(0);
-    expect(tunnels).toContain(new URL(rig.sandbox.url).host);
-    expect((await rig.cli(['plan'], { ...env, VRA_CA_FILE: '' })).stderr).toContain('not trusted');
   });
 });

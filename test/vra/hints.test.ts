@@ -1,0 +1,59 @@
+import { expect, test } from 'vitest';
+import { PATHS } from '../support/raw.js';
+import { manifest, refusal, startRig } from '../support/rig.js';
+
+const TOKENS = '/identity/api/tokens';
+const WEB_PAGE = { headers: { 'content-type': 'text/html' }, body: '<html>Blocked</html>' };
+
+async function failureAt(path, answer) {
+  const rig = await startRig();
+  rig.declare(manifest('ReservationPolicy', 'gold'));
+  rig.sandbox.intercept((request) => (request.path === path ? answer : undefined));
+  return refusal(rig.plan());
+}
+
+test.each([
+  [{ status: 403 }, /fabric administrator role/, true],
+  [{ status: 403, ...WEB_PAGE }, /firewall or load balancer/, true],
+  [{ status: 400 }, /HTTP 400/, false],
+  [{ status: 404 }, /this release does not serve it/, false],
+  [{ status: 429 }, /limits the rate/, false],
+  [{ status: 500 }, /The appliance failed/, false],
+  [{ status: 503 }, /down, starting or overloaded/, false],
+  [{ status: 504 }, /load balancer stopped waiting/, false],
+  [{ fault: 'reset-before' }, /dropped it/, false],
+])('a listing that meets %o', async (answer, expected, blamesRole) => {
+  const message = await failureAt(PATHS.ReservationPolicy, answer);
+  expect(message).toMatch(expected);
+  expect(message.includes(' role')).toBe(blamesRole);
+});
+
+test.each([
+  [{ status: 400 }, /HTTP 400/, true],
+  [{ status: 500 }, /identity service may be failing/, true],
+  [{ status: 403, ...WEB_PAGE }, /firewall or load balancer/, false],
+  [{ status: 404 }, /No vRA 7 login answers here/, false],
+  [{ status: 503 }, /down, starting or overloaded/, false],
+  [{ fault: 'reset-before' }, /dropped it/, false],
+])('a login that meets %o', async (answer, expected, blamesPassword) => {
+  const message = await failureAt(TOKENS, answer);
+  expect(message).toMatch(expected);
+  expect(message.includes('VRA_PASSWORD')).toBe(blamesPassword);
+});
+
+test('an interrupted run does not wait out a silent appliance to log out, and says so', async () => {
+  const rig = await startRig();
+  rig.declare(manifest('ReservationPolicy', 'gold'));
+  const interrupt = new AbortController();
+  rig.sandbox.intercept(({ method }) => {
+    if (method === 'POST') return undefined;
+    interrupt.abort();
+    return new Promise(() => undefined);
+  });
+  const events = [];
+  const options = { signal: interrupt.signal, requestTimeoutMs: 3_600_000, onEvent: (event) => events.push(event) };
+  expect(await refusal(rig.plan(options))).toContain('[interrupted]');
+  expect(events.filter(({ type }) => type === 'warning')).toMatchObject([
+    { diagnostic: { message: expect.stringContaining('Could not log out') } },
+  ]);
+});
