@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { certificate, pemFile, startProxy } from '../support/network.js';
 import { PATHS } from '../support/raw.js';
 import { manifest, startRig } from '../support/rig.js';
 import { runAction, startGitHub, TOKEN } from './github.js';
@@ -58,6 +59,22 @@ test('a comment that cannot be written fails the step, unless none is wanted', a
     stderr: expect.stringContaining('pull-requests: write'),
   });
   expect((await runAction(rig, github, { 'github-token': '' })).code).toBe(0);
+});
+
+test('the comment goes through the proxy, and a proxy that refuses is not blamed on permissions', async () => {
+  const identity = await certificate('GitHub');
+  const [rig, github] = [await startRig(), await startGitHub(identity)];
+  const [proxy, closed] = [await startProxy(), await startProxy({ status: 403 })];
+  rig.declare(policy('gold'));
+  Object.assign(rig.env, { HTTPS_PROXY: proxy.host, NODE_EXTRA_CA_CERTS: pemFile(identity) });
+  expect((await runAction(rig, github, {})).code).toBe(0);
+  expect(github.comments).toMatchObject([{ body: expect.stringContaining('gold') }]);
+  expect(proxy.tunnels.map(({ url }) => url)).toEqual(Array(3).fill(new URL(github.url).host));
+
+  rig.env.HTTPS_PROXY = closed.host;
+  const { code, stderr } = await runAction(rig, github, {});
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/the proxy .* answered HTTP 403.*HTTPS_PROXY/)]);
+  expect(stderr).not.toContain('pull-requests');
 });
 
 test('a manifest cannot reach the GitHub token', async () => {

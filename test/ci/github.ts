@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import { createServer as createSecureServer } from 'node:https';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { parse } from 'yaml';
@@ -12,7 +13,7 @@ const definition = parse(readFileSync(join(ACTION, 'action.yml'), 'utf8'));
 export const TOKEN = 'github-marker-token';
 
 /** The comments of one pull request, on loopback. As on GitHub, a workflow's token has no user and can edit any comment. */
-export async function startGitHub() {
+export async function startGitHub(tls = undefined) {
   const github = { comments: [], canWrite: true, url: '' };
   const route = (method, { pathname, searchParams }, sent) => {
     if (pathname === '/user' || (method !== 'GET' && !github.canWrite)) return [403];
@@ -27,17 +28,18 @@ export async function startGitHub() {
     const [size, page] = [Number(searchParams.get('per_page') ?? 30), Number(searchParams.get('page') ?? 1)];
     return [200, github.comments.slice((page - 1) * size, page * size)];
   };
-  const server = createServer(async (request, response) => {
+  const serve = async (request, response) => {
     const text = Buffer.concat(await request.toArray()).toString();
     const [status, body = {}] =
       request.headers.authorization === `Bearer ${TOKEN}`
         ? route(request.method, new URL(request.url, github.url), (text && JSON.parse(text)) || undefined)
         : [401];
     response.writeHead(status).end(JSON.stringify(body));
-  });
+  };
+  const server = tls ? createSecureServer(tls, serve) : createServer(serve);
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close());
-  return Object.assign(github, { url: `http://127.0.0.1:${server.address().port}` });
+  return Object.assign(github, { url: `${tls ? 'https' : 'http'}://127.0.0.1:${server.address().port}` });
 }
 
 /** Runs the action's script in the rig's folder as a runner would, with the inputs passed as action.yml passes them. */

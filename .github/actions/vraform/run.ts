@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { messageOf } from '../../../src/core/errors.js';
 import { renderAnnotations } from '../../../src/report/annotations.js';
 import { markdownBlock } from '../../../src/report/escape.js';
-import { keepComment } from './comment.js';
+import { commentHint, keepComment } from './comment.js';
 
 interface Outcome {
   readonly code: number;
@@ -83,8 +83,8 @@ async function main(): Promise<boolean> {
   try {
     if (command === 'plan') await comment(markdown);
   } catch (error) {
-    const hint = 'Give the job `pull-requests: write`, or set github-token to "".';
-    annotate('error', `The pull request comment may be out of date: ${messageOf(error)} ${hint}`);
+    const hint = `${commentHint(error)}, or set github-token to "".`;
+    annotate('error', `The pull request comment may be out of date: ${messageOf(error)}. ${hint}`);
     return false;
   }
   return known.passes.includes(code);
