@@ -2,12 +2,12 @@ import { realpathSync } from 'node:fs';
 import { VraformError } from '../core/errors.js';
 import type { Plan } from '../core/plan.js';
 import type { ApplyResult } from '../core/results.js';
-import { declined, runSteps } from '../engine/apply.js';
-import { Reader } from '../engine/reader.js';
-import { checkIntegrity, verify } from '../engine/verify.js';
-import { Workspace } from '../engine/workspace.js';
+import { ApplyContext } from '../engine/apply/context.js';
+import { declined, runSteps } from '../engine/apply/scheduler.js';
+import { checkIntegrity, verify } from '../engine/apply/stale-check.js';
+import { Reader } from '../engine/read/reader.js';
 import { kinds } from '../kinds/index.js';
-import { checkPlan } from '../manifest/plan-file.js';
+import { checkPlan } from '../manifest/load/plan-file.js';
 import type { VraClient } from '../vra/client.js';
 import { type Connection, resolveConnection } from '../vra/connection.js';
 import type { ApplyOptions } from './options.js';
@@ -81,9 +81,9 @@ async function execute(
 ): Promise<ApplyResult> {
   const { signal = new AbortController().signal, timeoutMs = 3_600_000, onEvent = () => undefined } = options;
   if (mayBeStale) vra.cache.forget();
-  const workspace = new Workspace(new Reader(vra, 'any'), kinds, plan);
+  const context = new ApplyContext(new Reader(vra, 'any'), kinds, plan);
   const secrets = readSecrets(plan, root, options, vra.redactor);
   await interruptible(vra.login(), signal);
-  const resumed = mayBeStale ? await interruptible(verify(workspace, plan), signal) : new Map();
-  return runSteps(workspace, plan, { resumed, secrets, signal, timeoutMs, onEvent });
+  const resumed = mayBeStale ? await interruptible(verify(context, plan), signal) : new Map();
+  return runSteps(context, plan, { resumed, secrets, signal, timeoutMs, onEvent });
 }

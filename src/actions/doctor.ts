@@ -1,10 +1,10 @@
 import { messageOf, VraformError } from '../core/errors.js';
 import type { Declared } from '../core/project.js';
 import { count, someOf } from '../core/text.js';
-import { Reader } from '../engine/reader.js';
+import { Reader } from '../engine/read/reader.js';
 import { kinds } from '../kinds/index.js';
 import type { Kind } from '../kinds/kind.js';
-import { loadManifests } from '../manifest/load.js';
+import { loadManifests } from '../manifest/load/manifests.js';
 import { releaseOf } from '../vra/about.js';
 import type { VraClient } from '../vra/client.js';
 import { hasStatus } from '../vra/errors.js';

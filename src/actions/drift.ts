@@ -1,7 +1,7 @@
 import type { DriftReport } from '../core/results.js';
-import { makeDriftReport } from '../engine/drift.js';
-import { findRenames } from '../engine/renames.js';
-import { survey } from '../engine/survey.js';
+import { makeDriftReport } from '../engine/plan/drift.js';
+import { findRenames } from '../engine/plan/renames.js';
+import { survey } from '../engine/read/survey.js';
 import { kinds } from '../kinds/index.js';
 import type { DriftOptions } from './options.js';
 import { checkTargets, interruptible, type ProjectRun, withProject } from './run.js';
@@ -13,7 +13,7 @@ export function drift(options: DriftOptions = {}): Promise<DriftReport> {
     const snapshot = await survey(run.reader, kinds, run.objects, run.scope);
     checkTargets(
       run,
-      snapshot.strays.map((stray) => stray.object),
+      snapshot.undeclared.map((extra) => extra.object),
     );
     const renames = await findRenames(run.reader, snapshot);
     return makeDriftReport(snapshot, renames, { environment: run.settings.environment?.name, checkedAt });

@@ -4,24 +4,24 @@ import { type Diagnostic, isError, VraformError } from '../core/errors.js';
 import { compareText, groupBy } from '../core/json.js';
 import type { Adoption, ImportResult } from '../core/results.js';
 import { pluralName } from '../core/text.js';
-import { compare } from '../engine/compare.js';
-import { ambiguity } from '../engine/identity.js';
-import { observe, reading } from '../engine/observe.js';
-import type { Snapshot, Stray } from '../engine/snapshot.js';
-import { survey } from '../engine/survey.js';
+import { compare } from '../engine/plan/compare.js';
+import { ambiguity } from '../engine/read/identity.js';
+import { observe, reading } from '../engine/read/observe.js';
+import type { Snapshot, Undeclared } from '../engine/read/snapshot.js';
+import { survey } from '../engine/read/survey.js';
 import { kinds } from '../kinds/index.js';
 import { type Kind, sameIdentity } from '../kinds/kind.js';
-import { type Composed, composeManifest, type Placement } from '../manifest/compose.js';
-import { checkTogether } from '../manifest/cross-checks.js';
-import { folderForNewManifests } from '../manifest/discover.js';
-import { distinctStem, stemOf } from '../manifest/file-names.js';
+import { type Composed, composeManifest, type Placement } from '../manifest/edit/compose.js';
+import { distinctStem, stemOf } from '../manifest/edit/file-names.js';
+import { createFile, isTaken, SCHEMA_FOLDER } from '../manifest/edit/writing.js';
 import { withFile } from '../manifest/files.js';
-import { createFile, isTaken, SCHEMA_FOLDER } from '../manifest/writing.js';
+import { checkTogether } from '../manifest/load/cross-checks.js';
+import { folderForNewManifests } from '../manifest/load/discover.js';
 import { hasStatus } from '../vra/errors.js';
 import type { DriftOptions } from './options.js';
 import { checkTargets, interruptible, type ProjectRun, withProject } from './run.js';
 
-type Draft = Composed & { readonly stray: Stray; readonly path: string };
+type Draft = Composed & { readonly extra: Undeclared; readonly path: string };
 
 /** Writes a manifest for each live object that has none. It only reads the appliance, and never overwrites a file. */
 export function importObjects(options: DriftOptions): Promise<ImportResult> {
@@ -30,10 +30,10 @@ export function importObjects(options: DriftOptions): Promise<ImportResult> {
   const work = async (run: ProjectRun): Promise<ImportResult> => {
     const skipped: Diagnostic[] = [];
     const drafts = await interruptible(draftAll(run, skipped), options.signal);
-    const imported = drafts.map(({ stray, path, files, declared }): Adoption => {
+    const imported = drafts.map(({ extra, path, files, declared }): Adoption => {
       for (const [file, text] of files) createFile(run.settings.root, file, text);
       const secrets = Object.values(declared.secrets).flatMap(({ fromEnv }) => fromEnv ?? []);
-      return { ...stray.object, file: path, secrets };
+      return { ...extra.object, file: path, secrets };
     });
     return { formatVersion: 1, imported, skipped };
   };
@@ -43,14 +43,14 @@ export function importObjects(options: DriftOptions): Promise<ImportResult> {
 async function draftAll(run: ProjectRun, skipped: Diagnostic[]): Promise<Draft[]> {
   const adopt = await readableKinds(run, skipped);
   const snapshot = await survey(run.reader, kinds, run.objects, { ...run.scope, adopt });
-  const strays = snapshot.strays
+  const undeclared = snapshot.undeclared
     .filter(({ kind }) => adopt.includes(kind))
     .sort((a, b) => compareText(a.object.address, b.object.address));
   checkTargets(
     run,
-    strays.map((stray) => stray.object),
+    undeclared.map((extra) => extra.object),
   );
-  const skip = ({ object }: Stray, reason: string, hint?: string): [] => {
+  const skip = ({ object }: Undeclared, reason: string, hint?: string): [] => {
     skipped.push({
       severity: 'warning',
       address: object.address,
@@ -59,28 +59,28 @@ async function draftAll(run: ProjectRun, skipped: Diagnostic[]): Promise<Draft[]
     });
     return [];
   };
-  const byName = groupBy(strays, ({ object }) => `${object.kind}/${object.name}`);
-  const expressible = strays.flatMap((stray) => {
-    const { kind, object, live } = stray;
+  const byName = groupBy(undeclared, ({ object }) => `${object.kind}/${object.name}`);
+  const expressible = undeclared.flatMap((extra) => {
+    const { kind, object, live } = extra;
     const twins =
       byName.get(`${kind.name}/${object.name}`)?.filter((other) => sameIdentity(kind, live.spec, other.live.spec)) ??
       [];
-    if (live.inexpressible) return skip(stray, live.inexpressible);
-    if (twins.length < 2) return [stray];
+    if (live.inexpressible) return skip(extra, live.inexpressible);
+    if (twins.length < 2) return [extra];
     const { message, hint } = ambiguity(twins.map((twin) => twin.live));
-    return twins[0] === stray ? skip(stray, message, hint) : [];
+    return twins[0] === extra ? skip(extra, message, hint) : [];
   });
   const placements = await place(run, expressible);
   const attempts = await Promise.all(
-    [...placements].map(([stray, placement]) =>
-      draft(run, snapshot, stray, placement).catch((error: unknown) => {
+    [...placements].map(([extra, placement]) =>
+      draft(run, snapshot, extra, placement).catch((error: unknown) => {
         // A failure of the appliance is not the object's, and a later run may well import it.
         if (!(error instanceof VraformError) || error.code !== 'invalid') throw error;
-        return { stray, reason: error.message };
+        return { extra, reason: error.message };
       }),
     ),
   );
-  const drafts = attempts.flatMap((attempt) => ('reason' in attempt ? skip(attempt.stray, attempt.reason) : [attempt]));
+  const drafts = attempts.flatMap((attempt) => ('reason' in attempt ? skip(attempt.extra, attempt.reason) : [attempt]));
   const conflicts = new Map(
     checkTogether(kinds, [...run.objects, ...drafts.map(({ declared }) => declared)]).filter(([, diagnostic]) =>
       isError(diagnostic),
@@ -88,7 +88,7 @@ async function draftAll(run: ProjectRun, skipped: Diagnostic[]): Promise<Draft[]
   );
   return drafts.flatMap((each) => {
     const conflict = conflicts.get(each.declared);
-    return conflict ? skip(each.stray, conflict.message, conflict.hint) : [each];
+    return conflict ? skip(each.extra, conflict.message, conflict.hint) : [each];
   });
 }
 
@@ -118,7 +118,7 @@ async function readableKinds({ reader, scope: { targets } }: ProjectRun, skipped
   return wanted.filter((_, index) => !refusals[index]);
 }
 
-async function place({ settings }: ProjectRun, strays: readonly Stray[]): Promise<Map<Stray, Placement>> {
+async function place({ settings }: ProjectRun, undeclared: readonly Undeclared[]): Promise<Map<Undeclared, Placement>> {
   const { root, environment, environments } = settings;
   const base = await folderForNewManifests(settings, 'kinds/name.yaml');
   const schemaPath = `${SCHEMA_FOLDER}/manifest.json`;
@@ -127,26 +127,26 @@ async function place({ settings }: ProjectRun, strays: readonly Stray[]): Promis
     environments: environment && environments.length > 1 ? [environment.name] : undefined,
     schemaPath: isTaken(root, schemaPath) ? schemaPath : undefined,
   };
-  const placement = ({ kind }: Stray, stem: string, label: string): Placement => ({
+  const placement = ({ kind }: Undeclared, stem: string, label: string): Placement => ({
     ...shared,
     label,
     path: posix.join(base, pluralName(kind.name), `${stem}.yaml`),
     filesFolder: posix.join(base, 'content', stem),
   });
-  const isFree = ({ kind }: Stray, { path, filesFolder }: Placement): boolean =>
+  const isFree = ({ kind }: Undeclared, { path, filesFolder }: Placement): boolean =>
     !isTaken(root, path) && !(kind.files && isTaken(root, filesFolder));
-  const rivals = groupBy(strays, ({ object }) => `${object.kind}/${stemOf(object.name)}`);
+  const rivals = groupBy(undeclared, ({ object }) => `${object.kind}/${stemOf(object.name)}`);
   return new Map(
-    strays.map((stray) => {
-      const { kind, name, address } = stray.object;
+    undeclared.map((extra) => {
+      const { kind, name, address } = extra.object;
       const stem = stemOf(name);
       const long = distinctStem(stem, address);
       // A variable's name keeps only ASCII letters and digits, so other stems need the digest to differ.
-      let chosen = placement(stray, stem, /^[a-z\d-]+$/.test(stem) ? stem : long);
-      if (rivals.get(`${kind}/${stem}`)?.length !== 1 || !isFree(stray, chosen)) chosen = placement(stray, long, long);
-      for (let copy = 2; !isFree(stray, chosen); copy++)
-        chosen = placement(stray, `${long}-${copy}`, `${long}-${copy}`);
-      return [stray, chosen];
+      let chosen = placement(extra, stem, /^[a-z\d-]+$/.test(stem) ? stem : long);
+      if (rivals.get(`${kind}/${stem}`)?.length !== 1 || !isFree(extra, chosen)) chosen = placement(extra, long, long);
+      for (let copy = 2; !isFree(extra, chosen); copy++)
+        chosen = placement(extra, `${long}-${copy}`, `${long}-${copy}`);
+      return [extra, chosen];
     }),
   );
 }
@@ -155,10 +155,10 @@ async function place({ settings }: ProjectRun, strays: readonly Stray[]): Promis
 async function draft(
   { reader: { vra } }: ProjectRun,
   { directory }: Snapshot,
-  stray: Stray,
+  extra: Undeclared,
   placement: Placement,
 ): Promise<Draft> {
-  const { kind, object, live } = stray;
+  const { kind, object, live } = extra;
   const describe = async (): Promise<Parameters<typeof composeManifest>[2]> => {
     const described = (await kind.manifest?.describe?.(vra, live)) ?? { spec: live.spec };
     return { ...described, ...(await kind.files?.download(vra, { ...live, spec: described.spec })) };
@@ -170,6 +170,6 @@ async function draft(
   const { current = {}, notChecked } = await observe(vra, kind, declared, live);
   const named = directory.withNames(kind, current, declared.spec);
   const difference = compare({ kind, object, declared, goal: 'keep', live, current: named, notChecked });
-  if (!difference) return { ...composed, stray, path: placement.path };
+  if (!difference) return { ...composed, extra, path: placement.path };
   throw new VraformError('invalid', `a manifest cannot express its ${difference.changes[0]?.field ?? 'name'}`);
 }

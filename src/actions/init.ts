@@ -1,10 +1,10 @@
 import { mkdirSync, readdirSync, realpathSync } from 'node:fs';
 import { VraformError } from '../core/errors.js';
 import { kinds } from '../kinds/index.js';
-import { editorSchemas } from '../manifest/editor-schemas.js';
+import { createFile, isTaken, replaceFile, SCHEMA_FOLDER } from '../manifest/edit/writing.js';
 import { withFile } from '../manifest/files.js';
-import { PROJECT_FILE } from '../manifest/settings.js';
-import { createFile, isTaken, replaceFile, SCHEMA_FOLDER } from '../manifest/writing.js';
+import { PROJECT_FILE } from '../manifest/load/settings.js';
+import { editorSchemas } from '../manifest/schema/editor-schemas.js';
 
 const PROJECT = `# yaml-language-server: $schema=${SCHEMA_FOLDER}/project.json
 manifests: [manifests]

@@ -1,12 +1,12 @@
 import { type Diagnostic, VraformError } from '../core/errors.js';
 import type { Plan } from '../core/plan.js';
-import { runChecks } from '../engine/checks.js';
-import { findIntents, isDestructive } from '../engine/intents.js';
-import { makePlan } from '../engine/planner.js';
-import { survey } from '../engine/survey.js';
+import { runChecks } from '../engine/plan/checks.js';
+import { findIntents, isDestructive } from '../engine/plan/intents.js';
+import { makePlan } from '../engine/plan/planner.js';
+import { survey } from '../engine/read/survey.js';
 import { kinds } from '../kinds/index.js';
-import { loadManifests } from '../manifest/load.js';
-import { projectFileAbove } from '../manifest/settings.js';
+import { loadManifests } from '../manifest/load/manifests.js';
+import { projectFileAbove } from '../manifest/load/settings.js';
 import type { PlanOptions } from './options.js';
 import { checkTargets, interruptible, type ProjectRun, selectorOf, settingsOf, withProject } from './run.js';
 import { checkSecrets } from './secrets.js';
@@ -28,7 +28,7 @@ export async function planProject(run: ProjectRun, options: PlanOptions): Promis
   const snapshot = await survey(reader, kinds, objects, { ...run.scope, destroy: options.destroy });
   checkTargets(
     run,
-    snapshot.strays.filter((stray) => stray.owned).map((stray) => stray.object),
+    snapshot.undeclared.filter((extra) => extra.owned).map((extra) => extra.object),
   );
   const intents = findIntents(snapshot, rules.rotate);
   const checks = await runChecks(reader, kinds, snapshot, intents);

@@ -2,13 +2,13 @@ import { isCovered } from '../core/changes.js';
 import { type Diagnostic, isError, VraformError } from '../core/errors.js';
 import type { FieldChange } from '../core/plan.js';
 import type { PullResult } from '../core/results.js';
-import { compare, ignoredPaths } from '../engine/compare.js';
-import { reading } from '../engine/observe.js';
-import { findRenames } from '../engine/renames.js';
-import { diagnose, type Pair, type Stray } from '../engine/snapshot.js';
-import { survey } from '../engine/survey.js';
+import { compare, ignoredPaths } from '../engine/plan/compare.js';
+import { findRenames } from '../engine/plan/renames.js';
+import { reading } from '../engine/read/observe.js';
+import { diagnose, type Pair, type Undeclared } from '../engine/read/snapshot.js';
+import { survey } from '../engine/read/survey.js';
 import { kinds } from '../kinds/index.js';
-import { ProjectEditor } from '../manifest/project-editor.js';
+import { ProjectEditor } from '../manifest/edit/project-editor.js';
 import type { VraClient } from '../vra/client.js';
 import type { DriftOptions } from './options.js';
 import { checkTargets, interruptible, type ProjectRun, withProject } from './run.js';
@@ -48,7 +48,7 @@ async function draftEdits(run: ProjectRun, editor: ProjectEditor): Promise<Omit<
 
 function obstacleOf(
   { live, notChecked }: Pair,
-  lookalike: Stray | undefined,
+  lookalike: Undeclared | undefined,
 ): Pick<Diagnostic, 'message' | 'hint'> | undefined {
   if (live) {
     const detail = live.pending ?? notChecked;

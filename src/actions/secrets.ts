@@ -3,7 +3,7 @@ import { type Diagnostic, VraformError } from '../core/errors.js';
 import type { Plan, Step } from '../core/plan.js';
 import type { Redactor } from '../core/redactor.js';
 import { count } from '../core/text.js';
-import { checkSecretSource, readSecret } from '../manifest/secrets.js';
+import { checkSecretSource, readSecret } from '../manifest/load/secrets.js';
 import type { PlanOptions } from './options.js';
 
 /** Refuses a secret source that is not allowed. It reads no value, so a plan needs none. */

@@ -1,8 +1,8 @@
 import { type Diagnostic, isError, VraformError } from '../core/errors.js';
 import type { ValidationResult } from '../core/results.js';
 import { kinds } from '../kinds/index.js';
-import { loadManifests } from '../manifest/load.js';
-import { loadSettings } from '../manifest/settings.js';
+import { loadManifests } from '../manifest/load/manifests.js';
+import { loadSettings } from '../manifest/load/settings.js';
 import type { ProjectOptions } from './options.js';
 
 /** Checks a project offline. With no environment chosen, it checks each one that the project has. */

@@ -1,9 +1,9 @@
 import type { SchemaNode } from '../core/schema.js';
 import { kinds } from '../kinds/index.js';
 import type { Kind } from '../kinds/kind.js';
-import { editorSchemas, schemaFile } from '../manifest/editor-schemas.js';
-import { metadataSchema, projectSchema } from '../manifest/formats.js';
 import { applySchema, driftSchema, planSchema, validationSchema } from '../manifest/result-schemas.js';
+import { editorSchemas, schemaFile } from '../manifest/schema/editor-schemas.js';
+import { metadataSchema, projectSchema } from '../manifest/schema/formats.js';
 
 const INTRO = `# Manifest reference
 

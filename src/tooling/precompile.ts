@@ -2,9 +2,9 @@ import { Ajv } from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
 import type { Plugin } from 'esbuild';
 import { kinds } from '../kinds/index.js';
-import { AJV_OPTIONS } from '../manifest/ajv-options.js';
-import { manifestSchema, projectSchema } from '../manifest/formats.js';
 import { planSchema } from '../manifest/result-schemas.js';
+import { AJV_OPTIONS } from '../manifest/schema/ajv-options.js';
+import { manifestSchema, projectSchema } from '../manifest/schema/formats.js';
 
 /** Swaps the module that compiles schemas at run time for their compiled code, so the bundle starts without ajv. */
 export function precompiledValidators(): Plugin {
@@ -24,7 +24,7 @@ export function precompiledValidators(): Plugin {
   return {
     name: 'precompiled-validators',
     setup(build) {
-      build.onLoad({ filter: /[\\/]manifest[\\/]validators\.ts$/ }, () => ({ contents, loader: 'js' }));
+      build.onLoad({ filter: /[\\/]schema[\\/]validators\.ts$/ }, () => ({ contents, loader: 'js' }));
     },
   };
 }

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { sortByDependencies } from '../../src/engine/order.js';
+import { sortByDependencies } from '../../src/engine/plan/order.js';
 import { RAW_HEADER } from '../support/raw.js';
 import { externalProfile, isWrite, manifest, startRig, vsphere } from '../support/rig.js';
 

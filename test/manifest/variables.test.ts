@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { escapeVariables, Variables } from '../../src/manifest/variables.js';
+import { escapeVariables, Variables } from '../../src/manifest/load/variables.js';
 import { blueprint, liveItem } from '../support/content.js';
 import { findings, typed } from '../support/project.js';
 import { PATHS } from '../support/raw.js';

@@ -46,7 +46,7 @@ export function addShow(program: Command, terminal: Terminal): void {
 }
 
 export async function openPlan(file: string): Promise<Plan> {
-  const { readPlanFile } = await import('../../manifest/plan-file.js');
+  const { readPlanFile } = await import('../../manifest/load/plan-file.js');
   return readPlanFile(file);
 }
 

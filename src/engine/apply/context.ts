@@ -1,0 +1,118 @@
+import type { Path } from '../../core/changes.js';
+import { VraformError } from '../../core/errors.js';
+import type { JsonObject } from '../../core/json.js';
+import type { Plan, Step } from '../../core/plan.js';
+import { mapReferences, referableKinds, referencesIn } from '../../core/references.js';
+import type { Kind, Live } from '../../kinds/kind.js';
+import type { Moment } from '../../vra/cache.js';
+import { Directory } from '../read/directory.js';
+import { ambiguity, kindNamed, nameOf } from '../read/identity.js';
+import { observe } from '../read/observe.js';
+import type { Reader } from '../read/reader.js';
+import { listForNames, referencedKinds } from '../read/references.js';
+import { findUsers, type User } from '../read/users.js';
+
+/** Lets a plan's steps see the appliance as the planner saw it: the same names, the same spellings. */
+export class ApplyContext {
+  readonly reader: Reader;
+  readonly kinds: readonly Kind[];
+  readonly #plan: Plan;
+  readonly #directory = new Directory();
+  readonly #began: Moment;
+  readonly #addressById: ReadonlyMap<string, string>;
+
+  constructor(reader: Reader, kinds: readonly Kind[], plan: Plan) {
+    this.reader = reader;
+    this.kinds = kinds;
+    this.#plan = plan;
+    this.#began = reader.vra.cache.now();
+    this.#addressById = new Map(plan.steps.map((step) => [`${step.kind}/${step.id}`, step.address]));
+  }
+
+  kindOf(step: Step): Kind {
+    return kindNamed(this.kinds, step.kind);
+  }
+
+  /** The live side of the step's diff, as it is now. */
+  async view(step: Step, live: Live | undefined): Promise<JsonObject | undefined> {
+    const kind = this.kindOf(step);
+    const { name, after: spec, attachment } = step;
+    const current = spec
+      ? (await observe(this.reader.vra, kind, { name, spec, attachment }, live)).current
+      : live?.spec;
+    if (!current) return undefined;
+    await this.#load(kind, current);
+    return this.#directory.withNames(kind, current, spec);
+  }
+
+  /** The live object with the step's identity. Pass a new reader to look afresh. */
+  async namesake(step: Step, reader: Reader, name = step.name): Promise<Live | undefined> {
+    const kind = this.kindOf(step);
+    const lives = await reader.named(kind, name, step.after ?? step.before ?? {});
+    if (lives.length < 2) return lives[0] && reader.complete(kind, lives[0]);
+    const { message, hint } = ambiguity(lives);
+    throw new VraformError('stale', message, { hint });
+  }
+
+  /** `spec` with each reference as `{ id, name }`. */
+  async bind(kind: Kind, spec: JsonObject): Promise<JsonObject> {
+    await this.#load(kind, spec);
+    return mapReferences(kind.schema, spec, (reference) => {
+      const entry = this.#directory.resolve(reference);
+      if (entry?.id !== undefined) return { id: entry.id, name: entry.name };
+      if (typeof reference.ref !== 'string') return reference.ref;
+      const { message, hint } = this.#directory.explain(reference);
+      throw new VraformError('stale', message, { hint });
+    });
+  }
+
+  async idFinder(kind: Kind, spec: JsonObject): Promise<(path: Path) => string | undefined> {
+    await this.#load(kind, spec);
+    return (path) => this.#directory.idAt(kind, spec, path);
+  }
+
+  /** Why names in the step lead nowhere, now that the plan's own creates are discounted. */
+  async brokenReferences(step: Step): Promise<string[]> {
+    const kind = this.kindOf(step);
+    await this.#load(kind, step.after ?? {});
+    const created = (name: string, ref: unknown): boolean =>
+      this.#plan.steps.some((each) => each.kind === name && each.name === ref && each.action !== 'delete');
+    return referencesIn(kind.schema, step.after ?? {})
+      .filter((each) => typeof each.ref === 'string' && !this.#directory.resolve(each) && !created(each.kind, each.ref))
+      .map((reference) => this.#directory.explain(reference).message);
+  }
+
+  /** Makes a written object known to the steps that reference it. */
+  async record(step: Step, id: string): Promise<void> {
+    const kind = this.kindOf(step);
+    if (!this.kinds.some((each) => referableKinds(each.schema).includes(kind.name))) return;
+    await this.#loadKind(kind);
+    const entry = { kind: step.kind, name: step.name, address: step.address, spec: step.after ?? {}, id };
+    this.#directory.add(entry, step.id);
+    this.#directory.add(entry);
+  }
+
+  /** Users of the step's object that the plan does not deal with first. */
+  async unplannedUsers(step: Step, reader: Reader): Promise<User[]> {
+    const usersOf = await findUsers(reader, this.kinds, new Set([step.kind]));
+    return usersOf(step.kind, step.id ?? '').filter(
+      (user) => !step.dependsOn.includes(this.#addressById.get(`${user.kind}/${user.id}`) ?? ''),
+    );
+  }
+
+  async #load(kind: Kind, spec: JsonObject): Promise<void> {
+    await Promise.all(referencedKinds(this.kinds, kind, spec).map((target) => this.#loadKind(target)));
+  }
+
+  #loadKind(kind: Kind): Promise<void> {
+    const load = async (): Promise<void> => {
+      const updates = this.#plan.steps.filter((step) => step.kind === kind.name && step.action !== 'delete');
+      const newNames = new Map(updates.map((step) => [step.id, step.name]));
+      for (const live of await listForNames(this.reader, kind)) {
+        const name = newNames.get(live.id) ?? live.name;
+        if (!live.foreign) this.#directory.add({ ...nameOf(kind, live), name, id: live.id, spec: live.spec });
+      }
+    };
+    return this.reader.vra.cache.read(`directory/${kind.name}`, this.#began, load);
+  }
+}

@@ -1,0 +1,168 @@
+import { valueAt } from '../../core/changes.js';
+import { type Diagnostic, isError, VraformError } from '../../core/errors.js';
+import { type JsonObject, sameJson } from '../../core/json.js';
+import { normalize } from '../../core/normal-form.js';
+import type { FieldChange, Plan, Step } from '../../core/plan.js';
+import { count, someOf } from '../../core/text.js';
+import type { Live, Problem } from '../../kinds/kind.js';
+import { occupiedProblem } from '../plan/guards.js';
+import { sortByDependencies } from '../plan/order.js';
+import { patchBetween } from '../plan/planner.js';
+import { reading } from '../read/observe.js';
+import type { ApplyContext } from './context.js';
+import { describeDifferences, describeNewName, differences, editsBeforeRemoval, foreignEdits } from './differences.js';
+
+/** The ids of objects that a step was to create and that an earlier run of the same plan has created already. */
+export type Resumed = ReadonlyMap<Step, string>;
+
+interface StepState {
+  readonly stale?: string;
+  readonly createdId?: string;
+  /** The object that the step still has to update or remove. */
+  readonly live?: Live;
+  readonly finished?: boolean;
+}
+
+/** Refuses a plan file that was edited: the patch is what was reviewed, and `before` and `after` are what runs. */
+export function checkIntegrity({ steps }: Plan): void {
+  const byAddress = new Map(steps.map((step) => [step.address, step]));
+  const { cycles } = sortByDependencies(steps, (step) => step.dependsOn.flatMap((each) => byAddress.get(each) ?? []));
+  const isWhole = (step: Step): boolean =>
+    byAddress.get(step.address) === step &&
+    step.dependsOn.every((address) => byAddress.has(address)) &&
+    (step.action === 'create' || (step.id !== undefined && step.before !== undefined)) &&
+    (step.action === 'delete' || (step.after !== undefined && samePatch(step, patchBetween(step.before, step.after))));
+  const damaged = cycles[0]?.[0] ?? steps.find((step) => !isWhole(step));
+  if (!damaged) return;
+  const hint = 'A plan cannot be edited. Change the manifests and plan again.';
+  throw new VraformError('invalid', `The plan is damaged at ${damaged.address}.`, { hint });
+}
+
+function samePatch({ patch }: Step, expected: Step['patch']): boolean {
+  const byPath = (operations: Step['patch']): JsonObject =>
+    Object.fromEntries(operations.map((each) => [each.path, { ...each }]));
+  return sameJson(byPath(patch), byPath(expected));
+}
+
+/** Checks, before the first write, that every step still means what it meant when it was reviewed. */
+export async function verify(context: ApplyContext, plan: Plan): Promise<Resumed> {
+  const provided = new Set(
+    plan.steps.flatMap(
+      (step) => (step.after && context.kindOf(step).dependencies?.tags?.({ ...step, spec: step.after }).provides) ?? [],
+    ),
+  );
+  const resumed = new Map<Step, string>();
+  const check = async (step: Step): Promise<Problem[]> => {
+    const state = await stateOf(context, step);
+    if (state.createdId !== undefined) resumed.set(step, state.createdId);
+    if (state.stale) return [{ severity: 'error', message: `Since the plan was made, ${state.stale}.` }];
+    if (state.finished || state.createdId !== undefined) return [];
+    return [
+      ...(await removalProblems(context, step, state.live)),
+      ...(await writeProblems(context, step, state.live, provided)),
+    ];
+  };
+  const found = await Promise.all(
+    plan.steps.map(async (step): Promise<Diagnostic[]> => {
+      const problems = await reading(context.kindOf(step), `check ${step.address}`, check(step)).catch(asProblem);
+      return problems.filter(isError).map(({ severity, message, hint }) => ({
+        severity,
+        message: context.reader.vra.redactor.redact(message),
+        hint,
+        address: step.address,
+        location: step.location,
+      }));
+    }),
+  );
+  const diagnostics = found.flat();
+  if (diagnostics.length === 0) return resumed;
+  const message = `The plan is stale: ${count(diagnostics.length, 'difference')}. Nothing was changed.`;
+  throw new VraformError('stale', message, { diagnostics, hint: 'Make a new plan and review it.' });
+}
+
+function asProblem(error: unknown): Problem[] {
+  if (!(error instanceof VraformError) || error.code !== 'stale') throw error;
+  return [{ severity: 'error', message: error.message, hint: error.hint }];
+}
+
+async function stateOf(context: ApplyContext, step: Step): Promise<StepState> {
+  const { reader } = context;
+  const kind = context.kindOf(step);
+  const namesake = await context.namesake(step, reader);
+  const live = namesake?.id === step.id || !step.id ? namesake : await reader.read(kind, step.id, 'compare');
+
+  if (step.action === 'create' || (step.action === 'replace' && !live)) return stateOfCreate(context, step, namesake);
+  if (step.action === 'delete' && live?.implied) return { finished: true };
+  if (step.action === 'delete' && !live) {
+    return namesake ? { stale: `it was replaced by another object (id ${namesake.id})` } : { finished: true };
+  }
+  const subject = live ?? (kind.multiStep?.rewritesRecord ? namesake : undefined);
+  if (!subject)
+    return kind.multiStep?.rewritesRecord ? stateOfCreate(context, step, undefined) : { stale: 'it has vanished' };
+  if (namesake && namesake.id !== subject.id) return { stale: `another object (id ${namesake.id}) has taken its name` };
+
+  const current = (await context.view(step, subject)) ?? {};
+  const edits =
+    step.action === 'update' ? foreignEdits(kind, step, current, step.after) : editsBeforeRemoval(kind, step, current);
+  const stale =
+    edits.length > 0 ? `it has changed: ${describeDifferences(edits)}` : describeNewName(step, subject.name);
+  const finished =
+    step.action === 'update' &&
+    subject.name === step.name &&
+    differences(kind, step, step.after ?? {}, current).length === 0;
+  return { stale, live: subject, finished };
+}
+
+async function stateOfCreate(context: ApplyContext, step: Step, namesake: Live | undefined): Promise<StepState> {
+  const kind = context.kindOf(step);
+  const current = await context.view(step, namesake);
+  if (!namesake) {
+    const edits = current && step.action === 'create' ? foreignEdits(kind, step, current, step.after) : [];
+    return edits.length > 0 ? { stale: `what it overwrites has changed: ${describeDifferences(edits)}` } : {};
+  }
+  const found = differences(kind, step, step.after ?? {}, current ?? {});
+  // A create that was cut short lacks some of what it was to set, or has a value that the server picks at first.
+  const isUnfinished = ({ path, after }: FieldChange): boolean =>
+    sameJson(after, valueAt(kind.schema, step.before ?? normalize(kind.schema, {}), path)) ||
+    (kind.multiStep?.setLast?.includes(path[0] ?? '') ?? false);
+  const ours = namesake.pending !== undefined || found.every((each) => kind.multiStep && isUnfinished(each));
+  if (ours) return { createdId: namesake.id };
+  return { stale: `an object of this name has appeared, in which ${describeDifferences(found)}` };
+}
+
+async function removalProblems(context: ApplyContext, step: Step, live: Live | undefined): Promise<Problem[]> {
+  if (!live || step.action === 'update') return [];
+  const users = await context.unplannedUsers(step, context.reader);
+  const problems = (await context.kindOf(step).preflight?.(context.reader.vra, { action: 'delete', live })) ?? [];
+  if (users.length > 0) {
+    const message = `Since the plan was made, ${someOf(users.map((user) => user.label))} has begun to use it.`;
+    problems.push({ severity: 'error', message });
+  }
+  // With earlier steps, the object is looked at again once they have had their chance to free it.
+  if (live.occupied && step.dependsOn.length === 0) problems.push(occupiedProblem(step.action, live.occupied));
+  return problems;
+}
+
+async function writeProblems(
+  context: ApplyContext,
+  step: Step,
+  live: Live | undefined,
+  provided: ReadonlySet<string>,
+): Promise<Problem[]> {
+  const { name, after: spec, attachment, changes } = step;
+  if (!spec) return [];
+  const kind = context.kindOf(step);
+  const broken = await context.brokenReferences(step);
+  const problems = await kind.preflight?.(context.reader.vra, {
+    action: step.action === 'update' ? 'update' : 'create',
+    name,
+    spec,
+    attachment,
+    changes,
+    live: step.action === 'update' ? live : undefined,
+    secrets: Object.keys(step.secrets ?? {}),
+    isProvided: (tag) => provided.has(tag),
+    idOf: await context.idFinder(kind, spec),
+  });
+  return [...broken.map((message): Problem => ({ severity: 'error', message })), ...(problems ?? [])];
+}

@@ -1,0 +1,238 @@
+import { applyChanges, diffSpecs, valueAt } from '../../core/changes.js';
+import { VraformError } from '../../core/errors.js';
+import { type JsonObject, sameJson } from '../../core/json.js';
+import type { FieldChange, Step } from '../../core/plan.js';
+import type { StepStatus } from '../../core/results.js';
+import { quote, someOf } from '../../core/text.js';
+import type { Kind, Live, Run, Written } from '../../kinds/kind.js';
+import type { VraClient } from '../../vra/client.js';
+import { RequestError } from '../../vra/errors.js';
+import { occupiedProblem } from '../plan/guards.js';
+import type { Reader } from '../read/reader.js';
+import type { ApplyContext } from './context.js';
+import { describeDifferences, describeNewName, differences, editsBeforeRemoval } from './differences.js';
+
+export interface Verdict {
+  readonly status: StepStatus;
+  readonly message?: string;
+  readonly hint?: string;
+}
+
+const WRITE_ATTEMPTS = 4;
+const LOOKS_AFTER = { lost: 2, running: 4 };
+const DONE: Verdict = { status: 'done' };
+const ALREADY_DONE: Verdict = { status: 'done', message: 'It was already so.' };
+const REPLAN = 'Plan again to see where things stand.';
+
+/** Ends a step from any depth with a status other than `failed`. */
+class Stop extends Error {
+  readonly verdict: Verdict;
+
+  constructor(verdict: Verdict) {
+    super(verdict.message);
+    this.verdict = verdict;
+  }
+}
+
+/** Carries out one step: look, write, read back. After a lost answer it always looks before it writes again. */
+export class StepRunner {
+  readonly #context: ApplyContext;
+  readonly #step: Step;
+  readonly #kind: Kind;
+  readonly #vra: VraClient;
+  readonly #secrets: Readonly<Record<string, string>>;
+  readonly #run: Run;
+  #writes = 0;
+  /** A write has gone out whose effect has not been seen yet. */
+  #unconfirmed = false;
+
+  constructor(context: ApplyContext, step: Step, secrets: Readonly<Record<string, string>>, run: Run) {
+    this.#context = context;
+    this.#step = step;
+    this.#kind = context.kindOf(step);
+    this.#vra = context.reader.vra;
+    this.#secrets = secrets;
+    this.#run = run;
+  }
+
+  /** `createdId`: an earlier run of the same plan created the object already. */
+  async run(createdId: string | undefined): Promise<Verdict> {
+    const { action, id = '' } = this.#step;
+    try {
+      if (createdId !== undefined) await this.#update(createdId);
+      else if (action === 'update') await this.#update(id);
+      else {
+        if (action !== 'create') await this.#remove(id);
+        if (action !== 'delete') await this.#create();
+      }
+      return this.#writes > 0 ? DONE : ALREADY_DONE;
+    } catch (error) {
+      if (error instanceof Stop) return error.verdict;
+      if (!(error instanceof VraformError)) throw error;
+      if (this.#unconfirmed && error instanceof RequestError) {
+        return { status: 'unknown', message: `It was sent but could not be read back: ${error.message}`, hint: REPLAN };
+      }
+      const forbidden = error instanceof RequestError && error.status === 403;
+      return {
+        status: 'failed',
+        message: error.message,
+        hint: forbidden ? `This takes the ${this.#kind.api.role} role.` : error.hint,
+      };
+    }
+  }
+
+  async #create(): Promise<void> {
+    const { name, after = {}, attachment, changes } = this.#step;
+    const spec = await this.#context.bind(this.#kind, after);
+    const write = { ...this.#run, name, spec, attachment, changes, secrets: this.#secrets };
+    for (let attempt = 1; ; attempt++) {
+      const result = await this.#write(() => this.#kind.api.create(this.#vra, write));
+      if (!(result instanceof RequestError)) return this.#readBack(result.id, after);
+      if (result.outcome === 'refused') throw result;
+      const found = await this.#lookUpLostCreate(result);
+      if (found) return this.#kind.multiStep ? this.#update(found.id) : this.#readBack(found.id, after);
+      if (result.outcome === 'running') {
+        // The appliance may yet finish it, and names need not be unique, so a second request could make a twin.
+        const hint = 'Give the appliance time to finish, then plan again.';
+        throw new Stop({ status: 'unknown', message: `${result.message}. The object has not appeared so far.`, hint });
+      }
+      this.#unconfirmed = false;
+      if (attempt === WRITE_ATTEMPTS) throw result;
+    }
+  }
+
+  async #lookUpLostCreate(error: RequestError): Promise<Live | undefined> {
+    const looks = error.outcome === 'running' ? LOOKS_AFTER.running : LOOKS_AFTER.lost;
+    for (let look = 1; look <= looks; look++) {
+      await this.#vra.pause(look, error);
+      const found = await this.#findAfresh();
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  async #update(knownId: string): Promise<void> {
+    const { name, attachment } = this.#step;
+    let id = knownId;
+    let failure: RequestError | undefined;
+    for (let attempt = 1; ; attempt++) {
+      const live =
+        (await this.#read(id, 'write')) ??
+        (this.#kind.multiStep?.rewritesRecord ? await this.#findAfresh() : undefined);
+      if (!live && this.#kind.multiStep?.rewritesRecord) return this.#create();
+      if (!live) throw this.#conflict('it has vanished');
+      if (live.pending) throw new Stop({ status: 'pending', message: live.pending });
+      id = live.id;
+      const current = (await this.#context.view(this.#step, live)) ?? {};
+      this.#unconfirmed = false;
+      const { target, changes } = this.#rebase(live, current);
+      if (changes.length === 0 && live.name === name && !this.#step.rotate) return this.#context.record(this.#step, id);
+      if (failure && attempt > WRITE_ATTEMPTS) throw failure;
+
+      const spec = await this.#context.bind(this.#kind, target);
+      const write = { ...this.#run, name, spec, attachment, changes, secrets: this.#secrets };
+      const result = await this.#write(() => this.#kind.api.update(this.#vra, live, write));
+      if (!(result instanceof RequestError)) return this.#readBack(result.id ?? id, target);
+      failure = result;
+      await this.#vra.pause(attempt, result);
+    }
+  }
+
+  /** Lays the planned changes over what is live now. Other people's edits to other fields stay. */
+  #rebase(live: Live, current: JsonObject): { target: JsonObject; changes: FieldChange[] } {
+    const { schema } = this.#kind;
+    const { action, before = {}, after = {} } = this.#step;
+    const renamed = describeNewName(this.#step, live.name);
+    if (renamed ?? live.inexpressible) throw this.#conflict(renamed ?? live.inexpressible ?? '');
+    // An object that this plan has just created has no edits of others to respect.
+    const planned =
+      action === 'update' ? diffSpecs(schema, before, after) : differences(this.#kind, this.#step, current, after);
+    const open = planned.filter((change) => !sameJson(valueAt(schema, current, change.path), change.after));
+    const target = applyChanges(schema, current, open);
+    const conflicts = open.flatMap((change) => {
+      const found = valueAt(schema, current, change.path);
+      const fits = sameJson(found, change.before) && sameJson(valueAt(schema, target, change.path), change.after);
+      return fits ? [] : [{ ...change, after: found }];
+    });
+    if (conflicts.length > 0) throw this.#conflict(describeDifferences(conflicts));
+    return { target, changes: open };
+  }
+
+  async #remove(id: string): Promise<void> {
+    let result: Written | RequestError | undefined;
+    for (let attempt = 1; ; attempt++) {
+      const fresh = this.#context.reader.afresh();
+      const live = await this.#read(id, 'compare');
+      this.#unconfirmed = false;
+      if (!live || live.implied) return;
+      if (result instanceof RequestError && attempt > WRITE_ATTEMPTS) throw result;
+      if (result && !(result instanceof RequestError)) {
+        throw new VraformError('appliance', 'The appliance accepted the delete, but the object is still there.');
+      }
+      await this.#checkRemovable(live, fresh);
+      result = await this.#write(() => this.#kind.api.remove(this.#vra, live, this.#run));
+      if (result instanceof RequestError) await this.#vra.pause(attempt, result);
+    }
+  }
+
+  async #checkRemovable(live: Live, fresh: Reader): Promise<void> {
+    const edits = editsBeforeRemoval(this.#kind, this.#step, (await this.#context.view(this.#step, live)) ?? {});
+    const change = edits.length > 0 ? describeDifferences(edits) : describeNewName(this.#step, live.name);
+    if (change) throw this.#conflict(change);
+    const users = await this.#context.unplannedUsers(this.#step, fresh);
+    if (users.length > 0) throw this.#conflict(`${someOf(users.map((user) => user.label))} has begun to use it`);
+    if (live.occupied) {
+      const { message, hint } = occupiedProblem(this.#step.action, live.occupied);
+      throw new VraformError('refused', message, { hint });
+    }
+  }
+
+  async #readBack(id: string | undefined, expected: JsonObject): Promise<void> {
+    const live = (id === undefined ? undefined : await this.#read(id, 'compare')) ?? (await this.#findAfresh());
+    if (!live)
+      throw new VraformError('appliance', 'The appliance accepted it, but it cannot be found.', { hint: REPLAN });
+    await this.#context.record(this.#step, live.id);
+    if (live.pending) throw new Stop({ status: 'pending', message: live.pending });
+    const current = (await this.#context.view(this.#step, live)) ?? {};
+    const lost = differences(this.#kind, this.#step, expected, current);
+    const name =
+      live.name === this.#step.name ? [] : [`the name is ${quote(live.name)}, not ${quote(this.#step.name)}`];
+    if (lost.length + name.length === 0) return;
+    const found = [...name, describeDifferences(lost)].filter(Boolean).join(', ');
+    throw new VraformError('appliance', `It was written, but not all of it stuck: ${found}.`, {
+      hint: 'The appliance ignored or changed these values. Match the manifest to it, or list them under metadata.ignore.',
+    });
+  }
+
+  /** Returns the error, in place of throwing it, when a fresh look may show that it is safe to try again. */
+  async #write(send: () => Promise<Written>): Promise<Written | RequestError> {
+    // A replace that has deleted its object goes on to create the new one.
+    if (this.#run.signal.aborted && this.#writes === 0) throw new Stop({ status: 'skipped', message: 'Interrupted.' });
+    this.#writes++;
+    let written: Written;
+    try {
+      written = await send();
+    } catch (error) {
+      if (!(error instanceof RequestError) || (error.outcome === 'refused' && error.status !== 409)) throw error;
+      this.#unconfirmed = error.outcome === 'lost' || error.outcome === 'running';
+      return error;
+    }
+    if (written.pending) throw new Stop({ status: 'pending', message: written.pending });
+    this.#unconfirmed = true;
+    return written;
+  }
+
+  #read(id: string, purpose: 'compare' | 'write'): Promise<Live | undefined> {
+    return this.#context.reader.read(this.#kind, id, purpose);
+  }
+
+  #findAfresh(): Promise<Live | undefined> {
+    return this.#context.namesake(this.#step, this.#context.reader.afresh());
+  }
+
+  #conflict(what: string): VraformError {
+    return new VraformError('stale', `It was left alone, because it changed after the plan was made: ${what}.`, {
+      hint: REPLAN,
+    });
+  }
+}

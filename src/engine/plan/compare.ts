@@ -1,0 +1,44 @@
+import { applyChanges, diffSpecs, isCovered, type Path } from '../../core/changes.js';
+import type { JsonObject } from '../../core/json.js';
+import { normalize } from '../../core/normal-form.js';
+import type { FieldChange } from '../../core/plan.js';
+import type { Declared } from '../../core/project.js';
+import type { Kind } from '../../kinds/kind.js';
+import type { Pair } from '../read/snapshot.js';
+
+export interface Difference {
+  readonly action: 'create' | 'update' | 'replace';
+  readonly after: JsonObject;
+  readonly changes: readonly FieldChange[];
+  readonly previousName?: string;
+  readonly replacedFor?: readonly string[];
+}
+
+/**
+ * What it takes to make a live object match its manifest, or undefined if nothing. This is the one comparison:
+ * plan, drift and pull all use it. `force` asks for an update even so.
+ */
+export function compare({ kind, declared, goal, live, current }: Pair, force = false): Difference | undefined {
+  const { schema } = kind;
+  if (!live || !current) {
+    const changes = diffSpecs(schema, current ?? normalize(schema, {}), declared.spec);
+    const additions = changes.map(({ before, ...change }) => (current ? { ...change, before } : change));
+    return { action: 'create', after: declared.spec, changes: additions };
+  }
+  const previousName = live.name === declared.name ? undefined : live.name;
+  const all = goal === 'dependency' ? [] : diffSpecs(schema, current, declared.spec);
+  const changes = all.filter(({ path }) => !isCovered(path, ignoredPaths(kind, declared)));
+  if (changes.length === 0 && previousName === undefined && !force) return undefined;
+
+  const replacedFor = (kind.lifecycle?.replaceOn ?? []).filter((field) =>
+    changes.some(({ path }) => path[0] === field),
+  );
+  // A replace creates, and a create sets even the ignored fields.
+  if (replacedFor.length > 0)
+    return { action: 'replace', after: declared.spec, changes: all, previousName, replacedFor };
+  return { action: 'update', after: applyChanges(schema, current, changes), changes, previousName };
+}
+
+export function ignoredPaths({ files }: Kind, { ignore }: Declared): Path[] {
+  return ignore.map(([field = '', ...rest]) => [field === files?.field ? files.comparedAs : field, ...rest]);
+}

@@ -1,0 +1,40 @@
+import type { Step } from '../../core/plan.js';
+import type { Selector } from '../../core/selector.js';
+import type { Pair, Snapshot, Undeclared } from '../read/snapshot.js';
+import { compare, type Difference } from './compare.js';
+
+/** A step in the making, which still knows the objects that it came from. */
+export type Intent = WriteIntent | DeleteIntent;
+
+export interface WriteIntent extends Difference {
+  readonly subject: Pair;
+  readonly rotate: boolean;
+}
+
+export interface DeleteIntent {
+  readonly action: 'delete';
+  readonly subject: Pair | Undeclared;
+  readonly reason: NonNullable<Step['reason']>;
+}
+
+export function findIntents({ pairs, undeclared }: Snapshot, rotation: Selector): Intent[] {
+  const declared = pairs.flatMap((subject): Intent[] => {
+    const { goal, live, declared } = subject;
+    if (goal === 'remove')
+      return live ? [{ action: 'delete', subject, reason: declared.absent ? 'absent' : 'destroy' }] : [];
+    if (live?.pending || live?.inexpressible) return [];
+    const rotate = goal === 'keep' && live !== undefined && isRotated(subject, rotation);
+    const difference = compare(subject, rotate);
+    return difference ? [{ ...difference, subject, rotate }] : [];
+  });
+  const owned = undeclared.filter((extra) => extra.owned);
+  return [...declared, ...owned.map((subject): Intent => ({ action: 'delete', subject, reason: 'owned' }))];
+}
+
+export function isRotated({ declared }: Pair, rotation: Selector): boolean {
+  return rotation.matches(declared.kind, declared.name) && Object.keys(declared.secrets).length > 0;
+}
+
+export function isDestructive({ action }: Pick<Step, 'action'>): boolean {
+  return action === 'delete' || action === 'replace';
+}

@@ -1,0 +1,136 @@
+import jsonPatch from 'fast-json-patch';
+import { type Diagnostic, isError, VraformError } from '../../core/errors.js';
+import { compareText, type JsonObject } from '../../core/json.js';
+import type { Action, Note, ObjectName, PatchOperation, Plan, Step } from '../../core/plan.js';
+import { count } from '../../core/text.js';
+import type { Kind } from '../../kinds/kind.js';
+import { type Checks, diagnose, type Pair, type Snapshot } from '../read/snapshot.js';
+import { ignoredPaths } from './compare.js';
+import { findDependencies } from './dependencies.js';
+import { guard, type Rules } from './guards.js';
+import type { Intent } from './intents.js';
+import { sortByDependencies } from './order.js';
+
+export interface PlanInput {
+  readonly kinds: readonly Kind[];
+  readonly snapshot: Snapshot;
+  readonly intents: readonly Intent[];
+  readonly checks: Checks;
+  readonly rules: Rules;
+  readonly environment: string | undefined;
+  /** Warnings about the manifests, to be carried in the plan. */
+  readonly warnings: readonly Diagnostic[];
+}
+
+/** Pure: the same input gives the same plan. Throws, with every reason at once, when the plan must not run. */
+export function makePlan({ kinds, snapshot, intents, checks, rules, environment, warnings }: PlanInput): Plan {
+  const dependencies = findDependencies(intents, snapshot.directory, checks.usersOf);
+  const { sorted, cycles } = sortByDependencies(inListingOrder(kinds, intents), dependencies.of);
+  const diagnostics = [
+    ...warnings,
+    ...snapshot.diagnostics,
+    ...dependencies.diagnostics,
+    ...[...checks.problems].flatMap(([subject, problems]) => problems.map((problem) => diagnose(subject, problem))),
+    ...cycles.flatMap(cycleError),
+    ...guard(snapshot, intents, dependencies, rules),
+  ];
+  const errors = diagnostics.filter(isError).length;
+  if (errors > 0) {
+    throw new VraformError('refused', `No plan was made: ${count(errors, 'error')}. Nothing was changed.`, {
+      diagnostics,
+    });
+  }
+
+  const steps = sorted.map((intent) => toStep(intent, [...dependencies.of(intent)]));
+  const changing = new Set(intents.map((intent) => intent.subject));
+  const kept = snapshot.pairs.filter((pair) => pair.goal === 'keep');
+  const notChecked = notes(kept, (pair) => pair.notChecked);
+  const pending = notes(kept, (pair) => pair.live?.pending);
+  const undeclared = byAddress(snapshot.undeclared.filter((extra) => !extra.owned).map((extra) => extra.object));
+  const total = (action: Action): number => steps.filter((step) => step.action === action).length;
+  const plan: Plan = {
+    formatVersion: 1,
+    url: snapshot.url,
+    tenant: snapshot.tenant,
+    environment,
+    summary: {
+      create: total('create'),
+      update: total('update'),
+      replace: total('replace'),
+      delete: total('delete'),
+      unchanged: kept.filter((pair) => !changing.has(pair) && !pair.notChecked && !pair.live?.pending).length,
+      notChecked: notChecked.length,
+      pending: pending.length,
+      undeclared: undeclared.length,
+    },
+    steps,
+    warnings: diagnostics,
+    notChecked,
+    pending,
+    undeclared,
+  };
+  // What a caller holds is then exactly what a saved plan would give back.
+  return JSON.parse(JSON.stringify(plan)) as Plan;
+}
+
+export function patchBetween(before: JsonObject | undefined, after: JsonObject): PatchOperation[] {
+  return jsonPatch.compare(before ?? {}, after) as PatchOperation[];
+}
+
+export function byAddress<T extends ObjectName>(objects: T[]): T[] {
+  return objects.sort((a, b) => compareText(a.address, b.address));
+}
+
+function inListingOrder(kinds: readonly Kind[], intents: readonly Intent[]): Intent[] {
+  const rank = ({ action, subject }: Intent): number => {
+    const position = kinds.indexOf(subject.kind);
+    return action === 'delete' ? 2 * kinds.length - position : position;
+  };
+  return intents.toSorted(
+    (a, b) => rank(a) - rank(b) || compareText(a.subject.object.address, b.subject.object.address),
+  );
+}
+
+function cycleError(cycle: readonly Intent[]): Diagnostic[] {
+  const message = `These depend on each other: ${cycle.map(({ subject }) => subject.object.address).join(' -> ')}.`;
+  const hint = 'Move what they share into one object, or make the change in two runs.';
+  return cycle.slice(0, 1).map(({ subject }) => diagnose(subject, { severity: 'error', message, hint }));
+}
+
+function notes(pairs: readonly Pair[], detailOf: (pair: Pair) => string | undefined): Note[] {
+  return byAddress(
+    pairs.flatMap((pair) => {
+      const detail = detailOf(pair);
+      return detail ? [{ ...pair.object, detail }] : [];
+    }),
+  );
+}
+
+function toStep(intent: Intent, dependencies: readonly Intent[]): Step {
+  const { subject } = intent;
+  const { file, line, column } = 'declared' in subject ? subject.declared.locate() : {};
+  const common = {
+    action: intent.action,
+    ...subject.object,
+    id: subject.live?.id,
+    previousName: subject.live && subject.live.name !== subject.object.name ? subject.live.name : undefined,
+    dependsOn: dependencies.map((dependency) => dependency.subject.object.address).sort(compareText),
+    modifiedAt: subject.live?.modifiedAt,
+    location: file && line && column ? { file, line, column } : undefined,
+    before: subject.current,
+  };
+  if (intent.action === 'delete') return { ...common, reason: intent.reason, patch: [], changes: [] };
+  const { secrets, attachment } = intent.subject.declared;
+  const ignore = ignoredPaths(subject.kind, intent.subject.declared);
+  return {
+    ...common,
+    after: intent.after,
+    patch: patchBetween(subject.current, intent.after),
+    changes: intent.changes,
+    replacedFor: intent.replacedFor,
+    ignore: ignore.length > 0 ? ignore : undefined,
+    secrets: Object.keys(secrets).length > 0 ? secrets : undefined,
+    rotate: intent.rotate || undefined,
+    attachment,
+  };
+}

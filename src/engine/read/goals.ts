@@ -1,0 +1,51 @@
+import { groupBy } from '../../core/json.js';
+import type { Declared } from '../../core/project.js';
+import { refName } from '../../core/ref.js';
+import { referencesIn } from '../../core/references.js';
+import type { Selector } from '../../core/selector.js';
+import type { Kind } from '../../kinds/kind.js';
+import { kindNamed } from './identity.js';
+import type { Goal } from './snapshot.js';
+
+export interface Scope {
+  readonly owns: Selector;
+  /** Undefined: everything. */
+  readonly targets?: Selector;
+  readonly destroy?: boolean;
+}
+
+/** What the run is to do about each declared object. Those that it must leave out get no goal. */
+export function assignGoals(kinds: readonly Kind[], objects: readonly Declared[], scope: Scope): Map<Declared, Goal> {
+  const goals = new Map<Declared, Goal>();
+  for (const declared of objects) {
+    const names = [declared.name, ...declared.previousNames];
+    if (scope.targets && !names.some((name) => scope.targets?.matches(declared.kind, name))) continue;
+    if (declared.absent) goals.set(declared, 'remove');
+    else if (!scope.destroy) goals.set(declared, 'keep');
+    else if (!kindNamed(kinds, declared.kind).lifecycle?.deletedOnlyWhenAbsent) goals.set(declared, 'remove');
+  }
+  if (scope.targets) addDependencies(kinds, objects, goals);
+  return goals;
+}
+
+function addDependencies(kinds: readonly Kind[], objects: readonly Declared[], goals: Map<Declared, Goal>): void {
+  const offers = objects
+    .filter((declared) => !declared.absent)
+    .flatMap((declared) => {
+      const { provides = [] } = kindNamed(kinds, declared.kind).dependencies?.tags?.(declared) ?? {};
+      return [`${declared.kind}/${declared.name}`, ...provides].map((offer) => ({ offer, declared }));
+    });
+  const providers = groupBy(offers, ({ offer }) => offer);
+  // A Map's iterator also visits what is added on the way, which makes this transitive.
+  for (const [{ kind: kindName, spec, name, attachment }, goal] of goals) {
+    if (goal === 'remove') continue;
+    const kind = kindNamed(kinds, kindName);
+    const referenced = referencesIn(kind.schema, spec).flatMap(({ kind: target, ref, only }) =>
+      (providers.get(`${target}/${refName(ref)}`) ?? []).filter(({ declared }) => only?.fits(declared.spec) ?? true),
+    );
+    const tagged = (kind.dependencies?.tags?.({ spec, name, attachment }).needs ?? []).flatMap(
+      (tag) => providers.get(tag) ?? [],
+    );
+    for (const { declared } of [...referenced, ...tagged]) if (!goals.has(declared)) goals.set(declared, 'dependency');
+  }
+}

@@ -1,0 +1,54 @@
+import { VraformError } from '../../core/errors.js';
+import { groupBy, isRecord, type JsonObject } from '../../core/json.js';
+import type { ObjectName } from '../../core/plan.js';
+import type { Declared } from '../../core/project.js';
+import { nearestHint, quote } from '../../core/text.js';
+import { identityFields, type Kind, type Live, sameIdentity } from '../../kinds/kind.js';
+
+export function kindNamed(kinds: readonly Kind[], name: string): Kind {
+  const kind = kinds.find((each) => each.name === name);
+  if (kind) return kind;
+  const names = kinds.map((each) => each.name);
+  throw new VraformError('invalid', `${quote(name)} is not a kind.`, { hint: nearestHint(name, names) });
+}
+
+/** Identity fields at their default stay out of the address, so that most addresses are just `Kind/name`. */
+export function nameOf(kind: Kind, { name, spec }: { name: string; spec: JsonObject }): ObjectName {
+  const scope = identityFields(kind).flatMap((field) => {
+    const value = spec[field];
+    if (value === undefined || value === kind.schema.properties?.[field]?.default) return [];
+    return [String(isRecord(value) ? (value.name ?? `id:${value.id}`) : value)];
+  });
+  return { kind: kind.name, name, address: `${kind.name}/${name}${scope.length > 0 ? ` (${scope.join(', ')})` : ''}` };
+}
+
+export interface Match {
+  /** More than one is an error: the engine never guesses. */
+  readonly candidates: readonly Live[];
+  /** Live objects under a previous name that are passed over, because the present name exists too. */
+  readonly superseded: readonly Live[];
+}
+
+/** Returns a function that finds a manifest's live object: by its name, or else by a previous one. */
+export function matcher(kind: Kind, lives: readonly Live[]): (declared: Declared) => Match {
+  const byName = groupBy(
+    lives.filter((live) => !live.foreign),
+    (live) => live.name,
+  );
+  return ({ name, previousNames, spec }) => {
+    const named = (each: string): Live[] =>
+      byName.get(each)?.filter((live) => sameIdentity(kind, spec, live.spec)) ?? [];
+    const current = named(name);
+    const previous = previousNames.flatMap(named);
+    return current.length > 0
+      ? { candidates: current, superseded: previous }
+      : { candidates: previous, superseded: [] };
+  };
+}
+
+export function ambiguity(lives: readonly Live[]): { message: string; hint: string } {
+  return {
+    message: `${lives.length} live objects have this identity: ids ${lives.map((live) => live.id).join(', ')}.`,
+    hint: 'Rename or delete all but one in the console. vraform does not guess.',
+  };
+}

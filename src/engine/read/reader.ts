@@ -1,0 +1,131 @@
+import { setImmediate as breathe } from 'node:timers/promises';
+import pLimit, { type LimitFunction } from 'p-limit';
+import { fieldName, repeatedItem } from '../../core/changes.js';
+import { VraformError } from '../../core/errors.js';
+import { groupBy, type JsonObject } from '../../core/json.js';
+import { normalize } from '../../core/normal-form.js';
+import type { Declared } from '../../core/project.js';
+import { normalText } from '../../core/text.js';
+import { type Kind, type Live, sameIdentity } from '../../kinds/kind.js';
+import type { Freshness } from '../../vra/cache.js';
+import type { VraClient } from '../../vra/client.js';
+import { hasStatus } from '../../vra/errors.js';
+import { observe, reading, type View } from './observe.js';
+
+/** Live objects in normal form. Listings and full reads are shared with all others that are fresh enough. */
+export class Reader {
+  readonly vra: VraClient;
+  readonly #freshness: Freshness;
+  // Work per object waits here and not in the client's queue, where it would hold up a look-up that many need.
+  readonly #completing: LimitFunction;
+  readonly #viewing: LimitFunction;
+  readonly #turns = pLimit(1);
+
+  constructor(vra: VraClient, freshness: Freshness) {
+    this.vra = vra;
+    this.#freshness = freshness;
+    this.#completing = pLimit(vra.parallelism);
+    this.#viewing = pLimit(vra.parallelism);
+  }
+
+  /** A reader that takes nothing which was read before now. */
+  afresh(): Reader {
+    return new Reader(this.vra, this.vra.cache.now());
+  }
+
+  list(kind: Kind): Promise<Live[]> {
+    return this.shared(`list/${kind.name}`, async () => {
+      const lives = await reading(kind, `list ${kind.name} objects`, kind.api.list(this.vra));
+      return lives.map((live) => inNormalForm(kind, live));
+    });
+  }
+
+  /** The objects that a reference can name. */
+  referable(kind: Kind): Promise<Live[]> {
+    return this.shared(`referable/${kind.name}`, async () => {
+      try {
+        return await this.list(kind);
+      } catch (error) {
+        if (!kind.api.listVisible || !hasStatus(error, 403)) throw error;
+        const lives = await reading(kind, `list ${kind.name} objects`, kind.api.listVisible(this.vra));
+        return lives.map((live) => inNormalForm(kind, live));
+      }
+    });
+  }
+
+  /** This tenant's live objects with one identity. */
+  async named(kind: Kind, name: string, spec: JsonObject): Promise<Live[]> {
+    const lives = kind.api.find
+      ? (await reading(kind, `read ${kind.name}/${name}`, kind.api.find(this.vra, name, spec))).map((live) =>
+          inNormalForm(kind, live),
+        )
+      : (await this.#byName(kind)).get(name);
+    return lives?.filter((live) => !live.foreign && sameIdentity(kind, spec, live.spec)) ?? [];
+  }
+
+  /** A list row with all its fields. */
+  complete(kind: Kind, live: Live): Promise<Live> {
+    if (!live.shallow) return Promise.resolve(live);
+    return this.shared(`object/${kind.name}/${live.id}`, async () => {
+      const full = await this.#completing(() => this.read(kind, live.id, 'compare'));
+      if (full) return full;
+      const hint = 'Someone is changing the appliance. Run the command again.';
+      throw new VraformError('stale', `${kind.name}/${live.name} was listed and then vanished.`, { hint });
+    });
+  }
+
+  /** The live side of a manifest's diff. `live` is the one object that the manifest stands for, if there is one. */
+  view(kind: Kind, declared: Declared, live: Live | undefined): Promise<View> {
+    return this.shared(declared, () =>
+      this.#viewing(async () => {
+        // Most views are computation alone, so one starts per turn of the event loop and answers get through.
+        await this.#turns(() => breathe());
+        return observe(this.vra, kind, declared, live);
+      }),
+    );
+  }
+
+  /** Always a fresh read. */
+  async read(kind: Kind, id: string, purpose: 'compare' | 'write'): Promise<Live | undefined> {
+    try {
+      const live = await reading(kind, `read ${kind.name} ${id}`, kind.api.read(this.vra, id, purpose));
+      return live && inNormalForm(kind, live);
+    } catch (error) {
+      // A missing object is not known always to be a 404, so a listing has the last word.
+      if (kind.api.find || !hasStatus(error, 200, 400, 500)) throw error;
+      if ((await this.afresh().list(kind)).some((live) => live.id === id)) throw error;
+      return undefined;
+    }
+  }
+
+  /** Starts the reads that an object will need, while other manifests are still being parsed. */
+  warmUp(kind: Kind, declared: Declared, stays: boolean): void {
+    const readAhead = async (): Promise<void> => {
+      const [row, twin] = await this.named(kind, declared.name, declared.spec);
+      const live = row && !twin ? await this.complete(kind, row) : undefined;
+      if (live && stays) await this.view(kind, declared, live);
+    };
+    // A failure is remembered, and surfaces when the result is really needed.
+    if (!kind.api.find) readAhead().catch(() => undefined);
+  }
+
+  #byName(kind: Kind): Promise<Map<string, Live[]>> {
+    return this.shared(`index/${kind.name}`, async () => groupBy(await this.list(kind), (live) => live.name));
+  }
+
+  shared<T>(key: string | object, lookUp: () => Promise<T>): Promise<T> {
+    return this.vra.cache.read(key, this.#freshness, lookUp);
+  }
+}
+
+function inNormalForm(kind: Kind, live: Live): Live {
+  const spec = normalize(kind.schema, live.spec);
+  const repeated = repeatedItem(kind.schema, spec);
+  return {
+    ...live,
+    id: live.id.trim(),
+    name: normalText(live.name ?? ''),
+    spec,
+    inexpressible: live.inexpressible ?? (repeated && `it has ${fieldName(kind.schema, repeated)} more than once`),
+  };
+}

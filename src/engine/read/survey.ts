@@ -1,0 +1,184 @@
+import type { Diagnostic } from '../../core/errors.js';
+import { groupBy } from '../../core/json.js';
+import type { Declared } from '../../core/project.js';
+import { quote } from '../../core/text.js';
+import { type Kind, type Live, sameIdentity } from '../../kinds/kind.js';
+import { Directory } from './directory.js';
+import { assignGoals, type Scope } from './goals.js';
+import { ambiguity, kindNamed, matcher, nameOf } from './identity.js';
+import type { Reader } from './reader.js';
+import { listForNames, referencedKinds } from './references.js';
+import { diagnose, type Goal, type Pair, type Snapshot, type Undeclared } from './snapshot.js';
+
+export interface SurveyScope extends Scope {
+  /** Kinds whose undeclared objects are read in full although the project may not use them: for `import`. */
+  readonly adopt?: readonly Kind[];
+}
+
+interface KindSurvey {
+  readonly pairs: readonly Pair[];
+  readonly undeclared: readonly Undeclared[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** Reads what the project declares, owns and references, and nothing else. It changes nothing. */
+export async function survey(
+  reader: Reader,
+  kinds: readonly Kind[],
+  objects: readonly Declared[],
+  scope: SurveyScope,
+): Promise<Snapshot> {
+  const goals = assignGoals(kinds, objects, scope);
+  const declaredByKind = groupBy(objects, (declared) => declared.kind);
+  const used = new Set([...goals.keys()].map((declared) => declared.kind));
+  const managed = kinds.filter((kind) => used.has(kind.name) || sweeps(kind, scope));
+  const referenced = new Set(
+    [...goals].flatMap(([{ kind, spec }, goal]) =>
+      goal === 'remove' ? [] : referencedKinds(kinds, kindNamed(kinds, kind), spec),
+    ),
+  );
+  const [surveys] = await Promise.all([
+    Promise.all(managed.map((kind) => surveyKind(reader, kind, declaredByKind.get(kind.name) ?? [], goals, scope))),
+    Promise.all([...referenced].map((kind) => reader.referable(kind))),
+  ]);
+  const pairs = surveys.flatMap((each) => each.pairs);
+  const undeclared = surveys.flatMap((each) => each.undeclared);
+
+  const inFocus = [...pairs, ...undeclared.filter((extra) => extra.owned || scope.adopt)];
+  for (const { kind, live } of inFocus) {
+    for (const target of live ? referencedKinds(kinds, kind, live.spec) : []) referenced.add(target);
+  }
+  const directory = await buildDirectory(reader, referenced, pairs);
+  return {
+    url: reader.vra.url,
+    tenant: reader.vra.tenant,
+    pairs: pairs.map((pair) => {
+      const wanted = pair.goal === 'remove' ? undefined : pair.declared.spec;
+      return { ...pair, current: pair.current && directory.withNames(pair.kind, pair.current, wanted) };
+    }),
+    undeclared: undeclared.map((extra) => ({ ...extra, current: directory.withNames(extra.kind, extra.current) })),
+    directory,
+    diagnostics: surveys.flatMap((each) => each.diagnostics),
+  };
+}
+
+/** Whether the run must see all of a kind's live objects, declared or not. */
+function sweeps(kind: Kind, scope: SurveyScope): boolean {
+  const mayOwn = !scope.destroy && !kind.lifecycle?.deletedOnlyWhenAbsent && scope.owns.reaches(kind.name);
+  return (mayOwn && (scope.targets?.reaches(kind.name) ?? true)) || (scope.adopt?.includes(kind) ?? false);
+}
+
+async function surveyKind(
+  reader: Reader,
+  kind: Kind,
+  objects: readonly Declared[],
+  goals: ReadonlyMap<Declared, Goal>,
+  scope: SurveyScope,
+): Promise<KindSurvey> {
+  const lives = await readLives(
+    reader,
+    kind,
+    objects.filter((each) => goals.has(each)),
+    scope,
+  );
+  const match = matcher(kind, lives);
+  const claims = new Map<Live, Declared>();
+  const diagnostics: Diagnostic[] = [];
+  const pairs: Promise<Pair>[] = [];
+  for (const declared of objects) {
+    const { candidates, superseded } = match(declared);
+    const [live] = candidates;
+    const rival = live && claims.get(live);
+    for (const candidate of candidates) claims.set(candidate, declared);
+    const goal = goals.get(declared);
+    if (!goal) continue;
+    const subject = { object: nameOf(kind, declared), declared };
+    if (candidates.length > 1) {
+      diagnostics.push(diagnose(subject, { severity: 'error', ...ambiguity(candidates) }));
+    } else if (rival) {
+      const { file, line } = rival.locate();
+      const message = `The manifest at ${file}:${line} declares the same live object.`;
+      diagnostics.push(diagnose(subject, { severity: 'error', message, hint: 'Keep one of the two.' }));
+    } else {
+      pairs.push(readPair(reader, { kind, goal, ...subject }, live));
+    }
+    for (const old of superseded) {
+      const message = `Both this name and the previous name ${quote(old.name)} are live, so nothing is renamed.`;
+      diagnostics.push(diagnose(subject, { severity: 'warning', message, hint: 'The old one counts as undeclared.' }));
+    }
+  }
+
+  const unclaimed = lives.filter(
+    (live) =>
+      !live.foreign && !live.implied && !claims.has(live) && (scope.targets?.matches(kind.name, live.name) ?? true),
+  );
+  const reads = unclaimed.map(async (row): Promise<Undeclared> => {
+    const owned = !scope.destroy && !kind.lifecycle?.deletedOnlyWhenAbsent && scope.owns.matches(kind.name, row.name);
+    const live = owned || scope.adopt?.includes(kind) ? await reader.complete(kind, row) : row;
+    return { kind, object: nameOf(kind, live), live, current: live.spec, owned };
+  });
+  const [readPairs, readUndeclared] = await Promise.all([Promise.all(pairs), Promise.all(reads)]);
+  diagnostics.push(...ownedTwins(readUndeclared), ...readPairs.flatMap(inexpressible));
+  return { pairs: readPairs, undeclared: readUndeclared, diagnostics };
+}
+
+async function readLives(
+  reader: Reader,
+  kind: Kind,
+  objects: readonly Declared[],
+  scope: SurveyScope,
+): Promise<Live[]> {
+  if (!kind.api.find) return reader.list(kind);
+  const found = objects.flatMap(({ name, previousNames, spec }) =>
+    [name, ...previousNames].map((each) => reader.named(kind, each, spec)),
+  );
+  const lives = await Promise.all([sweeps(kind, scope) ? reader.list(kind) : [], ...found]);
+  return [...new Map(lives.flat().map((live) => [live.id, live])).values()];
+}
+
+async function readPair(
+  reader: Reader,
+  pair: Pick<Pair, 'kind' | 'object' | 'declared' | 'goal'>,
+  row: Live | undefined,
+): Promise<Pair> {
+  const live = row && (await reader.complete(pair.kind, row));
+  if (pair.goal === 'remove') {
+    const removable = live?.implied ? undefined : live;
+    return { ...pair, live: removable, current: removable?.spec, notChecked: undefined };
+  }
+  return { ...pair, live, ...(await reader.view(pair.kind, pair.declared, live)) };
+}
+
+function inexpressible(pair: Pair): Diagnostic[] {
+  if (!pair.live?.inexpressible || pair.goal === 'remove') return [];
+  const message = `The live object cannot be compared, because ${pair.live.inexpressible}.`;
+  return [diagnose(pair, { severity: 'error', message, hint: 'Correct it in the console, or stop declaring it.' })];
+}
+
+function ownedTwins(undeclared: readonly Undeclared[]): Diagnostic[] {
+  const owned = undeclared.filter((extra) => extra.owned);
+  return [...groupBy(owned, (extra) => extra.live.name).values()].flatMap((namesakes) =>
+    namesakes.flatMap((extra) => {
+      const twins = namesakes.filter((other) => sameIdentity(extra.kind, extra.live.spec, other.live.spec));
+      if (twins.length < 2 || twins[0] !== extra) return [];
+      return [diagnose(extra, { severity: 'error', ...ambiguity(twins.map((twin) => twin.live)) })];
+    }),
+  );
+}
+
+async function buildDirectory(reader: Reader, kinds: ReadonlySet<Kind>, pairs: readonly Pair[]): Promise<Directory> {
+  const directory = new Directory();
+  await Promise.all(
+    [...kinds].map(async (kind) => {
+      for (const live of await listForNames(reader, kind)) {
+        if (!live.foreign) directory.add({ ...nameOf(kind, live), id: live.id, spec: live.spec });
+      }
+    }),
+  );
+  for (const { kind, object, declared, goal, live } of pairs) {
+    if (!kinds.has(kind) || (goal === 'remove' && !live)) continue;
+    const { name, spec } = goal === 'remove' && live ? live : declared;
+    directory.add({ ...object, name, spec, id: live?.id });
+  }
+  return directory;
+}

@@ -1,0 +1,43 @@
+import type { Diagnostic } from '../../core/errors.js';
+import { groupBy } from '../../core/json.js';
+import type { Declared } from '../../core/project.js';
+import { quote } from '../../core/text.js';
+import { type Kind, type Problem, sameIdentity } from '../../kinds/kind.js';
+
+/** What is wrong between objects: two claims on one identity, and each kind's own rules. */
+export function checkTogether(kinds: readonly Kind[], objects: readonly Declared[]): [Declared, Diagnostic][] {
+  const byKind = groupBy(objects, (object) => object.kind);
+  return kinds.flatMap((kind) => {
+    const ofKind = byKind.get(kind.name) ?? [];
+    const problems = [...rivalries(kind, ofKind), ...(kind.manifest?.checkTogether?.(ofKind) ?? [])];
+    return problems.map(({ object, severity, message, hint, path }): [Declared, Diagnostic] => [
+      object,
+      { severity, message, hint, address: `${kind.name}/${object.name}`, location: object.locate(path) },
+    ]);
+  });
+}
+
+function rivalries(kind: Kind, objects: readonly Declared[]): (Problem & { object: Declared })[] {
+  const claims = [
+    ...objects.map((object) => ({ object, name: object.name })),
+    ...objects.flatMap((object) => object.previousNames.map((name) => ({ object, name }))),
+  ];
+  return [...groupBy(claims, ({ name }) => name).values()].flatMap((namesakes) =>
+    namesakes.flatMap(({ object, name }) => {
+      const first = namesakes.find((other) => sameIdentity(kind, other.object.spec, object.spec))?.object;
+      if (!first || first === object) return [];
+      const { file, line } = first.locate();
+      const [message, hint] =
+        name === object.name
+          ? [
+              `It is declared twice: also at ${file}:${line}.`,
+              'Keep one, or give them different metadata.environments.',
+            ]
+          : [
+              `Its previous name ${quote(name)} is claimed at ${file}:${line} too.`,
+              'Rename first, and reuse the name in a later run.',
+            ];
+      return [{ object, severity: 'error' as const, message, hint }];
+    }),
+  );
+}

@@ -1,0 +1,81 @@
+import { isMap, isScalar, isSeq, type Node } from 'yaml';
+import { decodeText } from '../../core/decode.js';
+import type { Diagnostic } from '../../core/errors.js';
+import { LIMITS } from '../../core/limits.js';
+import { nearestHint, quote } from '../../core/text.js';
+import { keyText, offsetOf, trailOf } from '../../core/yaml-nodes.js';
+import type { Kind, ProjectFiles } from '../../kinds/kind.js';
+import { API_VERSION } from '../schema/formats.js';
+import { type Context, type ObjectReading, readObject } from './object.js';
+import { isEmpty, type ParsedDocument, SourceFile } from './source-file.js';
+
+const MANIFEST_KEY = /^(apiVersion|kind|spec)$/i;
+const MAY_BE_MANIFEST = /\b(apiVersion|kind|spec)\b["']?\s*:/i;
+/** Saved plans and reports can be large, and have `kind` all over. */
+const OWN_OUTPUT = /^\s*\{\s*"formatVersion"\s*:/;
+
+/** The file's text, or undefined if it plainly belongs to something else. */
+export function openManifestFile(path: string, files: ProjectFiles): SourceFile | undefined {
+  const bytes = files.read(path, /\.json$/i.test(path) ? LIMITS.planFileBytes : LIMITS.manifestBytes);
+  // Whatever the encoding, the words that matter are ASCII.
+  const rough = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1').replaceAll('\0', '');
+  if (!MAY_BE_MANIFEST.test(rough) || OWN_OUTPUT.test(rough.replace(/^[\x80-\xff]+/, ''))) return undefined;
+  return new SourceFile(
+    path,
+    decodeText(bytes.length > LIMITS.manifestBytes ? files.read(path, LIMITS.manifestBytes) : bytes),
+  );
+}
+
+/** One reading per document. A file in which none looks like a manifest belongs to something else, and gives none. */
+export function* readDocuments(kinds: readonly Kind[], context: Context): Generator<ObjectReading> {
+  const { file } = context;
+  let isOurs = false;
+  const doubtful: ObjectReading[] = [];
+  for (const document of file.documents()) {
+    if (isEmpty(document)) continue;
+    const { root, fault } = document;
+    isOurs ||= fault !== undefined || looksLikeManifest(root);
+    doubtful.push(fault ? failed(fault) : readDocument(kinds, document, context));
+    if (isOurs) yield* doubtful.splice(0);
+  }
+}
+
+/** Generous, because a manifest that is passed over could become a delete. */
+function looksLikeManifest(root: Node | null): boolean {
+  if (isMap(root)) return root.items.some(({ key }) => MANIFEST_KEY.test(keyText(key)));
+  return (isSeq(root) || isScalar(root)) && String(root).includes('vraform/');
+}
+
+function readDocument(kinds: readonly Kind[], document: ParsedDocument, context: Context): ObjectReading {
+  const { root, base } = document;
+  const refuse = (field: string, message: string, hint: string): ObjectReading =>
+    failed({ severity: 'error', message, hint, location: context.file.locate(base + offsetOf(root, [field])) });
+  if (!isMap(root)) {
+    const hint = 'Write one manifest after another with a line of --- between them, and a space after each colon.';
+    return refuse('', `A manifest is a mapping, and this is ${isSeq(root) ? 'a list' : 'text'}.`, hint);
+  }
+  const textAt = (field: string): string | undefined => {
+    const node = trailOf(root, [field])[0]?.node;
+    return isScalar(node) && node.source ? node.source : undefined;
+  };
+  const [apiVersion, name] = [textAt('apiVersion'), textAt('kind')];
+  const kind = kinds.find((each) => each.name.toLowerCase() === name?.toLowerCase());
+  if (apiVersion !== undefined && apiVersion.toLowerCase() !== API_VERSION) {
+    const hint = apiVersion.startsWith('vraform/')
+      ? `Write ${API_VERSION}, or upgrade vraform.`
+      : `Write ${API_VERSION}. If the file is for another tool, leave it out with \`manifests\` in vraform.yaml.`;
+    return refuse('apiVersion', `The apiVersion ${quote(apiVersion)} is not one that this vraform reads.`, hint);
+  }
+  if (kind) return readObject(kind, document, context);
+  const names = kinds.map((each) => each.name);
+  if (name !== undefined) return refuse('kind', `${quote(name)} is not a kind.`, nearestHint(name, names));
+  return refuse(
+    'kind',
+    'The field kind is missing.',
+    `Every document in a file of manifests is one of ${names.join(', ')}.`,
+  );
+}
+
+function failed(diagnostic: Diagnostic): ObjectReading {
+  return { sources: [], diagnostics: [diagnostic] };
+}

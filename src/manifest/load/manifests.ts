@@ -1,0 +1,108 @@
+import { setImmediate as breathe } from 'node:timers/promises';
+import { type Diagnostic, isError } from '../../core/errors.js';
+import { compareText } from '../../core/json.js';
+import type { Declared, ProjectSettings } from '../../core/project.js';
+import { quote } from '../../core/text.js';
+import type { Kind } from '../../kinds/kind.js';
+import { projectFiles } from '../files.js';
+import { checkTogether } from './cross-checks.js';
+import { findManifestFiles } from './discover.js';
+import { openManifestFile, readDocuments } from './documents.js';
+import { isValid, type ObjectReading } from './object.js';
+import { unreadable } from './source-file.js';
+import { Variables } from './variables.js';
+
+export interface LoadOptions {
+  /** Hears of each valid object as soon as it is read. */
+  readonly onObject?: (declared: Declared) => void;
+  /** The project may have no manifests yet. */
+  readonly allowEmpty?: boolean;
+}
+
+export interface Loaded {
+  /** Complete only if there is no error. */
+  readonly objects: readonly Declared[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** How long parsing may keep answers from the network waiting. */
+const SLICE_MS = 2;
+
+/** The objects of the chosen environment, and everything that is wrong with them. */
+export async function loadManifests(
+  settings: ProjectSettings,
+  kinds: readonly Kind[],
+  { onObject, allowEmpty = false }: LoadOptions = {},
+): Promise<Loaded> {
+  if (settings.unresolved.length > 0) return { objects: [], diagnostics: settings.unresolved };
+  const found = await findManifestFiles(settings, allowEmpty);
+  const variables = new Variables(settings.vars);
+  const sources: string[] = [];
+  const readings: (ObjectReading & { readonly path: string })[] = [];
+  let sliceStart = Date.now();
+  for (const path of found.paths) {
+    for (const reading of readFile(path, settings, kinds, variables)) {
+      sources.push(...reading.sources);
+      if (reading.environments && !reading.environments.includes(settings.environment?.name ?? '')) continue;
+      readings.push({ ...reading, path });
+      if (reading.declared && isValid(reading)) onObject?.(reading.declared);
+      if (!onObject || Date.now() - sliceStart < SLICE_MS) continue;
+      await breathe();
+      sliceStart = Date.now();
+    }
+  }
+  // Which files are content is known only now. A real manifest among them is an error of the package that holds it.
+  const own = readings.filter(
+    ({ path, declared }) => declared || !sources.some((source) => path.startsWith(`${source}/`)),
+  );
+  const objects = own.flatMap(({ declared }) => declared ?? []);
+  const diagnostics = [
+    ...found.diagnostics,
+    ...own.flatMap((reading) => reading.diagnostics),
+    ...checkTogether(kinds, objects).map(([, diagnostic]) => diagnostic),
+  ];
+  // With an error, a file may not have been read to its end.
+  if (!diagnostics.some(isError)) {
+    diagnostics.push(...settings.unknownVars.filter((name) => !variables.used.has(name)).map(unusedVariable));
+    if (objects.length === 0 && !allowEmpty) diagnostics.push(noManifests(settings));
+  }
+  return { objects, diagnostics: diagnostics.sort(byPlace) };
+}
+
+function readFile(
+  path: string,
+  settings: ProjectSettings,
+  kinds: readonly Kind[],
+  variables: Variables,
+): Iterable<ObjectReading> {
+  const files = projectFiles(settings.root, path);
+  try {
+    const file = openManifestFile(path, files);
+    return file ? readDocuments(kinds, { file, files, variables, environments: settings.environments }) : [];
+  } catch (error) {
+    return [{ sources: [], diagnostics: [unreadable(path, error)] }];
+  }
+}
+
+function noManifests({ owns, environment }: ProjectSettings): Diagnostic {
+  const message = `The project has no manifests${environment ? ` for the environment ${environment.name}` : ''}`;
+  if (owns.length === 0) {
+    return {
+      severity: 'warning',
+      message: `${message}.`,
+      hint: 'Check the folder. `vraform import` writes them for what is live.',
+    };
+  }
+  const hint = 'Check the folder, --env and `manifests`. To delete the last object, mark it `absent: true`.';
+  return { severity: 'error', message: `${message}, but it owns objects, all of which would be deleted.`, hint };
+}
+
+function unusedVariable(name: string): Diagnostic {
+  return { severity: 'warning', message: `--var ${quote(name)} is not used anywhere.`, hint: 'Check its spelling.' };
+}
+
+function byPlace({ location: a }: Diagnostic, { location: b }: Diagnostic): number {
+  return (
+    compareText(a?.file ?? '', b?.file ?? '') || (a?.line ?? 0) - (b?.line ?? 0) || (a?.column ?? 0) - (b?.column ?? 0)
+  );
+}

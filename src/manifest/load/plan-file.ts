@@ -1,0 +1,35 @@
+import { decodeText } from '../../core/decode.js';
+import { VraformError } from '../../core/errors.js';
+import { isRecord, type Json } from '../../core/json.js';
+import { LIMITS } from '../../core/limits.js';
+import type { Plan } from '../../core/plan.js';
+import { readLimited } from '../files.js';
+import { planSchema } from '../result-schemas.js';
+import { schemaErrors } from '../schema/errors.js';
+
+const NOT_A_PLAN = 'Give a file that `vraform plan --out` wrote. For manifests, give their folder.';
+
+export function readPlanFile(path: string): Plan {
+  const bytes = readLimited(path, path, LIMITS.planFileBytes);
+  let value: unknown;
+  try {
+    value = JSON.parse(decodeText(bytes));
+  } catch {
+    throw new VraformError('invalid', `${path} is not a plan: it is not JSON, or it is cut off.`, { hint: NOT_A_PLAN });
+  }
+  return checkPlan(value, path);
+}
+
+/** `origin` is the subject of error messages. */
+export function checkPlan(value: unknown, origin: string): Plan {
+  if (!isRecord(value) || value.steps === undefined) {
+    throw new VraformError('invalid', `${origin} is not a plan.`, { hint: NOT_A_PLAN });
+  }
+  if (Number(value.formatVersion) > 1) {
+    const message = `${origin} has format version ${value.formatVersion}, which a later vraform wrote.`;
+    throw new VraformError('invalid', message, { hint: 'Upgrade vraform, or plan again with this one.' });
+  }
+  const [error] = schemaErrors('plan', planSchema, value as Json);
+  if (error) throw new VraformError('invalid', `${origin} is damaged: ${error.message}`, { hint: 'Plan again.' });
+  return value as unknown as Plan;
+}

@@ -1,0 +1,163 @@
+import { type Alias, isAlias, isMap, isScalar, isSeq, type Node, type Scalar, type YAMLMap } from 'yaml';
+import { VraformError } from '../../core/errors.js';
+import { isRecord, type Json, type JsonObject } from '../../core/json.js';
+import { LIMITS } from '../../core/limits.js';
+import { childSchema, type SchemaNode } from '../../core/schema.js';
+import { booleanOf, normalText, quote } from '../../core/text.js';
+import {
+  aliasTargets,
+  type DataPath,
+  isMergeKey,
+  keyText,
+  NESTED_TOO_DEEPLY,
+  startOf,
+  TOO_MANY_ALIASES,
+} from '../../core/yaml-nodes.js';
+import type { Variables } from './variables.js';
+
+export interface Fault {
+  readonly message: string;
+  readonly hint?: string;
+  readonly offset: number;
+  /** The value that could not be read. Empty when that goes for the whole document. */
+  readonly path: DataPath;
+}
+
+export interface Reading {
+  readonly value: Json;
+  readonly faults: readonly Fault[];
+}
+
+const NULL = /^(~|null|Null|NULL|)$/;
+const WHOLE_NUMBER = /^[+-]?\d+(\.0*)?$/;
+const STANDARD_TAG = /^(!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq))$/;
+
+/** A document's value, with each scalar read as the type that the schema wants there. */
+export function readValue(root: Node | null, schema: SchemaNode, variables?: Variables): Reading {
+  const reader = new ValueReader(root, variables);
+  try {
+    return { value: reader.read(root, schema, false), faults: reader.faults };
+  } catch (error) {
+    if (!(error instanceof VraformError || error instanceof RangeError)) throw error;
+    const message = error instanceof VraformError ? error.message : NESTED_TOO_DEEPLY;
+    return { value: null, faults: [{ message, hint: 'Write it out more simply.', offset: startOf(root), path: [] }] };
+  }
+}
+
+class ValueReader {
+  readonly faults: Fault[] = [];
+  readonly #root: Node | null;
+  readonly #variables: Variables | undefined;
+  readonly #path: (string | number)[] = [];
+  #targets: Map<Alias, Node> | undefined;
+  #depth = 0;
+  #expanded = 0;
+
+  constructor(root: Node | null, variables: Variables | undefined) {
+    this.#root = root;
+    this.#variables = variables;
+  }
+
+  read(node: unknown, schema: SchemaNode, inAlias: boolean): Json {
+    if (inAlias && ++this.#expanded > LIMITS.aliasExpansionNodes) throw new VraformError('invalid', TOO_MANY_ALIASES);
+    if (isAlias(node)) return this.#alias(node, schema);
+    if (!isScalar(node) && !isMap(node) && !isSeq(node)) return null;
+    if (node.tag && !STANDARD_TAG.test(node.tag)) {
+      return this.#fault(node, 'A value that starts with ! is a YAML tag, and vraform has none.', 'Put it in quotes.');
+    }
+    if (isScalar(node)) return this.#scalar(node, schema);
+    if (++this.#depth > LIMITS.nestingDepth) throw new VraformError('invalid', NESTED_TOO_DEEPLY);
+    const value = isMap(node)
+      ? withoutEmpty(schema, this.#entries(node, schema, inAlias))
+      : node.items.map((item, index) => this.#child(item, index, schema, inAlias));
+    this.#depth--;
+    return value;
+  }
+
+  #child(node: unknown, step: string | number, schema: SchemaNode, inAlias: boolean): Json {
+    this.#path.push(step);
+    const value = this.read(node, childSchema(schema, String(step)), inAlias);
+    this.#path.pop();
+    return value;
+  }
+
+  #entries(map: YAMLMap, schema: SchemaNode, inAlias: boolean): Map<string, Json | undefined> {
+    const entries = new Map<string, Json | undefined>();
+    const merged: JsonObject[] = [];
+    for (const { key, value } of map.items) {
+      if (isMergeKey(key)) {
+        const sources = (isSeq(value) ? value.items : [value]).map((source) => this.read(source, schema, inAlias));
+        if (!sources.every(isRecord)) this.#fault(key, '<< merges mappings only.', 'Write it as <<: *anchor.');
+        merged.push(...sources.filter(isRecord));
+      } else if (!isScalar(key)) {
+        this.#fault(key ?? map, 'A key must be plain text.', 'If this is a value in braces, put it in quotes.');
+      } else if (entries.has(keyText(key))) {
+        const hint = 'Keep one. If a second manifest starts here, put a line with --- before it.';
+        this.#fault(key, `The key ${quote(keyText(key))} appears twice in one mapping.`, hint, keyText(key));
+      } else entries.set(keyText(key), this.#child(value, keyText(key), schema, inAlias));
+    }
+    for (const [key, value] of merged.flatMap(Object.entries)) if (!entries.has(key)) entries.set(key, value);
+    return entries;
+  }
+
+  #alias(alias: Alias, schema: SchemaNode): Json {
+    this.#targets ??= aliasTargets(this.#root);
+    const target = this.#targets.get(alias);
+    if (target) return this.read(target, schema, true);
+    const hint = 'An anchor reaches only to the next ---. If this is text that starts with *, put it in quotes.';
+    return this.#fault(alias, 'This alias has no anchor before it.', hint);
+  }
+
+  #scalar(node: Scalar, schema: SchemaNode): Json {
+    const text = normalText(node.source ?? '');
+    const isPlain = node.type === 'PLAIN' && !node.tag?.endsWith(':str');
+    if (isPlain && NULL.test(text)) return null;
+    if (!this.#variables || !text.includes('${var.')) return coerce(isPlain ? guessType(text) : text, schema);
+    try {
+      return coerce(this.#variables.expand(text), schema);
+    } catch (error) {
+      if (!(error instanceof VraformError)) throw error;
+      return this.#fault(node, error.message, error.hint);
+    }
+  }
+
+  #fault(node: unknown, message: string, hint?: string, ...below: string[]): null {
+    this.faults.push({ message, hint, offset: startOf(node), path: [...this.#path, ...below] });
+    return null;
+  }
+}
+
+/** Only what would be written the same way again gets a type, so `007` and `1.10` can still become text as typed. */
+function guessType(text: string): Json {
+  if (text === 'true' || text === 'false') return text === 'true';
+  return Number.isFinite(Number(text)) && String(Number(text)) === text ? Number(text) : text;
+}
+
+/** A value that does not fit is left as it is, for validation to report. */
+function coerce(value: Json, schema: SchemaNode): Json {
+  if (value === null) return null;
+  if (Array.isArray(value)) return value.map((item) => coerce(item, childSchema(schema, '')));
+  if (isRecord(value)) {
+    const entries = Object.entries(value).map(
+      ([key, child]): Entry => [key, coerce(child ?? null, childSchema(schema, key))],
+    );
+    return withoutEmpty(schema, entries);
+  }
+  const text = normalText(String(value));
+  if (schema.type === 'integer') return WHOLE_NUMBER.test(text) ? Number(text) : value;
+  if (schema.type === 'boolean') return booleanOf(text) ?? value;
+  if (!schema.type?.includes('string')) return value;
+  return schema.enum?.find((option) => String(option).toLowerCase() === text.toLowerCase()) ?? text;
+}
+
+type Entry = [string, Json | undefined];
+
+/** An empty field is an absent one. A field that the schema does not know stays, so that it is reported. */
+function withoutEmpty(
+  { properties = {}, additionalProperties: rest }: SchemaNode,
+  entries: Iterable<Entry>,
+): JsonObject {
+  const isTyped = (key: string): boolean =>
+    Object.hasOwn(properties, key) || (isRecord(rest) && rest.type !== undefined);
+  return Object.fromEntries([...entries].filter(([key, value]) => (value !== null && value !== '') || !isTyped(key)));
+}
