@@ -21,6 +21,10 @@ export interface SandboxOptions {
   readonly clusters?: number;
   /** How long a catalog request stays IN_PROGRESS. Default 100. */
   readonly requestDurationMs?: number;
+  /** How long after its first import a blueprint shows among the administrator's catalog items. Default 200. */
+  readonly catalogDelayMs?: number;
+  /** Lets a user request only what an active entitlement gives them. Default false. */
+  readonly enforceEntitlements?: boolean;
   /** Whether `requests` is filled. Default true. */
   readonly recordRequests?: boolean;
   readonly faults?: Faults;
@@ -39,6 +43,8 @@ export function withDefaults(options: SandboxOptions): Settings {
     maxPageSize: options.maxPageSize ?? 5000,
     clusters: options.clusters ?? 2,
     requestDurationMs: options.requestDurationMs ?? 100,
+    catalogDelayMs: options.catalogDelayMs ?? 200,
+    enforceEntitlements: options.enforceEntitlements ?? false,
     recordRequests: options.recordRequests ?? true,
   };
 }

@@ -1,4 +1,10 @@
 import type { Appliance } from './appliance.js';
+import { entitlementRoutes } from './catalog/admin/entitlement-routes.js';
+import { iconRoutes } from './catalog/admin/icons.js';
+import { itemRoutes } from './catalog/admin/items.js';
+import { operationRoutes } from './catalog/admin/operations.js';
+import { serviceRoutes } from './catalog/admin/services.js';
+import { approvalPolicyRoutes } from './catalog/approval/policy-routes.js';
 import { catalogItemRoutes } from './catalog/item-routes.js';
 import { CONSUMER_API } from './catalog/model.js';
 import { requestRoutes } from './catalog/request-routes.js';
@@ -20,7 +26,14 @@ import { directoryRoutes } from './identity/directory-routes.js';
 import { aboutRoutes, loginRoutes } from './identity/login.js';
 import { principalRoutes } from './identity/principal-routes.js';
 import { grantRoutes, roleRoutes } from './identity/role-routes.js';
-import { ARCHITECT_ROLES, IAAS_ADMIN, SYSTEM_ADMIN, TENANT_ADMIN } from './identity/roles.js';
+import {
+  APPROVAL_ADMIN,
+  ARCHITECT_ROLES,
+  CATALOG_ADMIN,
+  IAAS_ADMIN,
+  SYSTEM_ADMIN,
+  TENANT_ADMIN,
+} from './identity/roles.js';
 import { tenantAdministration, tenantRead } from './identity/tenant-routes.js';
 
 const GRANTS = '/identity/api/authorization/tenants/:tenant/principals/:principal/roles';
@@ -34,6 +47,8 @@ export function createRouter(appliance: Appliance): Router {
   const fabricAdmin = holding(appliance, IAAS_ADMIN);
   const tenantAdmin = holding(appliance, TENANT_ADMIN);
   const eitherAdmin = holding(appliance, TENANT_ADMIN, IAAS_ADMIN);
+  const catalogAdmin = holding(appliance, TENANT_ADMIN, CATALOG_ADMIN);
+  const approvalAdmin = holding(appliance, TENANT_ADMIN, APPROVAL_ADMIN);
   const architect = holding(appliance, ...ARCHITECT_ROLES.keys());
 
   router.mount('/identity/api/tokens', anyone, loginRoutes(appliance));
@@ -61,6 +76,13 @@ export function createRouter(appliance: Appliance): Router {
   router.mount('/content-management-service/api', architect, contentRoutes(appliance));
   router.mount('/content-management-service/api/packages', architect, packageRoutes(appliance));
   router.mount('/advanced-designer-service/api/content/bundles', architect, bundleRoutes(appliance));
+
+  router.mount('/catalog-service/api/services', catalogAdmin, serviceRoutes(appliance));
+  router.mount('/catalog-service/api/catalogItems', catalogAdmin, itemRoutes(appliance));
+  router.mount('/catalog-service/api/icons', catalogAdmin, iconRoutes(appliance));
+  router.mount('/catalog-service/api/resourceOperations', catalogAdmin, operationRoutes(appliance));
+  router.mount('/catalog-service/api/entitlements', anyUser, entitlementRoutes(appliance));
+  router.mount('/approval-service/api', approvalAdmin, approvalPolicyRoutes(appliance));
 
   router.mount(CONSUMER_API, anyUser, { ...catalogItemRoutes(appliance), ...resourceRoutes(appliance) });
   router.mount(`${CONSUMER_API}/requests`, anyUser, requestRoutes(appliance));

@@ -1,4 +1,5 @@
 import type { Appliance } from './appliance.js';
+import { settleItems } from './catalog/admin/items.js';
 import { importItems } from './content/import.js';
 import { BLUEPRINT } from './content/item.js';
 import { machinePrefixesOf } from './fabric/machine-prefixes.js';
@@ -61,6 +62,7 @@ export function seed(appliance: Appliance): void {
   });
 
   importItems(main, [{ contentTypeId: BLUEPRINT, contentId: CENTOS.id, document: CENTOS, declared: [] }], appliance);
+  settleItems(main);
 
   for (const name of ['dev-', 'prod-']) {
     const id = stableId('prefix', name);

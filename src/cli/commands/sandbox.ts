@@ -13,6 +13,7 @@ interface Flags {
   readonly release: '7.0' | '7.6';
   readonly latency: number;
   readonly tls?: boolean;
+  readonly enforceEntitlements?: boolean;
   readonly faultRate?: number;
   readonly seed: number;
 }
@@ -31,10 +32,11 @@ export function addSandbox(program: Command, terminal: Terminal): void {
     .addOption(new Option('--release <release>', 'which release to answer as').choices(['7.0', '7.6']).default('7.6'))
     .option('--latency <ms>', 'a delay for every answer', wholeNumber(0, 600_000), 0)
     .option('--tls', 'serve https with a self-signed certificate')
+    .option('--enforce-entitlements', 'let a user request only what an active entitlement gives them')
     .option('--fault-rate <share>', 'spoil this share of the requests, from 0 to 1', share)
     .option('--seed <n>', 'the seed for --fault-rate', wholeNumber(0), 1);
   addExamples(command, ['vraform sandbox', 'vraform sandbox --port 8443 --release 7.0 --latency 100 --tls']);
-  command.action(async ({ port, host, release, latency, tls, faultRate, seed }: Flags) => {
+  command.action(async ({ port, host, release, latency, tls, enforceEntitlements, faultRate, seed }: Flags) => {
     const { startSandbox } = await import('../../sandbox/index.js');
     const faults = faultRate ? { rate: faultRate, seed } : undefined;
     const sandbox = await startSandbox({
@@ -43,6 +45,7 @@ export function addSandbox(program: Command, terminal: Terminal): void {
       release,
       latencyMs: latency,
       tls,
+      enforceEntitlements,
       faults,
       recordRequests: false,
     }).catch((error: unknown) => {

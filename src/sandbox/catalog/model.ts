@@ -13,7 +13,14 @@ export const NETWORK = 'Infrastructure.Network.Network.Existing';
 
 export type ResourceTypeId = typeof DEPLOYMENT | typeof MACHINE | typeof NETWORK;
 export type RequestState =
-  'SUBMITTED' | 'PENDING_PRE_APPROVAL' | 'PRE_REJECTED' | 'IN_PROGRESS' | 'SUCCESSFUL' | 'FAILED';
+  | 'SUBMITTED'
+  | 'PENDING_PRE_APPROVAL'
+  | 'PRE_REJECTED'
+  | 'IN_PROGRESS'
+  | 'PENDING_POST_APPROVAL'
+  | 'POST_REJECTED'
+  | 'SUCCESSFUL'
+  | 'FAILED';
 
 export interface Labelled {
   readonly id: string;
@@ -27,6 +34,21 @@ export interface Organization {
   readonly subtenantLabel: string;
 }
 
+/** The entitlement under which something is requested. */
+export interface Permit {
+  readonly entitlementId: string;
+  readonly approvalPolicyId: string | null;
+}
+
+/** One level of approval that a request must pass. */
+export interface Gate {
+  readonly phase: 'pre' | 'post';
+  readonly policyId: string | null;
+  /** Users and groups. Null stands for the approval and tenant administrators. */
+  readonly approvers: readonly string[] | null;
+  readonly mode: 'ANY' | 'ALL';
+}
+
 /** What is asked for, before it has a number and a state. */
 export interface Order {
   readonly id: string;
@@ -37,6 +59,7 @@ export interface Order {
   readonly organization: Organization;
   readonly requestedItemName: string;
   readonly requestData: LiteralMap;
+  readonly permit: Permit | undefined;
   /** The fields that only a provisioning request or only an action request has. */
   readonly subject: Fields;
   /** Does what was asked, or throws `Unfulfillable`. */
@@ -46,7 +69,10 @@ export interface Order {
 export interface CatalogRequest extends Order, Stamps {
   readonly requestNumber: number;
   readonly state: RequestState;
+  /** Those still to pass. */
+  readonly gates: readonly Gate[];
   readonly preApprovalId: string | null;
+  readonly postApprovalId: string | null;
   readonly dateApproved: string | null;
   /** Null until the request has ended. */
   readonly completionDetails: string | null;
@@ -57,6 +83,8 @@ export interface WorkItem extends Stamps {
   readonly workItemNumber: number;
   readonly requestId: string;
   readonly status: 'Active' | 'Completed';
+  readonly gate: Gate;
+  readonly assignees: Gate['approvers'];
 }
 
 export interface Lease {

@@ -17,6 +17,8 @@ const PROGRESS: Readonly<Record<RequestState, Progress>> = {
   PENDING_PRE_APPROVAL: ['Pending Approval', 'PENDING_PRE_APPROVAL', 'STARTED', 'WAITING_FOR_APPROVAL', 'PENDING'],
   PRE_REJECTED: ['Rejected', 'REJECTED', 'STOPPED', 'NOT_WAITING', 'REJECTED'],
   IN_PROGRESS: ['In Progress', 'IN_PROGRESS', 'STARTED', 'WAITING_FOR_PROVIDER', 'PRE_APPROVED'],
+  PENDING_POST_APPROVAL: ['Pending Approval', 'PENDING_POST_APPROVAL', 'STARTED', 'WAITING_FOR_APPROVAL', 'PENDING'],
+  POST_REJECTED: ['Rejected', 'REJECTED', 'STOPPED', 'NOT_WAITING', 'REJECTED'],
   SUCCESSFUL: ['Successful', 'SUCCESSFUL', 'STOPPED', 'NOT_WAITING', 'POST_APPROVED'],
   FAILED: ['Failed', 'FAILED', 'STOPPED', 'NOT_WAITING', 'PRE_APPROVED'],
 };
@@ -64,14 +66,13 @@ export function requestRoutes(appliance: Appliance): Routes {
 }
 
 export function presentRequest(request: CatalogRequest, asGuide: boolean): Fields {
-  const { createdDate, completionDetails, subject, fulfil: _, ...details } = request;
+  const { createdDate, completionDetails, subject, permit, gates: _gates, fulfil: _, ...details } = request;
   const [stateName, phase, executionStatus, waitingStatus, approvalStatus] = PROGRESS[request.state];
   const final = executionStatus === 'STOPPED';
   return {
     ...subject,
     ...details,
-    requestorEntitlementId: stableId('entitlement', request.organization.subtenantRef),
-    postApprovalId: null,
+    requestorEntitlementId: permit?.entitlementId ?? stableId('entitlement', request.organization.subtenantRef),
     dateCreated: createdDate,
     dateSubmitted: createdDate,
     dateCompleted: final ? request.lastUpdated : null,

@@ -6,9 +6,11 @@ import { page } from '../http/paging.js';
 import { type Call, created, ok, type Reply, type Routes } from '../http/router.js';
 import { holdsAny, ownTenant } from '../identity/access.js';
 import { TENANT_ADMIN } from '../identity/roles.js';
-import { type Action, actionId, actionsOf, presentAction } from './actions.js';
+import { type Action, actionId, presentAction } from './actions.js';
+import { gatesFor } from './approval/gates.js';
 import { submit } from './lifecycle.js';
 import { CONSUMER_API, type Order, type Resource, Unfulfillable } from './model.js';
+import { actionPermit, offeredActions } from './permits.js';
 import { presentResource, presentView, searchableResource as searchable } from './resource-shapes.js';
 import { isOfType, resourceTypeRows } from './resource-types.js';
 import { visible } from './visibility.js';
@@ -45,7 +47,9 @@ export function resourceRoutes(appliance: Appliance): Routes {
   }
 
   function namedAction(call: Call, resource: Resource): Action {
-    const action = actionsOf(resource, asGuide).find((each) => actionId(each, resource) === call.param('action'));
+    const action = offeredActions(appliance, call, resource).find(
+      (each) => actionId(each, resource) === call.param('action'),
+    );
     if (!action) throw invalidRequest(`The action ${call.param('action')} is not available for ${resource.name}.`);
     return action;
   }
@@ -70,7 +74,7 @@ export function resourceRoutes(appliance: Appliance): Routes {
     'GET /resourceViews/:id': (call) => ok(presentView(appliance, call, named(call))),
     'GET /resources/:id/actions': (call) => {
       const resource = named(call);
-      const rows = actionsOf(resource, asGuide).map((action) => presentAction(action, resource));
+      const rows = offeredActions(appliance, call, resource).map((action) => presentAction(action, resource));
       return page(call, rows, { present: (row) => ({ '@type': 'ConsumerResourceOperation', ...row }) });
     },
     'GET /resources/:id/actions/:action/requests/template': (call) => {
@@ -99,6 +103,7 @@ export function resourceRoutes(appliance: Appliance): Routes {
         organization: resource.organization,
         requestedItemName: `${action.name} - ${resource.name}`,
         requestData: requestDataOf(data),
+        permit: actionPermit(appliance, call, resource, action),
         subject: {
           '@type': 'ResourceActionRequest',
           iconId: 'cafe_default_icon_genericResourceOperation',
@@ -111,7 +116,8 @@ export function resourceRoutes(appliance: Appliance): Routes {
           action.run({ appliance, tenant, resource: current }, data);
         },
       };
-      submit(appliance, tenant, order, action.destroys === true && resource.destroyNeedsApproval);
+      const byBlueprint = action.destroys === true && resource.destroyNeedsApproval;
+      submit(appliance, tenant, order, gatesFor(tenant, order, data, byBlueprint));
       return created(call, order.id, `${CONSUMER_API}/requests`);
     },
   };

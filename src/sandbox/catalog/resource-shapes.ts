@@ -5,8 +5,9 @@ import type { Call } from '../http/router.js';
 import { ownTenant } from '../identity/access.js';
 import { displayName } from '../identity/principals.js';
 import { literalMap } from '../literals.js';
-import { actionId, actionsOf, childrenOf, presentAction } from './actions.js';
+import { actionId, childrenOf, presentAction } from './actions.js';
 import { IAAS_PROVIDER, type Resource } from './model.js';
+import { offeredActions } from './permits.js';
 import { FORMS, RESOURCE_TYPES } from './resource-types.js';
 import { link, providerBinding, searchableOrganization, searchableRef } from './wire.js';
 
@@ -40,7 +41,7 @@ export function presentResource(appliance: Appliance, call: Call, resource: Reso
     hasCosts: false,
     parentResourceRef: parent,
     ...ofRelease,
-    operations: actionsOf(resource, appliance.asGuide).map((action) => presentAction(action, resource)),
+    operations: offeredActions(appliance, call, resource).map((action) => presentAction(action, resource)),
     forms: FORMS,
     resourceData: literalMap({ ...dataOf(resource), ...(machine && { MachineStatus: machine.status }) }),
   };
@@ -62,7 +63,7 @@ export function presentView(
       ? link(call, 'GET: Parent Resource', `/resourceViews/${parent.id}`)
       : link(call, 'GET: Catalog Item', `/entitledCatalogItemViews/${catalogItem.id}`),
     ...(requestId ? [link(call, 'GET: Request', `/requests/${requestId}`)] : []),
-    ...(withOperations ? actionLinks(call, resource, asGuide) : []),
+    ...(withOperations ? actionLinks(appliance, call, resource) : []),
     ...(hasChildren ? [link(call, 'GET: Child Resources', `/resourceViews?managedOnly=false&${childQuery}`)] : []),
   ];
   return {
@@ -105,10 +106,10 @@ function common({ name, description, createdDate, lastUpdated, lease }: Resource
   return { iconId, name, description, dateCreated: createdDate, lastUpdated, lease, ...NO_COSTS };
 }
 
-function actionLinks(call: Call, resource: Resource, asGuide: boolean): Fields[] {
-  return actionsOf(resource, asGuide).flatMap((action) => {
+function actionLinks(appliance: Appliance, call: Call, resource: Resource): Fields[] {
+  return offeredActions(appliance, call, resource).flatMap((action) => {
     const path = `/resources/${resource.id}/actions/${actionId(action, resource)}/requests`;
-    const name = `${asGuide ? '' : ' '}{${action.linkName}}`;
+    const name = `${appliance.asGuide ? '' : ' '}{${action.linkName}}`;
     return [link(call, `GET Template:${name}`, `${path}/template`), link(call, `POST:${name}`, path)];
   });
 }

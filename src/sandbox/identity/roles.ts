@@ -5,6 +5,7 @@ export const SYSTEM_ADMIN = 'CSP_SYSTEM_ADMIN';
 export const TENANT_ADMIN = 'CSP_TENANT_ADMIN';
 export const IAAS_ADMIN = 'COM_VMWARE_IAAS_IAAS_ADMINISTRATOR';
 export const APPROVAL_ADMIN = 'CSP_APPROVAL_ADMIN';
+export const CATALOG_ADMIN = 'CATALOG_SERVICE_CATALOG_ADMIN';
 export const GROUP_MANAGER = 'CSP_SUBTENANT_MANAGER';
 
 export const ARCHITECT_ROLES: ReadonlyMap<string, string> = new Map([
@@ -19,7 +20,7 @@ export const TENANT_ROLES: ReadonlyMap<string, string> = new Map([
   [TENANT_ADMIN, 'Tenant Administrator'],
   [IAAS_ADMIN, 'IaaS Administrator'],
   [APPROVAL_ADMIN, 'Approval Administrator'],
-  ['CATALOG_SERVICE_CATALOG_ADMIN', 'Catalog Administrator'],
+  [CATALOG_ADMIN, 'Catalog Administrator'],
   ...ARCHITECT_ROLES,
 ]);
 
