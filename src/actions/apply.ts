@@ -12,8 +12,10 @@ import type { VraClient } from '../vra/client.js';
 import { type Connection, resolveConnection } from '../vra/connection.js';
 import type { ApplyOptions } from './options.js';
 import { planProject } from './plan.js';
-import { interruptible, settingsOf, withAppliance, withProject } from './run.js';
-import { readSecrets } from './secrets.js';
+import { interruptible, withAppliance } from './run/appliance.js';
+import { withProject } from './run/project.js';
+import { readSecrets } from './run/secrets.js';
+import { settingsOf } from './run/settings.js';
 
 const SHAPING_OPTIONS = {
   targets: '--target',

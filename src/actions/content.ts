@@ -16,7 +16,7 @@ import type { Problem } from '../kinds/kind.js';
 import type { VraClient } from '../vra/client.js';
 import { explainFailure, explainLostAnswer } from '../vra/errors.js';
 import type { RunOptions } from './options.js';
-import { interruptible, withAppliance } from './run.js';
+import { interruptible, withAppliance } from './run/appliance.js';
 
 export interface ExportOptions extends RunOptions {
   /** What to export: a package by name or id, items as `<type>/<contentId>`, or all XaaS content as a bundle. */

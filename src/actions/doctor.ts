@@ -9,7 +9,8 @@ import { releaseOf } from '../vra/about.js';
 import type { VraClient } from '../vra/client.js';
 import { hasStatus } from '../vra/errors.js';
 import type { RunOptions } from './options.js';
-import { connectionOf, interruptible, settingsOf, withAppliance } from './run.js';
+import { connectionOf, interruptible, withAppliance } from './run/appliance.js';
+import { settingsOf } from './run/settings.js';
 
 export type Checkup = {
   readonly check: string;

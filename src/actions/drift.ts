@@ -4,7 +4,9 @@ import { findRenames } from '../engine/plan/renames.js';
 import { survey } from '../engine/read/survey.js';
 import { kinds } from '../kinds/index.js';
 import type { DriftOptions } from './options.js';
-import { checkTargets, interruptible, type ProjectRun, withProject } from './run.js';
+import { interruptible } from './run/appliance.js';
+import { type ProjectRun, withProject } from './run/project.js';
+import { checkTargets } from './run/targets.js';
 
 /** Reports how the appliance differs from the project. If anything cannot be listed it throws, and reports nothing. */
 export function drift(options: DriftOptions = {}): Promise<DriftReport> {

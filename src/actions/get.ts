@@ -5,7 +5,7 @@ import { listings } from '../kinds/listings/index.js';
 import type { Listing, ListingOptions } from '../kinds/listings/listing.js';
 import { explainFailure, hasStatus } from '../vra/errors.js';
 import type { RunOptions } from './options.js';
-import { interruptible, withAppliance } from './run.js';
+import { interruptible, withAppliance } from './run/appliance.js';
 
 const FLAGS: Readonly<Record<keyof ListingOptions, string>> = {
   filter: '--filter',

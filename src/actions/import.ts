@@ -19,7 +19,9 @@ import { checkTogether } from '../manifest/load/cross-checks.js';
 import { folderForNewManifests } from '../manifest/load/discover.js';
 import { hasStatus } from '../vra/errors.js';
 import type { DriftOptions } from './options.js';
-import { checkTargets, interruptible, type ProjectRun, withProject } from './run.js';
+import { interruptible } from './run/appliance.js';
+import { type ProjectRun, withProject } from './run/project.js';
+import { checkTargets } from './run/targets.js';
 
 type Draft = Composed & { readonly extra: Undeclared; readonly path: string };
 

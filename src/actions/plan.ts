@@ -8,8 +8,11 @@ import { kinds } from '../kinds/index.js';
 import { loadManifests } from '../manifest/load/manifests.js';
 import { projectFileAbove } from '../manifest/load/settings.js';
 import type { PlanOptions } from './options.js';
-import { checkTargets, interruptible, type ProjectRun, selectorOf, settingsOf, withProject } from './run.js';
-import { checkSecrets } from './secrets.js';
+import { interruptible } from './run/appliance.js';
+import { type ProjectRun, withProject } from './run/project.js';
+import { checkSecrets } from './run/secrets.js';
+import { selectorOf, settingsOf } from './run/settings.js';
+import { checkTargets } from './run/targets.js';
 
 /** Compares a project with its appliance. It only reads, and throws a `VraformError` if the plan must not run. */
 export function plan(options: PlanOptions = {}): Promise<Plan> {

@@ -11,7 +11,9 @@ import { kinds } from '../kinds/index.js';
 import { ProjectEditor } from '../manifest/edit/project-editor.js';
 import type { VraClient } from '../vra/client.js';
 import type { DriftOptions } from './options.js';
-import { checkTargets, interruptible, type ProjectRun, withProject } from './run.js';
+import { interruptible } from './run/appliance.js';
+import { type ProjectRun, withProject } from './run/project.js';
+import { checkTargets } from './run/targets.js';
 
 /** Edits the project's files to match what is live. It only reads the appliance. */
 export function pull(options: DriftOptions): Promise<PullResult> {

@@ -12,7 +12,7 @@ import {
 import type { VraClient } from '../vra/client.js';
 import { explainFailure, explainLostAnswer } from '../vra/errors.js';
 import type { RunOptions } from './options.js';
-import { interruptible, withAppliance } from './run.js';
+import { interruptible, withAppliance } from './run/appliance.js';
 
 export interface DecisionOptions extends RunOptions {
   /** Recorded with the decision, and shown to the requester. */

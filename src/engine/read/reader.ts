@@ -98,17 +98,6 @@ export class Reader {
     }
   }
 
-  /** Starts the reads that an object will need, while other manifests are still being parsed. */
-  warmUp(kind: Kind, declared: Declared, stays: boolean): void {
-    const readAhead = async (): Promise<void> => {
-      const [row, twin] = await this.named(kind, declared.name, declared.spec);
-      const live = row && !twin ? await this.complete(kind, row) : undefined;
-      if (live && stays) await this.view(kind, declared, live);
-    };
-    // A failure is remembered, and surfaces when the result is really needed.
-    if (!kind.api.find) readAhead().catch(() => undefined);
-  }
-
   #byName(kind: Kind): Promise<Map<string, Live[]>> {
     return this.shared(`index/${kind.name}`, async () => groupBy(await this.list(kind), (live) => live.name));
   }

@@ -1,4 +1,3 @@
-import { setImmediate as breathe } from 'node:timers/promises';
 import { type Diagnostic, isError } from '../../core/errors.js';
 import { compareText } from '../../core/json.js';
 import type { Declared, ProjectSettings } from '../../core/project.js';
@@ -14,7 +13,7 @@ import { Variables } from './variables.js';
 
 export interface LoadOptions {
   /** Hears of each valid object as soon as it is read. */
-  readonly onObject?: (declared: Declared) => void;
+  readonly onObject?: (declared: Declared) => Promise<void>;
   /** The project may have no manifests yet. */
   readonly allowEmpty?: boolean;
 }
@@ -24,9 +23,6 @@ export interface Loaded {
   readonly objects: readonly Declared[];
   readonly diagnostics: readonly Diagnostic[];
 }
-
-/** How long parsing may keep answers from the network waiting. */
-const SLICE_MS = 2;
 
 /** The objects of the chosen environment, and everything that is wrong with them. */
 export async function loadManifests(
@@ -39,16 +35,12 @@ export async function loadManifests(
   const variables = new Variables(settings.vars);
   const sources: string[] = [];
   const readings: (ObjectReading & { readonly path: string })[] = [];
-  let sliceStart = Date.now();
   for (const path of found.paths) {
     for (const reading of readFile(path, settings, kinds, variables)) {
       sources.push(...reading.sources);
       if (reading.environments && !reading.environments.includes(settings.environment?.name ?? '')) continue;
       readings.push({ ...reading, path });
-      if (reading.declared && isValid(reading)) onObject?.(reading.declared);
-      if (!onObject || Date.now() - sliceStart < SLICE_MS) continue;
-      await breathe();
-      sliceStart = Date.now();
+      if (reading.declared && isValid(reading)) await onObject?.(reading.declared);
     }
   }
   // Which files are content is known only now. A real manifest among them is an error of the package that holds it.

@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
-import { type Diagnostic, VraformError } from '../core/errors.js';
-import type { Plan, Step } from '../core/plan.js';
-import type { Redactor } from '../core/redactor.js';
-import { count } from '../core/text.js';
-import { checkSecretSource, readSecret } from '../manifest/load/secrets.js';
-import type { PlanOptions } from './options.js';
+import { type Diagnostic, VraformError } from '../../core/errors.js';
+import type { Plan, Step } from '../../core/plan.js';
+import type { Redactor } from '../../core/redactor.js';
+import { count } from '../../core/text.js';
+import { checkSecretSource, readSecret } from '../../manifest/load/secrets.js';
+import type { PlanOptions } from '../options.js';
 
 /** Refuses a secret source that is not allowed. It reads no value, so a plan needs none. */
 export function checkSecrets(plan: Plan, root: string, options: PlanOptions): void {

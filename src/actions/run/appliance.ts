@@ -1,0 +1,67 @@
+import { VraformError } from '../../core/errors.js';
+import type { Redactor } from '../../core/redactor.js';
+import { VraClient } from '../../vra/client.js';
+import { type Connection, resolveConnection } from '../../vra/connection.js';
+import type { RunOptions } from '../options.js';
+import { settingsOf } from './settings.js';
+
+/** The appliance that the chosen environment and the `VRA_` variables agree on. */
+export function connectionOf(options: RunOptions, settings = settingsOf(options)): Connection {
+  const { environment } = settings;
+  const connection = resolveConnection(
+    options.env ?? process.env,
+    environment && { ...environment, name: `the environment ${environment.name}` },
+  );
+  for (const name of environment ? [] : settings.environments) {
+    const { url, tenant = connection.tenant } = settingsOf({ ...options, environment: name }).environment ?? {};
+    // Without this, production could be given the default variables by mistake.
+    if (url && URL.canParse(url) && new URL(url).origin === connection.url && tenant === connection.tenant) {
+      const message = `VRA_URL points to the appliance of the environment ${name}, but no environment is chosen.`;
+      throw new VraformError('usage', message, { hint: `Pass --env ${name}.` });
+    }
+  }
+  return connection;
+}
+
+/** Runs `work` with one token, and logs out whatever happens. */
+export async function withAppliance<T>(
+  options: RunOptions,
+  work: (vra: VraClient) => Promise<T>,
+  connection = connectionOf(options),
+): Promise<T> {
+  if (options.insecure) {
+    const message = 'The certificate is not verified (--insecure), so anyone on the way could read the credentials.';
+    const hint = 'Set `caFile` or VRA_CA_FILE instead.';
+    options.onEvent?.({ type: 'warning', diagnostic: { severity: 'warning', message, hint } });
+  }
+  const vra = new VraClient(connection, options);
+  try {
+    return await work(vra);
+  } catch (error) {
+    throw redacted(error, vra.redactor);
+  } finally {
+    await vra.close();
+  }
+}
+
+/** For reads only: gives up waiting on Ctrl-C. */
+export function interruptible<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const stop = (): void => reject(new VraformError('interrupted', 'Interrupted. Nothing was changed.'));
+    if (signal?.aborted) stop();
+    signal?.addEventListener('abort', stop, { once: true });
+    work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', stop));
+  });
+}
+
+function redacted(error: unknown, redactor: Redactor): unknown {
+  if (error instanceof VraformError) {
+    const diagnostics = error.diagnostics.map((each) => ({ ...each, message: redactor.redact(each.message) }));
+    return new VraformError(error.code, redactor.redact(error.message), { hint: error.hint, diagnostics });
+  }
+  if (error instanceof Error) {
+    error.message = redactor.redact(error.message);
+    error.stack &&= redactor.redact(error.stack);
+  }
+  return error;
+}

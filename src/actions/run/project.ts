@@ -1,0 +1,60 @@
+import type { Diagnostic } from '../../core/errors.js';
+import { isError, VraformError } from '../../core/errors.js';
+import type { Declared, ProjectSettings } from '../../core/project.js';
+import { count } from '../../core/text.js';
+import type { Scope } from '../../engine/read/goals.js';
+import { Reader } from '../../engine/read/reader.js';
+import { kinds } from '../../kinds/index.js';
+import { type LoadOptions, loadManifests } from '../../manifest/load/manifests.js';
+import type { VraClient } from '../../vra/client.js';
+import type { Connection } from '../../vra/connection.js';
+import type { PlanOptions } from '../options.js';
+import { connectionOf, interruptible, withAppliance } from './appliance.js';
+import { prefetcher } from './prefetch.js';
+import { selectorOf, settingsOf } from './settings.js';
+
+/** A valid project, and an open line to its appliance. */
+export interface ProjectRun {
+  readonly reader: Reader;
+  readonly settings: ProjectSettings;
+  readonly objects: readonly Declared[];
+  readonly warnings: readonly Diagnostic[];
+  readonly scope: Scope;
+}
+
+/** Loads the project while the first reads are already under way, and runs `work` if every manifest is valid. */
+export async function withProject<T>(
+  options: PlanOptions,
+  work: (run: ProjectRun) => Promise<T>,
+  { allowEmpty = false } = {},
+): Promise<T> {
+  const settings = settingsOf(options);
+  const targets = options.targets?.length ? selectorOf(options.targets, '--target') : undefined;
+  const load = async (onObject?: LoadOptions['onObject']): Promise<Pick<ProjectRun, 'objects' | 'warnings'>> => {
+    const { objects, diagnostics } = await loadManifests(settings, kinds, { onObject, allowEmpty });
+    const errors = diagnostics.filter(isError).length;
+    if (errors === 0) return { objects, warnings: diagnostics };
+    throw new VraformError('invalid', `The project has ${count(errors, 'error')}. Nothing was changed.`, {
+      diagnostics,
+    });
+  };
+  let connection: Connection;
+  try {
+    connection = connectionOf(options, settings);
+  } catch (error) {
+    // What is wrong in the files comes first, as it does when a login fails.
+    await load();
+    throw error;
+  }
+  const open = async (vra: VraClient): Promise<T> => {
+    const reader = new Reader(vra, 'any');
+    const prefetch = await prefetcher(reader);
+    const project = await load(async (declared) => {
+      if (targets?.matches(declared.kind, declared.name) ?? true)
+        await prefetch(declared, !declared.absent && !options.destroy);
+    });
+    await interruptible(vra.login(), options.signal);
+    return work({ reader, settings, ...project, scope: { owns: selectorOf(settings.owns, 'owns'), targets } });
+  };
+  return withAppliance(options, open, connection);
+}
