@@ -4,7 +4,8 @@ import type { Plan } from '../core/plan.js';
 import type { ApplyResult } from '../core/results.js';
 import { ApplyContext } from '../engine/apply/context.js';
 import { declined, runSteps } from '../engine/apply/scheduler.js';
-import { checkIntegrity, verify } from '../engine/apply/stale-check.js';
+import { verify } from '../engine/apply/stale-check.js';
+import { restorePlan } from '../engine/plan/patch.js';
 import { Reader } from '../engine/read/reader.js';
 import { kinds } from '../kinds/index.js';
 import { checkPlan } from '../manifest/load/plan-file.js';
@@ -28,7 +29,7 @@ const SHAPING_OPTIONS = {
 
 /** Plans and runs, or runs `options.plan`. It throws only before the first write; after that, the result tells. */
 export async function apply(options: ApplyOptions = {}): Promise<ApplyResult> {
-  if (options.plan) return applySaved(checkPlan(options.plan, 'The plan'), options);
+  if (options.plan) return applySaved(restorePlan(kinds, checkPlan(options.plan, 'The plan')), options);
   return withProject(options, async (run) => {
     const plan = await interruptible(planProject(run, options), options.signal);
     const answer = options.confirm?.(plan) ?? true;
@@ -45,7 +46,6 @@ function applySaved(plan: Plan, options: ApplyOptions): Promise<ApplyResult> {
       hint: `Pass ${flag} to \`vraform plan\`.`,
     });
   }
-  checkIntegrity(plan);
   const connection = connectionFor(plan, options);
   const root = realpathSync(options.dir ?? '.');
   return withAppliance(options, (vra) => execute(plan, vra, root, options, true), connection);

@@ -2,7 +2,7 @@ import { isCovered } from '../core/changes.js';
 import { type Diagnostic, isError, VraformError } from '../core/errors.js';
 import type { FieldChange } from '../core/plan.js';
 import type { PullResult } from '../core/results.js';
-import { compare, ignoredPaths } from '../engine/plan/compare.js';
+import { compare } from '../engine/plan/compare.js';
 import { findRenames } from '../engine/plan/renames.js';
 import { reading } from '../engine/read/observe.js';
 import { diagnose, type Pair, type Undeclared } from '../engine/read/snapshot.js';
@@ -71,7 +71,8 @@ async function takeChanges(
   editor: ProjectEditor,
 ): Promise<{ taken: FieldChange[]; refused: Map<FieldChange, VraformError> }> {
   const { kind, declared, live, object } = pair;
-  const changes = compare(pair)?.changes.filter(({ path }) => !isIgnored(pair, path)) ?? [];
+  // The changes of a replace include ignored fields, because a create would set them.
+  const changes = compare(pair)?.changes.filter(({ path }) => !isCovered(path, declared.ignore)) ?? [];
   const isAttached = ({ path }: FieldChange): boolean => path[0] === kind.files?.comparedAs;
   const refused = editor.amend(
     kind,
@@ -91,9 +92,4 @@ async function takeChanges(
     }
   }
   return { taken: changes.filter((change) => !refused.has(change)), refused };
-}
-
-/** The changes of a replace include ignored fields, because a create would set them. */
-function isIgnored({ kind, declared }: Pair, path: FieldChange['path']): boolean {
-  return isCovered(path, ignoredPaths(kind, declared));
 }

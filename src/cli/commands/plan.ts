@@ -46,8 +46,7 @@ export function addShow(program: Command, terminal: Terminal): void {
 }
 
 export async function openPlan(file: string): Promise<Plan> {
-  const { readPlanFile } = await import('../../manifest/load/plan-file.js');
-  return readPlanFile(file);
+  return (await import('../../actions/show.js')).openPlan(file);
 }
 
 async function printPlan(plan: Plan, format: PlanFormat, terminal: Terminal): Promise<void> {

@@ -1,13 +1,11 @@
 import { valueAt } from '../../core/changes.js';
 import { type Diagnostic, isError, VraformError } from '../../core/errors.js';
-import { type JsonObject, sameJson } from '../../core/json.js';
+import { sameJson } from '../../core/json.js';
 import { normalize } from '../../core/normal-form.js';
 import type { FieldChange, Plan, Step } from '../../core/plan.js';
 import { count, someOf } from '../../core/text.js';
 import type { Live, Problem } from '../../kinds/kind.js';
 import { occupiedProblem } from '../plan/guards.js';
-import { sortByDependencies } from '../plan/order.js';
-import { patchBetween } from '../plan/planner.js';
 import { reading } from '../read/observe.js';
 import type { ApplyContext } from './context.js';
 import { describeDifferences, describeNewName, differences, editsBeforeRemoval, foreignEdits } from './differences.js';
@@ -21,27 +19,6 @@ interface StepState {
   /** The object that the step still has to update or remove. */
   readonly live?: Live;
   readonly finished?: boolean;
-}
-
-/** Refuses a plan file that was edited: the patch is what was reviewed, and `before` and `after` are what runs. */
-export function checkIntegrity({ steps }: Plan): void {
-  const byAddress = new Map(steps.map((step) => [step.address, step]));
-  const { cycles } = sortByDependencies(steps, (step) => step.dependsOn.flatMap((each) => byAddress.get(each) ?? []));
-  const isWhole = (step: Step): boolean =>
-    byAddress.get(step.address) === step &&
-    step.dependsOn.every((address) => byAddress.has(address)) &&
-    (step.action === 'create' || (step.id !== undefined && step.before !== undefined)) &&
-    (step.action === 'delete' || (step.after !== undefined && samePatch(step, patchBetween(step.before, step.after))));
-  const damaged = cycles[0]?.[0] ?? steps.find((step) => !isWhole(step));
-  if (!damaged) return;
-  const hint = 'A plan cannot be edited. Change the manifests and plan again.';
-  throw new VraformError('invalid', `The plan is damaged at ${damaged.address}.`, { hint });
-}
-
-function samePatch({ patch }: Step, expected: Step['patch']): boolean {
-  const byPath = (operations: Step['patch']): JsonObject =>
-    Object.fromEntries(operations.map((each) => [each.path, { ...each }]));
-  return sameJson(byPath(patch), byPath(expected));
 }
 
 /** Checks, before the first write, that every step still means what it meant when it was reviewed. */

@@ -1,4 +1,4 @@
-import { applyChanges, diffSpecs, valueAt } from '../../core/changes.js';
+import { applyChanges, valueAt } from '../../core/changes.js';
 import { VraformError } from '../../core/errors.js';
 import { type JsonObject, sameJson } from '../../core/json.js';
 import type { FieldChange, Step } from '../../core/plan.js';
@@ -141,12 +141,11 @@ export class StepRunner {
   /** Lays the planned changes over what is live now. Other people's edits to other fields stay. */
   #rebase(live: Live, current: JsonObject): { target: JsonObject; changes: FieldChange[] } {
     const { schema } = this.#kind;
-    const { action, before = {}, after = {} } = this.#step;
+    const { action, changes, after = {} } = this.#step;
     const renamed = describeNewName(this.#step, live.name);
     if (renamed ?? live.inexpressible) throw this.#conflict(renamed ?? live.inexpressible ?? '');
     // An object that this plan has just created has no edits of others to respect.
-    const planned =
-      action === 'update' ? diffSpecs(schema, before, after) : differences(this.#kind, this.#step, current, after);
+    const planned = action === 'update' ? changes : differences(this.#kind, this.#step, current, after);
     const open = planned.filter((change) => !sameJson(valueAt(schema, current, change.path), change.after));
     const target = applyChanges(schema, current, open);
     const conflicts = open.flatMap((change) => {

@@ -1,9 +1,7 @@
-import { applyChanges, diffSpecs, isCovered, type Path } from '../../core/changes.js';
+import { applyChanges, diffSpecs, isCovered } from '../../core/changes.js';
 import type { JsonObject } from '../../core/json.js';
 import { normalize } from '../../core/normal-form.js';
 import type { FieldChange } from '../../core/plan.js';
-import type { Declared } from '../../core/project.js';
-import type { Kind } from '../../kinds/kind.js';
 import type { Pair } from '../read/snapshot.js';
 
 export interface Difference {
@@ -21,13 +19,15 @@ export interface Difference {
 export function compare({ kind, declared, goal, live, current }: Pair, force = false): Difference | undefined {
   const { schema } = kind;
   if (!live || !current) {
-    const changes = diffSpecs(schema, current ?? normalize(schema, {}), declared.spec);
-    const additions = changes.map(({ before, ...change }) => (current ? { ...change, before } : change));
-    return { action: 'create', after: declared.spec, changes: additions };
+    return {
+      action: 'create',
+      after: declared.spec,
+      changes: diffSpecs(schema, current ?? normalize(schema, {}), declared.spec),
+    };
   }
   const previousName = live.name === declared.name ? undefined : live.name;
   const all = goal === 'dependency' ? [] : diffSpecs(schema, current, declared.spec);
-  const changes = all.filter(({ path }) => !isCovered(path, ignoredPaths(kind, declared)));
+  const changes = all.filter(({ path }) => !isCovered(path, declared.ignore));
   if (changes.length === 0 && previousName === undefined && !force) return undefined;
 
   const replacedFor = (kind.lifecycle?.replaceOn ?? []).filter((field) =>
@@ -37,8 +37,4 @@ export function compare({ kind, declared, goal, live, current }: Pair, force = f
   if (replacedFor.length > 0)
     return { action: 'replace', after: declared.spec, changes: all, previousName, replacedFor };
   return { action: 'update', after: applyChanges(schema, current, changes), changes, previousName };
-}
-
-export function ignoredPaths({ files }: Kind, { ignore }: Declared): Path[] {
-  return ignore.map(([field = '', ...rest]) => [field === files?.field ? files.comparedAs : field, ...rest]);
 }

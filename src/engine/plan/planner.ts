@@ -1,15 +1,14 @@
-import jsonPatch from 'fast-json-patch';
 import { type Diagnostic, isError, VraformError } from '../../core/errors.js';
-import { compareText, type JsonObject } from '../../core/json.js';
-import type { Action, Note, ObjectName, PatchOperation, Plan, Step } from '../../core/plan.js';
+import { compareText } from '../../core/json.js';
+import type { Action, Note, ObjectName, Plan, Step } from '../../core/plan.js';
 import { count } from '../../core/text.js';
 import type { Kind } from '../../kinds/kind.js';
 import { type Checks, diagnose, type Pair, type Snapshot } from '../read/snapshot.js';
-import { ignoredPaths } from './compare.js';
 import { findDependencies } from './dependencies.js';
 import { guard, type Rules } from './guards.js';
 import type { Intent } from './intents.js';
 import { sortByDependencies } from './order.js';
+import { effectOf, patchBetween } from './patch.js';
 
 export interface PlanInput {
   readonly kinds: readonly Kind[];
@@ -73,10 +72,6 @@ export function makePlan({ kinds, snapshot, intents, checks, rules, environment,
   return JSON.parse(JSON.stringify(plan)) as Plan;
 }
 
-export function patchBetween(before: JsonObject | undefined, after: JsonObject): PatchOperation[] {
-  return jsonPatch.compare(before ?? {}, after) as PatchOperation[];
-}
-
 export function byAddress<T extends ObjectName>(objects: T[]): T[] {
   return objects.sort((a, b) => compareText(a.address, b.address));
 }
@@ -120,13 +115,12 @@ function toStep(intent: Intent, dependencies: readonly Intent[]): Step {
     before: subject.current,
   };
   if (intent.action === 'delete') return { ...common, reason: intent.reason, patch: [], changes: [] };
-  const { secrets, attachment } = intent.subject.declared;
-  const ignore = ignoredPaths(subject.kind, intent.subject.declared);
+  const { secrets, attachment, ignore } = intent.subject.declared;
+  const patch = patchBetween(subject.current, intent.after);
   return {
     ...common,
-    after: intent.after,
-    patch: patchBetween(subject.current, intent.after),
-    changes: intent.changes,
+    ...effectOf(subject.kind, { before: subject.current, patch }),
+    patch,
     replacedFor: intent.replacedFor,
     ignore: ignore.length > 0 ? ignore : undefined,
     secrets: Object.keys(secrets).length > 0 ? secrets : undefined,

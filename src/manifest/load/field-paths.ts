@@ -1,10 +1,11 @@
-import type { Path } from '../../core/changes.js';
+import { type Path, valueAt, withValueAt } from '../../core/changes.js';
 import { VraformError } from '../../core/errors.js';
 import { isRecord, type Json, own } from '../../core/json.js';
-import { isSet, itemKey } from '../../core/normal-form.js';
+import { isSet, itemKey, normalize } from '../../core/normal-form.js';
 import { childSchema, type SchemaNode } from '../../core/schema.js';
 import { nearestHint, quote } from '../../core/text.js';
 import type { DataPath } from '../../core/yaml-nodes.js';
+import type { Kind } from '../../kinds/kind.js';
 
 /** A path in a spec, as one into `value` in the order in which it was written. A new item comes after the last. */
 export function writtenPath(schema: SchemaNode, value: Json | undefined, [key, ...rest]: Path): DataPath {
@@ -42,4 +43,17 @@ export function parseIgnorePath(root: SchemaNode, text: string): Path {
     rest = rest.slice(used.length);
   }
   return path;
+}
+
+/** A path as the comparison sees it: the item in `members.users[Bob@example.com]` goes through the normal form too. */
+export function asCompared({ schema, manifest, files }: Kind, path: Path): Path {
+  const normal: string[] = [];
+  for (const key of path) {
+    const set = normal.reduce(childSchema, schema);
+    const item = set['x-key'] === undefined ? key : { [set['x-key']]: key };
+    const probe = isSet(set) && key !== '*' ? normalize(schema, withValueAt(schema, {}, normal, [item])) : undefined;
+    const items = probe && valueAt(schema, manifest?.normalize?.(probe) ?? probe, normal);
+    normal.push(Array.isArray(items) && items[0] ? itemKey(set, items[0]) : key);
+  }
+  return normal.map((key, depth) => (depth === 0 && key === files?.field ? files.comparedAs : key));
 }

@@ -10,7 +10,7 @@ import type { Attached, Kind, Problem, ProjectFiles } from '../../kinds/kind.js'
 import { identityFields } from '../../kinds/kind.js';
 import { type Metadata, manifestSchema } from '../schema/formats.js';
 import { CheckedDocument } from './checked-document.js';
-import { parseIgnorePath, writtenPath } from './field-paths.js';
+import { asCompared, parseIgnorePath, writtenPath } from './field-paths.js';
 import { checkVariableName } from './secrets.js';
 import type { ParsedDocument, SourceFile, Span } from './source-file.js';
 import { readValue } from './values.js';
@@ -87,10 +87,10 @@ function knownEnvironments(
   return unknown.length > 0 ? undefined : environments;
 }
 
-function ignoredPaths(checked: CheckedDocument, { ignore = [] }: Partial<Metadata>, { schema }: Kind): Path[] {
+function ignoredPaths(checked: CheckedDocument, { ignore = [] }: Partial<Metadata>, kind: Kind): Path[] {
   const paths: Path[] = [];
   for (const [index, text] of ignore.entries()) {
-    const [error] = failureOf(() => paths.push(parseIgnorePath(schema, text)));
+    const [error] = failureOf(() => paths.push(asCompared(kind, parseIgnorePath(kind.schema, text))));
     if (error) checked.report(['metadata', 'ignore', index], error);
   }
   return paths;

@@ -1,0 +1,65 @@
+import jsonPatch, { type Operation } from 'fast-json-patch';
+import { diffSpecs } from '../../core/changes.js';
+import { VraformError } from '../../core/errors.js';
+import { isRecord, type JsonObject, sameJson } from '../../core/json.js';
+import { normalize } from '../../core/normal-form.js';
+import type { PatchOperation, Plan, Step } from '../../core/plan.js';
+import type { Kind } from '../../kinds/kind.js';
+import { kindNamed } from '../read/identity.js';
+import { sortByDependencies } from './order.js';
+
+// A step is its `before` and its RFC 6902 patch. What reports show and what is written both come from those two.
+
+export function patchBetween(before: JsonObject | undefined, after: JsonObject): PatchOperation[] {
+  return jsonPatch.compare(before ?? {}, after) as PatchOperation[];
+}
+
+/**
+ * What a step's patch does. `changes` names the items of a set by key where the patch has positions, which is what
+ * lets it be laid over an object that has since gained or lost an item.
+ */
+export function effectOf(
+  { schema }: Kind,
+  step: Pick<Step, 'before' | 'patch'>,
+): Required<Pick<Step, 'after' | 'changes'>> {
+  const [before, patch] = withoutPrototypes<[JsonObject, Operation[]]>([step.before ?? {}, step.patch as Operation[]]);
+  const after = JSON.parse(JSON.stringify(jsonPatch.applyPatch(before, patch, true, true, false).newDocument));
+  const changes = diffSpecs(schema, step.before ?? normalize(schema, {}), after);
+  return { after, changes: step.before ? changes : changes.map(({ before: _, ...addition }) => addition) };
+}
+
+/** A saved plan with its `changes` derived anew. It refuses one whose steps contradict themselves or each other. */
+export function restorePlan(kinds: readonly Kind[], plan: Plan): Plan {
+  const byAddress = new Map(plan.steps.map((step) => [step.address, step]));
+  const damaged = ({ address }: Step): VraformError =>
+    new VraformError('invalid', `The plan is damaged at ${address}.`, {
+      hint: 'A plan cannot be edited. Change the manifests and plan again.',
+    });
+  const { cycles } = sortByDependencies(plan.steps, (step) =>
+    step.dependsOn.flatMap((each) => byAddress.get(each) ?? []),
+  );
+  if (cycles[0]?.[0]) throw damaged(cycles[0][0]);
+  const steps = plan.steps.map((step): Step => {
+    const kind = kindNamed(kinds, step.kind);
+    const isWhole =
+      byAddress.get(step.address) === step &&
+      step.address.startsWith(`${step.kind}/${step.name}`) &&
+      step.dependsOn.every((address) => byAddress.has(address)) &&
+      (step.action === 'create' || (step.id !== undefined && step.before !== undefined));
+    if (!isWhole) throw damaged(step);
+    if (step.action === 'delete') return { ...step, changes: [] };
+    try {
+      const effect = effectOf(kind, step);
+      if (sameJson(effect.after, step.after)) return { ...step, ...effect };
+    } catch (error) {
+      if (!(error instanceof jsonPatch.JsonPatchError)) throw error;
+    }
+    throw damaged(step);
+  });
+  return { ...plan, steps };
+}
+
+/** Users choose keys. In such a copy `__proto__` is a key like any other, and a patch can reach no prototype. */
+function withoutPrototypes<T>(value: T): T {
+  return JSON.parse(JSON.stringify(value), (_, part) => (isRecord(part) ? Object.setPrototypeOf(part, null) : part));
+}
