@@ -14,7 +14,7 @@ import { bundleRoutes } from './content/bundle-routes.js';
 import { contentRoutes } from './content/content-routes.js';
 import { packageRoutes } from './content/package-routes.js';
 import { keyPairRoutes } from './fabric/key-pairs.js';
-import { machinePrefixRoutes } from './fabric/machine-prefixes.js';
+import { machinePrefixReads, machinePrefixWrites } from './fabric/machine-prefixes.js';
 import { networkProfileRoutes } from './fabric/network-profile-routes.js';
 import { policyRoutes } from './fabric/policies.js';
 import { reservationRoutes } from './fabric/reservation-routes.js';
@@ -71,7 +71,8 @@ export function createRouter(appliance: Appliance): Router {
   router.mount('/reservation-service/api/data-service/schema', fabricAdmin, schemaRoutes(appliance));
   router.mount('/iaas-proxy-provider/api/keyPairs', fabricAdmin, keyPairRoutes(appliance));
   router.mount('/iaas-proxy-provider/api/network/profiles', fabricAdmin, networkProfileRoutes(appliance));
-  router.mount('/iaas-proxy-provider/api/machine-prefixes', eitherAdmin, machinePrefixRoutes(appliance));
+  router.mount('/iaas-proxy-provider/api/machine-prefixes', eitherAdmin, machinePrefixReads(appliance));
+  router.mount('/iaas-proxy-provider/api/machine-prefixes', fabricAdmin, machinePrefixWrites(appliance));
 
   router.mount('/content-management-service/api', architect, contentRoutes(appliance));
   router.mount('/content-management-service/api/packages', architect, packageRoutes(appliance));

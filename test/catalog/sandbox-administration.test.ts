@@ -16,6 +16,7 @@ import {
   level,
   OPERATIONS,
   POLICIES,
+  PREFIXES,
   principal,
   publish,
   SERVICES,
@@ -118,4 +119,22 @@ describe.each(RELEASES)('the catalog administration of the %s sandbox', (release
     const filter = `organization/subTenant/id eq '${(await rig.raw.named(GROUPS, 'Finance')).id}'`;
     expect(await rig.raw.list(`${ENTITLEMENTS}?$filter=${filter}`)).toMatchObject([{ name: 'theirs' }]);
   });
+});
+
+test('machine prefixes are written by a fabric administrator, on 7.6 only', async () => {
+  const body = { name: 'web-', machineNumberLength: 3, nextMachineNo: 7, tenantId: null };
+  expect((await (await startRig({ release: '7.0' })).raw.send('POST', PREFIXES, body)).ok).toBe(false);
+  const rig = await startRig();
+  await rig.raw.put('/identity/api/authorization/tenants/acme/principals/bob@example.com/roles/CSP_TENANT_ADMIN');
+  expect((await signedIn(rig, 'bob').send('POST', PREFIXES, body)).status).toBe(403);
+  for (const name of ['-web', 'web_', 'thirteen-long']) {
+    expect((await rig.raw.send('POST', PREFIXES, { ...body, name })).status, name).toBe(400);
+  }
+  const { id, tenantId } = await (await rig.raw.send('POST', PREFIXES, body)).json();
+  expect(tenantId).toBe('acme');
+  const setting = { key: 'iaas-machine-prefix', value: { type: 'string', value: id } };
+  await rig.raw.edit(GROUPS, 'Finance', (group) => group.extensionData.entries.push(setting));
+  expect((await rig.raw.send('DELETE', `${PREFIXES}/guid'${id}'`)).status).toBe(400);
+  await rig.raw.delete(`${GROUPS}/${(await rig.raw.named(GROUPS, 'Finance')).id}`);
+  expect((await rig.raw.send('DELETE', `${PREFIXES}/guid'${id}'`)).status).toBe(204);
 });
