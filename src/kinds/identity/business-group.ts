@@ -5,6 +5,7 @@ import { refId, refToId } from '../../core/ref.js';
 import { fields, ref, setOf, textMap } from '../../core/schema.js';
 import { quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
+import { RequestError } from '../../vra/errors.js';
 import {
   type Complex,
   type Entry,
@@ -17,6 +18,7 @@ import {
   withEntry,
 } from '../../vra/literals.js';
 import type { Kind, Live, Problem, Tag } from '../kind.js';
+import { unlessUnavailable } from '../look-ups.js';
 import { problemsOf } from '../refusals.js';
 import { changedFields, touches } from '../wire.js';
 import {
@@ -72,9 +74,18 @@ function ownGroups(vra: VraClient): Promise<Subtenant[]> {
   return vra.list<Subtenant>(`${subtenantsPath(vra)}/membership`);
 }
 
+/** All of the tenant's groups. A server may turn an ordinary user away with an empty list, which is a 403 here too. */
+export async function allGroups(vra: VraClient, $filter?: string): Promise<Subtenant[]> {
+  const groups = await vra.list<Subtenant>(subtenantsPath(vra), { query: { $filter } });
+  if (groups.length > 0 || $filter !== undefined) return groups;
+  if (!(await ownGroups(vra).catch(unlessUnavailable))?.length) return groups;
+  const message = `GET ${subtenantsPath(vra)}: the list is empty for this user, who is a member of a group`;
+  throw new RequestError(message, { outcome: 'refused', status: 403 });
+}
+
 /** All groups, or just the user's own when it may not list the others. Never proof that a group is missing. */
 export async function visibleGroups(vra: VraClient): Promise<Subtenant[]> {
-  return (await vra.list<Subtenant>(subtenantsPath(vra)).catch(unlessForbidden)) ?? ownGroups(vra);
+  return (await allGroups(vra).catch(unlessForbidden)) ?? ownGroups(vra);
 }
 
 function pathOf(vra: VraClient, id: string): string {
@@ -116,6 +127,11 @@ function withProperty(entries: readonly Entry[], key: string, value: string | un
   const base: Complex = isPlainProperty(old) ? old : { type: 'complex', classId: PROPERTY_CLASS, values: flags };
   const values = { entries: withEntry(entriesOf(base.values), 'value', textLiteral(value)) };
   return withEntry(entries, key, { ...base, values });
+}
+
+/** Every known client sends the managers' addresses, if only as empty text, so a server may count on the entry. */
+function withEmails(entries: readonly Entry[]): Entry[] {
+  return findEntry(entries, [EMAILS])?.value ? [...entries] : withEntry(entries, EMAILS, textLiteral(''));
 }
 
 /** `live` with the entries of the fields that `isChanged` picks set from `spec`. A PUT deletes any entry left out. */
@@ -183,7 +199,7 @@ export const businessGroup: Kind<Spec, Raw> = {
 
     async hidden(vra, { machinePrefix }, { raw }) {
       if (typeof machinePrefix !== 'string' || !prefixOf(raw) || (await knownPrefixes(vra))) return undefined;
-      return { fields: ['machinePrefix'], why: 'the machine prefix, because this user may not list machine prefixes' };
+      return { fields: ['machinePrefix'], why: 'the machine prefix, because the appliance lists none to this user' };
     },
   },
 
@@ -201,7 +217,7 @@ export const businessGroup: Kind<Spec, Raw> = {
 
   api: {
     role: 'tenant administrator',
-    list: async (vra) => (await vra.list<Subtenant>(subtenantsPath(vra))).map(decodeBusinessGroup),
+    list: async (vra) => (await allGroups(vra)).map(decodeBusinessGroup),
     listVisible: async (vra) => (await ownGroups(vra)).map(decodeBusinessGroup),
 
     async read(vra, id) {
@@ -217,12 +233,13 @@ export const businessGroup: Kind<Spec, Raw> = {
     },
 
     async create(vra, { name, spec }) {
+      const entries = await encodeEntries(vra, [], spec, () => true, Object.keys(spec.properties ?? {}));
       const body = {
         name,
         description: spec.description ?? '',
         tenant: vra.tenant,
         subtenantRoles: await encodeMembers(vra, spec.members),
-        extensionData: { entries: await encodeEntries(vra, [], spec, () => true, Object.keys(spec.properties ?? {})) },
+        extensionData: { entries: withEmails(entries) },
       };
       return { id: await vra.create(subtenantsPath(vra), body) };
     },
@@ -236,7 +253,8 @@ export const businessGroup: Kind<Spec, Raw> = {
       const edits = changedFields(live, write, { description: { description: spec.description ?? '' } });
       // A PUT that changes nothing is a 400.
       if (Object.keys(edits).length > 0 || !sameJson(before, entries)) {
-        await vra.put(pathOf(vra, live.id), { ...group, ...edits, extensionData: { ...group.extensionData, entries } });
+        const extensionData = { ...group.extensionData, entries: withEmails(entries) };
+        await vra.put(pathOf(vra, live.id), { ...group, ...edits, extensionData });
       }
       await writeMembers(vra, pathOf(vra, live.id), roles, changes);
       return {};

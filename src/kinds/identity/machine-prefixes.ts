@@ -2,7 +2,8 @@ import { VraformError } from '../../core/errors.js';
 import { type Ref, refText } from '../../core/ref.js';
 import { nearestHint, normalText, quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
-import { sameName, unlessForbidden } from './principals.js';
+import { unlessUnavailable } from '../look-ups.js';
+import { sameName } from './principals.js';
 
 export interface MachinePrefix {
   id: string;
@@ -20,9 +21,12 @@ export async function listMachinePrefixes(vra: VraClient, filter?: string): Prom
   return rows.filter(({ tenantId }) => !tenantId || sameName(tenantId, vra.tenant));
 }
 
-/** Undefined when this user may not list them. vraform never writes one, so one look serves the run. */
+/** Undefined when this user is shown none, or the release has no such list, as 7.0 may not. */
 export function knownPrefixes(vra: VraClient): Promise<MachinePrefix[] | undefined> {
-  return vra.cache.read('machine-prefixes', 'any', () => listMachinePrefixes(vra).catch(unlessForbidden));
+  return vra.cache.read('machine-prefixes', 'any', async () => {
+    const prefixes = await listMachinePrefixes(vra).catch(unlessUnavailable);
+    return prefixes?.length ? prefixes : undefined;
+  });
 }
 
 /** The prefix's name, or its id where the name is unknown or shared. */
@@ -36,9 +40,9 @@ export async function prefixId(vra: VraClient, ref: Ref): Promise<string> {
   const prefixes = await knownPrefixes(vra);
   if (!prefixes) {
     if (typeof ref !== 'string') return ref.id;
-    throw new VraformError('refused', `This user may not list machine prefixes, so ${quote(ref)} cannot be found.`, {
-      hint: 'Run as a fabric administrator, or write the prefix as { id: ... }.',
-    });
+    const message = `The appliance lists no machine prefixes to this user, so ${quote(ref)} cannot be found.`;
+    const hint = 'Write the prefix as { id: ... }; importing a group that has it shows the id.';
+    throw new VraformError('refused', message, { hint });
   }
   const matches = prefixes.filter(({ id, name }) =>
     typeof ref === 'string' ? normalText(name) === ref : id === ref.id,

@@ -149,7 +149,11 @@ export async function checkPrincipal(
   isProvided: (tag: Tag) => boolean,
 ): Promise<Problem[]> {
   const { tenant, name, path } = wanted;
-  const found = await findPrincipal(vra, tenant, name);
+  const found = await lookUpPrincipal(vra, tenant, name);
+  if (found === 'forbidden') {
+    const message = `${quote(name)} was not checked, because this user may not look up users and groups.`;
+    return [{ severity: 'warning', message, hint: 'It is sent as written.', path }];
+  }
   if (found) {
     const real = principalText(found.principalId);
     if (sameName(real, name)) return [];
@@ -167,8 +171,8 @@ export async function checkPrincipal(
 
 /** The principal as the server spells it. */
 export async function requirePrincipal(vra: VraClient, tenant: string, name: string): Promise<PrincipalId> {
-  const found = await findPrincipal(vra, tenant, name);
-  if (found) return found.principalId;
+  const found = await lookUpPrincipal(vra, tenant, name);
+  if (found) return found === 'forbidden' ? parsePrincipal(name) : found.principalId;
   throw new VraformError('refused', `There is no user or group ${quote(name)} in the tenant ${tenant}.`, {
     hint: `${await nearestPrincipals(vra, tenant, name)} A new identity store may need to sync first; then apply again.`,
   });
@@ -177,6 +181,10 @@ export async function requirePrincipal(vra: VraClient, tenant: string, name: str
 export function unlessForbidden(error: unknown): undefined {
   if (hasStatus(error, 403)) return undefined;
   throw error;
+}
+
+function lookUpPrincipal(vra: VraClient, tenant: string, name: string): Promise<Principal | 'forbidden' | undefined> {
+  return findPrincipal(vra, tenant, name).catch((error: unknown) => unlessForbidden(error) ?? ('forbidden' as const));
 }
 
 async function isStillToCome(

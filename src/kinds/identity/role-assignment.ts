@@ -6,6 +6,7 @@ import { nearestHint, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { hasStatus } from '../../vra/errors.js';
 import type { Kind, Live, Problem } from '../kind.js';
+import { unlessUnavailable } from '../look-ups.js';
 import { refuseOn } from '../refusals.js';
 import {
   ACCESS_TAG,
@@ -21,7 +22,16 @@ import {
   selfOf,
   unknownSelf,
 } from './principals.js';
-import { effectiveRoles, type Holdings, holdingsOf, isScoped, listRoles, rolesPath } from './roles.js';
+import {
+  effectiveRoles,
+  type Holdings,
+  holdingsOf,
+  idsOfRole,
+  isScoped,
+  listRoles,
+  rolesPath,
+  usualId,
+} from './roles.js';
 import {
   checkLowerCase,
   checkTenant,
@@ -76,10 +86,15 @@ function changedRoles(changes: readonly FieldChange[], side: 'before' | 'after')
 }
 
 async function checkRoles(vra: VraClient, ids: readonly string[]): Promise<Problem[]> {
-  const known = ids.length > 0 ? await vra.cache.read('roles', 'any', () => listRoles(vra)) : [];
+  if (ids.length === 0) return [];
+  const known = await vra.cache.read('roles', 'any', () => listRoles(vra).catch(unlessUnavailable));
+  if (!known?.length) {
+    const message = 'The role ids were not checked, because the appliance lists no roles to this user.';
+    return [{ severity: 'warning', message, hint: 'An unknown one fails its step.', path: ['roles'] }];
+  }
   const grantable = known.filter((role) => !isScoped(role)).map(({ id }) => id);
   return ids
-    .filter((id) => !grantable.includes(id))
+    .filter((id) => !idsOfRole(id).some((each) => grantable.includes(each)))
     .map((id) => {
       const byName = known.find((role) => role.name?.toLowerCase() === id.toLowerCase());
       const hint = byName ? `Write its id, ${byName.id}.` : nearestHint(id, grantable);
@@ -98,14 +113,22 @@ async function checkOwnAccess(vra: VraClient, live: Assignment, revoked: readonl
 }
 
 async function grant(vra: VraClient, tenant: string, principal: string, roles: readonly string[]): Promise<void> {
-  for (const role of roles) await vra.put(rolesPath(tenant, principal) + apiPath`/${role}`);
+  const put = (id: string): Promise<void> => vra.put(rolesPath(tenant, principal) + apiPath`/${id}`);
+  for (const role of roles) {
+    const [, otherId] = idsOfRole(role);
+    await put(usualId(role)).catch((error: unknown) => {
+      if (otherId === undefined || !hasStatus(error, 400, 404)) throw error;
+      return put(otherId);
+    });
+  }
 }
 
 async function revoke(vra: VraClient, { tenant, principal, inherited }: Raw, roles: readonly string[]): Promise<void> {
-  for (const role of roles) {
-    await vra.delete(rolesPath(tenant, principal) + apiPath`/${role}`).catch((error: unknown) => {
-      // There may be no direct grant behind an inherited role, and a server may say so.
-      if (!inherited.includes(role) || !hasStatus(error, 400)) throw error;
+  for (const id of roles.flatMap(idsOfRole)) {
+    await vra.delete(rolesPath(tenant, principal) + apiPath`/${id}`).catch((error: unknown) => {
+      // There may be no direct grant behind an inherited role, or none under this id, and a server may say so.
+      const mayBeUngranted = inherited.includes(id) || idsOfRole(id).length > 1;
+      if (!mayBeUngranted || !hasStatus(error, 400)) throw error;
     });
   }
 }
@@ -155,13 +178,18 @@ export const roleAssignment: Kind<Spec, Raw> = {
 
   comparison: {
     async respell(_vra, wanted, { raw }) {
-      const declared = unclearRoles(raw).filter((role) => wanted.roles.includes(role));
-      return { tenant: wanted.tenant, roles: [...(raw.groupsUnknown ? [] : raw.direct), ...declared] };
+      const asDeclared = (role: string): string[] => wanted.roles.filter((id) => usualId(id) === role);
+      const direct = raw.groupsUnknown ? [] : raw.direct;
+      const undeclared = direct.filter((role) => asDeclared(role).length === 0);
+      return {
+        tenant: wanted.tenant,
+        roles: [...undeclared, ...[...direct, ...unclearRoles(raw)].flatMap(asDeclared)],
+      };
     },
 
     async hidden(_vra, wanted, { raw }) {
       const undeclared = unclearRoles(raw)
-        .filter((role) => !wanted.roles.includes(role))
+        .filter((role) => !wanted.roles.map(usualId).includes(role))
         .join(', ');
       const cause = raw.groupsUnknown ? "the appliance will not list the user's groups" : 'a group gives the same';
       const why = `a direct grant of ${undeclared}, which cannot be seen because ${cause}`;

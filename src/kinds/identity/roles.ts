@@ -27,6 +27,17 @@ const BUSINESS_GROUP_ROLES = [
   'CSP_CONSUMER_WITH_SHARED_ACCESS',
 ];
 
+const TENANT_ADMIN_IDS = ['CSP_TENANT_ADMIN', 'ABX_TENANT_ADMIN'];
+
+/** The ids that a role goes by, the usual one first. The guide grants one and then lists the other. */
+export function idsOfRole(id: string): readonly string[] {
+  return TENANT_ADMIN_IDS.includes(id) ? TENANT_ADMIN_IDS : [id];
+}
+
+export function usualId(id: string): string {
+  return idsOfRole(id)[0] ?? id;
+}
+
 /** Such a role comes with membership of a business group, and cannot be granted by itself. */
 export function isScoped(role: Role): boolean {
   return role['@type'] === 'ScopeRole' || BUSINESS_GROUP_ROLES.includes(role.id);
@@ -43,7 +54,7 @@ export function rolesPath(tenant: string, principal: string): string {
 export async function effectiveRoles(vra: VraClient, tenant: string, principal: string): Promise<string[]> {
   try {
     const rows = await vra.list<Role>(rolesPath(tenant, principal), { orderBy: ['id', ''] });
-    return rows.filter((role) => !isScoped(role)).map(({ id }) => id);
+    return [...new Set(rows.filter((role) => !isScoped(role)).map(({ id }) => usualId(id)))];
   } catch (error) {
     if (hasStatus(error, 404)) return [];
     throw error;

@@ -1,5 +1,5 @@
 import { refId } from '../../core/ref.js';
-import { decodeBusinessGroup, type Subtenant, subtenantsPath } from '../identity/business-group.js';
+import { allGroups, decodeBusinessGroup } from '../identity/business-group.js';
 import { knownPrefixes, listMachinePrefixes } from '../identity/machine-prefixes.js';
 import { isGroup, listPrincipals, principalText } from '../identity/principals.js';
 import { isScoped, listRoles } from '../identity/roles.js';
@@ -65,10 +65,7 @@ export const identityListings: readonly Listing[] = [
     role: 'tenant administrator',
     accepts: ['filter'],
     async rows(vra, { filter }) {
-      const [groups, prefixes] = await Promise.all([
-        vra.list<Subtenant>(subtenantsPath(vra), { query: { $filter: filter } }),
-        knownPrefixes(vra),
-      ]);
+      const [groups, prefixes] = await Promise.all([allGroups(vra, filter), knownPrefixes(vra)]);
       return groups.map(decodeBusinessGroup).map(({ id, name, spec }) => {
         const prefix = refId(spec.machinePrefix);
         return {

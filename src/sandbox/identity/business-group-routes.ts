@@ -2,22 +2,30 @@ import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { Appliance } from '../appliance.js';
 import { machinePrefixesOf } from '../fabric/machine-prefixes.js';
-import { invalid, notFound } from '../http/errors.js';
+import { invalid, notFound, refusal } from '../http/errors.js';
 import { checkSameId, fieldsOf, listOf, required, textOf } from '../http/input.js';
 import { page } from '../http/paging.js';
 import { type Call, created, NO_CONTENT, ok, type Routes } from '../http/router.js';
 import { entriesOf, type Literal, type LiteralMap } from '../literals.js';
 import { stableId } from '../stamps.js';
-import { namedTenant } from './access.js';
+import { holdsAny, namedTenant } from './access.js';
 import { presentPrincipal } from './principal-routes.js';
 import { findPrincipal, principalId } from './principals.js';
-import { scopeRoles, scopeRolesOf } from './roles.js';
+import { IAAS_ADMIN, SYSTEM_ADMIN, scopeRoles, scopeRolesOf, TENANT_ADMIN } from './roles.js';
 import type { BusinessGroup, Tenant } from './tenant.js';
 
 const SETTINGS = ['iaas-manager-emails', 'iaas-machine-prefix', 'iaas-ad-container'];
 
+/** What any user of the tenant may ask. */
 export function membershipRoutes(appliance: Appliance): Routes {
   return {
+    // A later server does not refuse an ordinary user; it shows no rows.
+    'GET /': (call) => {
+      const tenant = namedTenant(appliance, call);
+      const mayList = holdsAny(appliance, call, SYSTEM_ADMIN, TENANT_ADMIN, IAAS_ADMIN);
+      if (!mayList && appliance.asGuide) throw refusal(403, 'Access is denied.');
+      return page(call, mayList ? tenant.businessGroups.all() : [], { present: (group) => present(tenant, group) });
+    },
     'GET /membership': (call) => {
       const tenant = namedTenant(appliance, call);
       const own = tenant.businessGroups.all().filter((group) => scopeRolesOf(tenant, group, call.session.user).length);
@@ -28,10 +36,6 @@ export function membershipRoutes(appliance: Appliance): Routes {
 
 export function businessGroupReads(appliance: Appliance): Routes {
   return {
-    'GET /': (call) => {
-      const tenant = namedTenant(appliance, call);
-      return page(call, tenant.businessGroups.all(), { present: (group) => present(tenant, group) });
-    },
     'GET /:id': (call) => ok(present(namedTenant(appliance, call), namedGroup(appliance, call))),
     'GET /:id/roles': (call) => {
       const group = namedGroup(appliance, call);
