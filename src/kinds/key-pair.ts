@@ -75,7 +75,8 @@ export const keyPair: Kind<Spec, Wire> = {
 
   api: {
     role: 'fabric administrator',
-    ...restCollection({ path: KEY_PAIRS, decode, prepare: regions }),
+    // A site without Amazon may have no regions to list. Where a key pair needs them, `decode` meets the failure.
+    ...restCollection({ path: KEY_PAIRS, decode, prepare: (vra) => regions(vra).catch(() => undefined) }),
 
     async create(vra, { name, spec, secrets }) {
       const region = await chooseRegion(vra, spec.computeResource);

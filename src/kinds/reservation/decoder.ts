@@ -1,7 +1,16 @@
 import type { Path } from '../../core/changes.js';
-import { isRecord, type Json, type JsonObject, own } from '../../core/json.js';
+import { groupBy, isRecord, type Json, type JsonObject, own } from '../../core/json.js';
 import { refToId } from '../../core/ref.js';
-import { type Entry, entriesOf, findEntry, itemsOf, type Literal, plainValue } from '../../vra/literals.js';
+import { normalText } from '../../core/text.js';
+import {
+  type EntityRef,
+  type Entry,
+  entriesOf,
+  findEntry,
+  itemsOf,
+  type Literal,
+  plainValue,
+} from '../../vra/literals.js';
 import type { Layout, Slot } from './layout.js';
 
 /** Live literals that mean the same as something in a manifest, each with the manifest's way of saying it. */
@@ -23,10 +32,10 @@ export function decodeEntries(
 ): Json | undefined {
   let result: Json | undefined;
   for (const slot of slots) {
-    const literal = entryOf(slot, entries)?.value;
-    const values = itemsOf(literal)
-      .map((item) => decodeItem(slot, item, spellings))
-      .filter((item) => item !== undefined);
+    const items = itemsOf(entryOf(slot, entries)?.value);
+    const byId = namesakesIn(slot, items).map((ref) => [ref, refToId(ref.id)] as const);
+    const spelt = byId.length > 0 ? new Map([...byId, ...spellings]) : spellings;
+    const values = items.map((item) => decodeItem(slot, item, spelt)).filter((item) => item !== undefined);
     const value = (slot.many && values.length > 0 ? values : values[0]) ?? slot.fallback;
     if (value !== undefined) result = withPlain(result, slot.path, value);
   }
@@ -38,6 +47,20 @@ export function decodeItem(slot: Slot, literal: Literal, spellings = AS_LIVE): J
   if (literal.type === 'complex') return decodeEntries(slot.slots ?? [], entriesOf(literal.values), spellings);
   if (literal.type === 'entityRef' && slot.managedClass) return refToId(literal.id);
   return plainValue(literal) ?? undefined;
+}
+
+/** The reference that tells an item of a list from the others. */
+export function keyOf(slot: Slot, item: Literal): EntityRef | undefined {
+  const key = slot.slots?.find((each) => each.identifies);
+  const literal = key && item.type === 'complex' ? entryOf(key, entriesOf(item.values))?.value : item;
+  return literal?.type === 'entityRef' ? literal : undefined;
+}
+
+/** The references in a list that share a label, and that only their ids can tell apart. */
+export function namesakesIn(slot: Slot, items: readonly Literal[]): EntityRef[] {
+  if (items.length < 2) return [];
+  const refs = items.flatMap((item) => keyOf(slot, item) ?? []).filter(({ label }) => label);
+  return [...groupBy(refs, ({ label }) => normalText(label ?? '')).values()].filter(({ length }) => length > 1).flat();
 }
 
 /** Custom properties are the text entries that are no field of the type. */

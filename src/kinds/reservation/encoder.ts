@@ -15,11 +15,12 @@ import {
 } from '../../vra/literals.js';
 import { choose, isNamedBy, sameId } from '../inventory.js';
 import type { Problem } from '../kind.js';
-import { decodeItem, entryOf, plainAt } from './decoder.js';
+import { decodeItem, entryOf, keyOf, namesakesIn, plainAt } from './decoder.js';
 import { dependenciesOf, type Slot } from './layout.js';
 import { asPrimitive, asRef, elementTypeOf, newComplex, spellingFor } from './values.js';
 
-export type LookUp = (field: string, dependencies: readonly Entry[]) => Promise<Literal[]>;
+/** Undefined when the appliance will not list the field's values. */
+export type LookUp = (field: string, dependencies: readonly Entry[]) => Promise<Literal[] | undefined>;
 
 /** Where in the spec and in the body a value is being written. */
 interface Place {
@@ -103,6 +104,7 @@ export class Encoder {
         this.#report(place.path, `${place.path.join('.')} lists one object twice, under two spellings.`, 'Keep one.');
       } else if (item) items.push(item);
     }
+    this.#checkNamesakes(slot, items, wanted, place);
     // Live items keep their order, and new ones follow.
     const position = (item: Literal): number => {
       const index = liveItems.findIndex((each) => sameObject(slot, each, item));
@@ -111,6 +113,17 @@ export class Encoder {
     items.sort((a, b) => position(a) - position(b));
     if (items.length === liveItems.length && items.every((item, index) => item === liveItems[index])) return live;
     return { ...(live?.type === 'multiple' ? live : { type: 'multiple', elementTypeId: elementTypeOf(slot) }), items };
+  }
+
+  /** A name that fits one live item alone would fit two once its namesake is added. */
+  #checkNamesakes(slot: Slot, items: readonly Literal[], wanted: readonly Json[], { path }: Place): void {
+    const keyPath = slot.slots?.find((each) => each.identifies)?.path ?? [];
+    for (const name of wanted.map((value) => plainAt(value, keyPath)).filter((ref) => typeof ref === 'string')) {
+      const ids = namesakesIn(slot, items).flatMap((ref) => (isNamedBy(ref, name) ? [ref.id] : []));
+      if (ids.length === 0) continue;
+      const hint = `Write each as { id: ... }: ${ids.join(', ')}.`;
+      this.#report([...path, name], `${quote(name)} would fit more than one of ${path.join('.')}.`, hint);
+    }
   }
 
   /** The server may fill an omitted field with its zero or its default. Removing that would be an endless diff. */
@@ -145,7 +158,7 @@ export class Encoder {
     const kept = live.find(isSame);
     if (kept) return this.#keep(kept, wanted);
     const options = slot.field?.permissibleValues?.customAllowed ? undefined : await this.#options(slot, place);
-    if (!options || options.some(isSame)) return literal;
+    if (!options?.length || options.some(isSame)) return literal;
     const valid = options.map((option) => String(plainValue(option)));
     const given = String(literal.value);
     return this.#report(
@@ -170,13 +183,17 @@ export class Encoder {
     if (named.length === 1 && named[0]) return this.#keep(named[0], wanted);
 
     const offered = await options();
-    if (!offered && typeof ref !== 'string')
+    if (!offered?.length && typeof ref !== 'string')
       return { type: 'entityRef', classId: slot.field?.dataType.classId, id: ref.id };
     const compute = place.dependencies.find(({ key }) => key === 'computeResource')?.value;
     // A compute resource that is itself unknown has been reported, and nothing can be looked up on it.
     if (!offered && this.problems.length > 0) return undefined;
     const what = `${describe(slot)}${compute ? ` on ${plainValue(compute)}` : ''}`;
-    const chosen = choose(offered ?? [], ref, what, loosely);
+    if (!offered) {
+      const message = `The appliance gives no list in which to find the ${what} named ${quote(refText(ref))}.`;
+      return this.#report(place.path, message, 'Write it as { id: ... }.');
+    }
+    const chosen = choose(offered, ref, what, loosely);
     if ('severity' in chosen) return this.#report(place.path, chosen.message, chosen.hint);
     const same = live.find((literal) => sameId(literal.id, chosen.id));
     return same ? this.#keep(same, wanted) : chosen;
@@ -266,12 +283,6 @@ function managedReference(slot: Slot, live: readonly EntityRef[], ref: Ref): Ent
   return (
     kept ?? { type: 'entityRef', componentId: null, classId: slot.managedClass, id: id ?? '', label: refName(ref) }
   );
-}
-
-function keyOf(slot: Slot, item: Literal): EntityRef | undefined {
-  const key = slot.slots?.find((each) => each.identifies);
-  const literal = key && item.type === 'complex' ? entryOf(key, entriesOf(item.values))?.value : item;
-  return literal?.type === 'entityRef' ? literal : undefined;
 }
 
 function sameObject(slot: Slot, a: Literal, b: Literal): boolean {

@@ -15,12 +15,14 @@ import {
   shortTypeName,
 } from '../inventory.js';
 import type { Kind, Live, Problem } from '../kind.js';
+import { unlessUnavailable } from '../look-ups.js';
 import { restCollection } from '../rest-collection.js';
 import { changedFields, touches } from '../wire.js';
 import { alertFields, checkAlerts } from './alerts.js';
 import { allocatedGB, capacityWarnings } from './capacity.js';
 import { check } from './check.js';
 import { decodeSpec, type Encoded, encodeEntries, type Wire } from './codec.js';
+import type { LookUp } from './encoder.js';
 import { type Layout, layoutOf } from './layout.js';
 import { type Spec, schema } from './schema.js';
 
@@ -28,7 +30,7 @@ const RESERVATIONS = '/reservation-service/api/reservations';
 const NO_FIELDS: readonly FormField[] = [];
 
 async function liveType(vra: VraClient, { reservationTypeId: id }: Wire): Promise<ReservationType> {
-  return (await findType(vra, id)) ?? { id };
+  return (await findType(vra, id).catch(unlessUnavailable)) ?? { id };
 }
 
 /** Undefined for a type that the API does not support, such as OpenStack, which must not fail the whole listing. */
@@ -60,7 +62,9 @@ async function decode(raw: Wire, vra: VraClient): Promise<Live<Spec, Wire>> {
 
 async function encode(vra: VraClient, type: ReservationType, spec: Spec, raw?: Wire): Promise<Encoded> {
   const layout = layoutOf(await fieldsOf(vra, type));
-  return encodeEntries(spec, layout, (field, dependencies) => permissibleValues(vra, type, field, dependencies), raw);
+  const lookUp: LookUp = (field, dependencies) =>
+    permissibleValues(vra, type, field, dependencies).catch(unlessUnavailable);
+  return encodeEntries(spec, layout, lookUp, raw);
 }
 
 async function encodeForWrite(vra: VraClient, type: ReservationType, spec: Spec, raw?: Wire): Promise<JsonObject> {
@@ -125,7 +129,7 @@ export const reservation: Kind<Spec, Wire> = {
 
   api: {
     role: 'fabric administrator',
-    ...restCollection({ path: RESERVATIONS, decode, prepare: reservationTypes }),
+    ...restCollection({ path: RESERVATIONS, decode, prepare: (vra) => reservationTypes(vra).catch(unlessUnavailable) }),
 
     async create(vra, { name, spec }) {
       const type = await findType(vra, spec.type);
