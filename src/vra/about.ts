@@ -9,7 +9,9 @@ export interface Release {
 
 export function releaseOf(vra: VraClient): Promise<Release> {
   return vra.cache.read('about', 'any', async () => {
-    const about = await vra.get<{ productVersion?: string; apiVersion?: string }>('/identity/api/about');
+    const about = await vra.find<{ productVersion?: string; apiVersion?: string }>('/identity/api/about');
+    // Only the route list of 7.0 lacks it.
+    if (!about) return { productVersion: 'unknown, and taken for 7.0', before71: true };
     const productVersion = String(about.productVersion ?? about.apiVersion ?? 'unknown');
     return { productVersion, before71: /^(6\.|7\.0)/.test(productVersion) };
   });

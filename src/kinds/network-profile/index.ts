@@ -2,7 +2,7 @@ import { VraformError } from '../../core/errors.js';
 import { sameJson } from '../../core/json.js';
 import { releaseOf } from '../../vra/about.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import type { Kind, Problem } from '../kind.js';
+import type { Kind, Live, Problem } from '../kind.js';
 import { changedFields, touches } from '../wire.js';
 import { check, checkTogether } from './check.js';
 import {
@@ -24,6 +24,18 @@ async function createsFlat(vra: VraClient, spec: Spec): Promise<boolean> {
   return spec.type === 'private' || (belongsTo(spec.type, 'externalProfile') && (await releaseOf(vra)).before71);
 }
 
+/** Only DHCP gives away the NAT type of a flat profile. Without it, the decoded type is no more than the default. */
+function hidesNatType({ spec, raw }: Live<Spec, Wire>): boolean {
+  return spec.type === 'nat' && !raw.natType && !spec.dhcp;
+}
+
+async function rangeWarnings(vra: VraClient): Promise<Problem[]> {
+  if (!(await releaseOf(vra)).before71) return [];
+  const message = 'Before 7.1, writing ranges through the API has been reported to damage address records.';
+  const hint = 'Back up the IaaS database, or set the ranges in the console.';
+  return [{ severity: 'warning', path: ['ranges'], message, hint }];
+}
+
 async function createWarnings(vra: VraClient, spec: Spec): Promise<Problem[]> {
   if (!belongsTo(spec.type, 'externalProfile') || spec.externalProfile || (await createsFlat(vra, spec))) return [];
   const message = `From 7.1 on, a ${spec.type} profile normally has an externalProfile; the appliance may refuse this one.`;
@@ -35,12 +47,19 @@ export const networkProfile: Kind<Spec, Wire> = {
   schema,
   columns: ({ type, description }) => ({ type, description: description ?? null }),
   lifecycle: { replaceOn: ['type'] },
-  manifest: { normalize: withNatType, check, checkTogether },
+  manifest: {
+    normalize: withNatType,
+    check,
+    checkTogether,
+    describe: async (_vra, live) => ({ spec: live.raw.natType ? live.spec : { ...live.spec, natType: undefined } }),
+  },
 
   comparison: {
     async hidden(vra, wanted, live) {
       if (live.spec.type !== wanted.type || !isFlat(live.raw)) return undefined;
-      const fields = NOT_IN_FLAT_SHAPE.filter((field) => !sameJson(wanted[field], live.spec[field]));
+      const fields = NOT_IN_FLAT_SHAPE.filter(
+        (field) => !sameJson(wanted[field], live.spec[field]) || (field === 'natType' && hidesNatType(live)),
+      );
       if (fields.length === 0 || !(await releaseOf(vra)).before71) return undefined;
       return { fields, why: `This release does not show ${fields.join(' or ')} in its API.` };
     },
@@ -49,19 +68,10 @@ export const networkProfile: Kind<Spec, Wire> = {
   async preflight(vra, change) {
     if (change.action === 'delete') return [];
     const { spec, live, changes } = change;
-    if (!live) return createWarnings(vra, spec);
+    if (!live) return [...(await createWarnings(vra, spec)), ...(spec.ranges ? await rangeWarnings(vra) : [])];
     if (!touches(changes, 'ranges')) return [];
     const problems = strandedAddresses(live.raw, spec.ranges ?? []);
-    if (problems.length > 0 || !(await releaseOf(vra)).before71) return problems;
-    const message = 'Before 7.1, editing ranges through the API has been reported to damage address records.';
-    return [
-      {
-        severity: 'warning',
-        path: ['ranges'],
-        message,
-        hint: 'Back up the IaaS database, or edit them in the console.',
-      },
-    ];
+    return problems.length > 0 ? problems : rangeWarnings(vra);
   },
 
   api: {
