@@ -6,11 +6,11 @@ COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts
 COPY tsconfig.json ./
 COPY src src
-COPY examples/quick-start examples/quick-start
-RUN npm run build
+RUN npm run build && npm prune --omit=dev --ignore-scripts
 
 FROM node:24-slim AS runtime
 COPY --from=build /build/package.json /opt/vraform/
+COPY --from=build /build/node_modules /opt/vraform/node_modules
 COPY --from=build /build/dist /opt/vraform/dist
 RUN ln -s /opt/vraform/dist/vraform.cjs /usr/local/bin/vraform
 USER node

@@ -6,7 +6,7 @@ import { planSchema } from '../manifest/result-schemas.js';
 import { AJV_OPTIONS } from '../manifest/schema/ajv-options.js';
 import { manifestSchema, projectSchema } from '../manifest/schema/formats.js';
 
-/** Swaps the module that compiles schemas at run time for their compiled code, so the bundle starts without ajv. */
+/** Swaps the module that compiles schemas at run time for their compiled code, so the CLI starts without ajv's compiler. */
 export function precompiledValidators(): Plugin {
   const schemas = Object.entries({
     project: projectSchema,
@@ -20,7 +20,14 @@ export function precompiledValidators(): Plugin {
     Object.fromEntries(schemas.map((_, index) => [`check${index}`, `schema${index}`])),
   );
   const table = schemas.map(([id], index) => `[${JSON.stringify(id)}, check${index}]`).join(',');
-  const contents = `${code}\nconst compiled = new Map([${table}]);\nexport const validatorFor = (id) => compiled.get(id);`;
+  const contents = [
+    // Even as a module, ajv's code requires its helpers.
+    "import { createRequire } from 'node:module';",
+    'const require = createRequire(import.meta.url);',
+    code,
+    `const compiled = new Map([${table}]);`,
+    'export const validatorFor = (id) => compiled.get(id);',
+  ].join('\n');
   return {
     name: 'precompiled-validators',
     setup(build) {

@@ -43,7 +43,7 @@ const SUITES = {
       writeEstate(dir, 1);
       const apply = await vraform(['apply', dir, '--auto-approve'], env);
       const applyRequests = await takeRequests();
-      ratioRow('First apply', apply, await wireFloor(env, applyRequests, { dry: true }), 'the wire floor', 1.25);
+      ratioRow('First apply', apply, await wireFloor(env, applyRequests, { dry: true }), 'the wire floor', 1.1);
       const lookUps = applyRequests
         .filter(({ path }) => path.endsWith('/values'))
         .map(({ path, body }) => path + JSON.stringify(body));
@@ -71,7 +71,7 @@ const SUITES = {
       );
 
       const ours = await typical(5, plan);
-      ratioRow('Unchanged plan', ours, await typical(5, () => wireFloor(env, requests)), 'the wire floor', 1.5);
+      ratioRow('Unchanged plan', ours, await typical(5, () => wireFloor(env, requests)), 'the wire floor', 1.3);
       const paths = await objectPaths(env);
       const model = await getPerObject(env, paths);
       const speedUp = model.seconds / ours.seconds;
@@ -141,7 +141,7 @@ const SUITES = {
       await typical(31, () => vraform(['validate', example])),
       node,
       '`node -e 0`',
-      3,
+      6,
     );
   },
 };

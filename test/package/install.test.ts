@@ -1,10 +1,11 @@
 import { execSync } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { once } from 'node:events';
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { endToEnd } from '../e2e/scenario.js';
-import { REPO, runCli, scratchFolder } from '../support/cli.js';
+import { REPO, runCli, scratchFolder, startCli } from '../support/cli.js';
 import { PATHS } from '../support/raw.js';
 import { manifest, startRig } from '../support/rig.js';
 
@@ -34,27 +35,25 @@ function cleanCopy() {
   return copy;
 }
 
-function install(what) {
+function install(what, flags = '--prefer-offline') {
   const home = scratchFolder();
   writeFileSync(join(home, 'package.json'), '{ "private": true, "type": "module" }');
-  shell(`npm install --prefer-offline --no-audit "${what}"`, home);
+  shell(`npm install ${flags} --no-audit "${what}"`, home);
   return home;
 }
 
 const SOURCES = {
-  'npm pack'() {
+  'npm pack, with no registry'() {
     const copy = cleanCopy();
-    symlinkSync(join(REPO, 'node_modules'), join(copy, 'node_modules'), 'junction');
-    shell('npm pack', copy);
-    return join(
-      copy,
-      readdirSync(copy).find((file) => file.endsWith('.tgz')),
-    );
+    shell('npm ci --include=dev --ignore-scripts --prefer-offline --no-audit && npm pack', copy);
+    const tarball = readdirSync(copy).find((file) => file.endsWith('.tgz'));
+    // Offline and with an empty cache, whatever the tarball lacks fails the install.
+    return install(join(copy, tarball), `--offline --cache "${scratchFolder()}"`);
   },
   'a git URL'() {
     const copy = cleanCopy();
     shell('git init -q && git add -A && git -c user.name=test -c user.email=test@example.com commit -qm copy', copy);
-    return `git+${pathToFileURL(copy)}`;
+    return install(`git+${pathToFileURL(copy)}`);
   },
 };
 
@@ -67,18 +66,39 @@ beforeAll(() => {
 describe.each(Object.keys(SOURCES))('installed from %s', (source) => {
   let home: string;
   beforeAll(() => {
-    home = install(SOURCES[source]());
+    home = SOURCES[source]();
   }, 900_000);
 
-  test('it holds only what it needs, and has no dependencies', () => {
+  test('it holds only what it needs, with its dependencies inside', () => {
     expect(readdirSync(join(home, 'node_modules')).filter((name) => !name.startsWith('.'))).toEqual(['vraform']);
     expect(readdirSync(join(home, 'node_modules/vraform')).sort()).toEqual([
       'README.md',
       'dist',
+      'node_modules',
       'package.json',
       'schemas',
     ]);
     expect(shell('npm exec --no -- vraform --version', home)).toMatch(/^\d+\.\d+\.\d+/);
+  });
+
+  test('npm sees its dependencies, and none of the tools that built it', () => {
+    const seen = JSON.parse(shell('npm ls --all --json', home)).dependencies.vraform.dependencies;
+    const { dependencies } = JSON.parse(readFileSync(join(REPO, 'package.json'), 'utf8'));
+    expect(Object.keys(seen).sort()).toEqual(Object.keys(dependencies).sort());
+    expect(readdirSync(join(home, 'node_modules/vraform/node_modules'))).not.toContain('esbuild');
+  });
+
+  test('the schemas resolve', () => {
+    expect(shell(`node -p "require('vraform/schemas/plan.json').type"`, home).trim()).toBe('object');
+  });
+
+  test('the sandbox starts, with the packages that only it loads', async () => {
+    const bin = join(home, 'node_modules/vraform/dist/vraform.cjs');
+    const { child, output, finished } = startCli(['sandbox', '--tls'], { bin });
+    await Promise.race([once(child.stdout, 'data'), finished]);
+    child.kill();
+    await finished;
+    expect(output.stdout, output.stderr).toContain('VRA_URL=https://');
   });
 
   test.each(['this Node', 'Node 24'])('the CLI runs the main job on %s', async (which) => {

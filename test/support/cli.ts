@@ -1,5 +1,5 @@
 import { execFileSync, spawn } from 'node:child_process';
-import { existsSync, mkdtempSync, renameSync } from 'node:fs';
+import { existsSync, mkdtempSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { inject } from 'vitest';
@@ -10,12 +10,15 @@ export function scratchFolder() {
   return mkdtempSync(join(inject('scratch'), 'project-'));
 }
 
-/** The bundled CLI, built by the first test file that needs it. */
+/** The compiled CLI, built by the first test file that needs it. */
 export function cliPath() {
   const folder = join(inject('scratch'), 'cli');
   if (!existsSync(folder)) {
     const staging = scratchFolder();
     execFileSync(process.execPath, ['--import', 'tsx', 'src/tooling/build.ts', staging], { cwd: REPO });
+    // What an installed package has around it.
+    writeFileSync(join(staging, 'package.json'), '{ "type": "module" }');
+    symlinkSync(join(REPO, 'node_modules'), join(staging, 'node_modules'), 'junction');
     try {
       renameSync(staging, folder);
     } catch (error) {
