@@ -4,7 +4,7 @@ import { locatorOf } from './content/item.js';
 import { allocateAddress } from './fabric/addresses.js';
 import { profilesOf } from './fabric/network-profile.js';
 import type { FaultName, Faults } from './http/faults.js';
-import { Gateway, type Interceptor, type RecordedRequest } from './http/gateway.js';
+import { Gateway, type Interceptor, type Latency, type RecordedRequest } from './http/gateway.js';
 import { listen } from './http/listen.js';
 import { ADMINISTRATOR, DEFAULT_TENANT, PASSWORD, SYSTEM_ADMINISTRATOR } from './identity/principals.js';
 import { type Release, type SandboxOptions, withDefaults } from './options.js';
@@ -34,6 +34,8 @@ export interface Sandbox {
   readonly faultCounts: Readonly<Record<FaultName, number>>;
   expireTokens(): void;
   setFaults(faults: Faults | undefined): void;
+  /** Changes how long answers take, so that an estate can be built quickly first. */
+  setLatency(latency: Latency): void;
   /** Returns a function that removes the handler. */
   intercept(handler: Interceptor): () => void;
   /** Gives an address of a network profile to a machine, as provisioning would. */
@@ -76,6 +78,9 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
     faultCounts: gateway.faults.counts,
     expireTokens: () => appliance.tokens.revokeAll(),
     setFaults: (faults) => gateway.faults.configure(faults),
+    setLatency(latency) {
+      gateway.latency = latency;
+    },
     intercept(handler) {
       gateway.interceptors.add(handler);
       return () => void gateway.interceptors.delete(handler);

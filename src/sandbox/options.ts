@@ -11,6 +11,10 @@ export interface SandboxOptions {
   readonly release?: Release;
   /** Added to every request. Default 0. */
   readonly latencyMs?: number;
+  /** Added for each row that an answer holds. Default 0. */
+  readonly rowLatencyMs?: number;
+  /** Whether lists take `$orderby`. If not, it is a 400. Default true. */
+  readonly sorts?: boolean;
   /** Serves HTTPS with a self-signed certificate for localhost and 127.0.0.1. Default false. */
   readonly tls?: boolean;
   /** Default 8 hours. */
@@ -38,6 +42,8 @@ export function withDefaults(options: SandboxOptions): Settings {
     host: options.host ?? '127.0.0.1',
     release: options.release ?? '7.6',
     latencyMs: options.latencyMs ?? 0,
+    rowLatencyMs: options.rowLatencyMs ?? 0,
+    sorts: options.sorts ?? true,
     tls: options.tls ?? false,
     tokenLifetimeMs: options.tokenLifetimeMs ?? 8 * 60 * 60 * 1000,
     maxPageSize: options.maxPageSize ?? 5000,

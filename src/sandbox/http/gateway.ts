@@ -30,6 +30,8 @@ type Interception = Reply | { readonly fault: FaultName } | undefined;
 /** Sees a request before it is routed. It may answer in the server's place or force a fault. */
 export type Interceptor = (request: SandboxRequest) => Interception | Promise<Interception>;
 
+export type Latency = Partial<Pick<Settings, 'latencyMs' | 'rowLatencyMs'>>;
+
 export interface Authenticator {
   /** Answers 401 unless the token is live. */
   sessionOf(token: string): Session;
@@ -53,6 +55,7 @@ export class Gateway {
   readonly requests: RecordedRequest[] = [];
   readonly interceptors = new Set<Interceptor>();
   readonly faults = new FaultInjector();
+  latency: Latency;
   readonly #closing = new AbortController();
   readonly #router: Router;
   readonly #tokens: Authenticator;
@@ -62,6 +65,7 @@ export class Gateway {
     this.#router = router;
     this.#tokens = tokens;
     this.#settings = settings;
+    this.latency = settings;
     setMaxListeners(0, this.#closing.signal);
   }
 
@@ -72,8 +76,10 @@ export class Gateway {
     const record: RecordedRequest = { method, path, query, body, status: 0, startedAt, endedAt: startedAt };
     if (this.#settings.recordRequests) this.requests.push(record);
 
-    await this.#pause(this.#settings.latencyMs);
+    const { latencyMs = 0, rowLatencyMs = 0 } = this.latency;
+    await this.#pause(latencyMs);
     const reply = await this.#answer(request);
+    await this.#pause(rowLatencyMs * rowsIn(reply));
     record.status = reply?.status ?? 0;
     record.endedAt = clock();
     if (reply) send(response, reply);
@@ -160,6 +166,7 @@ export class Gateway {
         json: body,
         body: fieldsOf(body),
         maxPageSize: this.#settings.maxPageSize,
+        sorts: this.#settings.sorts,
         pageFault,
         param,
         get session(): Session {
@@ -206,6 +213,13 @@ function parseJson(bytes: Buffer): unknown {
     // Routing refuses a body that did not parse, after the request has been recorded.
     return undefined;
   }
+}
+
+/** A page has its rows, and any other answer with a body counts as one. */
+function rowsIn(reply: Reply | undefined): number {
+  if (reply?.body === undefined) return 0;
+  const { content } = fieldsOf(reply.body);
+  return Array.isArray(content) ? content.length : 1;
 }
 
 function bytesOf(body: unknown): Uint8Array {

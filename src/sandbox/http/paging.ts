@@ -22,6 +22,8 @@ export function page<Row>(call: Call, rows: readonly Row[], options: PageOptions
   let size = Math.min(integerOf(call.query.limit) ?? DEFAULT_LIMIT, call.maxPageSize);
   if (number < 1 || size < 1) throw invalid('page and limit start at 1.');
 
+  if (call.query.$orderby && !call.sorts) throw invalid('This list cannot be sorted.');
+
   const selected = select(call, rows, options.searchable);
   const fault = selected.length > 0 ? call.pageFault : undefined;
   fault?.count();
@@ -45,6 +47,18 @@ export function page<Row>(call: Call, rows: readonly Row[], options: PageOptions
     content: indexes.map((index) => present(rows[index] as Row)),
     metadata: { size: options.hideSize ? 0 : size, totalElements: selected.length, totalPages, number, offset },
   });
+}
+
+/**
+ * A search of the directory, which ignores `page` and `$filter`. What its total counts is unknown, so it counts only
+ * the rows that `limit` let through.
+ */
+export function unpaged(call: Call, rows: readonly unknown[]): Reply {
+  const { page: _page, $filter: _filter, ...query } = call.query;
+  const found = rows.slice(0, integerOf(query.limit) ?? DEFAULT_LIMIT);
+  // With such a total, no client could tell a capped answer from a whole one.
+  const pageFault = call.pageFault?.name === 'small-pages' ? undefined : call.pageFault;
+  return page({ ...call, query, pageFault, maxPageSize: Number.MAX_SAFE_INTEGER }, found);
 }
 
 function select<Row>(call: Call, rows: readonly Row[], searchable?: (row: Row) => unknown): readonly number[] {

@@ -22,6 +22,7 @@ export interface Call {
   /** Reading it answers 401 unless the request has a live token. */
   readonly session: Session;
   readonly maxPageSize: number;
+  readonly sorts: boolean;
   /** Set when a list in this answer is to be disturbed; `count` is called if one was. */
   readonly pageFault?: { readonly name: 'shifting-page' | 'small-pages'; readonly roll: number; count(): void };
   param(name: string): string;

@@ -1,19 +1,19 @@
 import type { Appliance } from '../appliance.js';
 import { notFound } from '../http/errors.js';
 import type { Fields } from '../http/input.js';
-import { page } from '../http/paging.js';
+import { page, unpaged } from '../http/paging.js';
 import { type Call, ok, type Reply, type Routes } from '../http/router.js';
 import { namedTenant } from './access.js';
 import { displayName, findPrincipal, groupsOf, type Principal, principalId, principalsOf } from './principals.js';
 import type { Tenant } from './tenant.js';
 
 export function principalRoutes(appliance: Appliance): Routes {
-  function list(call: Call, choose: (tenant: Tenant) => Principal[]): Reply {
+  function list(call: Call, choose: (tenant: Tenant) => Principal[], serve = page<Fields>): Reply {
     const tenant = namedTenant(appliance, call);
     const criteria = call.query.criteria?.toLowerCase() ?? '';
     const matches = choose(tenant).filter(({ id }) => id.includes(criteria));
     const rows = matches.map((principal) => presentPrincipal(tenant, principal));
-    return page(call, rows);
+    return serve(call, rows);
   }
 
   function one(call: Call, noun: 'user' | 'group'): Fields {
@@ -23,14 +23,15 @@ export function principalRoutes(appliance: Appliance): Routes {
   }
 
   return {
-    'GET /principals': (call) => list(call, (tenant) => principalsOf(tenant).filter(({ members }) => !members)),
+    'GET /principals': (call) =>
+      list(call, (tenant) => principalsOf(tenant).filter(({ members }) => !members), unpaged),
     'GET /principals/:principal': (call) => {
       const user = one(call, 'user');
       return ok(appliance.asGuide ? { links: [], content: [user] } : user);
     },
     'GET /principals/:principal/groups': (call) =>
       list(call, (tenant) => groupsOf(tenant, namedPrincipal(appliance, call).id)),
-    'GET /groups': (call) => list(call, (tenant) => principalsOf(tenant).filter(({ members }) => members)),
+    'GET /groups': (call) => list(call, (tenant) => principalsOf(tenant).filter(({ members }) => members), unpaged),
     // This list ignores `$filter`.
     'GET /groups/assigned': (call) =>
       list({ ...call, query: { ...call.query, $filter: '' } }, (tenant) =>
