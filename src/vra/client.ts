@@ -7,7 +7,8 @@ import type { RunEvent } from '../core/results.js';
 import { Cache } from './cache.js';
 import type { Connection } from './connection.js';
 import { hasStatus, RequestError, runEnded } from './errors.js';
-import { type ListOptions, listAll, type Query } from './paging.js';
+import type { ListingTrait } from './pages/pass.js';
+import { type ListOptions, listAll, type PageSource, type Query } from './paging.js';
 import { proxyFor } from './proxy.js';
 import { checkResponse, createdId, parseJson } from './responses.js';
 import { Throttle } from './throttle.js';
@@ -39,6 +40,8 @@ export interface Call {
   /** The call changes nothing, so it is retried after any passing fault. Always so for GET. */
   readonly readOnly?: boolean;
   readonly maxBytes?: number;
+  /** The caller deals with a time-out, by asking for less. */
+  readonly timesOutOnce?: boolean;
 }
 
 const ATTEMPTS = 5;
@@ -65,7 +68,10 @@ export class VraClient {
   readonly parallelism: number;
   readonly redactor: Redactor;
   readonly cache = new Cache();
+  /** What listings have shown about the server so far, each with the paths where it did. */
+  readonly listingTraits = new Map<ListingTrait, Set<string>>();
   readonly #options: ClientOptions;
+  readonly #timeoutMs: number;
   readonly #transport: Promise<Transport>;
   readonly #throttle: Throttle;
   readonly #tokens: Tokens;
@@ -78,6 +84,7 @@ export class VraClient {
     this.parallelism = options.parallelism ?? 8;
     this.redactor = options.redactor ?? new Redactor();
     this.#options = options;
+    this.#timeoutMs = options.requestTimeoutMs ?? 120_000;
     const { url, certificateAuthorities } = connection;
     const route = { url, certificateAuthorities, proxy: proxyFor(url), legacyTls: options.legacyTls };
     // Loaded on demand, so that offline commands start without the HTTP stack.
@@ -108,9 +115,22 @@ export class VraClient {
   }
 
   list<Row>(path: string, options: ListOptions<Row> = {}): Promise<Row[]> {
-    const fetch = (query: Query, maxBytes?: number): Promise<unknown> =>
-      this.json({ method: 'GET', path, query, maxBytes });
-    return listAll(path, { fetch, pause: (attempt) => this.pause(attempt) }, options);
+    const source: PageSource = {
+      parallelism: this.parallelism,
+      timeoutMs: this.#timeoutMs,
+      fetch: (query, maxBytes) =>
+        this.#perform({ method: 'GET', path, query, maxBytes, timesOutOnce: true }, (response) => ({
+          body: parseJson(response),
+          elapsedMs: response.elapsedMs,
+        })),
+      afterTimeout: async (nth, error) => {
+        if (nth >= ATTEMPTS || this.#options.signal?.aborted) throw error;
+        await this.pause(nth, error);
+      },
+      pause: (attempt) => this.pause(attempt),
+      note: (trait) => this.listingTraits.set(trait, (this.listingTraits.get(trait) ?? new Set<string>()).add(path)),
+    };
+    return listAll(path, source, options);
   }
 
   /** Returns the new id, when the server tells it. */
@@ -184,7 +204,7 @@ export class VraClient {
           continue;
         }
         const passing = error.outcome === 'busy' || (repeatable && error.outcome !== 'refused' && !error.tooLarge);
-        const impatient = error.outcome === 'running' && this.#options.signal?.aborted;
+        const impatient = error.outcome === 'running' && (call.timesOutOnce || this.#options.signal?.aborted);
         if (!passing || impatient || attempt >= ATTEMPTS) {
           throw new RequestError(`${call.method} ${this.redactor.redact(call.path, 8)}: ${error.message}`, error);
         }
@@ -208,7 +228,7 @@ export class VraClient {
           ...(token && { authorization: `Bearer ${token}` }),
         },
         body,
-        timeoutMs: this.#options.requestTimeoutMs ?? 120_000,
+        timeoutMs: this.#timeoutMs,
         maxBytes: call.maxBytes ?? LIMITS.responseBytes,
       });
       result = String(response.status);

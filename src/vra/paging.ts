@@ -1,5 +1,7 @@
 import { isRecord } from '../core/json.js';
 import { hasStatus, RequestError } from './errors.js';
+import { leaveNoGap, type Page, type Slice } from './pages/layout.js';
+import { type ListingTrait, Pass, type PassSource } from './pages/pass.js';
 
 export type Query = Readonly<Record<string, string | number | boolean | undefined>>;
 
@@ -7,55 +9,61 @@ export interface ListOptions<Row> {
   readonly query?: Query;
   /** What makes a row unique. Default: its `id`. */
   key?(row: Row): string;
-  /** Sort keys to try in turn; an empty one sends none. Default: `id`, then `name asc`. */
+  /** Sort keys to try in turn, before the last resort of none. Default: `id`, then `name asc`. */
   readonly orderBy?: readonly string[];
   /** Shrinks each row as it arrives, for lists whose rows carry bulk. */
   slim?(row: Row): Row;
 }
 
-export interface PageSource {
-  /** `maxBytes` is undefined when the page cannot be made any smaller. */
-  fetch(query: Query, maxBytes: number | undefined): Promise<unknown>;
+export interface PageSource extends Omit<PassSource<unknown>, 'read'> {
+  /** `elapsedMs` leaves out the wait for a free connection. */
+  fetch(query: Query, maxBytes: number | undefined): Promise<{ body: unknown; elapsedMs: number }>;
   pause(attempt: number): Promise<void>;
 }
 
-interface Page<Row> {
-  readonly rows: Row[];
-  readonly total: number;
-}
-
-const PAGE_SIZE = 1000;
-const LARGEST_PAGE_BYTES = 32 * 1024 * 1024;
-const ATTEMPTS = 6;
+const PASSES = 6;
+/** After that many, the order is not to be trusted, and one page for everything is the better bet. */
+const PAGED_PASSES = 4;
 
 /**
- * Every row of a collection, or an error: a missing row would be planned as a create, so a partial list is never
- * returned. Unsorted paging repeats and loses rows, and not every collection is known to sort by id.
+ * Every row that the collection held all the while it was read, or an error: a missing row would be planned as a
+ * create, so a partial list is never returned. Unsorted paging repeats and loses rows, and not every collection sorts.
  */
 export async function listAll<Row>(path: string, source: PageSource, options: ListOptions<Row>): Promise<Row[]> {
-  let orders = options.orderBy ?? ['id', 'name asc'];
-  let limit = PAGE_SIZE;
-  let shortfall = '';
-  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-    const order = orders[attempt % orders.length];
+  let orders = (options.orderBy ?? ['id', 'name asc']).filter(Boolean);
+  const traits = new Set<ListingTrait>();
+  const note = (trait: ListingTrait): void => {
+    traits.add(trait);
+    source.note(trait);
+  };
+  const tally = new Tally<Row>();
+  for (let retry = 0; retry < PASSES; ) {
+    const order = orders[retry % orders.length];
+    const query = { ...options.query, $orderby: order };
+    const read = (slice: Slice, maxBytes: number | undefined): Promise<Page<Row>> =>
+      readPage(path, source, { ...options, query }, slice, maxBytes);
+    let pages: Page<Row>[];
     try {
-      const pages = await readPages(path, source, options, { ...options.query, $orderby: order || undefined }, limit);
-      const keyOf = options.key ?? idOf;
-      const rows = new Map(pages.flatMap((page) => page.rows).map((row) => [keyOf(row), row]));
-      const wrong = pages.find((page) => page.total !== rows.size);
-      if (!wrong) return [...rows.values()];
-      shortfall = `${rows.size} different rows where the server counts ${wrong.total}`;
-      await source.pause(attempt + 1);
+      const atOnce = !order || traits.has('ignores-page') || retry >= PAGED_PASSES;
+      pages = await new Pass({ ...source, read, note }, retry).read(atOnce);
     } catch (error) {
-      if (error instanceof RequestError && error.tooLarge && limit > 1) limit = limit > 20 ? 20 : 1;
-      else if (mayRejectOrder(error) && orders.length > 1) orders = orders.filter((each) => each !== order);
-      else throw error;
-      attempt--;
+      if (!order || !mayRejectOrder(error)) throw error;
+      orders = orders.filter((each) => each !== order);
+      traits.add('refuses-order');
+      continue;
     }
+    // Only an answer shows that it was the order which the server refused.
+    if (traits.has('refuses-order')) note(order ? 'refuses-order' : 'unsorted');
+    const steady = pages.every(({ total }) => total === pages[0]?.total);
+    if (!steady) note('changing');
+    if ((steady || order) && leaveNoGap(pages)) return [...rowsOf(pages).values()];
+    const confirmed = tally.add(pages, steady);
+    if (confirmed) return confirmed;
+    if (++retry < PASSES) await source.pause(retry);
   }
-  throw new RequestError(`GET ${path}: the listing is incomplete after ${ATTEMPTS} tries (${shortfall})`, {
+  throw new RequestError(`GET ${path}: the listing is incomplete after ${PASSES} tries (${tally.shortfall})`, {
     outcome: 'refused',
-    hint: 'The collection may be changing, or this user may not see all of it. Try again when the appliance is quiet.',
+    hint: incompleteHint(traits, orders.length > 0),
   });
 }
 
@@ -64,27 +72,52 @@ export function odataText(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;
 }
 
-async function readPages<Row>(
-  path: string,
-  source: PageSource,
-  options: ListOptions<Row>,
-  query: Query,
-  limit: number,
-): Promise<Page<Row>[]> {
-  const read = async (page: number, size: number): Promise<Page<Row>> => {
-    const body = await source.fetch({ ...query, page, limit: size }, size > 1 ? LARGEST_PAGE_BYTES : undefined);
-    const { rows, total } = parsePage<Row>(path, body);
-    return { rows: options.slim ? rows.map(options.slim) : rows, total };
-  };
-  const first = await read(1, limit);
-  // The server may cap `limit`, and its `size` may be 0, so only the rows tell the real page size.
-  const size = first.rows.length;
-  if (size === 0 || size >= first.total) return [first];
-  const others = Array.from({ length: Math.ceil(first.total / size) - 1 }, (_, index) => read(index + 2, size));
-  return [first, ...(await Promise.all(others))];
+/** Where the order is not stable, no pass is whole, but several under one total can hold all rows between them. */
+class Tally<Row> {
+  #rows = new Map<string, Row>();
+  #total: number | undefined;
+  shortfall = '';
+
+  /** All rows, once two passes or more bear the total out. */
+  add(pages: readonly Page<Row>[], steady: boolean): Row[] | undefined {
+    const rows = rowsOf(pages);
+    const total = pages.at(-1)?.total ?? 0;
+    this.shortfall = `${rows.size} different rows where the server counts ${total}`;
+    const together = new Map([...this.#rows, ...rows]);
+    const continues = steady && total === this.#total && together.size <= total;
+    this.#rows = continues ? together : rows;
+    this.#total = steady ? total : undefined;
+    return continues && together.size === total ? [...together.values()] : undefined;
+  }
 }
 
-function parsePage<Row>(path: string, body: unknown): Page<Row> {
+function rowsOf<Row>(pages: readonly Page<Row>[]): Map<string, Row> {
+  return new Map(pages.flatMap(({ keys, rows }) => rows.map((row, index) => [keys[index] ?? '', row] as const)));
+}
+
+function incompleteHint(traits: ReadonlySet<ListingTrait>, sorted: boolean): string {
+  if (traits.has('ignores-page') || (!sorted && traits.has('caps-pages'))) {
+    const flaw = traits.has('ignores-page') ? 'ignores `page`' : 'cannot sort';
+    const way = traits.has('times-out') ? 'Give it a longer --request-timeout.' : 'Its cap on `limit` is too low.';
+    return `The server ${flaw} here, and did not give all rows in one page. ${way}`;
+  }
+  if (traits.has('changing')) return 'The collection changes faster than it can be read. Try again when it is quieter.';
+  return 'The server counts rows that it does not show, perhaps because this user may not see them, or its order is not stable.';
+}
+
+async function readPage<Row>(
+  path: string,
+  source: PageSource,
+  { query, key = idOf, slim }: ListOptions<Row>,
+  { offset, limit }: Slice,
+  maxBytes: number | undefined,
+): Promise<Page<Row>> {
+  const { body, elapsedMs } = await source.fetch({ ...query, page: offset / limit + 1, limit }, maxBytes);
+  const { rows, total } = parsePage<Row>(path, body);
+  return { offset, limit, total, elapsedMs, keys: rows.map((row) => key(row)), rows: slim ? rows.map(slim) : rows };
+}
+
+function parsePage<Row>(path: string, body: unknown): { rows: Row[]; total: number } {
   if (isRecord(body) && Array.isArray(body.content) && body.content.every(isRecord)) {
     const rows = body.content as Row[];
     const total = isRecord(body.metadata) ? body.metadata.totalElements : undefined;
