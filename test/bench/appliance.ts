@@ -6,6 +6,9 @@ const sandbox = await startSandbox(JSON.parse(process.argv[2]));
 // The floor replays writes too, which must not happen twice. They get an empty answer after the same delay.
 sandbox.intercept(({ headers }) => (headers['x-dry-replay'] ? { status: 204 } : undefined));
 
-process.on('message', () => process.send(sandbox.requests.splice(0)));
+process.on('message', ({ latency }) => {
+  if (latency) sandbox.setLatency(latency);
+  process.send(sandbox.requests.splice(0));
+});
 process.on('disconnect', () => sandbox.close());
 process.send(sandbox.env);

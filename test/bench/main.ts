@@ -1,4 +1,4 @@
-// `npm run bench [-- latency scale wide startup]`: whole CLI processes against a sandbox in another process.
+// `npm run bench [-- apply flat per-row scale wide startup]`: whole CLI processes against a sandbox in another process.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -6,6 +6,10 @@ import { fileURLToPath } from 'node:url';
 import { ansiblePlaybook, getPerObject, objectPaths, wireFloor } from './baselines.js';
 import { CLUSTERS, ITEMS_PER_PACKAGE, writeEstate, writeWideProfiles } from './estate.js';
 import { startAppliance, timed, typical, vraform } from './processes.js';
+
+// Two models of an appliance's speed. Neither was measured on one.
+const FLAT = { latencyMs: 100 };
+const PER_ROW = { latencyMs: 100, rowLatencyMs: 10 };
 
 const scratch = mkdtempSync(join(tmpdir(), 'vraform-bench-'));
 const folder = () => mkdtempSync(join(scratch, 'project-'));
@@ -23,6 +27,12 @@ function ratioRow(measure, ours, baseline, label, most) {
   );
 }
 
+function speedUpRow(measure, ours, perObject, least) {
+  const speedUp = perObject.seconds / ours.seconds;
+  const result = `${time(ours)}, ${speedUp.toFixed(1)} x faster than one GET per object (${time(perObject)}, a model)`;
+  row(measure, result, `at least ${least} x`, verdict(speedUp >= least));
+}
+
 function memoryRow(measure, { megabytes }) {
   row(measure, `${Math.round(megabytes)} MB`, 'under 600 MB', verdict(megabytes < 600));
 }
@@ -36,9 +46,23 @@ async function withAppliance(options, work) {
   }
 }
 
+/** Runs `work` on the applied estate, with the appliance answering as `model` says from then on. */
+function withEstate(model, work) {
+  return withAppliance({}, async (appliance) => {
+    const dir = folder();
+    writeEstate(dir, 1);
+    await vraform(['apply', dir, '--auto-approve'], appliance.env);
+    const paths = await objectPaths(appliance.env);
+    await appliance.slowDown(model);
+    const plan = (...flags) => vraform(['plan', dir, '--detailed-exitcode', ...flags], appliance.env);
+    await plan();
+    return work({ env: appliance.env, paths, plan, requests: await appliance.takeRequests() });
+  });
+}
+
 const SUITES = {
-  latency: () =>
-    withAppliance({ latencyMs: 100 }, async ({ env, takeRequests }) => {
+  apply: () =>
+    withAppliance(FLAT, async ({ env, takeRequests }) => {
       const dir = folder();
       writeEstate(dir, 1);
       const apply = await vraform(['apply', dir, '--auto-approve'], env);
@@ -54,11 +78,10 @@ const SUITES = {
         'once per cluster',
         verdict(repeated === 0),
       );
+    }),
 
-      const plan = () => vraform(['plan', dir, '--detailed-exitcode'], env);
-      await takeRequests();
-      await plan();
-      const requests = await takeRequests();
+  flat: () =>
+    withEstate(FLAT, async ({ env, paths, plan, requests }) => {
       const pages = requests.filter(({ query }) => query.page).length;
       const details = 90 + 10 * ITEMS_PER_PACKAGE;
       const others = requests.filter(({ query, path }) => !query.page && !/\/profiles\/|\/data$/.test(path));
@@ -70,17 +93,10 @@ const SUITES = {
         verdict(requests.length <= pages + details + 5),
       );
 
-      const ours = await typical(5, plan);
-      ratioRow('Unchanged plan', ours, await typical(5, () => wireFloor(env, requests)), 'the wire floor', 1.3);
-      const paths = await objectPaths(env);
-      const model = await getPerObject(env, paths);
-      const speedUp = model.seconds / ours.seconds;
-      row(
-        'Unchanged plan',
-        `${speedUp.toFixed(1)} x faster than one GET per object (${time(model)}, a model)`,
-        'at least 5 x',
-        verdict(speedUp >= 5),
-      );
+      const ours = await typical(5, () => plan());
+      const floor = await typical(5, () => wireFloor(env, requests));
+      ratioRow('Unchanged plan, flat model', ours, floor, 'the wire floor', 1.3);
+      speedUpRow('Unchanged plan, flat model', ours, await getPerObject(env, paths), 5);
       const ansible = await ansiblePlaybook(
         env,
         paths.filter((_, index) => index % 10 === 0),
@@ -92,6 +108,17 @@ const SUITES = {
         'none',
         '',
       );
+    }),
+
+  'per-row': () =>
+    withEstate(PER_ROW, async ({ env, paths, plan, requests }) => {
+      const measure = 'Unchanged plan, per-row model';
+      speedUpRow(measure, await typical(5, () => plan()), await getPerObject(env, paths), 3);
+      const pages = requests.filter(({ query }) => query.page);
+      const slowest = Math.max(...pages.map(({ startedAt, endedAt }) => endedAt - startedAt)) / 1000;
+      row('Its pages', `${pages.length}; the slowest takes ${time({ seconds: slowest })}`, 'none', '');
+      const hurried = await plan('--request-timeout', '3s').catch(() => undefined);
+      row('The same with `--request-timeout 3s`', hurried ? time(hurried) : 'fails', 'succeeds', verdict(hurried));
     }),
 
   async scale() {
@@ -146,11 +173,14 @@ const SUITES = {
   },
 };
 
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
 try {
+  const unknown = chosen.find((name) => !Object.hasOwn(SUITES, name));
+  if (unknown) throw new Error(`There is no part ${unknown}. Choose from ${Object.keys(SUITES).join(', ')}.`);
   console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0].model.trim()}\n`);
   row('Measure', 'Result', 'Target', '');
   console.log('|---|---|---|---|');
-  for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES)) await SUITES[name]();
+  for (const name of chosen) await SUITES[name]();
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

@@ -8,13 +8,16 @@ const REPORT_MEMORY = `data:text/javascript,process.on('exit',()=>process.stderr
 export async function startAppliance(options) {
   const child = fork(fileURLToPath(new URL('appliance.ts', import.meta.url)), [JSON.stringify(options)]);
   const [env] = await once(child, 'message');
+  const ask = async (message) => {
+    child.send(message);
+    return (await once(child, 'message'))[0];
+  };
   return {
     env,
     /** The requests since the last call. */
-    async takeRequests() {
-      child.send('requests');
-      return (await once(child, 'message'))[0];
-    },
+    takeRequests: () => ask({}),
+    /** Also forgets the requests so far. */
+    slowDown: (latency) => ask({ latency }),
     stop: () => child.disconnect(),
   };
 }
