@@ -3,15 +3,25 @@ import { basename, dirname } from 'node:path';
 import { isError, messageOf, VraformError } from '../core/errors.js';
 import { LIMITS, megabytes } from '../core/limits.js';
 import { count } from '../core/text.js';
-import { listContents, ROLE } from '../kinds/content-package/contents.js';
-import { type Exported, exportItems, exportNamed } from '../kinds/content-package/export.js';
-import type { SecureValueFormat } from '../kinds/content-package/packages.js';
-import { blankedSecureValues } from '../kinds/content-package/preflight.js';
-import type { ItemResult, TransferResult } from '../kinds/content-package/results.js';
-import { readSource, zipFiles } from '../kinds/content-package/source.js';
-import { importUpload, type Upload, validateUpload } from '../kinds/content-package/upload.js';
-import { exportBundle, importBundle, type Prefixing } from '../kinds/content-package/xaas-bundle.js';
-import { unzip } from '../kinds/content-package/zip.js';
+import { unzip } from '../kinds/content-package/format/zip.js';
+import { listContents, ROLE, type SecureValueFormat } from '../kinds/content-package/live/listings.js';
+import { readSource, zipFiles } from '../kinds/content-package/source/read.js';
+import {
+  type Exported,
+  exportBundle,
+  exportItems,
+  exportNamed,
+  importBundle,
+  type Prefixing,
+} from '../kinds/content-package/transfer.js';
+import { blankedSecureValues } from '../kinds/content-package/write/preflight.js';
+import {
+  type ItemResult,
+  importUpload,
+  type TransferResult,
+  type Upload,
+  validateUpload,
+} from '../kinds/content-package/write/upload.js';
 import type { Problem } from '../kinds/kind.js';
 import type { VraClient } from '../vra/client.js';
 import { explainFailure, explainLostAnswer } from '../vra/errors.js';

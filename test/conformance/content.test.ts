@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { objectsNamedIn } from '../../src/kinds/content-package/named-objects.js';
+import { objectsNamedIn } from '../../src/kinds/content-package/source/dependencies.js';
 import { scratchFolder } from '../support/cli.js';
 import { blueprint, CONTENTS, filesIn, liveItem, zipOf } from '../support/content.js';
 import { PATHS } from '../support/raw.js';

@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
-import { canonicalBody } from '../../src/kinds/content-package/canonical.js';
-import { reconcile } from '../../src/kinds/content-package/reconcile.js';
+import { canonicalBody, reconcile } from '../../src/kinds/content-package/compare/equivalence.js';
 import { MACHINE } from '../support/content.js';
 
 const KEY = 'composite-blueprint/Web';

@@ -1,14 +1,17 @@
 import type { Kind } from '../kind.js';
-import { attach, checkTogether } from './attach.js';
-import { forgetContents, ROLE } from './contents.js';
-import { tags } from './dependencies.js';
-import { describe, observe } from './observe.js';
-import { listPackages, type PackageRecord, readPackage } from './packages.js';
-import { preflight } from './preflight.js';
-import { revise } from './revise.js';
+import { observe } from './compare/observe.js';
+import { describe, revise } from './compare/pull.js';
+import { forgetContents, listPackages, type PackageRecord, ROLE, readPackage } from './live/listings.js';
 import { type Spec, schema } from './schema.js';
-import { create, remove, update } from './writes.js';
+import { tags } from './source/dependencies.js';
+import { attach, checkTogether } from './source/read.js';
+import { preflight } from './write/preflight.js';
+import { create, remove, update } from './write/steps.js';
 
+/**
+ * source/ reads the files and live/ the appliance, compare/ tells them apart, and write/ imports what differs.
+ * format/ is what all of them know about content. transfer.ts serves `vraform content`.
+ */
 export const contentPackage: Kind<Spec, PackageRecord> = {
   name: 'ContentPackage',
   schema,

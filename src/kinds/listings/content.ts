@@ -1,6 +1,7 @@
 import { VraformError } from '../../core/errors.js';
 import { nearestHint, quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
+import { contentType } from '../content-package/format/item.js';
 import {
   CONTENT_TYPES,
   CONTENTS,
@@ -9,11 +10,10 @@ import {
   isBuiltIn,
   isForeign,
   keyOf,
+  listPackages,
   ROLE,
   typeSpellings,
-} from '../content-package/contents.js';
-import { contentType } from '../content-package/keys.js';
-import { listPackages } from '../content-package/packages.js';
+} from '../content-package/live/listings.js';
 import type { Listing } from './listing.js';
 
 export const contentListings: readonly Listing[] = [

@@ -1,7 +1,7 @@
 import { type UnzipFileInfo, unzipSync, zipSync } from 'fflate';
-import { messageOf, VraformError } from '../../core/errors.js';
-import { LIMITS, megabytes } from '../../core/limits.js';
-import { quote } from '../../core/text.js';
+import { messageOf, VraformError } from '../../../core/errors.js';
+import { LIMITS, megabytes } from '../../../core/limits.js';
+import { quote } from '../../../core/text.js';
 
 /** A zip's files, by their path with forward slashes. `name` is the zip's, for messages. */
 export function unzip(bytes: Uint8Array, name: string): Map<string, Uint8Array> {

@@ -3,13 +3,20 @@ import type { Json } from '../../core/json.js';
 import { nearestHint, normalText, quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
 import { hasStatus, RequestError } from '../../vra/errors.js';
-import { isForeign, listContents } from './contents.js';
-import { parseKey } from './keys.js';
-import { untilWhole } from './live-items.js';
-import { exportPackage, listRecords, PACKAGES, packagePath, type SecureValueFormat } from './packages.js';
-import { unknownContent } from './preflight.js';
-import { decodeResult, failuresOf, type ItemResult } from './results.js';
-import { unzip } from './zip.js';
+import { parseKey } from './format/item.js';
+import { unzip } from './format/zip.js';
+import { untilWhole } from './live/items.js';
+import {
+  exportPackage,
+  isForeign,
+  listContents,
+  listRecords,
+  PACKAGES,
+  packagePath,
+  type SecureValueFormat,
+  unknownContent,
+} from './live/listings.js';
+import { decodeResult, failuresOf, type ItemResult, type TransferResult } from './write/upload.js';
 
 export interface Exported {
   readonly bytes: Uint8Array;
@@ -89,7 +96,7 @@ async function validateAndExport(vra: VraClient, id: string, format: SecureValue
   return { bytes: await wholeZip(vra, () => exportPackage(vra, id, format)), items: result?.items ?? [] };
 }
 
-export function wholeZip(vra: VraClient, download: () => Promise<Uint8Array>): Promise<Uint8Array> {
+function wholeZip(vra: VraClient, download: () => Promise<Uint8Array>): Promise<Uint8Array> {
   return untilWhole(vra, 'the export', async () => {
     const bytes = await download();
     unzip(bytes, 'The answer');
@@ -111,4 +118,26 @@ async function removeTemporary(vra: VraClient, name: string, find: () => Promise
       }
     }
   }
+}
+
+const BUNDLES = '/advanced-designer-service/api/content/bundles';
+
+export interface Prefixing {
+  /** Put before the names of imported items. */
+  readonly prefix?: string;
+  /** Only names that are taken get the prefix. */
+  readonly prefixOnlyConflicting?: boolean;
+}
+
+/** All of the tenant's XaaS content. The request is a PUT, but it only carries a filter. */
+export function exportBundle(vra: VraClient): Promise<Uint8Array> {
+  const json = { jsonAccepted: true, tenantId: vra.tenant, data: [] };
+  const call = { method: 'PUT', path: `${BUNDLES}/filters`, json, accept: '*/*', readOnly: true } as const;
+  return wholeZip(vra, async () => (await vra.send(call)).body);
+}
+
+export async function importBundle(vra: VraClient, file: Uint8Array, prefixing: Prefixing): Promise<TransferResult> {
+  const { prefix, prefixOnlyConflicting = false } = prefixing;
+  const form = { file, ...(prefix !== undefined && { prefix, prefixOnlyConflicting: String(prefixOnlyConflicting) }) };
+  return decodeResult(await vra.json<Json>({ method: 'POST', path: BUNDLES, form }));
 }

@@ -1,17 +1,21 @@
-import { messageOf, VraformError } from '../../core/errors.js';
-import { own, sameJson } from '../../core/json.js';
-import { count, someOf } from '../../core/text.js';
-import type { VraClient } from '../../vra/client.js';
-import { RequestError } from '../../vra/errors.js';
-import type { Write, Written } from '../kind.js';
-import { touches } from '../wire.js';
-import { forgetContents, listContents } from './contents.js';
-import { membersOf, observe } from './observe.js';
-import { type LivePackage, PACKAGES, packagePath } from './packages.js';
-import { unknownContent } from './preflight.js';
-import { failuresOf } from './results.js';
-import { attachmentOf, type Spec } from './schema.js';
-import { importUpload, uploadFor, validateUpload } from './upload.js';
+import { messageOf, VraformError } from '../../../core/errors.js';
+import { own, sameJson } from '../../../core/json.js';
+import { count, someOf } from '../../../core/text.js';
+import type { VraClient } from '../../../vra/client.js';
+import { RequestError } from '../../../vra/errors.js';
+import type { Write, Written } from '../../kind.js';
+import { touches } from '../../wire.js';
+import { membersOf, observe } from '../compare/observe.js';
+import {
+  forgetContents,
+  type LivePackage,
+  listContents,
+  PACKAGES,
+  packagePath,
+  unknownContent,
+} from '../live/listings.js';
+import { attachmentOf, type Spec } from '../schema.js';
+import { failuresOf, importUpload, uploadFor, validateUpload } from './upload.js';
 
 export async function create(vra: VraClient, write: Write<Spec>): Promise<Written> {
   await withItemsLocked(vra, write, async () => importChanges(vra, await stillToCreate(vra, write)));

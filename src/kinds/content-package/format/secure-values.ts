@@ -1,6 +1,6 @@
-import { isRecord, type Json, type JsonObject } from '../../core/json.js';
-import type { DataPath } from '../../core/yaml-nodes.js';
-import { dig, walk } from './document.js';
+import { isRecord, type Json, type JsonObject } from '../../../core/json.js';
+import type { DataPath } from '../../../core/yaml-nodes.js';
+import { dig, walk } from './item.js';
 
 export interface SecureField {
   readonly path: DataPath;

@@ -1,14 +1,12 @@
-import { nearestHint, quote, someOf } from '../../core/text.js';
-import type { VraClient } from '../../vra/client.js';
-import { hasStatus } from '../../vra/errors.js';
-import type { Preflight, Problem } from '../kind.js';
-import { type Contents, listContents } from './contents.js';
-import { contentTag } from './dependencies.js';
-import type { PackageRecord } from './packages.js';
-import { failuresOf } from './results.js';
-import { attachmentOf, type Spec } from './schema.js';
-import { secureFields } from './secure-values.js';
-import { type Upload, uploadFor, validateUpload } from './upload.js';
+import { someOf } from '../../../core/text.js';
+import type { VraClient } from '../../../vra/client.js';
+import { hasStatus } from '../../../vra/errors.js';
+import type { Preflight, Problem } from '../../kind.js';
+import { secureFields } from '../format/secure-values.js';
+import { type Contents, listContents, type PackageRecord, unknownContent } from '../live/listings.js';
+import { attachmentOf, type Spec } from '../schema.js';
+import { contentTag } from '../source/dependencies.js';
+import { failuresOf, type Upload, uploadFor, validateUpload } from './upload.js';
 
 type Change = Preflight<Spec, PackageRecord>;
 
@@ -23,13 +21,6 @@ export async function preflight(vra: VraClient, change: Change): Promise<Problem
     ...blankedSecureValues(upload, contents),
     ...(upload.items.length > 0 ? await validationProblems(vra, change, upload, contents) : []),
   ];
-}
-
-export function unknownContent(key: string, { byKey }: Contents): Pick<Problem, 'message' | 'hint'> {
-  return {
-    message: `There is no content ${quote(key)}.`,
-    hint: `${nearestHint(key, byKey.keys())} \`vraform get content\` lists what this user can see; drafts are not content.`,
-  };
 }
 
 /** An export blanks secure values, so importing one can wipe a password that was set in the console. */

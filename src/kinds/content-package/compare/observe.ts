@@ -1,17 +1,13 @@
-import { own } from '../../core/json.js';
-import { someOf } from '../../core/text.js';
-import type { VraClient } from '../../vra/client.js';
-import type { Download, Observation, Wanted } from '../kind.js';
-import { canonicalText } from './canonical.js';
-import { type Contents, isBuiltIn, keyOf, listContents, withDependencies } from './contents.js';
-import { parseContent } from './document.js';
-import { fileNames } from './keys.js';
-import { type LiveItem, readItems } from './live-items.js';
-import type { LivePackage } from './packages.js';
-import { attachmentOf, type Spec } from './schema.js';
-import { secureFields } from './secure-values.js';
-
-const TIMESTAMP_LINE = /^(createdDate|lastUpdated):[ \t]+\S.*\n?/gm;
+import { own } from '../../../core/json.js';
+import { someOf } from '../../../core/text.js';
+import type { VraClient } from '../../../vra/client.js';
+import type { Observation, Wanted } from '../../kind.js';
+import { parseContent } from '../format/item.js';
+import { secureFields } from '../format/secure-values.js';
+import { type LiveItem, readItems } from '../live/items.js';
+import { type Contents, isBuiltIn, keyOf, type LivePackage, listContents, withDependencies } from '../live/listings.js';
+import { attachmentOf, type Spec } from '../schema.js';
+import { canonicalText } from './equivalence.js';
 
 export async function observe(
   vra: VraClient,
@@ -56,19 +52,6 @@ export function membersOf(contents: Contents, ids: readonly string[], sourceKeys
   return withDependencies(contents, ids)
     .filter((row) => listed.has(row.id) || inSource.has(keyOf(row)))
     .map(keyOf);
-}
-
-/** The files include the members' dependencies, so that the package can go to another appliance by itself. */
-export async function describe(vra: VraClient, { spec, raw }: LivePackage): Promise<Download<Spec>> {
-  const rows = withDependencies(await listContents(vra), raw.contents).filter((row) => !isBuiltIn(row));
-  const { items } = await readItems(vra, rows, raw);
-  const described = { description: spec.description, contents: spec.contents?.filter((key) => !items.has(key)) };
-  if (items.size === 0) return { spec: described };
-  const files = [...fileNames([...items.keys()].sort())].map(([key, file]) => {
-    const text = items.get(key)?.text ?? '';
-    return [file, text.replace(/\r\n?/g, '\n').replace(TIMESTAMP_LINE, '')];
-  });
-  return { spec: described, files: Object.fromEntries(files) };
 }
 
 function comparableText(key: string, item: LiveItem, declared: string | undefined, fileText: string): string {

@@ -1,9 +1,9 @@
 import { distance } from 'fastest-levenshtein';
-import { isRecord, type Json, type JsonObject } from '../../core/json.js';
-import { nearestHint, quote } from '../../core/text.js';
-import type { DataPath } from '../../core/yaml-nodes.js';
-import type { Problem } from '../kind.js';
-import { dig, entriesOf, textsIn, walk } from './document.js';
+import { isRecord, type Json, type JsonObject } from '../../../core/json.js';
+import { nearestHint, quote } from '../../../core/text.js';
+import type { DataPath } from '../../../core/yaml-nodes.js';
+import type { Problem } from '../../kind.js';
+import { dig, entriesOf, textsIn, walk } from '../format/item.js';
 
 export interface Finding extends Pick<Problem, 'severity' | 'message' | 'hint'> {
   readonly at: DataPath;

@@ -1,13 +1,21 @@
-import { VraformError } from '../../core/errors.js';
-import type { Json } from '../../core/json.js';
-import { LIMITS } from '../../core/limits.js';
-import { apiPath, type VraClient } from '../../vra/client.js';
-import { hasStatus, RequestError } from '../../vra/errors.js';
-import { CONTENTS, type ContentRow, isForeign, keyOf, listContents, withDependencies } from './contents.js';
-import { parseContent } from './document.js';
-import { contentKey, idIn } from './keys.js';
-import { exportPackage, listRecords, type PackageRecord } from './packages.js';
-import { unzip } from './zip.js';
+import { VraformError } from '../../../core/errors.js';
+import type { Json } from '../../../core/json.js';
+import { LIMITS } from '../../../core/limits.js';
+import { apiPath, type VraClient } from '../../../vra/client.js';
+import { hasStatus, RequestError } from '../../../vra/errors.js';
+import { contentKey, idIn, parseContent } from '../format/item.js';
+import { unzip } from '../format/zip.js';
+import {
+  CONTENTS,
+  type ContentRow,
+  exportPackage,
+  isForeign,
+  keyOf,
+  listContents,
+  listRecords,
+  type PackageRecord,
+  withDependencies,
+} from './listings.js';
 
 export interface LiveItem {
   /** As exported, with secure values blanked. */

@@ -1,0 +1,58 @@
+import type { Path } from '../../../core/changes.js';
+import { VraformError } from '../../../core/errors.js';
+import { own } from '../../../core/json.js';
+import { editYaml } from '../../../core/yaml-edit.js';
+import type { VraClient } from '../../../vra/client.js';
+import type { Download, Wanted } from '../../kind.js';
+import { differences, fileNames, parseContent, valueIn } from '../format/item.js';
+import { secureFields } from '../format/secure-values.js';
+import { readItems } from '../live/items.js';
+import { isBuiltIn, type LivePackage, listContents, withDependencies } from '../live/listings.js';
+import { attachmentOf, type Spec } from '../schema.js';
+import { canonicalBody, canonicalText } from './equivalence.js';
+
+const TIMESTAMP_LINE = /^(createdDate|lastUpdated):[ \t]+\S.*\n?/gm;
+
+/** An item's file with the live values written into it. What does not differ stays as typed, comments included. */
+export async function revise(
+  vra: VraClient,
+  wanted: Wanted<Spec>,
+  live: LivePackage,
+  [, key = '']: Path,
+): Promise<{ file: string; text: string }> {
+  const { paths, texts } = attachmentOf(wanted);
+  const [file, original = ''] = [own(paths, key), own(texts, key)];
+  const row = (await listContents(vra)).byKey.get(key);
+  const item = row && (await readItems(vra, [row], live.raw)).items.get(key);
+  if (!item) throw refusal('it is not on the appliance', 'Apply to import it, or take it out of the source.');
+  if (!file) throw refusal('its source is a zip', 'Unpack the zip into a folder, or replace it with `content export`.');
+
+  const { body } = parseContent(original);
+  const goal = canonicalText(key, item.body, secureFields(body));
+  const edits = differences(canonicalBody(key, body), canonicalBody(key, item.body, secureFields(body)));
+  let text = original;
+  for (const path of edits) {
+    const edited = editYaml(text, path, valueIn(item.body, path));
+    if (edited === undefined) throw refusal(`${path.join('.')} is shared through an anchor`, `Edit ${file} yourself.`);
+    text = edited;
+  }
+  if (canonicalText(key, parseContent(text).body) === goal) return { file, text };
+  throw refusal('it cannot be edited in place', `Edit ${file} yourself; \`vraform drift\` shows the lines.`);
+}
+
+function refusal(reason: string, hint: string): VraformError {
+  return new VraformError('refused', reason, { hint });
+}
+
+/** The files include the members' dependencies, so that the package can go to another appliance by itself. */
+export async function describe(vra: VraClient, { spec, raw }: LivePackage): Promise<Download<Spec>> {
+  const rows = withDependencies(await listContents(vra), raw.contents).filter((row) => !isBuiltIn(row));
+  const { items } = await readItems(vra, rows, raw);
+  const described = { description: spec.description, contents: spec.contents?.filter((key) => !items.has(key)) };
+  if (items.size === 0) return { spec: described };
+  const files = [...fileNames([...items.keys()].sort())].map(([key, file]) => {
+    const text = items.get(key)?.text ?? '';
+    return [file, text.replace(/\r\n?/g, '\n').replace(TIMESTAMP_LINE, '')];
+  });
+  return { spec: described, files: Object.fromEntries(files) };
+}

@@ -1,0 +1,164 @@
+import { nearestHint, quote } from '../../../core/text.js';
+import { apiPath, type VraClient } from '../../../vra/client.js';
+import { hasStatus } from '../../../vra/errors.js';
+import { parseJson } from '../../../vra/responses.js';
+import type { Live, Problem } from '../../kind.js';
+import { contentKey, contentType } from '../format/item.js';
+import type { Spec } from '../schema.js';
+
+const API = '/content-management-service/api';
+export const CONTENTS = `${API}/contents`;
+export const CONTENT_TYPES = `${API}/provider/contenttypes`;
+export const ROLE = 'infrastructure architect, application architect or software architect';
+
+export interface ContentRow {
+  /** What packages and `dependencies` refer to. It differs between appliances. */
+  id: string;
+  contentId: string;
+  contentTypeId: string;
+  name?: string | null;
+  description?: string | null;
+  tenantId?: string | null;
+  dependencies?: string[] | null;
+  lastUpdated?: string;
+}
+
+export interface ContentTypeRow {
+  id: string;
+  name?: string | null;
+  description?: string | null;
+}
+
+/** The content that this user can see. */
+export interface Contents {
+  readonly byId: ReadonlyMap<string, ContentRow>;
+  readonly byKey: ReadonlyMap<string, ContentRow>;
+}
+
+const LISTING = 'content/listing';
+
+export function keyOf(row: ContentRow): string {
+  return contentKey(String(row.contentTypeId), String(row.contentId));
+}
+
+/** It comes with the appliance and is shared by all tenants, so it is neither compared nor imported. */
+export function isBuiltIn(row: ContentRow | undefined): boolean {
+  return row?.tenantId === '_internal';
+}
+
+export function isForeign(vra: VraClient, { tenantId }: { readonly tenantId?: string | null }): boolean {
+  return !!tenantId && tenantId !== '_internal' && tenantId.toLowerCase() !== vra.tenant.toLowerCase();
+}
+
+/** One listing serves all callers until `forgetContents`. */
+export function listContents(vra: VraClient): Promise<Contents> {
+  return vra.cache.read(LISTING, 'any', async () => {
+    const rows = await vra.list<ContentRow>(CONTENTS);
+    // The tenant's own item wins over a built-in one with the same key.
+    const usable = [...rows.filter(isBuiltIn), ...rows.filter((row) => !isBuiltIn(row) && !isForeign(vra, row))];
+    return { byId: new Map(rows.map((row) => [row.id, row])), byKey: new Map(usable.map((row) => [keyOf(row), row])) };
+  });
+}
+
+export function forgetContents(vra: VraClient): void {
+  vra.cache.forget(LISTING);
+}
+
+/** The given content and all that it depends on: what an export takes in. */
+export function withDependencies({ byId }: Contents, ids: readonly string[]): ContentRow[] {
+  const reached = new Set(ids);
+  // A Set's iterator also visits what is added on the way.
+  for (const id of reached) for (const dependency of byId.get(id)?.dependencies ?? []) reached.add(dependency);
+  return [...reached].flatMap((id) => byId.get(id) ?? []);
+}
+
+/** How this appliance spells each content type. */
+export function typeSpellings(vra: VraClient): Promise<ReadonlyMap<string, string>> {
+  return vra.cache.read('content/types', 'any', async () => {
+    const types = await vra.list<ContentTypeRow>(CONTENT_TYPES, { orderBy: ['id', ''] });
+    return new Map(types.map(({ id }) => [contentType(id), id]));
+  });
+}
+
+export function unknownContent(key: string, { byKey }: Contents): Pick<Problem, 'message' | 'hint'> {
+  return {
+    message: `There is no content ${quote(key)}.`,
+    hint: `${nearestHint(key, byKey.keys())} \`vraform get content\` lists what this user can see; drafts are not content.`,
+  };
+}
+
+export const PACKAGES = `${API}/packages`;
+
+export interface PackageRecord {
+  id: string;
+  name: string;
+  description?: string | null;
+  /** The `id` of each member. */
+  contents: string[];
+  tenantId?: string | null;
+  subTenantId?: string | null;
+  lastUpdated?: string;
+}
+
+export type LivePackage = Live<Spec, PackageRecord>;
+export type SecureValueFormat = 'BLANKOUT' | 'ENCRYPT' | 'DECRYPT';
+
+export function packagePath(id: string): string {
+  return PACKAGES + apiPath`/${id}`;
+}
+
+export async function listRecords(vra: VraClient, $filter?: string): Promise<PackageRecord[]> {
+  const rows = await vra.list<PackageRecord>(PACKAGES, { query: { $filter } });
+  return Promise.all(rows.map((row) => withMembers(vra, row)));
+}
+
+export async function listPackages(vra: VraClient, filter?: string): Promise<LivePackage[]> {
+  const [records] = await Promise.all([listRecords(vra, filter), listContents(vra)]);
+  return decode(vra, records);
+}
+
+export async function readPackage(vra: VraClient, id: string): Promise<LivePackage | undefined> {
+  const response = await vra.send({ method: 'GET', path: packagePath(id) }).catch((error: unknown) => {
+    if (!hasStatus(error, 404)) throw error;
+  });
+  if (!response) return undefined;
+  const raw = response.body.length > 0 ? parseJson<PackageRecord | null>(response) : null;
+  // A missing package may read as an empty answer, but so may an answer that was cut short.
+  const record = raw?.id ? await withMembers(vra, raw) : (await listRecords(vra)).find((each) => each.id === id);
+  return record && (await decode(vra, [record]))[0];
+}
+
+export async function exportPackage(vra: VraClient, id: string, secureValueFormat: SecureValueFormat): Promise<Buffer> {
+  const query = { secureValueFormat };
+  return (await vra.send({ method: 'GET', path: packagePath(id), query, accept: 'application/zip' })).body;
+}
+
+async function withMembers(vra: VraClient, record: PackageRecord): Promise<PackageRecord> {
+  if (Array.isArray(record.contents)) return record;
+  const members = await vra.list<ContentRow>(`${packagePath(record.id)}/contents`);
+  return { ...record, contents: members.map(({ id }) => id) };
+}
+
+async function decode(vra: VraClient, records: readonly PackageRecord[]): Promise<LivePackage[]> {
+  const listed = await listContents(vra);
+  // A member may be newer than the listing.
+  const isOutdated = records.some((raw) => !isForeign(vra, raw) && raw.contents.some((id) => !listed.byId.has(id)));
+  if (isOutdated) forgetContents(vra);
+  const current = isOutdated ? await listContents(vra) : listed;
+  const { byId } = current;
+  return records.map((raw) => {
+    const unseen = raw.contents.find((id) => !byId.has(id));
+    const contents = raw.contents.flatMap((id) => byId.get(id) ?? []).map(keyOf);
+    // An edit of a blueprint leaves the record's own time as it is.
+    const times = [raw, ...withDependencies(current, raw.contents)].flatMap((each) => each.lastUpdated ?? []);
+    return {
+      id: raw.id,
+      name: raw.name,
+      spec: { description: raw.description ?? undefined, contents },
+      raw,
+      modifiedAt: times.sort().at(-1),
+      foreign: isForeign(vra, raw),
+      inexpressible: unseen && `its member ${unseen} is deleted, or of a type that this user has no role to see`,
+    };
+  });
+}

@@ -1,0 +1,132 @@
+import { isRecord, type Json } from '../../../core/json.js';
+import type { DataPath } from '../../../core/yaml-nodes.js';
+import type { Tag, Tags, Wanted } from '../../kind.js';
+import {
+  BLUEPRINT,
+  contentKey,
+  dig,
+  entriesOf,
+  idIn,
+  parseContent,
+  SOFTWARE,
+  textsIn,
+  typeOf,
+  walk,
+} from '../format/item.js';
+import { attachmentOf, type Spec } from '../schema.js';
+
+const TRAILING_UUID = /[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+const CATALOG_TYPES = [BLUEPRINT, 'xaas-blueprint'];
+
+export function contentTag(key: string): Tag {
+  return `content:${key}`;
+}
+
+/** The content that an item may use. Some of it need not exist: most properties have no definition. */
+export function dependenciesOf(key: string, body: Json): string[] {
+  const type = typeOf(key);
+  const found = type.startsWith('xaas-') ? resourceTypesIn(body) : propertiesIn(body, 'properties');
+  for (const [, component] of type === BLUEPRINT ? entriesOf(dig(body, 'components')) : []) {
+    found.push(...componentContent(dig(component, 'type')), ...propertiesIn(component, 'data'));
+  }
+  return [...new Set(found)].filter((each) => each !== key);
+}
+
+export function tags({ spec, attachment }: Wanted<Spec>): Tags {
+  const items = Object.entries(spec.items ?? {});
+  const dependencies = attachment
+    ? attachmentOf({ attachment }).dependencies
+    : Object.fromEntries(items.map(([key, text]) => [key, dependenciesOf(key, parseContent(text).body)]));
+  const wanted = new Set([...(spec.contents ?? []), ...Object.values(dependencies).flat()]);
+  const catalogItems = items.flatMap(([key, text]) => (CATALOG_TYPES.includes(typeOf(key)) ? nameIn(text) : []));
+  return {
+    provides: [
+      ...Object.keys(dependencies).map(contentTag),
+      ...catalogItems.map((name): Tag => `catalog-item:${name}`),
+    ],
+    needs: [...wanted].filter((key) => !Object.hasOwn(dependencies, key)).map(contentTag),
+  };
+}
+
+/** Canonical text has one top-level `name`, so the rest need not be parsed. */
+function nameIn(canonical: string): string[] {
+  const name = dig(parseContent(/^name:.*(\n( .*)?$)*/m.exec(canonical)?.[0] ?? '').body, 'name');
+  return typeof name === 'string' ? [name] : [];
+}
+
+function propertiesIn(holder: Json | undefined, field: string): string[] {
+  return [
+    ...textsIn(dig(holder, 'propertyGroups')).map((id) => contentKey('property-group', id)),
+    ...entriesOf(dig(holder, field)).map(([name]) => contentKey('property-definition', name)),
+  ];
+}
+
+function componentContent(type: Json | undefined): string[] {
+  if (typeof type !== 'string' || type.startsWith('Infrastructure.')) return [];
+  if (type.startsWith('Software.')) return [contentKey(SOFTWARE, type)];
+  const xaasId = TRAILING_UUID.exec(type)?.[0];
+  return [contentKey(BLUEPRINT, type), contentKey('xaas-blueprint', xaasId ?? type)];
+}
+
+/** XaaS content embeds a resource type and a resource mapping alike. */
+function resourceTypesIn(body: Json): string[] {
+  const found: string[] = [];
+  walk(body, (value, path) => {
+    const id = path.at(-1) === 'resourceType' ? idIn(value) : undefined;
+    if (id) found.push(contentKey('xaas-resource-type', id), contentKey('xaas-resource-mapping', id));
+  });
+  return found;
+}
+
+/** A network profile or a policy, as a blueprint names it. */
+export type NamedObject = {
+  kind: 'NetworkProfile' | 'ReservationPolicy';
+  /** A policy's type. */
+  type?: 'compute' | 'storage';
+  /** Its name. Where a field is called `id`, this may be either. */
+  name: string;
+  /** Where the name stands in the blueprint. */
+  at: DataPath;
+};
+
+const PROFILE = { kind: 'NetworkProfile' } as const;
+const COMPUTE = { kind: 'ReservationPolicy', type: 'compute' } as const;
+const STORAGE = { kind: 'ReservationPolicy', type: 'storage' } as const;
+
+/** The fields of components, and the custom properties that do the same. */
+const FIELDS = [
+  [/^(network_profile|parent_network_profile|external_profile)$/, PROFILE],
+  [/^VirtualMachine\.Network\d+\.(Network)?ProfileName$/i, PROFILE],
+  [/^reservation_policy$/, COMPUTE],
+  [/^_*ReservationPolicyID$/i, COMPUTE],
+  [/^storage_reservation_policy$/, STORAGE],
+  [/^(VirtualMachine\.Disk\d+\.StorageReservationPolicy|DISK_RESERVATION_POLICY)$/i, STORAGE],
+] as const;
+
+/** The network profiles and policies that a blueprint names, once for each place. */
+export function objectsNamedIn(blueprint: Json): NamedObject[] {
+  const found: NamedObject[] = [];
+  const look = (field: Json, at: DataPath): void => {
+    const target = FIELDS.find(([pattern]) => pattern.test(String(at.at(-1))))?.[1];
+    if (target) found.push(...namesIn(field).map((name) => ({ ...target, name, at })));
+  };
+  walk(dig(blueprint, 'properties'), look, ['properties']);
+  for (const [id, component] of entriesOf(dig(blueprint, 'components'))) {
+    // The author of a software component chooses the names of its fields.
+    if (String(dig(component, 'type')).startsWith('Software.')) continue;
+    walk(dig(component, 'data'), look, ['components', id, 'data']);
+  }
+  return found;
+}
+
+/** A name is plain, under a constraint, or the label of an `{ id, label }`. */
+function namesIn(field: Json | undefined): string[] {
+  if (Array.isArray(field)) return field.flatMap(namesIn);
+  if (isRecord(field)) {
+    const values = field.secured === true ? [] : [field.fixed, field.default, field.valid_values];
+    return [...new Set(namesIn([...values, field.label || field.id].map((value) => value ?? null)))];
+  }
+  const name = String(field ?? '');
+  // The console writes "None" for no policy, and a link is settled at request time.
+  return name === '' || name === 'None' || name.includes('${') ? [] : [name];
+}
