@@ -1,12 +1,12 @@
 import type { Kind } from '../kind.js';
 import { observe } from './compare/observe.js';
 import { describe, revise } from './compare/pull.js';
-import { forgetContents, listPackages, type PackageRecord, ROLE, readPackage } from './live/listings.js';
+import { forgetContents, listPackages, type PackageRecord, packagePath, ROLE, readPackage } from './live/listings.js';
 import { type Spec, schema } from './schema.js';
 import { tags } from './source/dependencies.js';
 import { attach, checkTogether } from './source/read.js';
 import { preflight } from './write/preflight.js';
-import { create, remove, update } from './write/steps.js';
+import { create, update } from './write/steps.js';
 
 /**
  * source/ reads the files and live/ the appliance, compare/ tells them apart, and write/ imports what differs.
@@ -26,14 +26,12 @@ export const contentPackage: Kind<Spec, PackageRecord> = {
   api: {
     role: ROLE,
     list: listPackages,
-
     read(vra, id, purpose) {
       if (purpose === 'write') forgetContents(vra);
       return readPackage(vra, id);
     },
-
     create,
     update,
-    remove,
+    remove: (vra, { id }) => vra.delete(packagePath(id)).then(() => ({})),
   },
 };

@@ -3,10 +3,10 @@ import type { Json } from '../../core/json.js';
 import { nearestHint, normalText, quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
 import { hasStatus, RequestError } from '../../vra/errors.js';
-import { parseKey } from './format/item.js';
 import { unzip } from './format/zip.js';
 import { untilWhole } from './live/items.js';
 import {
+  contentIds,
   exportPackage,
   isForeign,
   listContents,
@@ -14,9 +14,8 @@ import {
   PACKAGES,
   packagePath,
   type SecureValueFormat,
-  unknownContent,
 } from './live/listings.js';
-import { decodeResult, failuresOf, type ItemResult, type TransferResult } from './write/upload.js';
+import { decodeResult, type ItemResult, refuseIfFailed, type TransferResult } from './write/upload.js';
 
 export interface Exported {
   readonly bytes: Uint8Array;
@@ -24,18 +23,23 @@ export interface Exported {
   readonly items: readonly ItemResult[];
 }
 
+export interface Prefixing {
+  /** Put before the names of imported items. */
+  readonly prefix?: string;
+  /** Only names that are taken get the prefix. */
+  readonly prefixOnlyConflicting?: boolean;
+}
+
 const CLEAN_UP_ATTEMPTS = 4;
+const BUNDLES = '/advanced-designer-service/api/content/bundles';
 
 export async function exportNamed(vra: VraClient, name: string, format: SecureValueFormat): Promise<Exported> {
   const records = (await listRecords(vra)).filter((record) => !isForeign(vra, record));
   const named = records.filter((record) => normalText(record.name) === normalText(name) || record.id === name);
   const [record] = named;
   if (!record) {
-    const hint = nearestHint(
-      name,
-      records.map((each) => each.name),
-    );
-    throw new VraformError('usage', `There is no package named ${quote(name)}.`, { hint });
+    const names = records.map((each) => each.name);
+    throw new VraformError('usage', `There is no package named ${quote(name)}.`, { hint: nearestHint(name, names) });
   }
   if (named.length > 1) {
     const hint = `Give the id instead: ${named.map(({ id }) => id).join(' or ')}.`;
@@ -51,13 +55,7 @@ export async function exportItems(
   keys: readonly string[],
   format: SecureValueFormat,
 ): Promise<Exported> {
-  const live = await listContents(vra);
-  const contents = keys.map((key) => {
-    const row = key.includes('/') ? live.byKey.get(parseKey(key)) : undefined;
-    if (row) return row.id;
-    const { message, hint } = unknownContent(key, live);
-    throw new VraformError('usage', message, { hint });
-  });
+  const contents = contentIds(keys, await listContents(vra), 'usage');
   const name = `vraform-export-${crypto.randomUUID()}`;
   const find = async (): Promise<string | undefined> => (await listRecords(vra)).find((each) => each.name === name)?.id;
   let id: string | undefined;
@@ -86,13 +84,7 @@ async function validateAndExport(vra: VraClient, id: string, format: SecureValue
     if (!hasStatus(error, 404, 405)) throw error;
   });
   const result = answer === undefined ? undefined : decodeResult(answer);
-  const failures = result ? failuresOf(result) : [];
-  if (failures.length > 0) {
-    throw new VraformError(
-      'refused',
-      `The appliance's validation failed, so nothing was exported: ${failures.join('; ')}`,
-    );
-  }
+  if (result) refuseIfFailed(result, 'exported');
   return { bytes: await wholeZip(vra, () => exportPackage(vra, id, format)), items: result?.items ?? [] };
 }
 
@@ -118,15 +110,6 @@ async function removeTemporary(vra: VraClient, name: string, find: () => Promise
       }
     }
   }
-}
-
-const BUNDLES = '/advanced-designer-service/api/content/bundles';
-
-export interface Prefixing {
-  /** Put before the names of imported items. */
-  readonly prefix?: string;
-  /** Only names that are taken get the prefix. */
-  readonly prefixOnlyConflicting?: boolean;
 }
 
 /** All of the tenant's XaaS content. The request is a PUT, but it only carries a filter. */

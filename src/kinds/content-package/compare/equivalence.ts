@@ -2,19 +2,23 @@ import { stringify } from 'yaml';
 import { isCovered, type Path } from '../../../core/changes.js';
 import { compareText, isRecord, type Json, type JsonObject, own, sameJson } from '../../../core/json.js';
 import type { DataPath } from '../../../core/yaml-nodes.js';
-import {
-  BLUEPRINT,
-  differences,
-  dig,
-  entriesOf,
-  idIn,
-  idOf,
-  SOFTWARE,
-  textsIn,
-  typeOf,
-  valueIn,
-} from '../format/item.js';
-import { type SecureField, secretsIn, secureFields } from '../format/secure-values.js';
+import { BLUEPRINT, differences, dig, entriesOf, idIn, idOf, SOFTWARE, textsIn, typeOf } from '../format/item.js';
+import { type SecureField, secretsIn } from '../format/secure-values.js';
+
+export interface Leeway {
+  /** The paths inside the item that `metadata.ignore` lists. */
+  readonly ignored: readonly Path[];
+  isBuiltIn(contentId: string): boolean;
+}
+
+export interface Reconciled {
+  /** The live item, but spelt like the file wherever the two mean the same or the path is ignored. */
+  readonly body: Json;
+  /** The values that belong to this appliance, by their path in the file. An import must not overwrite them. */
+  readonly kept: readonly (readonly [DataPath, Json | undefined])[];
+}
+
+type Value = Json | undefined;
 
 const TIMESTAMPS = ['createdDate', 'lastUpdated'];
 /** XaaS content embeds these, and each appliance has its own. */
@@ -26,6 +30,20 @@ const COMPONENT_DEFAULTS: Readonly<Record<string, readonly Json[]>> = {
   blueprint_type: ['1', { fixed: '1' }],
   display_location: [false, { fixed: false }],
 };
+/** What the appliance fills in for a machine that leaves the field out. */
+const MACHINE_DEFAULTS: Readonly<Record<string, readonly string[]>> = {
+  action: ['Create'],
+  machine_prefix: ['Use group default'],
+  provisioning_workflow: ['BasicVmWorkflow', 'CloneWorkflow'],
+  reservation_policy: ['None'],
+};
+const ROW_DEFAULTS: Readonly<Record<string, (index: number) => JsonObject>> = {
+  disks: (index) => ({ is_clone: false, userCreated: true, volumeId: index }),
+  nics: (index) => ({ assignment_type: 'Static', id: index }),
+};
+/** Switches that are off unless they are set: of a blueprint's fields, and of all other content. */
+const FIELD_SWITCHES = ['required', 'visible'];
+const OTHER_SWITCHES = ['builtIn', 'customAllowed', 'encrypted', 'isMultiValued', 'mandatory'];
 
 /** The text in which an item is compared and shown. Saved plans hold it, so its form must stay as it is. */
 export function canonicalText(key: string, body: Json, alsoSecure: readonly SecureField[] = []): string {
@@ -42,7 +60,7 @@ function sortedYaml(body: Json): string {
  */
 export function canonicalBody(key: string, body: Json, alsoSecure: readonly SecureField[] = []): JsonObject {
   const type = typeOf(key);
-  const masked = new Set(secretsIn(secureFields(body, alsoSecure)).map(({ path }) => JSON.stringify(path)));
+  const masked = new Set(secretsIn(body, alsoSecure).map(({ path }) => JSON.stringify(path)));
 
   const tidy = (value: Json | undefined, path: DataPath): Json | undefined => {
     if (value === undefined || value === null || value === '') return undefined;
@@ -91,36 +109,6 @@ function isNoise(type: string, path: DataPath, name: string, value: Json | undef
   return isDiskId || (name === 'secured' && value === false);
 }
 
-export interface Leeway {
-  /** The paths inside the item that `metadata.ignore` lists. */
-  readonly ignored: readonly Path[];
-  isBuiltIn(contentId: string): boolean;
-}
-
-export interface Reconciled {
-  /** The live item, but spelt like the file wherever the two mean the same or the path is ignored. */
-  readonly body: Json;
-  /** The values that belong to this appliance, by their path in the file. An import must not overwrite them. */
-  readonly kept: readonly (readonly [DataPath, Json | undefined])[];
-}
-
-type Value = Json | undefined;
-
-/** What the appliance fills in for a machine that leaves the field out. */
-const MACHINE_DEFAULTS: Readonly<Record<string, readonly string[]>> = {
-  action: ['Create'],
-  machine_prefix: ['Use group default'],
-  provisioning_workflow: ['BasicVmWorkflow', 'CloneWorkflow'],
-  reservation_policy: ['None'],
-};
-const ROW_DEFAULTS: Readonly<Record<string, (index: number) => JsonObject>> = {
-  disks: (index) => ({ is_clone: false, userCreated: true, volumeId: index }),
-  nics: (index) => ({ assignment_type: 'Static', id: index }),
-};
-/** Switches that are off unless they are set: of a blueprint's fields, and of all other content. */
-const FIELD_SWITCHES = ['required', 'visible'];
-const OTHER_SWITCHES = ['builtIn', 'customAllowed', 'encrypted', 'isMultiValued', 'mandatory'];
-
 /**
  * Compares an item's file with its live form, both canonical. An appliance rewrites what it imports, and the file may
  * come from another one, so this settles what can be told only with both at hand.
@@ -132,7 +120,7 @@ export function reconcile(key: string, file: Json, live: Json, { ignored, isBuil
   const settle = (ours: Value, theirs: Value, path: DataPath, isStated: boolean): Value => {
     if (sameJson(ours, theirs)) return ours;
     if (isCovered(path.map(String), ignored)) {
-      for (const at of differences(ours, theirs)) kept.push([[...path, ...at], valueIn(theirs, at)]);
+      for (const at of differences(ours, theirs)) kept.push([[...path, ...at], dig(theirs, ...at)]);
       return ours;
     }
     if (ours === undefined && isStated && isAdded(isBlueprint ? file : undefined, path, theirs)) return undefined;
@@ -189,7 +177,7 @@ function isAdded(blueprint: Value, path: DataPath, value: Value): boolean {
     const index = path.at(-2);
     return typeof index === 'number' && own(own(ROW_DEFAULTS, String(path[3]))?.(index), name) === value;
   }
-  const stated = (field: string): Value => soleValue(valueIn(blueprint, [...path.slice(0, 3), field]), true);
+  const stated = (field: string): Value => soleValue(dig(blueprint, ...path.slice(0, 3), field), true);
   const disks = stated('disks');
   const implied: Record<string, Value> = {
     name: path[1],
@@ -230,7 +218,7 @@ function isField(path: DataPath): boolean {
 
 /** The appliance's own fields are in lower snake case, unlike most custom properties. */
 function isBuiltInField(blueprint: Value, [top, component, , name]: DataPath): boolean {
-  const type = top === 'components' && valueIn(blueprint, [top, String(component), 'type']);
+  const type = top === 'components' && dig(blueprint, top, String(component), 'type');
   return String(type).startsWith('Infrastructure.') && typeof name === 'string' && /^[a-z\d_]+$/.test(name);
 }
 

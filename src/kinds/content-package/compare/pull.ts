@@ -4,7 +4,7 @@ import { own } from '../../../core/json.js';
 import { editYaml } from '../../../core/yaml-edit.js';
 import type { VraClient } from '../../../vra/client.js';
 import type { Download, Wanted } from '../../kind.js';
-import { differences, fileNames, parseContent, valueIn } from '../format/item.js';
+import { differences, dig, fileNames, parseContent } from '../format/item.js';
 import { secureFields } from '../format/secure-values.js';
 import { readItems } from '../live/items.js';
 import { isBuiltIn, type LivePackage, listContents, withDependencies } from '../live/listings.js';
@@ -32,7 +32,7 @@ export async function revise(
   const edits = differences(canonicalBody(key, body), canonicalBody(key, item.body, secureFields(body)));
   let text = original;
   for (const path of edits) {
-    const edited = editYaml(text, path, valueIn(item.body, path));
+    const edited = editYaml(text, path, dig(item.body, ...path));
     if (edited === undefined) throw refusal(`${path.join('.')} is shared through an anchor`, `Edit ${file} yourself.`);
     text = edited;
   }

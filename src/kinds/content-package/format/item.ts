@@ -12,9 +12,18 @@ import {
   TOO_MANY_ALIASES,
 } from '../../../core/yaml-nodes.js';
 
+export interface ContentDocument {
+  /** Null when there is a `fault`. */
+  readonly body: Json;
+  readonly fault?: { readonly message: string; readonly offset: number };
+  /** Where a value stands in the text, or the nearest thing above it. */
+  offsetOf(path: DataPath): number;
+}
+
+class Unreadable extends Error {}
+
 export const BLUEPRINT = 'composite-blueprint';
 export const SOFTWARE = 'software-component';
-
 const PORTABLE_NAME = /^(?!(con|prn|aux|nul|com\d|lpt\d)(\.|$))\w[\w.-]{0,99}$/i;
 
 /** Early releases say `asd-` where later ones say `xaas-`. One spelling lets a source serve both. */
@@ -22,7 +31,8 @@ export function contentType(spelling: string): string {
   return normalText(spelling).toLowerCase().replace(/^asd-/, 'xaas-');
 }
 
-export function isStandardType(type: string): boolean {
+export function isStandardType(spelling: string): boolean {
+  const type = contentType(spelling);
   return [BLUEPRINT, SOFTWARE, 'property-group', 'property-definition'].includes(type) || type.startsWith('xaas-');
 }
 
@@ -49,7 +59,7 @@ export function parseKey(text: string): string {
 
 /** The `id` of an item's body, which XaaS content nests: `id: { id }`. */
 export function idIn(body: Json | undefined): string | undefined {
-  const id = isRecord(body) ? body.id : undefined;
+  const id = dig(body, 'id');
   if (isRecord(id)) return idIn(id);
   return typeof id === 'string' && id !== '' ? id : undefined;
 }
@@ -72,16 +82,6 @@ function plainName(text: string): string {
   const digest = createHash('sha256').update(text).digest('hex').slice(0, 8);
   return `${text.replace(/\W+/g, '_').slice(0, 80)}-${digest}`;
 }
-
-export interface ContentDocument {
-  /** Null when there is a `fault`. */
-  readonly body: Json;
-  readonly fault?: { readonly message: string; readonly offset: number };
-  /** Where a value stands in the text, or the nearest thing above it. */
-  offsetOf(path: DataPath): number;
-}
-
-class Unreadable extends Error {}
 
 /** Exports look like the work of a YAML 1.1 library, to which a bare `yes` is true. */
 export function parseContent(text: string, version: '1.1' | '1.2' = '1.1'): ContentDocument {
@@ -110,9 +110,11 @@ export function entriesOf(value: Json | undefined): [string, Json | undefined][]
   return isRecord(value) ? Object.entries(value) : [];
 }
 
-/** The value at a path of fixed keys. */
-export function dig(value: Json | undefined, ...keys: string[]): Json | undefined {
-  return keys.reduce((holder, key) => (isRecord(holder) ? holder[key] : undefined), value);
+/** The value at a path of keys and list positions. */
+export function dig(value: Json | undefined, ...path: DataPath): Json | undefined {
+  const step = (holder: Json | undefined, key: string | number): Json | undefined =>
+    Array.isArray(holder) ? holder[Number(key)] : own(isRecord(holder) ? holder : undefined, String(key));
+  return path.reduce(step, value);
 }
 
 /** The texts in a list. */
@@ -128,13 +130,6 @@ export function differences(a: Json | undefined, b: Json | undefined, path: Data
   }
   const isPairable = Array.isArray(a) && Array.isArray(b) && a.length === b.length && a.every(isRecord);
   return isPairable ? a.flatMap((item, index) => differences(item, b[index], [...path, index])) : [path];
-}
-
-export function valueIn(body: Json | undefined, path: DataPath): Json | undefined {
-  return path.reduce<Json | undefined>((value, step) => {
-    if (Array.isArray(value)) return value[Number(step)];
-    return isRecord(value) ? own(value, String(step)) : undefined;
-  }, body);
 }
 
 function toJson(root: Node | null): Json {

@@ -11,6 +11,7 @@ export interface SecureField {
 type Placed = [value: Json | undefined, path: DataPath];
 
 const SECURE_TYPE = /^secure_?string$/i;
+const BINDING = /^\$\{[^}]*\}$/;
 const VALUE_KEYS = ['default', 'fixed', 'value', 'defaultValue'];
 const VALUE_FACETS = ['defaultValue', 'fixedValue', 'derivedValue'];
 
@@ -33,8 +34,8 @@ export function secureFields(body: Json, alsoSecure: readonly SecureField[] = []
 }
 
 /** The values that are typed out, as opposed to bound to another field. */
-export function secretsIn(fields: readonly SecureField[]): SecureField['values'] {
-  return fields.flatMap(({ values }) => values).filter(({ text }) => !/^\$\{[^}]*\}$/.test(text));
+export function secretsIn(body: Json, alsoSecure: readonly SecureField[] = []): SecureField['values'] {
+  return secureFields(body, alsoSecure).flatMap(({ values }) => values.filter(({ text }) => !BINDING.test(text)));
 }
 
 function isSecure(field: JsonObject): boolean {

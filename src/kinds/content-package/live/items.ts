@@ -39,7 +39,9 @@ export async function readItems(vra: VraClient, rows: readonly ContentRow[], own
   const items = new Map<string, LiveItem>();
   await Promise.all(
     rows.map(async (row) => {
-      const item = await readSingle(vra, row).catch(unlessRefused);
+      const item = await readSingle(vra, row).catch((error: unknown) => {
+        if (!hasStatus(error, ...LASTING_REFUSAL)) throw error;
+      });
       if (item) items.set(keyOf(row), item);
     }),
   );
@@ -125,9 +127,4 @@ export async function untilWhole<T>(vra: VraClient, what: string, read: () => Pr
       await vra.pause(attempt);
     }
   }
-}
-
-function unlessRefused(error: unknown): undefined {
-  if (hasStatus(error, ...LASTING_REFUSAL)) return undefined;
-  throw error;
 }

@@ -1,15 +1,11 @@
+import { type ErrorCode, VraformError } from '../../../core/errors.js';
 import { nearestHint, quote } from '../../../core/text.js';
 import { apiPath, type VraClient } from '../../../vra/client.js';
 import { hasStatus } from '../../../vra/errors.js';
 import { parseJson } from '../../../vra/responses.js';
 import type { Live, Problem } from '../../kind.js';
-import { contentKey, contentType } from '../format/item.js';
+import { contentKey, contentType, parseKey } from '../format/item.js';
 import type { Spec } from '../schema.js';
-
-const API = '/content-management-service/api';
-export const CONTENTS = `${API}/contents`;
-export const CONTENT_TYPES = `${API}/provider/contenttypes`;
-export const ROLE = 'infrastructure architect, application architect or software architect';
 
 export interface ContentRow {
   /** What packages and `dependencies` refer to. It differs between appliances. */
@@ -17,7 +13,6 @@ export interface ContentRow {
   contentId: string;
   contentTypeId: string;
   name?: string | null;
-  description?: string | null;
   tenantId?: string | null;
   dependencies?: string[] | null;
   lastUpdated?: string;
@@ -25,7 +20,6 @@ export interface ContentRow {
 
 export interface ContentTypeRow {
   id: string;
-  name?: string | null;
   description?: string | null;
 }
 
@@ -35,7 +29,25 @@ export interface Contents {
   readonly byKey: ReadonlyMap<string, ContentRow>;
 }
 
+export interface PackageRecord {
+  id: string;
+  name: string;
+  description?: string | null;
+  /** The `id` of each member. */
+  contents: string[];
+  tenantId?: string | null;
+  lastUpdated?: string;
+}
+
+export type LivePackage = Live<Spec, PackageRecord>;
+export type SecureValueFormat = 'BLANKOUT' | 'ENCRYPT' | 'DECRYPT';
+
+const API = '/content-management-service/api';
+export const CONTENTS = `${API}/contents`;
+export const CONTENT_TYPES = `${API}/provider/contenttypes`;
+export const ROLE = 'infrastructure architect, application architect or software architect';
 const LISTING = 'content/listing';
+export const PACKAGES = `${API}/packages`;
 
 export function keyOf(row: ContentRow): string {
   return contentKey(String(row.contentTypeId), String(row.contentId));
@@ -86,22 +98,6 @@ export function unknownContent(key: string, { byKey }: Contents): Pick<Problem, 
     hint: `${nearestHint(key, byKey.keys())} \`vraform get content\` lists what this user can see; drafts are not content.`,
   };
 }
-
-export const PACKAGES = `${API}/packages`;
-
-export interface PackageRecord {
-  id: string;
-  name: string;
-  description?: string | null;
-  /** The `id` of each member. */
-  contents: string[];
-  tenantId?: string | null;
-  subTenantId?: string | null;
-  lastUpdated?: string;
-}
-
-export type LivePackage = Live<Spec, PackageRecord>;
-export type SecureValueFormat = 'BLANKOUT' | 'ENCRYPT' | 'DECRYPT';
 
 export function packagePath(id: string): string {
   return PACKAGES + apiPath`/${id}`;
@@ -160,5 +156,15 @@ async function decode(vra: VraClient, records: readonly PackageRecord[]): Promis
       foreign: isForeign(vra, raw),
       inexpressible: unseen && `its member ${unseen} is deleted, or of a type that this user has no role to see`,
     };
+  });
+}
+
+/** The ids by which a package record lists these items. */
+export function contentIds(keys: readonly string[], contents: Contents, code: ErrorCode): string[] {
+  return keys.map((key) => {
+    const row = key.includes('/') ? contents.byKey.get(parseKey(key)) : undefined;
+    if (row) return row.id;
+    const { message, hint } = unknownContent(key, contents);
+    throw new VraformError(code, message, { hint });
   });
 }

@@ -15,8 +15,31 @@ import {
 } from '../format/item.js';
 import { attachmentOf, type Spec } from '../schema.js';
 
+/** A network profile or a policy, as a blueprint names it. */
+export type NamedObject = {
+  kind: 'NetworkProfile' | 'ReservationPolicy';
+  /** A policy's type. */
+  type?: 'compute' | 'storage';
+  /** Its name. Where a field is called `id`, this may be either. */
+  name: string;
+  /** Where the name stands in the blueprint. */
+  at: DataPath;
+};
+
 const TRAILING_UUID = /[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const CATALOG_TYPES = [BLUEPRINT, 'xaas-blueprint'];
+const PROFILE = { kind: 'NetworkProfile' } as const;
+const COMPUTE = { kind: 'ReservationPolicy', type: 'compute' } as const;
+const STORAGE = { kind: 'ReservationPolicy', type: 'storage' } as const;
+/** The fields of components, and the custom properties that do the same. */
+const FIELDS = [
+  [/^(network_profile|parent_network_profile|external_profile)$/, PROFILE],
+  [/^VirtualMachine\.Network\d+\.(Network)?ProfileName$/i, PROFILE],
+  [/^reservation_policy$/, COMPUTE],
+  [/^_*ReservationPolicyID$/i, COMPUTE],
+  [/^storage_reservation_policy$/, STORAGE],
+  [/^(VirtualMachine\.Disk\d+\.StorageReservationPolicy|DISK_RESERVATION_POLICY)$/i, STORAGE],
+] as const;
 
 export function contentTag(key: string): Tag {
   return `content:${key}`;
@@ -38,20 +61,17 @@ export function tags({ spec, attachment }: Wanted<Spec>): Tags {
     ? attachmentOf({ attachment }).dependencies
     : Object.fromEntries(items.map(([key, text]) => [key, dependenciesOf(key, parseContent(text).body)]));
   const wanted = new Set([...(spec.contents ?? []), ...Object.values(dependencies).flat()]);
-  const catalogItems = items.flatMap(([key, text]) => (CATALOG_TYPES.includes(typeOf(key)) ? nameIn(text) : []));
+  const catalogItems = items.flatMap(([key, text]) => (CATALOG_TYPES.includes(typeOf(key)) ? catalogTag(text) : []));
   return {
-    provides: [
-      ...Object.keys(dependencies).map(contentTag),
-      ...catalogItems.map((name): Tag => `catalog-item:${name}`),
-    ],
+    provides: [...Object.keys(dependencies).map(contentTag), ...catalogItems],
     needs: [...wanted].filter((key) => !Object.hasOwn(dependencies, key)).map(contentTag),
   };
 }
 
 /** Canonical text has one top-level `name`, so the rest need not be parsed. */
-function nameIn(canonical: string): string[] {
+function catalogTag(canonical: string): Tag[] {
   const name = dig(parseContent(/^name:.*(\n( .*)?$)*/m.exec(canonical)?.[0] ?? '').body, 'name');
-  return typeof name === 'string' ? [name] : [];
+  return typeof name === 'string' ? [`catalog-item:${name}`] : [];
 }
 
 function propertiesIn(holder: Json | undefined, field: string): string[] {
@@ -77,31 +97,6 @@ function resourceTypesIn(body: Json): string[] {
   });
   return found;
 }
-
-/** A network profile or a policy, as a blueprint names it. */
-export type NamedObject = {
-  kind: 'NetworkProfile' | 'ReservationPolicy';
-  /** A policy's type. */
-  type?: 'compute' | 'storage';
-  /** Its name. Where a field is called `id`, this may be either. */
-  name: string;
-  /** Where the name stands in the blueprint. */
-  at: DataPath;
-};
-
-const PROFILE = { kind: 'NetworkProfile' } as const;
-const COMPUTE = { kind: 'ReservationPolicy', type: 'compute' } as const;
-const STORAGE = { kind: 'ReservationPolicy', type: 'storage' } as const;
-
-/** The fields of components, and the custom properties that do the same. */
-const FIELDS = [
-  [/^(network_profile|parent_network_profile|external_profile)$/, PROFILE],
-  [/^VirtualMachine\.Network\d+\.(Network)?ProfileName$/i, PROFILE],
-  [/^reservation_policy$/, COMPUTE],
-  [/^_*ReservationPolicyID$/i, COMPUTE],
-  [/^storage_reservation_policy$/, STORAGE],
-  [/^(VirtualMachine\.Disk\d+\.StorageReservationPolicy|DISK_RESERVATION_POLICY)$/i, STORAGE],
-] as const;
 
 /** The network profiles and policies that a blueprint names, once for each place. */
 export function objectsNamedIn(blueprint: Json): NamedObject[] {

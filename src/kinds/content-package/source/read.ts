@@ -10,7 +10,6 @@ import {
   BLUEPRINT,
   type ContentDocument,
   contentKey,
-  contentType,
   dig,
   idIn,
   isStandardType,
@@ -19,11 +18,46 @@ import {
   textsIn,
   typeOf,
 } from '../format/item.js';
-import { secretsIn, secureFields } from '../format/secure-values.js';
+import { secretsIn } from '../format/secure-values.js';
 import { isClutter, unzip } from '../format/zip.js';
 import type { Attachment, Spec } from '../schema.js';
 import { checkBlueprint, type Finding } from './blueprint-checks.js';
 import { dependenciesOf } from './dependencies.js';
+
+export interface Item {
+  readonly key: string;
+  /** Below the folder, or in the zip. */
+  readonly path: string;
+  readonly text: string;
+  readonly body: JsonObject;
+  readonly dependencies: string[];
+  /** Where the first secure value that is not blank stands. */
+  readonly secretAt?: SourceLocation;
+}
+
+export interface Source {
+  readonly items: readonly Item[];
+  readonly productVersion?: string;
+  readonly problems: readonly Problem[];
+}
+
+/** A folder or a zip. */
+export interface SourceFiles {
+  /** As messages name it. */
+  readonly name: string;
+  readonly paths: readonly string[];
+  read(path: string): Uint8Array;
+}
+
+interface File extends ContentDocument {
+  readonly text: string;
+  locate(offset: number): SourceLocation;
+}
+
+const YAML_FILE = /\.ya?ml$/i;
+const METADATA = /^metadata\.ya?ml$/i;
+const MAY_HOLD_SECRET = /secure|encrypt|passw/i;
+const LAYOUT = 'Content is laid out as <type>/<name>.yaml, such as composite-blueprint/web.yaml.';
 
 /** Reads `source`, and gives the spec as it is compared. */
 export function attach({ source, onConflict = 'overwrite', ...rest }: Spec, files: ProjectFiles): Attached<Spec> {
@@ -103,41 +137,6 @@ function secretWarning({ secretAt }: Item): Problem[] {
   return [{ severity: 'warning', message, hint: 'Leave it blank, and set it in the console.', location: secretAt }];
 }
 
-export interface Item {
-  readonly key: string;
-  /** Below the folder, or in the zip. */
-  readonly path: string;
-  readonly text: string;
-  readonly body: JsonObject;
-  readonly dependencies: string[];
-  /** Where the first secure value that is not blank stands. */
-  readonly secretAt?: SourceLocation;
-}
-
-export interface Source {
-  readonly items: readonly Item[];
-  readonly productVersion?: string;
-  readonly problems: readonly Problem[];
-}
-
-/** A folder or a zip. */
-export interface SourceFiles {
-  /** As messages name it. */
-  readonly name: string;
-  readonly paths: readonly string[];
-  read(path: string): Uint8Array;
-}
-
-interface File extends ContentDocument {
-  readonly text: string;
-  locate(offset: number): SourceLocation;
-}
-
-const YAML_FILE = /\.ya?ml$/i;
-const METADATA = /^metadata\.ya?ml$/i;
-const MAY_HOLD_SECRET = /secure|encrypt|passw/i;
-const LAYOUT = 'Content is laid out as <type>/<name>.yaml, such as composite-blueprint/web.yaml.';
-
 export function zipFiles(name: string, entries: ReadonlyMap<string, Uint8Array>): SourceFiles {
   return { name, paths: [...entries.keys()], read: (path) => entries.get(path) ?? new Uint8Array() };
 }
@@ -160,7 +159,7 @@ export function readSource(files: SourceFiles): Source {
       continue;
     }
     const isMetadata = METADATA.test(inner);
-    const mustBeContent = below.length === 1 && isStandardType(contentType(folder));
+    const mustBeContent = below.length === 1 && isStandardType(folder);
     const file = open(files, path, start, problems);
     const id = idIn(file?.body);
     if (!file) continue;
@@ -172,7 +171,7 @@ export function readSource(files: SourceFiles): Source {
     else if (id !== undefined && isRecord(file.body)) {
       const key = contentKey(folder, id);
       problems.push(...checkItem(key, file, file.body, items.get(key)));
-      const [secret] = secretsIn(secureFields(file.body));
+      const [secret] = secretsIn(file.body);
       const secretAt = secret && file.locate(file.offsetOf(secret.path));
       const { text, body } = file;
       items.set(key, { key, path, text, body, dependencies: dependenciesOf(key, body), secretAt });
@@ -202,14 +201,14 @@ function wrapperOf(paths: readonly string[]): string {
   const prefix = `${folder}/`;
   const inner = paths.map((path) => path.slice(prefix.length));
   const wraps = paths.every((path) => path.startsWith(prefix)) && inner.some((path) => path.includes('/'));
-  return wraps && !isStandardType(contentType(folder)) ? prefix + wrapperOf(inner) : '';
+  return wraps && !isStandardType(folder) ? prefix + wrapperOf(inner) : '';
 }
 
 /** The folders below `root` that hold type folders. Maven's `target` holds only copies. */
 function contentFolders({ name, paths }: SourceFiles, root: string): string[] {
   const folders = paths.flatMap((path) => {
     const [, folder = '', type = ''] = /^(.+\/)([^/]+)\/[^/]+\.ya?ml$/i.exec(path) ?? [];
-    const isContent = folder !== root && isStandardType(contentType(type)) && !folder.startsWith(`${root}target/`);
+    const isContent = folder !== root && isStandardType(type) && !folder.startsWith(`${root}target/`);
     return isContent ? [`${name}/${folder.slice(0, -1)}`] : [];
   });
   return [...new Set(folders)];

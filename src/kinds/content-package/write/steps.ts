@@ -6,26 +6,19 @@ import { RequestError } from '../../../vra/errors.js';
 import type { Write, Written } from '../../kind.js';
 import { touches } from '../../wire.js';
 import { membersOf, observe } from '../compare/observe.js';
-import {
-  forgetContents,
-  type LivePackage,
-  listContents,
-  PACKAGES,
-  packagePath,
-  unknownContent,
-} from '../live/listings.js';
+import { contentIds, forgetContents, type LivePackage, listContents, PACKAGES, packagePath } from '../live/listings.js';
 import { attachmentOf, type Spec } from '../schema.js';
-import { failuresOf, importUpload, uploadFor, validateUpload } from './upload.js';
+import { failuresOf, importUpload, refuseIfFailed, uploadFor, validateUpload } from './upload.js';
 
 export async function create(vra: VraClient, write: Write<Spec>): Promise<Written> {
   await withItemsLocked(vra, write, async () => importChanges(vra, await stillToCreate(vra, write)));
-  const record = { name: write.name, description: write.spec.description ?? '', contents: await memberIds(vra, write) };
-  return { id: await vra.create(PACKAGES, record) };
+  const contents = contentIds(write.spec.contents ?? [], await listContents(vra), 'appliance');
+  return { id: await vra.create(PACKAGES, { name: write.name, description: write.spec.description ?? '', contents }) };
 }
 
 export async function update(vra: VraClient, live: LivePackage, write: Write<Spec>): Promise<Written> {
   await withItemsLocked(vra, write, () => importChanges(vra, write));
-  const contents = await memberIds(vra, write);
+  const contents = contentIds(write.spec.contents ?? [], await listContents(vra), 'appliance');
   // The import may have changed which items the record takes in as dependencies.
   const members = membersOf(await listContents(vra), live.raw.contents, Object.keys(attachmentOf(write).texts));
   const keepsMembers = sameJson(members.sort(), [...(write.spec.contents ?? [])].sort());
@@ -48,11 +41,6 @@ export async function update(vra: VraClient, live: LivePackage, write: Write<Spe
   }
 }
 
-export async function remove(vra: VraClient, live: LivePackage): Promise<Written> {
-  await vra.delete(packagePath(live.id));
-  return {};
-}
-
 /** The engine re-reads before an update only. A create may overwrite content as well, so it looks for itself. */
 async function stillToCreate(vra: VraClient, write: Write<Spec>): Promise<Write<Spec>> {
   forgetContents(vra);
@@ -72,28 +60,12 @@ async function importChanges(vra: VraClient, write: Write<Spec>): Promise<void> 
   const upload = uploadFor(write, await listContents(vra));
   if (upload.items.length === 0) return;
   // An import has no rollback, and the plan could not validate what depends on its earlier steps.
-  const objections = failuresOf(await validateUpload(vra, upload));
-  if (objections.length > 0) {
-    throw new VraformError(
-      'refused',
-      `The appliance's validation failed, so nothing was imported: ${objections.join('; ')}`,
-    );
-  }
+  refuseIfFailed(await validateUpload(vra, upload), 'imported');
   write.progress(`Importing ${count(upload.items.length, 'item')}`);
   const failures = failuresOf(await importUpload(vra, upload));
   if (failures.length === 0) return;
   throw new VraformError('appliance', `The import failed: ${failures.join('; ')}`, {
     hint: 'An import has no rollback, so other items may have been applied. Plan again to see what is left.',
-  });
-}
-
-async function memberIds(vra: VraClient, { spec }: Write<Spec>): Promise<string[]> {
-  const contents = await listContents(vra);
-  return (spec.contents ?? []).map((key) => {
-    const row = contents.byKey.get(key);
-    if (row) return row.id;
-    const { message, hint } = unknownContent(key, contents);
-    throw new VraformError('appliance', message, { hint });
   });
 }
 

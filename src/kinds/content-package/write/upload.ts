@@ -8,7 +8,7 @@ import { RequestError } from '../../../vra/errors.js';
 import type { Wanted } from '../../kind.js';
 import { canonicalText } from '../compare/equivalence.js';
 import { contentKey, dig, fileNames, idOf, parseContent, typeOf } from '../format/item.js';
-import { secretsIn, secureFields } from '../format/secure-values.js';
+import { secretsIn } from '../format/secure-values.js';
 import { zip } from '../format/zip.js';
 import { type Contents, forgetContents, isBuiltIn, listContents, PACKAGES, typeSpellings } from '../live/listings.js';
 import { type Attachment, attachmentOf, type Spec } from '../schema.js';
@@ -19,6 +19,22 @@ export type UploadItem = Pick<Item, 'key' | 'text' | 'dependencies'> & { readonl
 export interface Upload extends Pick<Attachment, 'onConflict' | 'productVersion'> {
   readonly name: string;
   readonly items: readonly UploadItem[];
+}
+
+export type Status = 'success' | 'warning' | 'failed';
+
+export type ItemResult = {
+  readonly name: string;
+  /** `<type>/<contentId>`. */
+  readonly content: string;
+  readonly status: Status;
+  readonly message: string;
+};
+
+/** The appliance's verdict on a validation, an import or the dry run of an export. */
+export interface TransferResult {
+  readonly status: Status;
+  readonly items: readonly ItemResult[];
 }
 
 /** Shorter ones would blank out ordinary words and numbers in messages. */
@@ -59,7 +75,7 @@ export async function importUpload(vra: VraClient, upload: Upload): Promise<Tran
 }
 
 async function send(vra: VraClient, upload: Upload, dryRun: boolean): Promise<TransferResult> {
-  for (const { text } of upload.items.flatMap(({ body }) => secretsIn(secureFields(body)))) {
+  for (const { text } of upload.items.flatMap(({ body }) => secretsIn(body))) {
     if (text.length >= SHORTEST_REDACTED) vra.redactor.add(text);
   }
   const answer = await vra.json<Json>({
@@ -98,22 +114,6 @@ async function pack(vra: VraClient, { name, items, productVersion }: Upload): Pr
   return zip([['metadata.yaml', metadata], ...items.map(({ key, text }) => [locators.get(key) ?? '', text] as const)]);
 }
 
-export type Status = 'success' | 'warning' | 'failed';
-
-export type ItemResult = {
-  readonly name: string;
-  /** `<type>/<contentId>`. */
-  readonly content: string;
-  readonly status: Status;
-  readonly message: string;
-};
-
-/** The appliance's verdict on a validation, an import or the dry run of an export. */
-export interface TransferResult {
-  readonly status: Status;
-  readonly items: readonly ItemResult[];
-}
-
 /** Reads the guide's shape, the later one and that of an XaaS bundle. One failed item fails the whole. */
 export function decodeResult(answer: Json): TransferResult {
   const overall = statusOf(first(answer, 'operationStatus', 'contentImportStatus', 'importStatus'));
@@ -133,6 +133,12 @@ export function decodeResult(answer: Json): TransferResult {
     };
   });
   return { status: items.some(({ status }) => status === 'failed') ? 'failed' : overall, items };
+}
+
+export function refuseIfFailed(validation: TransferResult, verb: 'imported' | 'exported'): void {
+  const reasons = failuresOf(validation).join('; ');
+  if (!reasons) return;
+  throw new VraformError('refused', `The appliance's validation failed, so nothing was ${verb}: ${reasons}`);
 }
 
 /** One line for each reason why a result failed. */
