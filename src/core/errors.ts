@@ -1,21 +1,6 @@
-export interface SourceLocation {
-  /** Relative to the project folder, with forward slashes. */
-  readonly file: string;
-  readonly line: number;
-  readonly column: number;
-  /** The text of that line. Left out where the line may hold a secret. */
-  readonly excerpt?: string;
-}
+import type { Diagnostic } from './diagnostic.js';
 
-export interface Diagnostic {
-  readonly severity: 'error' | 'warning';
-  readonly message: string;
-  /** The way forward. */
-  readonly hint?: string;
-  /** The object concerned, as `Kind/name`. */
-  readonly address?: string;
-  readonly location?: SourceLocation;
-}
+export type { Diagnostic, SourceLocation } from './diagnostic.js';
 
 /**
  * - `usage`: a flag, option or environment variable is wrong.

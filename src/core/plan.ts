@@ -1,92 +1,106 @@
-import type { Diagnostic, SourceLocation } from './errors.js';
-import type { Json, JsonObject } from './json.js';
+import { type Static, Type } from '@sinclair/typebox';
+import { diagnosticSchema, locationSchema } from './diagnostic.js';
+import { amount, anything, flag, formatVersion, list, mapping, optional, shape, text } from './output-schema.js';
+import { choice } from './schema.js';
 
-export interface ObjectName {
-  readonly kind: string;
-  readonly name: string;
+export const named = {
+  kind: text,
+  name: text,
   /** `Kind/name`, followed by the rest of the identity where a kind has more: `ReservationPolicy/gold (storage)`. */
-  readonly address: string;
-}
+  address: text,
+};
+export const origin = { formatVersion, url: text, tenant: text, environment: optional(text) };
 
-export interface FieldChange {
+export const objectName = shape(named);
+export type ObjectName = Static<typeof objectName>;
+
+const fieldChange = shape({
   /** For people: `storage[datastore-1].sizeGB`. */
-  readonly field: string;
+  field: text,
   /** For programs: `['storage', 'datastore-1', 'sizeGB']`. */
-  readonly path: readonly string[];
+  path: list(text),
   /** Absent when the field is added. */
-  readonly before?: Json;
+  before: optional(anything),
   /** Absent when the field is removed. */
-  readonly after?: Json;
-}
+  after: optional(anything),
+});
+export type FieldChange = Static<typeof fieldChange>;
 
-/** One operation of an RFC 6902 patch. */
-export interface PatchOperation {
-  readonly op: 'add' | 'remove' | 'replace';
-  readonly path: string;
-  readonly value?: Json;
-}
+const patchOperation = shape({ op: choice(['add', 'remove', 'replace']), path: text, value: optional(anything) });
+export type PatchOperation = Static<typeof patchOperation>;
 
-export type Action = 'create' | 'update' | 'replace' | 'delete';
+export const action = choice(['create', 'update', 'replace', 'delete']);
+export type Action = Static<typeof action>;
 
-export interface Step extends ObjectName {
-  readonly action: Action;
+const secretSource = shape({ fromEnv: optional(text), fromFile: optional(text) });
+
+const step = shape({
+  action,
+  ...named,
   /** The live object's id. A create has none. */
-  readonly id?: string;
+  id: optional(text),
   /** The live name, when the step renames the object. */
-  readonly previousName?: string;
+  previousName: optional(text),
   /** Why a delete is planned. */
-  readonly reason?: 'absent' | 'owned' | 'destroy';
+  reason: optional(choice(['absent', 'owned', 'destroy'])),
   /** The fields that cannot change in place, and so force a replace. */
-  readonly replacedFor?: readonly string[];
-  /** Turns `before` into `after`. Empty for a delete. */
-  readonly patch: readonly PatchOperation[];
-  /** The same difference, field by field. A create lists what is not a default; a delete lists nothing. */
-  readonly changes: readonly FieldChange[];
+  replacedFor: optional(list(text)),
+  /** RFC 6902. It turns `before` into `after`, and is empty for a delete. */
+  patch: list(patchOperation),
+  /** The patch, field by field. A create lists what is not a default. */
+  changes: list(fieldChange),
   /** The live spec in normal form. A create has one only when it overwrites something, such as existing content. */
-  readonly before?: JsonObject;
+  before: optional(mapping),
   /** The spec to reach, in normal form. */
-  readonly after?: JsonObject;
+  after: optional(mapping),
   /** Paths that stay as they are live. */
-  readonly ignore?: readonly (readonly string[])[];
+  ignore: optional(list(list(text))),
   /** Where each secret that this step sends comes from. Never the value. */
-  readonly secrets?: Readonly<Record<string, { readonly fromEnv?: string; readonly fromFile?: string }>>;
+  secrets: optional(
+    Type.Unsafe<Readonly<Record<string, Static<typeof secretSource>>>>({
+      type: 'object',
+      additionalProperties: secretSource,
+    }),
+  ),
   /** The secrets are sent even if nothing else differs. */
-  readonly rotate?: boolean;
+  rotate: optional(flag),
   /** Files that the step uploads. Opaque to everything but the kind. */
-  readonly attachment?: JsonObject;
+  attachment: optional(mapping),
   /** Addresses of the steps that must succeed first. */
-  readonly dependsOn: readonly string[];
+  dependsOn: list(text),
   /** When the appliance last saw the object change, where it says so. */
-  readonly modifiedAt?: string;
-  readonly location?: SourceLocation;
-}
+  modifiedAt: optional(text),
+  location: optional(locationSchema),
+});
+export type Step = Static<typeof step>;
 
 /** An object that gets no step and yet cannot be called unchanged. */
-export interface Note extends ObjectName {
-  readonly detail: string;
-}
+export const note = shape({ ...named, detail: text });
+export type Note = Static<typeof note>;
 
-export interface PlanSummary extends Readonly<Record<Action, number>> {
-  readonly unchanged: number;
-  readonly notChecked: number;
-  readonly pending: number;
-  readonly undeclared: number;
-}
-
-/** Plain JSON: what `plan --format json` prints and `plan --out` saves. */
-export interface Plan {
-  readonly formatVersion: 1;
-  readonly url: string;
-  readonly tenant: string;
-  readonly environment?: string;
-  readonly summary: PlanSummary;
-  /** In an order in which they could run one by one. */
-  readonly steps: readonly Step[];
-  readonly warnings: readonly Diagnostic[];
-  /** Declared objects of which a part could not be read. Such an object may have a step for the rest. */
-  readonly notChecked: readonly Note[];
-  /** Declared objects for which the appliance is still working or waiting for an approval. */
-  readonly pending: readonly Note[];
-  /** Live objects, of the kinds that the project uses, that are left alone. */
-  readonly undeclared: readonly ObjectName[];
-}
+export const planSchema = shape(
+  {
+    ...origin,
+    summary: shape({
+      create: amount,
+      update: amount,
+      replace: amount,
+      delete: amount,
+      unchanged: amount,
+      notChecked: amount,
+      pending: amount,
+      undeclared: amount,
+    }),
+    /** In an order in which they could run one by one. */
+    steps: list(step),
+    warnings: list(diagnosticSchema),
+    /** Declared objects of which a part could not be read. Such an object may have a step for the rest. */
+    notChecked: list(note),
+    /** Declared objects for which the appliance is still working or waiting for an approval. */
+    pending: list(note),
+    /** Live objects, of the kinds that the project uses, that are left alone. */
+    undeclared: list(objectName),
+  },
+  'What `plan --format json` prints and `plan --out` saves.',
+);
+export type Plan = Static<typeof planSchema>;

@@ -1,6 +1,8 @@
-import type { Diagnostic, SourceLocation } from './errors.js';
-import type { Json } from './json.js';
-import type { Action, Note, ObjectName } from './plan.js';
+import type { Static } from '@sinclair/typebox';
+import { type Diagnostic, diagnosticSchema, locationSchema } from './diagnostic.js';
+import { amount, anything, flag, formatVersion, list, optional, shape, text } from './output-schema.js';
+import { type Action, action, named, note, type ObjectName, objectName, origin } from './plan.js';
+import { choice } from './schema.js';
 
 /**
  * - `done`: written and read back.
@@ -9,25 +11,32 @@ import type { Action, Note, ObjectName } from './plan.js';
  * - `unknown`: sent, but it could not be found out whether it took effect.
  * - `pending`: accepted, and waiting for an approval or still running.
  */
-export type StepStatus = 'done' | 'failed' | 'skipped' | 'unknown' | 'pending';
+const stepStatus = choice(['done', 'failed', 'skipped', 'unknown', 'pending']);
+export type StepStatus = Static<typeof stepStatus>;
 
-export interface StepResult extends ObjectName {
-  readonly action: Action;
-  readonly status: StepStatus;
-  readonly message?: string;
-  readonly hint?: string;
-  readonly location?: SourceLocation;
-}
+const stepResult = shape({
+  action,
+  ...named,
+  status: stepStatus,
+  message: optional(text),
+  hint: optional(text),
+  location: optional(locationSchema),
+});
+export type StepResult = Static<typeof stepResult>;
 
-export interface ApplyResult {
-  readonly formatVersion: 1;
-  /** `pending`: nothing went wrong, but something still waits on the appliance. */
-  readonly outcome: 'done' | 'pending' | 'failed' | 'interrupted' | 'declined';
-  readonly summary: Readonly<Record<StepStatus, number>>;
-  readonly steps: readonly StepResult[];
-  /** Objects that were already waiting when the plan was made. */
-  readonly pending: readonly Note[];
-}
+export const applySchema = shape(
+  {
+    formatVersion,
+    /** `pending`: nothing went wrong, but something still waits on the appliance. */
+    outcome: choice(['done', 'pending', 'failed', 'interrupted', 'declined']),
+    summary: shape({ done: amount, failed: amount, skipped: amount, unknown: amount, pending: amount }),
+    steps: list(stepResult),
+    /** Objects that were already waiting when the plan was made. */
+    pending: list(note),
+  },
+  'What `apply --format json` prints.',
+);
+export type ApplyResult = Static<typeof applySchema>;
 
 /** What happens during a run. New types may be added. */
 export type RunEvent =
@@ -37,45 +46,49 @@ export type RunEvent =
   | { readonly type: 'step-progress'; readonly step: ObjectName; readonly message: string }
   | { readonly type: 'step-finished'; readonly result: StepResult };
 
-export interface DriftField {
-  /** `name` when the live object still has one of its previous names. */
-  readonly field: string;
-  readonly declared?: Json;
-  readonly live?: Json;
-}
+/** `field` is `name` when the live object still has one of its previous names. */
+const driftField = shape({ field: text, declared: optional(anything), live: optional(anything) });
+export type DriftField = Static<typeof driftField>;
 
-/** Only `changed`, `missing` and `unexpected` are drift. */
-export type DriftStatus = 'changed' | 'missing' | 'unexpected' | 'unmanaged' | 'notChecked';
-
-export interface DriftFinding extends ObjectName {
-  readonly status: DriftStatus;
-  readonly fields?: readonly DriftField[];
-  readonly modifiedAt?: string;
+const driftFinding = shape({
+  /** Only `changed`, `missing` and `unexpected` are drift. */
+  status: choice(['changed', 'missing', 'unexpected', 'unmanaged', 'notChecked']),
+  ...named,
+  fields: optional(list(driftField)),
+  modifiedAt: optional(text),
   /** On a missing object: the address of an undeclared one that looks like it under a new name. */
-  readonly possibleRename?: string;
-  readonly detail?: string;
-  readonly location?: SourceLocation;
-}
+  possibleRename: optional(text),
+  detail: optional(text),
+  location: optional(locationSchema),
+});
+export type DriftFinding = Static<typeof driftFinding>;
+export type DriftStatus = DriftFinding['status'];
 
-export interface DriftReport {
-  readonly formatVersion: 1;
-  readonly url: string;
-  readonly tenant: string;
-  readonly environment?: string;
-  readonly checkedAt: string;
-  readonly drifted: boolean;
-  readonly summary: Readonly<Record<DriftStatus | 'inSync', number>>;
-  readonly findings: readonly DriftFinding[];
-  readonly inSync: readonly ObjectName[];
-}
+export const driftSchema = shape(
+  {
+    ...origin,
+    checkedAt: text,
+    drifted: flag,
+    summary: shape({
+      changed: amount,
+      missing: amount,
+      unexpected: amount,
+      unmanaged: amount,
+      notChecked: amount,
+      inSync: amount,
+    }),
+    findings: list(driftFinding),
+    inSync: list(objectName),
+  },
+  'What `drift --format json` prints.',
+);
+export type DriftReport = Static<typeof driftSchema>;
 
-export interface ValidationResult {
-  readonly formatVersion: 1;
-  readonly valid: boolean;
-  /** How many objects are declared. */
-  readonly objects: number;
-  readonly diagnostics: readonly Diagnostic[];
-}
+export const validationSchema = shape(
+  { formatVersion, valid: flag, objects: amount, diagnostics: list(diagnosticSchema) },
+  'What `validate --format json` prints.',
+);
+export type ValidationResult = Static<typeof validationSchema>;
 
 export interface Adoption extends ObjectName {
   /** The new manifest, relative to the project. */

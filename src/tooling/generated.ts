@@ -1,7 +1,8 @@
+import { planSchema } from '../core/plan.js';
+import { applySchema, driftSchema, validationSchema } from '../core/results.js';
 import type { SchemaNode } from '../core/schema.js';
 import { kinds } from '../kinds/index.js';
 import type { Kind } from '../kinds/kind.js';
-import { applySchema, driftSchema, planSchema, validationSchema } from '../manifest/result-schemas.js';
 import { editorSchemas, schemaFile } from '../manifest/schema/editor-schemas.js';
 import { metadataSchema, projectSchema } from '../manifest/schema/formats.js';
 

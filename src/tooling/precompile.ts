@@ -1,8 +1,8 @@
 import { Ajv } from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
 import type { Plugin } from 'esbuild';
+import { planSchema } from '../core/plan.js';
 import { kinds } from '../kinds/index.js';
-import { planSchema } from '../manifest/result-schemas.js';
 import { AJV_OPTIONS } from '../manifest/schema/ajv-options.js';
 import { manifestSchema, projectSchema } from '../manifest/schema/formats.js';
 

@@ -3,8 +3,8 @@ import { VraformError } from '../../core/errors.js';
 import { isRecord, type Json } from '../../core/json.js';
 import { LIMITS } from '../../core/limits.js';
 import type { Plan } from '../../core/plan.js';
+import { planSchema } from '../../core/plan.js';
 import { readLimited } from '../files.js';
-import { planSchema } from '../result-schemas.js';
 import { schemaErrors } from '../schema/errors.js';
 
 const NOT_A_PLAN = 'Give a file that `vraform plan --out` wrote. For manifests, give their folder.';
