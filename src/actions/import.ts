@@ -1,6 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { posix } from 'node:path';
-import { type Diagnostic, isError, VraformError } from '../core/errors.js';
+import { type Diagnostic, isError, messageOf, VraformError } from '../core/errors.js';
 import { compareText, groupBy } from '../core/json.js';
 import type { Adoption, ImportResult } from '../core/results.js';
 import { pluralName } from '../core/text.js';
@@ -17,7 +17,7 @@ import { createFile, isTaken, SCHEMA_FOLDER } from '../manifest/edit/writing.js'
 import { withFile } from '../manifest/files.js';
 import { checkTogether } from '../manifest/load/cross-checks.js';
 import { folderForNewManifests } from '../manifest/load/discover.js';
-import { hasStatus } from '../vra/errors.js';
+import { hasStatus, isErrorAnswer } from '../vra/errors.js';
 import type { DriftOptions } from './options.js';
 import { interruptible } from './run/appliance.js';
 import { type ProjectRun, withProject } from './run/project.js';
@@ -44,7 +44,8 @@ export function importObjects(options: DriftOptions): Promise<ImportResult> {
 
 async function draftAll(run: ProjectRun, skipped: Diagnostic[]): Promise<Draft[]> {
   const adopt = await readableKinds(run, skipped);
-  const snapshot = await survey(run.reader, kinds, run.objects, { ...run.scope, adopt });
+  const declared = run.objects.filter((object) => adopt.some(({ name }) => name === object.kind));
+  const snapshot = await survey(run.reader, kinds, declared, { ...run.scope, adopt });
   const undeclared = snapshot.undeclared
     .filter(({ kind }) => adopt.includes(kind))
     .sort((a, b) => compareText(a.object.address, b.object.address));
@@ -76,8 +77,8 @@ async function draftAll(run: ProjectRun, skipped: Diagnostic[]): Promise<Draft[]
   const attempts = await Promise.all(
     [...placements].map(([extra, placement]) =>
       draft(run, snapshot, extra, placement).catch((error: unknown) => {
-        // A failure of the appliance is not the object's, and a later run may well import it.
-        if (!(error instanceof VraformError) || error.code !== 'invalid') throw error;
+        const isTheObjects = isErrorAnswer(error) || (error instanceof VraformError && error.code === 'invalid');
+        if (!isTheObjects) throw error;
         return { extra, reason: error.message };
       }),
     ),
@@ -94,7 +95,7 @@ async function draftAll(run: ProjectRun, skipped: Diagnostic[]): Promise<Draft[]
   });
 }
 
-/** Few users have every role, so a kind that was not asked for by name may be out of reach. */
+/** Few users have every role, and one service can be down alone, so a kind that was not asked for by name may be out of reach. */
 async function readableKinds({ reader, scope: { targets } }: ProjectRun, skipped: Diagnostic[]): Promise<Kind[]> {
   const wanted = kinds.filter((kind) => targets?.reaches(kind.name) ?? true);
   const refusals = await Promise.all(
@@ -102,7 +103,7 @@ async function readableKinds({ reader, scope: { targets } }: ProjectRun, skipped
       reader.list(kind).then(
         () => undefined,
         (error: unknown) => {
-          if (!hasStatus(error, 403) || targets?.patterns.some((pattern) => pattern.startsWith(`${kind.name}/`)))
+          if (!isErrorAnswer(error) || targets?.patterns.some((pattern) => pattern.startsWith(`${kind.name}/`)))
             throw error;
           return error;
         },
@@ -110,12 +111,13 @@ async function readableKinds({ reader, scope: { targets } }: ProjectRun, skipped
     ),
   );
   if (refusals.every(Boolean)) throw refusals[0];
-  for (const { name, api } of wanted.filter((_, index) => refusals[index])) {
-    skipped.push({
-      severity: 'warning',
-      address: `${name}/*`,
-      message: `Not imported: listing them takes the ${api.role} role.`,
-    });
+  for (const [index, { name, api }] of wanted.entries()) {
+    const error = refusals[index];
+    if (!error) continue;
+    const problem = hasStatus(error, 403)
+      ? { message: `Not imported: listing them takes the ${api.role} role.` }
+      : { message: `Not imported: ${messageOf(error)}`, hint: 'Import again once that is put right.' };
+    skipped.push({ severity: 'warning', address: `${name}/*`, ...problem });
   }
   return wanted.filter((_, index) => !refusals[index]);
 }

@@ -35,7 +35,7 @@ async function draftEdits(run: ProjectRun, editor: ProjectEditor): Promise<Omit<
   for (const pair of pairs.filter(({ goal }) => goal === 'keep')) {
     const obstacle = obstacleOf(pair, renames.get(pair));
     if (obstacle) skipped.push(diagnose(pair, { severity: 'warning', ...obstacle }));
-    if (!pair.live || pair.live.pending) continue;
+    if (!pair.live || pair.live.pending || pair.live.unreadable) continue;
     const { taken, refused } = await takeChanges(run.reader.vra, pair, editor);
     const fields = taken.map(({ field, before, after }) => ({ field, declared: after, live: before }));
     if (fields.length > 0) pulled.push({ ...pair.object, fields });

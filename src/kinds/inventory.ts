@@ -1,6 +1,8 @@
+import { isRecord } from '../core/json.js';
 import { type Ref, refId, refName, refText } from '../core/ref.js';
 import { nearestHint, normalText, quote } from '../core/text.js';
 import { apiPath, type VraClient } from '../vra/client.js';
+import { RequestError } from '../vra/errors.js';
 import type { FormField, PermissibleValue } from '../vra/form-schema.js';
 import { type EntityRef, type Entry, itemsOf, type Literal, plainValue } from '../vra/literals.js';
 import type { Problem } from './kind.js';
@@ -50,11 +52,22 @@ export async function findType(vra: VraClient, type: string): Promise<Reservatio
 }
 
 export function fieldsOf(vra: VraClient, type: ReservationType): Promise<FormField[]> {
-  return vra.cache.read(
-    `fields:${type.id}`,
-    'any',
-    async () => (await vra.get<{ fields?: FormField[] }>(schemaPath(type))).fields ?? [],
-  );
+  return vra.cache.read(`fields:${type.id}`, 'any', async () => {
+    const fields = (await vra.get<{ fields?: unknown } | null>(schemaPath(type)))?.fields;
+    // Without its fields, a reservation's settings would be taken for custom properties.
+    if (areFields(fields) && fields.length > 0) return fields;
+    const message = `GET ${schemaPath(type)}: the answer is not a schema with fields`;
+    throw new RequestError(message, { outcome: 'refused', status: 200 });
+  });
+}
+
+function areFields(fields: unknown): fields is FormField[] {
+  const isField = (field: unknown): boolean => {
+    if (!isRecord(field) || typeof field.id !== 'string' || !isRecord(field.dataType)) return false;
+    const { schema } = field.dataType;
+    return !isRecord(schema) || areFields(schema.fields ?? []);
+  };
+  return Array.isArray(fields) && fields.every(isField);
 }
 
 /** One request per field and combination of dependencies, however many reservations ask. */

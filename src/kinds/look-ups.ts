@@ -1,4 +1,4 @@
-import { hasStatus, RequestError } from '../vra/errors.js';
+import { hasStatus } from '../vra/errors.js';
 
 /**
  * For a look-up that a run can do without: undefined when the release lacks it or this user may not make it.
@@ -7,9 +7,4 @@ import { hasStatus, RequestError } from '../vra/errors.js';
 export function unlessUnavailable(error: unknown): undefined {
   if (hasStatus(error, 400, 403, 404, 405, 501)) return undefined;
   throw error;
-}
-
-/** Whether the appliance answered, and badly. That may concern one object, as a lost connection or login cannot. */
-export function isErrorAnswer(error: unknown): error is RequestError {
-  return error instanceof RequestError && error.status !== undefined && error.status !== 401 && error.code !== 'login';
 }

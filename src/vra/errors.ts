@@ -46,6 +46,11 @@ export function hasStatus(error: unknown, ...statuses: number[]): error is Reque
   return error instanceof RequestError && error.status !== undefined && statuses.includes(error.status);
 }
 
+/** Whether the appliance answered, and badly. That may concern one object, as a lost connection or login cannot. */
+export function isErrorAnswer(error: unknown): error is RequestError {
+  return error instanceof RequestError && error.status !== undefined && error.status !== 401 && error.code !== 'login';
+}
+
 /** Says what was being done when a request failed, and what may help. Other errors pass unchanged. */
 export function explainFailure(error: unknown, doing: string, role: string): unknown {
   if (!(error instanceof RequestError) || error.code === 'login') return error;

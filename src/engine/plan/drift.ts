@@ -43,15 +43,16 @@ function findingsOf(pair: Pair, lookalike: Undeclared | undefined): DriftFinding
   };
   if (goal === 'remove') return live ? [finding('unexpected', { detail: 'Its manifest says `absent: true`.' })] : [];
   if (!live) return [finding('missing', { possibleRename: lookalike?.object.address })];
-  if (live.pending) return [finding('notChecked', { detail: live.pending })];
+  if (live.pending || live.unreadable) return [finding('notChecked', { detail: live.pending ?? notChecked })];
 
   const difference = compare(pair);
+  const outage = live.outage && `It is out of service: ${live.outage}.`;
   const fields: DriftField[] = [
     ...(difference?.previousName === undefined ? [] : [{ field: 'name', declared: declared.name, live: live.name }]),
     ...(difference?.changes ?? []).map(({ field, before, after }) => ({ field, declared: after, live: before })),
   ];
   return [
-    ...(difference ? [finding('changed', { fields })] : []),
+    ...(difference || outage ? [finding('changed', { fields, detail: outage })] : []),
     ...(notChecked ? [finding('notChecked', { detail: notChecked })] : []),
   ];
 }

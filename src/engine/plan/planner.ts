@@ -43,7 +43,7 @@ export function makePlan({ kinds, snapshot, intents, checks, rules, environment,
   const steps = sorted.map((intent) => toStep(intent, [...dependencies.of(intent)]));
   const changing = new Set(intents.map((intent) => intent.subject));
   const kept = snapshot.pairs.filter((pair) => pair.goal === 'keep');
-  const notChecked = notes(kept, (pair) => pair.notChecked);
+  const notChecked = notes(kept, notCheckedOf);
   const pending = notes(kept, (pair) => pair.live?.pending);
   const undeclared = byAddress(snapshot.undeclared.filter((extra) => !extra.owned).map((extra) => extra.object));
   const total = (action: Action): number => steps.filter((step) => step.action === action).length;
@@ -57,7 +57,7 @@ export function makePlan({ kinds, snapshot, intents, checks, rules, environment,
       update: total('update'),
       replace: total('replace'),
       delete: total('delete'),
-      unchanged: kept.filter((pair) => !changing.has(pair) && !pair.notChecked && !pair.live?.pending).length,
+      unchanged: kept.filter((pair) => !changing.has(pair) && !notCheckedOf(pair) && !pair.live?.pending).length,
       notChecked: notChecked.length,
       pending: pending.length,
       undeclared: undeclared.length,
@@ -90,6 +90,10 @@ function cycleError(cycle: readonly Intent[]): Diagnostic[] {
   const message = `These depend on each other: ${cycle.map(({ subject }) => subject.object.address).join(' -> ')}.`;
   const hint = 'Move what they share into one object, or make the change in two runs.';
   return cycle.slice(0, 1).map(({ subject }) => diagnose(subject, { severity: 'error', message, hint }));
+}
+
+function notCheckedOf({ notChecked, live }: Pair): string | undefined {
+  return notChecked ?? (live?.outage && `whether it serves, because ${live.outage}`);
 }
 
 function notes(pairs: readonly Pair[], detailOf: (pair: Pair) => string | undefined): Note[] {

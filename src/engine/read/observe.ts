@@ -24,7 +24,10 @@ export async function observe(vra: VraClient, kind: Kind, wanted: Wanted<JsonObj
       notChecked: vra.redactor.redact(why) || undefined,
     };
   };
-  if (live?.inexpressible) return { current: live.spec, notChecked: undefined };
+  if (live?.inexpressible) {
+    const notChecked = live.unreadable && vra.redactor.redact(`all of it, because ${live.unreadable}`);
+    return { current: live.spec, notChecked };
+  }
   return reading(kind, `read ${kind.name}/${wanted.name}`, look());
 }
 

@@ -115,6 +115,9 @@ function inNormalForm(kind: Kind, live: Live): Live {
     id: live.id.trim(),
     name: normalText(live.name ?? ''),
     spec,
-    inexpressible: live.inexpressible ?? (repeated && `it has ${fieldName(kind.schema, repeated)} more than once`),
+    inexpressible:
+      live.inexpressible ??
+      live.unreadable ??
+      (repeated && `it has ${fieldName(kind.schema, repeated)} more than once`),
   };
 }

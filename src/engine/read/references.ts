@@ -14,7 +14,7 @@ export async function listForNames(reader: Reader, kind: Kind): Promise<Live[]> 
   try {
     return await reader.referable(kind);
   } catch (error) {
-    if (hasStatus(error, 403)) return [];
+    if (hasStatus(error, 403, 404)) return [];
     throw error;
   }
 }

@@ -3,6 +3,7 @@ import { groupBy } from '../../core/json.js';
 import type { Declared } from '../../core/project.js';
 import { quote } from '../../core/text.js';
 import { type Kind, type Live, sameIdentity } from '../../kinds/kind.js';
+import { isErrorAnswer } from '../../vra/errors.js';
 import { Directory } from './directory.js';
 import { assignGoals, type Scope } from './goals.js';
 import { ambiguity, kindNamed, matcher, nameOf } from './identity.js';
@@ -39,7 +40,7 @@ export async function survey(
   );
   const [surveys] = await Promise.all([
     Promise.all(managed.map((kind) => surveyKind(reader, kind, declaredByKind.get(kind.name) ?? [], goals, scope))),
-    Promise.all([...referenced].map((kind) => reader.referable(kind))),
+    Promise.all(scope.adopt ? [] : [...referenced].map((kind) => reader.referable(kind))),
   ]);
   const pairs = surveys.flatMap((each) => each.pairs);
   const undeclared = surveys.flatMap((each) => each.undeclared);
@@ -48,7 +49,7 @@ export async function survey(
   for (const { kind, live } of inFocus) {
     for (const target of live ? referencedKinds(kinds, kind, live.spec) : []) referenced.add(target);
   }
-  const directory = await buildDirectory(reader, referenced, pairs);
+  const directory = await buildDirectory(reader, referenced, pairs, scope);
   return {
     url: reader.vra.url,
     tenant: reader.vra.tenant,
@@ -99,6 +100,9 @@ async function surveyKind(
       const { file, line } = rival.locate();
       const message = `The manifest at ${file}:${line} declares the same live object.`;
       diagnostics.push(diagnose(subject, { severity: 'error', message, hint: 'Keep one of the two.' }));
+    } else if (scope.adopt) {
+      // An import needs only to know which objects are declared, so nothing about those can stop it.
+      pairs.push(Promise.resolve({ kind, goal, ...subject, live, current: undefined, notChecked: undefined }));
     } else {
       pairs.push(readPair(reader, { kind, goal, ...subject }, live));
     }
@@ -113,12 +117,15 @@ async function surveyKind(
       !live.foreign && !live.implied && !claims.has(live) && (scope.targets?.matches(kind.name, live.name) ?? true),
   );
   const reads = unclaimed.map(async (row): Promise<Undeclared> => {
-    const owned = !scope.destroy && !kind.lifecycle?.deletedOnlyWhenAbsent && scope.owns.matches(kind.name, row.name);
-    const live = owned || scope.adopt?.includes(kind) ? await reader.complete(kind, row) : row;
+    const mayGo = !scope.destroy && !kind.lifecycle?.deletedOnlyWhenAbsent && !row.someoneElses;
+    const owned = mayGo && scope.owns.matches(kind.name, row.name);
+    let live = row;
+    if (scope.adopt?.includes(kind)) live = await reader.complete(kind, row).catch((error) => asUnreadable(row, error));
+    else if (owned && !scope.adopt) live = await reader.complete(kind, row);
     return { kind, object: nameOf(kind, live), live, current: live.spec, owned };
   });
   const [readPairs, readUndeclared] = await Promise.all([Promise.all(pairs), Promise.all(reads)]);
-  diagnostics.push(...ownedTwins(readUndeclared), ...readPairs.flatMap(inexpressible));
+  diagnostics.push(...ownedTwins(readUndeclared), ...readPairs.flatMap(findingsOn));
   return { pairs: readPairs, undeclared: readUndeclared, diagnostics };
 }
 
@@ -149,10 +156,25 @@ async function readPair(
   return { ...pair, live, ...(await reader.view(pair.kind, pair.declared, live)) };
 }
 
-function inexpressible(pair: Pair): Diagnostic[] {
-  if (!pair.live?.inexpressible || pair.goal === 'remove') return [];
-  const message = `The live object cannot be compared, because ${pair.live.inexpressible}.`;
-  return [diagnose(pair, { severity: 'error', message, hint: 'Correct it in the console, or stop declaring it.' })];
+function asUnreadable(row: Live, error: unknown): Live {
+  if (!isErrorAnswer(error)) throw error;
+  return { ...row, inexpressible: error.message, unreadable: error.message };
+}
+
+function findingsOn(pair: Pair): Diagnostic[] {
+  const { inexpressible, unreadable, outage } = pair.live ?? {};
+  if (pair.goal === 'remove') return [];
+  if (unreadable) {
+    const hint = 'It is left as it is, whatever its manifest says.';
+    return [diagnose(pair, { severity: 'warning', message: `It was left out, because ${unreadable}.`, hint })];
+  }
+  if (inexpressible) {
+    const message = `The live object cannot be compared, because ${inexpressible}.`;
+    return [diagnose(pair, { severity: 'error', message, hint: 'Correct it in the console, or stop declaring it.' })];
+  }
+  if (!outage) return [];
+  const hint = `To start over, run \`vraform apply --destroy --target ${quote(pair.object.address)}\`, then apply.`;
+  return [diagnose(pair, { severity: 'warning', message: `It is out of service: ${outage}.`, hint })];
 }
 
 function ownedTwins(undeclared: readonly Undeclared[]): Diagnostic[] {
@@ -166,11 +188,21 @@ function ownedTwins(undeclared: readonly Undeclared[]): Diagnostic[] {
   );
 }
 
-async function buildDirectory(reader: Reader, kinds: ReadonlySet<Kind>, pairs: readonly Pair[]): Promise<Directory> {
+async function buildDirectory(
+  reader: Reader,
+  kinds: ReadonlySet<Kind>,
+  pairs: readonly Pair[],
+  { adopt }: SurveyScope,
+): Promise<Directory> {
   const directory = new Directory();
+  // An import writes ids for the objects of a kind that it cannot list.
+  const withoutNames = (error: unknown): Live[] => {
+    if (adopt && isErrorAnswer(error)) return [];
+    throw error;
+  };
   await Promise.all(
     [...kinds].map(async (kind) => {
-      for (const live of await listForNames(reader, kind)) {
+      for (const live of await listForNames(reader, kind).catch(withoutNames)) {
         if (!live.foreign) directory.add({ ...nameOf(kind, live), id: live.id, spec: live.spec });
       }
     }),

@@ -36,6 +36,12 @@ export interface Live<S extends JsonObject = JsonObject, R = unknown> {
   readonly implied?: boolean;
   /** Why no manifest can express it. */
   readonly inexpressible?: string;
+  /** Why the appliance's answers do not let it be compared. It is left as it is, and the rest of a run goes on. */
+  readonly unreadable?: string;
+  /** Why it no longer does its job, whatever its fields say. That is drift, and a warning in a plan. */
+  readonly outage?: string;
+  /** It is another user's. A manifest of its name stands for it, but `owns` does not reach it. */
+  readonly someoneElses?: boolean;
   /** What a delete would strand, as a noun phrase: "3 allocated addresses". */
   readonly occupied?: string;
   /** What the appliance is still doing or waiting for. The object gets no create or update until that ends. */

@@ -3,7 +3,7 @@ import type { JsonObject } from '../../core/json.js';
 import { refId, refLabel } from '../../core/ref.js';
 import { nearestHint, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import { hasStatus } from '../../vra/errors.js';
+import { isErrorAnswer } from '../../vra/errors.js';
 import type { FormField } from '../../vra/form-schema.js';
 import { entriesOf } from '../../vra/literals.js';
 import {
@@ -33,13 +33,13 @@ async function liveType(vra: VraClient, { reservationTypeId: id }: Wire): Promis
   return (await findType(vra, id).catch(unlessUnavailable)) ?? { id };
 }
 
-/** Undefined for a type that the API does not support, such as OpenStack, which must not fail the whole listing. */
-function liveLayout(vra: VraClient, raw: Wire): Promise<Layout | undefined> {
+/** Why there is none, for a type such as OpenStack whose schema cannot be read. The other types must not suffer. */
+function liveLayout(vra: VraClient, raw: Wire): Promise<Layout | string> {
   return vra.cache.read(`layout:${raw.reservationTypeId}`, 'any', async () => {
     const type = await liveType(vra, raw);
     return fieldsOf(vra, type).then(layoutOf, (error: unknown) => {
-      if (!hasStatus(error, 400, 404, 500)) throw error;
-      return undefined;
+      if (!isErrorAnswer(error)) throw error;
+      return `the appliance gives no schema for its type ${raw.reservationTypeId} (${error.message})`;
     });
   });
 }
@@ -51,12 +51,12 @@ async function decode(raw: Wire, vra: VraClient): Promise<Live<Spec, Wire>> {
   return {
     id: raw.id,
     name: raw.name,
-    spec: decodeSpec(raw, layout ?? layoutOf(NO_FIELDS)),
+    spec: decodeSpec(raw, typeof layout === 'object' ? layout : layoutOf(NO_FIELDS)),
     raw,
     foreign,
     modifiedAt: raw.lastUpdated,
     occupied: allocated > 0 ? `machines with ${allocated} GB of storage` : undefined,
-    inexpressible: layout ? undefined : `the appliance gives no schema for its type ${raw.reservationTypeId}`,
+    unreadable: typeof layout === 'string' ? layout : undefined,
   };
 }
 
@@ -112,7 +112,7 @@ export const reservation: Kind<Spec, Wire> = {
     // A trial encoding tells which live values the manifest means, however it spells them.
     async respell(vra, wanted, { spec, raw }) {
       const layout = spec.type === wanted.type && (await liveLayout(vra, raw));
-      if (!layout) return spec;
+      if (typeof layout !== 'object') return spec;
       const { spellings } = await encode(vra, await liveType(vra, raw), wanted, raw);
       return decodeSpec(raw, layout, spellings);
     },
