@@ -4,7 +4,8 @@ import { normalText } from './text.js';
 
 /**
  * Brings a spec, declared or live, to the one form in which it is compared: defaults filled in, empty values dropped,
- * text composed, sets sorted, and keys in the schema's order.
+ * text composed, sets sorted, and keys in the schema's order. It is also what is sent, so a field in which an empty
+ * value or a place in a list has a meaning says so with `x-keep-empty`.
  */
 export function normalize<S extends JsonObject>(schema: SchemaNode, spec: S): S {
   return (normalObject(schema, spec, true) ?? {}) as S;
@@ -28,7 +29,7 @@ export function itemKey(schema: SchemaNode, item: Json): string {
 }
 
 function normalValue(schema: SchemaNode, value: Json | undefined): Json | undefined {
-  if (value === undefined || value === null || value === '') {
+  if (value === undefined || value === null || (value === '' && !schema['x-keep-empty'])) {
     return isRecord(schema.default) ? normalObject(schema, schema.default, true) : schema.default;
   }
   if (typeof value === 'string') return normalText(value);
@@ -38,6 +39,7 @@ function normalValue(schema: SchemaNode, value: Json | undefined): Json | undefi
 
 function normalList(schema: SchemaNode, list: readonly Json[]): Json[] | undefined {
   const itemSchema = childSchema(schema, '');
+  if (schema['x-keep-empty']) return list.map((item) => normalValue(itemSchema, item) ?? (isRecord(item) ? {} : null));
   let items = list.map((item) => normalValue(itemSchema, item)).filter((item) => item !== undefined);
   if (schema.uniqueItems) items = [...new Map(items.map((item) => [itemKey(schema, item), item])).values()];
   if (isSet(schema) || schema['x-unordered']) items.sort((a, b) => compareText(itemKey(schema, a), itemKey(schema, b)));
@@ -56,7 +58,7 @@ function normalObject(schema: SchemaNode, value: JsonObject, alwaysPresent: bool
     if (normal === undefined) continue;
     entries.push([normalText(key), normal]);
     // An object that holds nothing is absent; its defaults must not bring it into being.
-    present ||= given !== undefined && given !== null && given !== '';
+    present ||= given !== undefined && given !== null && (given !== '' || normal === '');
   }
   return present && entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }

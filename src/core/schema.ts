@@ -30,6 +30,8 @@ export interface SchemaNode {
   readonly 'x-key'?: string;
   /** Free-form data in which every list, at any depth, is a set. */
   readonly 'x-unordered'?: boolean;
+  /** Empty text, an empty list and an empty item of a list mean something here and below, and so are not dropped. */
+  readonly 'x-keep-empty'?: boolean;
   /** What a `pattern` asks for, in plain words: "an IPv4 address". */
   readonly 'x-expected'?: string;
   /** A secret. Only top-level fields of a spec can be one. */
@@ -38,13 +40,14 @@ export interface SchemaNode {
 
 export type SecretSource = { fromEnv?: string; fromFile?: string };
 
+export const KEEP_EMPTY: SchemaNode = { 'x-keep-empty': true };
 const FREE_FORM: SchemaNode = {};
 
 /** The schema of a property or list item. Data that no schema describes is free-form. */
 export function childSchema(schema: SchemaNode, key: string): SchemaNode {
   const { items, properties, additionalProperties: rest } = schema;
   const known = items ?? own(properties, key) ?? (typeof rest === 'object' ? rest : undefined);
-  return known ?? (schema['x-unordered'] ? schema : FREE_FORM);
+  return known ?? (schema['x-unordered'] || schema['x-keep-empty'] ? schema : FREE_FORM);
 }
 
 /** An object that allows no other fields, so that a misspelt one is an error. */
@@ -76,8 +79,8 @@ export function keyedList<T extends TSchema>(key: string, items: T, description:
   return Type.Array(items, { 'x-key': key, description });
 }
 
-export function textMap(description: string): TUnsafe<Record<string, string>> {
-  return Type.Unsafe({ type: 'object', additionalProperties: { type: 'string' }, description });
+export function textMap(description: string, values: SchemaNode = {}): TUnsafe<Record<string, string>> {
+  return Type.Unsafe({ type: 'object', additionalProperties: { type: 'string', ...values }, description });
 }
 
 export function freeForm(description: string, options: SchemaOptions = {}): TUnsafe<JsonObject> {

@@ -2,8 +2,8 @@ import { type Static, Type } from '@sinclair/typebox';
 import { own, sameJson } from '../../core/json.js';
 import { normalize } from '../../core/normal-form.js';
 import { refId, refToId } from '../../core/ref.js';
-import { fields, ref, setOf, textMap } from '../../core/schema.js';
-import { quote } from '../../core/text.js';
+import { fields, KEEP_EMPTY, ref, setOf, textMap } from '../../core/schema.js';
+import { normalText, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { RequestError } from '../../vra/errors.js';
 import {
@@ -43,7 +43,7 @@ const schema = fields(
     members: Type.Optional(membersSchema),
     machinePrefix: Type.Optional(ref('The default machine prefix. `vraform get machine-prefixes` lists them.')),
     adContainer: Type.Optional(Type.String({ description: 'The Active Directory container for new machines.' })),
-    properties: Type.Optional(textMap('Custom properties. Encrypted ones are left as they are.')),
+    properties: Type.Optional(textMap('Custom properties. Encrypted ones are left as they are.', KEEP_EMPTY)),
   },
   { description: 'A set of users that shares reservations and catalog items.' },
 );
@@ -102,11 +102,17 @@ function isPlainProperty(value: Literal | null | undefined): value is Complex {
   return textOf(entriesOf(value.values), 'encrypted') !== 'true';
 }
 
+/** One without a value counts only where it is declared, so a manifest that leaves it out does not remove it. */
+function propertiesOf(group: Subtenant, declared: Spec['properties'] = {}): Record<string, string> {
+  const properties = entriesOf(group.extensionData).flatMap(({ key, value }) => {
+    const text = isPlainProperty(value) ? (textOf(entriesOf(value.values), 'value') ?? '') : undefined;
+    return text || (text === '' && Object.hasOwn(declared, normalText(key))) ? [[key, text]] : [];
+  });
+  return Object.fromEntries(properties);
+}
+
 export function decodeBusinessGroup(group: Subtenant): Live<Spec, Raw> {
   const entries = entriesOf(group.extensionData);
-  const properties = entries.flatMap(({ key, value }) =>
-    isPlainProperty(value) ? [[key, textOf(entriesOf(value.values), 'value') ?? '']] : [],
-  );
   const spec: Spec = {
     description: group.description ?? undefined,
     managerEmails: textOf(entries, EMAILS)
@@ -114,7 +120,7 @@ export function decodeBusinessGroup(group: Subtenant): Live<Spec, Raw> {
       .map((address) => address.trim()),
     machinePrefix: refToId(textOf(entries, PREFIX)),
     adContainer: textOf(entries, CONTAINER),
-    properties: Object.fromEntries(properties),
+    properties: propertiesOf(group),
   };
   return { id: group.id, name: group.name, spec, raw: { group, roles: [] }, shallow: true };
 }
@@ -193,8 +199,9 @@ export const businessGroup: Kind<Spec, Raw> = {
   },
 
   comparison: {
-    async respell(_vra, { machinePrefix }, { spec, raw }) {
-      return refId(machinePrefix) && refId(machinePrefix) === prefixOf(raw) ? { ...spec, machinePrefix } : spec;
+    async respell(_vra, { machinePrefix, properties }, { spec, raw }) {
+      const byId = refId(machinePrefix) && refId(machinePrefix) === prefixOf(raw);
+      return { ...spec, ...(byId && { machinePrefix }), properties: propertiesOf(raw.group, properties) };
     },
 
     async hidden(vra, { machinePrefix }, { raw }) {

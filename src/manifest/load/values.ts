@@ -159,5 +159,7 @@ function withoutEmpty(
 ): JsonObject {
   const isTyped = (key: string): boolean =>
     Object.hasOwn(properties, key) || (isRecord(rest) && rest.type !== undefined);
-  return Object.fromEntries([...entries].filter(([key, value]) => (value !== null && value !== '') || !isTyped(key)));
+  const isEmpty = (value: Json | undefined): boolean =>
+    value === null || (value === '' && !(isRecord(rest) && rest['x-keep-empty']));
+  return Object.fromEntries([...entries].filter(([key, value]) => !isEmpty(value) || !isTyped(key)));
 }
