@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { asDeclared, checkInputs, mergeInputs, requestedInputs } from '../../src/kinds/deployment/inputs.js';
+import { checkInputs, mergeInputs } from '../../src/kinds/deployment/inputs.js';
 import { leaseText, leaseTime, meetsLease } from '../../src/kinds/deployment/lease.js';
 import { mark, readMarker } from '../../src/kinds/deployment/marker.js';
+import { compareInputs, requestedInputs } from '../../src/kinds/deployment/requested.js';
 
 describe('the marker', () => {
   test('gives back any name and description', () => {
@@ -61,7 +62,7 @@ describe('inputs', () => {
 
   test('must have a place and a type in it', () => {
     const inputs = { _leaseDays: 3, constructor: 1, 'web.1': { cpu: 'two', memroy: 1, disks: [{ size: 1 }] } };
-    expect(checkInputs(template, inputs, ['inputs']).map(({ path }) => path?.join('/'))).toEqual([
+    expect(checkInputs(template, inputs, ['inputs'], 'extraInputs').map(({ path }) => path?.join('/'))).toEqual([
       'inputs/constructor',
       'inputs/web.1/cpu',
       'inputs/web.1/memroy',
@@ -78,10 +79,12 @@ describe('inputs', () => {
     const requested = requestedInputs({
       entries: [{ key: 'provider-web', value: { type: 'complex', values: { entries } } }],
     });
-    expect(asDeclared(requested, { web: { licence: 'mine', cpu: 2, memory: 1024 } })).toEqual({
+    expect(compareInputs(requested, { web: { licence: 'mine', cpu: 2, memory: 1024 } }, 'inputs')).toEqual({
       inputs: { web: { licence: 'mine', cpu: 2, memory: 512 } },
-      hidden: ['web.licence'],
+      unseen: ['the inputs web.licence, which the appliance keeps secret'],
     });
-    expect(JSON.stringify([requested, asDeclared(requested, { web: 'flat' })])).not.toContain('ciphertext');
+    expect(JSON.stringify([requested, compareInputs(requested, { web: 'flat' }, 'inputs')])).not.toContain(
+      'ciphertext',
+    );
   });
 });

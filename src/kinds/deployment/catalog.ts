@@ -5,8 +5,9 @@ import { nearestHint, normalText, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { hasStatus } from '../../vra/errors.js';
 import type { Query } from '../../vra/paging.js';
+import type { Problem } from '../kind.js';
 import { refuseOn } from '../refusals.js';
-import { checkInputs, mergeInputs, textsIn } from './inputs.js';
+import { checkInputs, combineInputs, mergeInputs, textsIn } from './inputs.js';
 import { mark } from './marker.js';
 import { CONSUMER, type Labelled, type Organization } from './requests.js';
 import type { Spec } from './schema.js';
@@ -97,17 +98,30 @@ export async function readTemplate(
   }
 }
 
+/** The inputs that the template has no place for. */
+export function misfits({ data }: Template, { inputs = {}, extraInputs = {} }: Spec): Problem[] {
+  return [
+    ...checkInputs(data ?? {}, inputs, ['inputs'], 'extraInputs'),
+    ...checkInputs(data ?? {}, extraInputs, ['extraInputs']),
+  ];
+}
+
 /** The template, filled in. Refuses inputs that it has no place for. */
 export function fillTemplate(template: Template, name: string, spec: Spec, secretInputs: JsonObject): JsonObject {
   const data = template.data ?? {};
-  const inputs = spec.inputs ?? {};
-  refuseOn([...checkInputs(data, inputs, ['inputs']), ...checkInputs(data, secretInputs, ['secretInputs'])]);
+  const { extraInputs, ...secrets } = secretInputs;
+  const extraSecrets = isRecord(extraInputs) ? extraInputs : {};
+  refuseOn([
+    ...misfits(template, spec),
+    ...checkInputs(data, secrets, ['secretInputs'], '"extraInputs" in the same JSON'),
+    ...checkInputs(data, extraSecrets, ['secretInputs', 'extraInputs']),
+  ]);
   return {
     ...template,
     requestedFor: spec.requestedFor ?? template.requestedFor,
     description: mark(name, spec.description),
     reasons: spec.reasons ?? null,
-    data: mergeInputs(mergeInputs(data, inputs), secretInputs),
+    data: mergeInputs(data, [spec.inputs ?? {}, spec.extraInputs ?? {}, secrets, extraSecrets].reduce(combineInputs)),
   };
 }
 

@@ -1,14 +1,16 @@
 import { isError } from '../../core/errors.js';
+import type { JsonObject } from '../../core/json.js';
 import { refName } from '../../core/ref.js';
 import { quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
 import { businessGroupTag } from '../identity/business-group.js';
+import { sameName } from '../identity/principals.js';
 import type { Preflight, Problem, Tag } from '../kind.js';
 import { problemsOf } from '../refusals.js';
 import { touches } from '../wire.js';
-import { catalogFor, chooseItem, isEntitled, readTemplate } from './catalog.js';
+import { catalogFor, chooseItem, isEntitled, misfits, readTemplate } from './catalog.js';
 import { destroyJob, findAction, type Job, leaseJobs, powerJobs } from './day-two.js';
-import { checkInputs, looksSecret, textsIn } from './inputs.js';
+import { looksSecret, sharedPaths, textsIn } from './inputs.js';
 import { leaseTime } from './lease.js';
 import type { LiveDeployment, Raw } from './live.js';
 import { isOpen, standingOf } from './requests.js';
@@ -20,26 +22,37 @@ export function catalogItemTag(spec: Spec): Tag {
   return `catalog-item:${refName(spec.catalogItem)}`;
 }
 
-export function checkSpec({ inputs, leaseEnd }: Spec): Problem[] {
-  const problems: Problem[] = textsIn(inputs, ['inputs'])
+export function checkSpec({ inputs = {}, extraInputs = {}, leaseEnd }: Spec): Problem[] {
+  const problems = [...checkValues(inputs, 'inputs'), ...checkValues(extraInputs, 'extraInputs')];
+  for (const path of sharedPaths(inputs, extraInputs)) {
+    const message = `${path.join('.')} is in both inputs and extraInputs.`;
+    problems.push({ severity: 'error', message, hint: 'Keep one.', path: ['extraInputs', ...path] });
+  }
+  if (leaseEnd !== undefined && Number.isNaN(leaseTime(leaseEnd))) {
+    const message = `${quote(leaseEnd)} is not in the calendar.`;
+    problems.push({ severity: 'error', message, hint: 'Write it as year-month-day.', path: ['leaseEnd'] });
+  }
+  return problems;
+}
+
+function checkValues(inputs: JsonObject, field: 'inputs' | 'extraInputs'): Problem[] {
+  const problems: Problem[] = textsIn(inputs, [field])
     .filter(({ path }) => looksSecret(path))
     // No path, because a message with a place shows its line.
     .map(({ path }) => ({
       severity: 'error',
       message: `${path.join('.')} is a secret, and plans show inputs.`,
-      hint: 'Move it to secretInputs.',
+      hint:
+        field === 'inputs' ? 'Move it to secretInputs.' : 'Move it to the JSON of secretInputs, under "extraInputs".',
     }));
-  if (inputs?._number_of_instances !== undefined && Number(inputs._number_of_instances) !== 1) {
+  const instances = inputs._number_of_instances ?? '';
+  if (instances !== '' && Number(instances) !== 1) {
     problems.push({
       severity: 'error',
       message: 'One manifest stands for one deployment.',
       hint: "Declare each by itself, or raise a component's _cluster for more machines.",
-      path: ['inputs', '_number_of_instances'],
+      path: [field, '_number_of_instances'],
     });
-  }
-  if (leaseEnd !== undefined && Number.isNaN(leaseTime(leaseEnd))) {
-    const message = `${quote(leaseEnd)} is not in the calendar.`;
-    problems.push({ severity: 'error', message, hint: 'Write it as year-month-day.', path: ['leaseEnd'] });
   }
   return problems;
 }
@@ -57,15 +70,38 @@ export async function checkChange(vra: VraClient, change: Preflight<Spec, Raw>):
   const { trees } = live.raw;
   if (spec.leaseEnd && touches(changes, 'leaseEnd')) {
     // Power waits for its step: an expired machine offers no action until its lease is renewed.
-    return [...checkLease(spec.leaseEnd), ...(await checkOffered(vra, leaseJobs(trees, spec.leaseEnd), 'leaseEnd'))];
+    return [...checkLease(spec.leaseEnd), ...(await checkAction(vra, leaseJobs(trees, spec.leaseEnd), 'leaseEnd'))];
   }
-  return spec.power && touches(changes, 'power') ? checkOffered(vra, powerJobs(trees, spec.power), 'power') : [];
+  return spec.power && touches(changes, 'power') ? checkAction(vra, powerJobs(trees, spec.power), 'power') : [];
 }
 
-export async function checkDestroy(vra: VraClient, { raw }: LiveDeployment): Promise<Problem[]> {
+export async function checkDestroy(vra: VraClient, live: LiveDeployment): Promise<Problem[]> {
+  const { raw } = live;
+  const problems = checkOwner(vra, live);
   const open = [...(raw.request ? [raw.request] : []), ...raw.actions].filter(isOpen);
-  if (open.length === 0) return checkOffered(vra, raw.trees.map(destroyJob));
-  return [{ severity: 'warning', message: `${open.map(standingOf).join(' ')} The delete waits for that to end.` }];
+  if (open.length === 0) return [...problems, ...(await checkOffered(vra, raw.trees.map(destroyJob)))];
+  const message = `${open.map(standingOf).join(' ')} The delete waits for that to end.`;
+  return [...problems, { severity: 'warning', message }];
+}
+
+/** Another user's project may use the same name, so only a request of this user shows that the manifest means it. */
+function checkOwner(vra: VraClient, { raw, someoneElses }: LiveDeployment): Problem[] {
+  if (!someoneElses) return [];
+  const owners = raw.trees.flatMap(({ root }) => root.owners ?? []).join(', ') || 'another user';
+  if (raw.request && sameName(raw.request.requestedBy, vra.username)) {
+    return [{ severity: 'warning', message: `It has been handed over to ${owners}.` }];
+  }
+  const message = `It belongs to ${owners}, and nothing shows that this user requested it.`;
+  return [{ severity: 'error', message, hint: 'Run as its owner, or first make this user its owner in the console.' }];
+}
+
+/** An action that one deployment lacks harms nothing, and so does not stop the rest of the plan. */
+async function checkAction(vra: VraClient, jobs: readonly Job[], field: string): Promise<Problem[]> {
+  return (await checkOffered(vra, jobs, field)).map((problem) => ({
+    ...problem,
+    severity: 'warning',
+    message: `${problem.message} Unless that changes, this step fails.`,
+  }));
 }
 
 async function checkOffered(vra: VraClient, jobs: readonly Job[], ...path: string[]): Promise<Problem[]> {
@@ -88,7 +124,7 @@ async function checkRequest(vra: VraClient, { spec, idOf, isProvided }: Prefligh
       groupId,
       spec.requestedFor,
     );
-    return checkInputs(template.data ?? {}, spec.inputs ?? {}, ['inputs']);
+    return misfits(template, spec);
   };
   const inputProblems = lookUp();
   const refusals = await problemsOf(inputProblems, ['catalogItem']);

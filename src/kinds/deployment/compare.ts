@@ -5,13 +5,20 @@ import { refId } from '../../core/ref.js';
 import type { VraClient } from '../../vra/client.js';
 import { sameName } from '../identity/principals.js';
 import type { Observation } from '../kind.js';
+import { unlessUnavailable } from '../look-ups.js';
 import { catalogFor, itemsCalled, readTemplate } from './catalog.js';
-import { asDeclared, inputsBeyond, requestedInputs } from './inputs.js';
 import { leaseTime, meetsLease } from './lease.js';
 import type { LiveDeployment } from './live.js';
+import { compareInputs, inputsBeyond, requestedInputs } from './requested.js';
 import { standingOf } from './requests.js';
 import { leaseHolders } from './resources.js';
 import { type Spec, schema } from './schema.js';
+
+/** Some fields of the live spec, and those among them that could not be checked, each with the reason. */
+interface Part {
+  readonly spec: Partial<Spec>;
+  readonly unseen?: readonly string[];
+}
 
 /** The live spec, cut down to what the manifest speaks of. */
 export async function observeDeployment(
@@ -19,26 +26,55 @@ export async function observeDeployment(
   wanted: Spec,
   live: LiveDeployment,
 ): Promise<Observation<Spec>> {
-  const { request, trees } = live.raw;
-  const spec: Spec = { ...live.spec, power: wanted.power && live.spec.power, leaseEnd: leaseAsWanted(wanted, live) };
+  const parts = [await itemPart(vra, wanted, live), dayTwoPart(wanted, live), requestPart(wanted, live)];
+  return {
+    spec: Object.assign({ ...live.spec }, ...parts.map(({ spec }) => spec)),
+    notChecked: parts.flatMap(({ unseen }) => unseen ?? []).join('; ') || undefined,
+  };
+}
+
+/** Power and lease, where they can be seen and set. */
+function dayTwoPart({ power, leaseEnd }: Spec, live: LiveDeployment): Part {
+  const spec = { power: power && live.spec.power, leaseEnd: leaseAsWanted(leaseEnd, live) };
+  if (live.pending) return { spec };
+  const { trees } = live.raw;
+  const machines = trees.flatMap((tree) => tree.machines);
   const unseen: string[] = [];
-  if (await isSameItem(vra, wanted, live)) spec.catalogItem = wanted.catalogItem;
-  if (wanted.power && !live.pending && trees.every((tree) => tree.machines.length === 0)) {
-    spec.power = wanted.power;
-    unseen.push('power, because the deployment has no machines');
+  if (leaseEnd !== undefined && spec.leaseEnd !== leaseEnd) {
+    const hasHolder = machines.length > 0 || (!live.outage && trees.some(({ root }) => root.lease));
+    const isOver = live.outage !== undefined && leaseTime(leaseEnd) <= Date.now();
+    if (!hasHolder || isOver) {
+      spec.leaseEnd = leaseEnd;
+      unseen.push(`leaseEnd, because ${isOver ? 'it has passed' : 'the deployment shows no machines'}`);
+    }
   }
+  // A new lease brings an expired machine back, so that its power can be set.
+  const revives = spec.leaseEnd !== leaseEnd;
+  const stuck = machines.find(({ status }) => !(revives ? /^(on|off|expired)$/i : /^(on|off)$/i).test(status ?? ''));
+  if (power && (stuck || machines.length === 0)) {
+    spec.power = power;
+    const why = stuck ? `${stuck.name} is ${stuck.status ?? 'in no known state'}` : 'the deployment shows no machines';
+    unseen.push(`power, because ${why}`);
+  }
+  return { spec, unseen };
+}
+
+/** What only the request tells. */
+function requestPart(wanted: Spec, { raw: { request } }: LiveDeployment): Part {
   if (!request) {
-    const { requestedFor, reasons, inputs } = wanted;
-    unseen.push('requestedFor, reasons and inputs, because this user cannot read its request');
-    return { spec: { ...spec, requestedFor, reasons, inputs }, notChecked: unseen.join('; ') };
+    const { requestedFor, reasons, inputs, extraInputs } = wanted;
+    const why = 'requestedFor, reasons and inputs, because its request is gone or this user cannot read it';
+    return { spec: { requestedFor, reasons, inputs, extraInputs }, unseen: [why] };
   }
-  const { inputs, hidden } = asDeclared(requestedInputs(request.requestData), wanted.inputs ?? {});
-  if (hidden.length > 0) unseen.push(`the inputs ${hidden.join(', ')}, which the appliance keeps secret`);
+  const requested = requestedInputs(request.requestData);
+  const known = compareInputs(requested, wanted.inputs ?? {}, 'inputs');
+  const extra = compareInputs(requested, wanted.extraInputs ?? {}, 'extraInputs');
+  const unseen = [...known.unseen, ...extra.unseen];
   if (request.state === 'PARTIALLY_SUCCESSFUL') unseen.push(`whether it is whole. ${standingOf(request)}`);
   // Who runs vraform changes, so an owner that is left out is never a reason to replace machines.
   const isOwner = wanted.requestedFor === undefined || sameName(wanted.requestedFor, request.requestedFor);
   const requestedFor = isOwner ? wanted.requestedFor : request.requestedFor;
-  return { spec: { ...spec, requestedFor, inputs }, notChecked: unseen.join('; ') || undefined };
+  return { spec: { requestedFor, inputs: known.inputs, extraInputs: extra.inputs }, unseen };
 }
 
 /** The spec that would request the same deployment again. */
@@ -66,7 +102,7 @@ async function inputsOf(vra: VraClient, { raw: { request } }: LiveDeployment): P
   }
 }
 
-function leaseAsWanted({ leaseEnd }: Spec, live: LiveDeployment): string | undefined {
+function leaseAsWanted(leaseEnd: string | undefined, live: LiveDeployment): string | undefined {
   if (leaseEnd === undefined) return undefined;
   const holders = live.raw.trees.flatMap(leaseHolders);
   const isMet = holders.length > 0 && holders.every(({ lease }) => meetsLease(leaseEnd, lease?.end));
@@ -74,9 +110,13 @@ function leaseAsWanted({ leaseEnd }: Spec, live: LiveDeployment): string | undef
 }
 
 /** A request may keep the name that its item had then, and a renamed item is no reason to replace machines. */
-async function isSameItem(vra: VraClient, wanted: Spec, { spec, raw }: LiveDeployment): Promise<boolean> {
+async function itemPart(vra: VraClient, { catalogItem }: Spec, { spec, raw }: LiveDeployment): Promise<Part> {
   const id = raw.request?.catalogItemRef?.id ?? raw.trees[0]?.root.catalogItemId;
-  if (typeof wanted.catalogItem !== 'string') return refId(wanted.catalogItem) === id;
-  if (wanted.catalogItem === spec.catalogItem) return true;
-  return itemsCalled(await catalogFor(vra, undefined), wanted.catalogItem).some((item) => item.catalogItemId === id);
+  const same = { spec: { catalogItem } };
+  if (catalogItem === spec.catalogItem || (id && refId(catalogItem) === id)) return same;
+  if (!id && !spec.catalogItem) return { ...same, unseen: ['catalogItem, which the deployment does not name'] };
+  if (typeof catalogItem !== 'string') return { spec: {} };
+  const items = await catalogFor(vra, undefined).catch(unlessUnavailable);
+  if (!items?.length) return { ...same, unseen: ['catalogItem, because this user sees no catalog to look it up in'] };
+  return itemsCalled(items, catalogItem).some((item) => item.catalogItemId === id) ? same : { spec: {} };
 }

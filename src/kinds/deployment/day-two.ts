@@ -1,6 +1,7 @@
 import { VraformError } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
+import { unlessUnavailable } from '../look-ups.js';
 import type { Template } from './catalog.js';
 import { leaseTime, meetsLease } from './lease.js';
 import { mark } from './marker.js';
@@ -48,12 +49,13 @@ function pickAction(actions: readonly Action[], { resource, verb, binding }: Job
   if (action) return action;
   const state = resource.status ? `, which is ${resource.status}` : '';
   throw new VraformError('refused', `The appliance offers no action to ${verb} ${resource.name}${state}.`, {
-    hint: "The actions on offer depend on the user's entitlement and on the resource's state.",
+    hint: "The actions on offer depend on the resource's owner and state, and on the user's entitlement.",
   });
 }
 
 export async function findAction(vra: VraClient, job: Job): Promise<Action> {
-  return pickAction(await vra.list<Action>(actionsPath(job), { orderBy: ['id', ''] }), job);
+  const actions = await vra.list<Action>(actionsPath(job), { orderBy: ['id', ''] }).catch(unlessUnavailable);
+  return pickAction(actions ?? [], job);
 }
 
 function fillAction(template: Template, name: string, { data }: Job): JsonObject {

@@ -14,7 +14,7 @@ export const deployment: Kind<Spec, Raw> = {
   multiStep: { setLast: ['power', 'leaseEnd'] },
 
   lifecycle: {
-    replaceOn: ['catalogItem', 'businessGroup', 'requestedFor', 'description', 'reasons', 'inputs'],
+    replaceOn: ['catalogItem', 'businessGroup', 'requestedFor', 'description', 'reasons', 'inputs', 'extraInputs'],
     fixedName: true,
     runsMachines: true,
   },

@@ -57,6 +57,10 @@ export function succeeded({ state, phase }: CatalogRequest): boolean {
   return state !== 'PARTIALLY_SUCCESSFUL' && (phase ?? state) === 'SUCCESSFUL';
 }
 
+export function isDestroy({ resourceActionRef }: CatalogRequest): boolean {
+  return /destroy/i.test(resourceActionRef?.label ?? '');
+}
+
 /** Where a request stands, as a sentence. It has the server's reason for an end other than success. */
 export function standingOf(request: CatalogRequest): string {
   const { requestNumber, id, requestedItemName, state = '', phase } = request;

@@ -1,6 +1,8 @@
 import { groupBy, isRecord, type JsonObject } from '../../core/json.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
+import { hasStatus } from '../../vra/errors.js';
 import { odataText, type Query } from '../../vra/paging.js';
+import { unlessUnavailable } from '../look-ups.js';
 import { CONSUMER, REQUESTS } from './requests.js';
 
 export interface ResourceView {
@@ -17,6 +19,7 @@ export interface ResourceView {
   lastUpdated?: string;
   lease?: { start?: string | null; end?: string | null } | null;
   parentResourceId?: string | null;
+  hasChildren?: boolean;
   data?: JsonObject | null;
 }
 
@@ -24,6 +27,8 @@ export interface ResourceView {
 export interface Tree {
   readonly root: ResourceView;
   readonly machines: readonly ResourceView[];
+  /** All that this user sees below it, machines included. */
+  readonly parts: readonly ResourceView[];
 }
 
 const VIEWS = `${CONSUMER}/resourceViews`;
@@ -51,21 +56,58 @@ export function listViews(vra: VraClient, query: Query = {}, path = VIEWS): Prom
   });
 }
 
+/** The resources of the groups that this user manages, which its own list may leave out. */
+export async function managedViews(vra: VraClient, query: Query = {}): Promise<ResourceView[]> {
+  return (await listViews(vra, { ...query, managedOnly: true }).catch(unlessUnavailable)) ?? [];
+}
+
+/** The user's own resources, and those of the groups that it manages. */
+export async function visibleViews(vra: VraClient, query: Query = {}): Promise<ResourceView[]> {
+  return distinctViews(...(await Promise.all([listViews(vra, query), managedViews(vra, query)])));
+}
+
+export function distinctViews(...lists: readonly ResourceView[][]): ResourceView[] {
+  return [...new Map(lists.flat().map((view) => [view.resourceId, view])).values()];
+}
+
 export function toTrees(views: readonly ResourceView[]): Tree[] {
   const children = groupBy(views, (view) => view.parentResourceId ?? undefined);
   const below = (view: ResourceView): ResourceView[] =>
     (children.get(view.resourceId) ?? []).flatMap((child) => [child, ...below(child)]);
-  return (children.get(undefined) ?? []).map((root) => ({ root, machines: below(root).filter(isMachine) }));
+  return (children.get(undefined) ?? []).map((root) => {
+    const parts = below(root);
+    return { root, parts, machines: parts.filter(isMachine) };
+  });
 }
 
-/** What a request provisioned and is still there. */
+/** What a request provisioned and is still there, as the request tells it. */
 export async function treesOfRequest(vra: VraClient, requestId: string): Promise<Tree[]> {
-  const views = await listViews(vra, {}, REQUESTS + apiPath`/${requestId}/resourceViews`);
-  // vRA 7.0 leaves the children out of that answer, and a machine added later belongs to another request.
-  const children = await Promise.all(
-    toTrees(views).map(({ root }) => listViews(vra, { $filter: `parentResource eq ${odataText(root.resourceId)}` })),
+  return withChildren(vra, await listViews(vra, {}, REQUESTS + apiPath`/${requestId}/resourceViews`));
+}
+
+/** The same as the resources tell it. The server narrows the list where it can, and this has the last word. */
+export async function treesNamingRequest(vra: VraClient, requestId: string): Promise<Tree[]> {
+  const views = await visibleViews(vra, { $filter: `request/id eq ${odataText(requestId)}` }).catch(
+    (error: unknown) => {
+      if (hasStatus(error, 400, 500)) return visibleViews(vra);
+      throw error;
+    },
   );
-  return toTrees([...new Map([...views, ...children.flat()].map((view) => [view.resourceId, view])).values()]);
+  const own = views.filter((view) => view.requestId === requestId);
+  return withChildren(vra, own);
+}
+
+/** vRA 7.0 leaves the children out of a request's resources, and a machine added later belongs to another request. */
+async function withChildren(vra: VraClient, views: ResourceView[]): Promise<Tree[]> {
+  const children = toTrees(views).map(async ({ root }) => {
+    const query = { $filter: `parentResource eq ${odataText(root.resourceId)}` };
+    const own = await listViews(vra, query);
+    return own.length > 0 ? own : managedViews(vra, query);
+  });
+  const roots = new Set(views.map(({ resourceId }) => resourceId));
+  return toTrees(distinctViews(views, ...(await Promise.all(children)))).filter(({ root }) =>
+    roots.has(root.resourceId),
+  );
 }
 
 /** What holds a tree's lease: the deployment, or in vRA 7.0 each machine. */

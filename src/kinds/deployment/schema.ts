@@ -1,7 +1,9 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { reference } from '../../core/references.js';
-import { choice, fields, freeForm, ref, secret } from '../../core/schema.js';
+import { choice, fields, freeForm, KEEP_EMPTY, ref, secret } from '../../core/schema.js';
 import { principalName } from '../identity/principals.js';
+
+const AS_WRITTEN = { additionalProperties: KEEP_EMPTY };
 
 export const schema = fields(
   {
@@ -13,7 +15,16 @@ export const schema = fields(
     ),
     reasons: Type.Optional(Type.String({ description: 'Why it is needed, for approvers.' })),
     inputs: Type.Optional(
-      freeForm('Values laid over the request template, by component and then field. Only these are compared.'),
+      freeForm(
+        'Values laid over the request template, by component and then field. Only these are compared.',
+        AS_WRITTEN,
+      ),
+    ),
+    extraInputs: Type.Optional(
+      freeForm(
+        'Like inputs, for keys that the template lacks, such as _deploymentName or a custom property.',
+        AS_WRITTEN,
+      ),
     ),
     secretInputs: Type.Optional(
       secret('More inputs, as one JSON object of the same shape. Sent with the request, never compared or shown.'),

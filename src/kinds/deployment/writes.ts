@@ -16,7 +16,7 @@ import {
 import { checkLease } from './checks.js';
 import { destroyJob, leaseJobs, powerJobs, runJobs } from './day-two.js';
 import { type LiveDeployment, readDeployment } from './live.js';
-import { isOpen, standingOf, submit, succeeded, Waiter } from './requests.js';
+import { isDestroy, isOpen, standingOf, submit, succeeded, Waiter } from './requests.js';
 import type { Spec } from './schema.js';
 
 type DayTwo = Pick<Spec, 'power' | 'leaseEnd'>;
@@ -68,9 +68,8 @@ export async function destroy(vra: VraClient, found: LiveDeployment, run: Run): 
   for (let open = openRequest(live); open; open = openRequest(live)) {
     const request = await waiter.watch(open);
     if (isOpen(request)) return { pending: waiter.pending(request) };
-    const wasDestroy = /destroy/i.test(request.resourceActionRef?.label ?? '');
     const wasWhole = live.raw.trees.some(({ root }) => root.resourceId === request.resourceRef?.id);
-    if (wasDestroy && wasWhole) {
+    if (isDestroy(request) && wasWhole) {
       if (succeeded(request)) return awaitGone(vra, found.id, waiter);
       throw new VraformError('appliance', standingOf(request), { hint: 'Put the cause right, then plan again.' });
     }

@@ -14,7 +14,7 @@ import {
   REQUESTS,
   succeeded,
 } from '../deployment/requests.js';
-import { addressesOf, isDeployment, listViews, type ResourceView, toTrees } from '../deployment/resources.js';
+import { addressesOf, isDeployment, type ResourceView, toTrees, visibleViews } from '../deployment/resources.js';
 import { visibleGroups } from '../identity/business-group.js';
 import { listWorkItems, summarizeWorkItem } from '../work-items.js';
 import type { Listing, ListingOptions } from './listing.js';
@@ -50,7 +50,7 @@ function idOf(rows: readonly { id: string; name: string }[], what: string, wante
 
 async function deploymentRows(vra: VraClient, { businessGroup }: ListingOptions): Promise<JsonObject[]> {
   const [views, requests, groups] = await Promise.all([
-    listViews(vra, { withExtendedData: true }),
+    visibleViews(vra, { withExtendedData: true }),
     markedRequests(vra),
     visibleGroups(vra),
   ]);
