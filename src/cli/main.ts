@@ -43,25 +43,35 @@ Connection:
 Exit codes: 0 success, 1 error or refusal, 2 changes or drift, 3 waiting on the appliance.`;
 
 const terminal = new Terminal();
+let showsTrace = true;
 const program = new Command('vraform')
   .description('Plan and apply YAML manifests against VMware vRealize Automation 7.x.')
+  .configureOutput({ writeOut: (text) => terminal.out(text) })
   .version(manifest.version)
   .showHelpAfterError('(Add --help for usage and examples.)')
   .exitOverride()
   .addHelpText('after', CONNECTION_HELP)
   .hook('preAction', (_program, command) => {
     terminal.wantsJson = command.opts().format === 'json';
+    showsTrace = command.opts().verbose || !command.options.some(({ long }) => long === '--verbose');
   });
 addExamples(program, ['vraform sandbox', 'vraform init infra && vraform plan infra', 'vraform help apply']);
 for (const add of COMMANDS) add(program, terminal);
 
-program.parseAsync().catch((error: unknown) => {
+function report(error: unknown): void {
   if (error instanceof CommanderError) terminal.exitWith(error.exitCode);
   else if (error instanceof VraformError) terminal.fail(error);
   else {
-    const hint = 'This is a bug in vraform, or an answer it has never seen. Run with --verbose and report the output.';
-    terminal.fail(new VraformError('appliance', `Unexpected error: ${messageOf(error)}`, { hint }));
-    const stack = process.argv.includes('--verbose') && error instanceof Error ? (error.stack ?? '') : '';
+    const advice = showsTrace ? 'Report the trace below.' : 'Run with --verbose and report the output.';
+    const hint = `This is a bug in vraform ${manifest.version}. ${advice}`;
+    terminal.fail({ code: 'internal', message: `Unexpected error: ${messageOf(error)}`, hint, diagnostics: [] });
+    const stack = showsTrace && error instanceof Error ? (error.stack ?? '') : '';
     terminal.err(stack.split('\n').map(terminalText).join('\n'));
   }
+}
+
+process.on('uncaughtException', (error) => {
+  report(error);
+  process.exit(1);
 });
+program.parseAsync().catch(report);

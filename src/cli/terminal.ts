@@ -1,10 +1,17 @@
+import { writeFileSync } from 'node:fs';
+import { Socket } from 'node:net';
 import { relative, resolve, sep } from 'node:path';
-import type { Diagnostic, VraformError } from '../core/errors.js';
+import { type Diagnostic, type ErrorCode, failureOf, messageOf, VraformError } from '../core/errors.js';
 import type { RunEvent } from '../core/results.js';
 import { renderAnnotations } from '../report/annotations.js';
 import { renderEvent } from '../report/apply.js';
 import { renderFailure } from '../report/diagnostics.js';
 import type { Look } from '../report/look.js';
+
+/** Why a command ended. `internal` is a bug in vraform, which the library throws as it is. */
+interface Failure extends Pick<VraformError, 'message' | 'hint' | 'diagnostics'> {
+  readonly code: ErrorCode | 'internal';
+}
 
 /** The process's streams and signals. Results go to standard output; progress and diagnostics to standard error. */
 export class Terminal {
@@ -15,14 +22,15 @@ export class Terminal {
   /** A failure is then also printed as JSON, for the program that waits for it. */
   wantsJson = false;
   #interrupt: AbortController | undefined;
+  #outputIsLost = false;
 
   constructor() {
-    for (const stream of [process.stdout, process.stderr]) {
-      // A reader such as `head` may leave early, which must not stop an apply half-way.
-      stream.on('error', (error: NodeJS.ErrnoException) => {
-        if (error.code !== 'EPIPE') throw error;
-      });
-    }
+    process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+      // A reader such as `head` may leave early, which is no failure.
+      if (error.code !== 'EPIPE' && !this.#outputIsLost) this.fail(this.#loseOutput(error));
+    });
+    // For the same reason as in `err`.
+    process.stderr.on('error', () => undefined);
   }
 
   /** Aborted by the first Ctrl-C or SIGTERM. A second one ends the process at once. */
@@ -40,12 +48,28 @@ export class Terminal {
     return interrupt.signal;
   }
 
+  /** Throws when a file does not take all of it, so that apply does not run a plan of which there is no record. */
   out(text: string): void {
-    if (text !== '') process.stdout.write(asLines(text));
+    try {
+      if (text !== '' && !this.#outputIsLost) write(process.stdout, asLines(text));
+    } catch (error) {
+      throw this.#loseOutput(error);
+    }
   }
 
   err(text: string): void {
-    if (text !== '') process.stderr.write(asLines(text));
+    try {
+      if (text !== '') write(process.stderr, asLines(text));
+    } catch {
+      // There is nowhere left to say so, and lost progress must not stop an apply half-way.
+    }
+  }
+
+  #loseOutput(error: unknown): VraformError {
+    this.#outputIsLost = true;
+    return new VraformError('usage', `Cannot write to standard output: ${messageOf(error)}`, {
+      hint: 'Make room, or send it elsewhere. The output is incomplete, but whatever the command had changed stays changed.',
+    });
   }
 
   json(value: unknown): void {
@@ -56,12 +80,14 @@ export class Terminal {
     if (verbose || event.type !== 'request') this.err(renderEvent(event, this.errorLook));
   }
 
-  fail(error: VraformError): void {
+  fail(error: Failure): void {
     const { code, message, hint, diagnostics } = error;
     this.err(renderFailure(error, this.errorLook));
     this.annotate(diagnostics);
-    if (this.wantsJson) this.json({ formatVersion: 1, error: { code, message, hint, diagnostics } });
     this.exitWith(1);
+    if (!this.wantsJson) return;
+    const [lost] = failureOf(() => this.json({ formatVersion: 1, error: { code, message, hint, diagnostics } }));
+    if (lost) this.fail(lost);
   }
 
   /** Under GitHub Actions, marks the lines that diagnostics point to. */
@@ -72,7 +98,7 @@ export class Terminal {
   }
 
   exitWith(code: number): void {
-    process.exitCode = code;
+    process.exitCode = this.#outputIsLost ? 1 : code;
   }
 
   get isInteractive(): boolean {
@@ -96,6 +122,12 @@ export class Terminal {
 export function toJson(value: unknown): string {
   const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return `${JSON.stringify(value, null, 2).replace(/[\u007f-\u009f\u2028-\u202e\u2066-\u2069]|#(?=#\[)/g, escaped)}\n`;
+}
+
+/** To a file, Node's own stream drops whatever a filling disk did not take, and reports nothing. */
+function write(stream: NodeJS.WritableStream & { readonly fd: number }, text: string): void {
+  if (stream instanceof Socket) stream.write(text);
+  else writeFileSync(stream.fd, text);
 }
 
 function asLines(text: string): string {

@@ -9,7 +9,10 @@ export function renderDiagnostics(diagnostics: readonly Diagnostic[], look: Look
 }
 
 /** The findings first, so that the last lines say what came of them. */
-export function renderFailure({ message, hint, diagnostics }: VraformError, look: Look): string {
+export function renderFailure(
+  { message, hint, diagnostics }: Pick<VraformError, 'message' | 'hint' | 'diagnostics'>,
+  look: Look,
+): string {
   return renderDiagnostics([...diagnostics, { severity: 'error', message, hint }], look);
 }
 

@@ -52,22 +52,37 @@ export function addSandbox(program: Command, terminal: Terminal): void {
       throw new VraformError('usage', `Cannot start the sandbox: ${messageOf(error)}`, { hint: 'Try another --port.' });
     });
     const variables: Record<string, string> = { ...sandbox.env };
-    const folder = sandbox.caCertificate && mkdtempSync(join(tmpdir(), 'vraform-sandbox-'));
-    if (folder) {
-      variables.VRA_CA_FILE = join(folder, 'ca.pem');
-      writeFileSync(variables.VRA_CA_FILE, sandbox.caCertificate ?? '');
+    let folder: string | undefined;
+    try {
+      if (sandbox.caCertificate) {
+        folder = temporaryFolder();
+        variables.VRA_CA_FILE = join(folder, 'ca.pem');
+        writeFileSync(variables.VRA_CA_FILE, sandbox.caCertificate);
+      }
+      const stopped = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
+      terminal.out(
+        Object.entries(variables)
+          .map(([name, value]) => `export ${name}=${shellWord(value)}`)
+          .join('\n'),
+      );
+      terminal.err(
+        `A simulated vRA ${release} is listening. Paste the lines above into another shell. Ctrl-C stops it.`,
+      );
+      await stopped;
+    } finally {
+      await sandbox.close();
+      if (folder) rmSync(folder, { recursive: true });
     }
-    const stopped = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
-    terminal.out(
-      Object.entries(variables)
-        .map(([name, value]) => `export ${name}=${shellWord(value)}`)
-        .join('\n'),
-    );
-    terminal.err(`A simulated vRA ${release} is listening. Paste the lines above into another shell. Ctrl-C stops it.`);
-    await stopped;
-    await sandbox.close();
-    if (folder) rmSync(folder, { recursive: true });
   });
+}
+
+function temporaryFolder(): string {
+  try {
+    return mkdtempSync(join(tmpdir(), 'vraform-sandbox-'));
+  } catch (error) {
+    const hint = 'Set TMPDIR to a writable folder.';
+    throw new VraformError('usage', `Cannot save the sandbox's certificate: ${messageOf(error)}`, { hint });
+  }
 }
 
 function shellWord(value: string): string {
