@@ -5,6 +5,7 @@ export const LIMITS = {
   manifestBytes: 32 * MB,
   nestingDepth: 100,
   aliasExpansionNodes: 1_000_000,
+  generatedObjects: 100_000,
   secretBytes: 1 * MB,
   contentFileBytes: 16 * MB,
   unpackedZipBytes: 128 * MB,

@@ -2,6 +2,7 @@ import type { Path } from './changes.js';
 import type { Diagnostic, SourceLocation } from './errors.js';
 import type { Json, JsonObject } from './json.js';
 import type { SecretSource } from './schema.js';
+import type { DataPath } from './yaml-nodes.js';
 
 /** The project file, with the chosen environment and `--var` applied. */
 export interface ProjectSettings {
@@ -9,6 +10,10 @@ export interface ProjectSettings {
   readonly root: string;
   readonly manifests?: readonly string[];
   readonly vars: Readonly<Record<string, Json>>;
+  /** Where each variable is written. One from `--var` is not. */
+  readonly varOrigins: Readonly<Record<string, Origin>>;
+  /** The `varFiles` of the project and of all its environments, relative to the project. None is a manifest. */
+  readonly dataFiles: readonly string[];
   /** The names given with `--var` that the project file neither sets nor uses. */
   readonly unknownVars: readonly string[];
   /** The names of all environments in the project file. */
@@ -23,11 +28,35 @@ export interface ProjectSettings {
   readonly owns: readonly string[];
   readonly protect: readonly string[];
   readonly maxDeletes: number;
-  /** Variables that the rules above need and that are not set. The connection works without them; manifests do not load. */
+  /** What is wrong with the data files, or with variables in the rules above. The connection works; manifests do not load. */
   readonly unresolved: readonly Diagnostic[];
 }
 
-/** A valid manifest. */
+/** Where a value is written: at `path` in the document from `start` to `end` of a file's `text`. */
+export interface Origin {
+  readonly file: string;
+  readonly text: string;
+  readonly start: number;
+  readonly end: number;
+  readonly path: DataPath;
+}
+
+/** One list of a manifest's `forEach`. */
+export interface EntryList {
+  readonly name: string;
+  readonly values: readonly Json[];
+  readonly origin: Origin | undefined;
+  /** Where an entry stands, or with no index the list. */
+  locate(index?: number): SourceLocation;
+}
+
+export interface Entry {
+  readonly list: EntryList;
+  readonly index: number;
+  readonly value: Json;
+}
+
+/** A valid manifest, or one of the objects that it generates. */
 export interface Declared<S extends JsonObject = JsonObject> {
   readonly kind: string;
   readonly name: string;
@@ -39,8 +68,12 @@ export interface Declared<S extends JsonObject = JsonObject> {
   /** By field name. `fromFile` is relative to the project folder. */
   readonly secrets: Readonly<Record<string, SecretSource>>;
   readonly attachment?: JsonObject;
+  /** What generated it: one entry of each list of `forEach`. */
+  readonly entries?: readonly Entry[];
   /** Where a field of the spec stands, or the nearest thing above it. With no path: where the name stands. */
   locate(path?: Path): SourceLocation;
+  /** Its manifest with variables and entries filled in, before it is sorted and given defaults. */
+  expanded(): JsonObject;
   /** Its document, and where that lies in the file's text. */
   source(): { readonly start: number; readonly end: number; readonly text: string };
 }

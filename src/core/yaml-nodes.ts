@@ -52,8 +52,13 @@ export function isMergeKey(key: unknown): boolean {
   return isScalar(key) && key.type === 'PLAIN' && key.source === '<<';
 }
 
+/** A document with `forEach` is read once for each of its objects, and need not be searched as often. */
+const knownTargets = new WeakMap<Node, ReadonlyMap<Alias, Node>>();
+
 /** What each alias points to. One without an anchor is left out. */
-export function aliasTargets(root: Node | null): Map<Alias, Node> {
+export function aliasTargets(root: Node | null): ReadonlyMap<Alias, Node> {
+  const known = root && knownTargets.get(root);
+  if (known) return known;
   const anchors = new Map<string, Node>();
   const targets = new Map<Alias, Node>();
   visit(root, {
@@ -63,6 +68,7 @@ export function aliasTargets(root: Node | null): Map<Alias, Node> {
       else if (node.anchor) anchors.set(node.anchor, node);
     },
   });
+  if (root) knownTargets.set(root, targets);
   return targets;
 }
 

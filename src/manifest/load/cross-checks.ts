@@ -3,6 +3,7 @@ import { groupBy } from '../../core/json.js';
 import type { Declared } from '../../core/project.js';
 import { quote } from '../../core/text.js';
 import { type Kind, type Problem, sameIdentity } from '../../kinds/kind.js';
+import { entriesText } from './report-once.js';
 
 /** What is wrong between objects: two claims on one identity, and each kind's own rules. */
 export function checkTogether(kinds: readonly Kind[], objects: readonly Declared[]): [Declared, Diagnostic][] {
@@ -26,18 +27,29 @@ function rivalries(kind: Kind, objects: readonly Declared[]): (Problem & { objec
     namesakes.flatMap(({ object, name }) => {
       const first = namesakes.find((other) => sameIdentity(kind, other.object.spec, object.spec))?.object;
       if (!first || first === object) return [];
-      const { file, line } = first.locate();
+      const place = placeOf(first, object);
       const [message, hint] =
         name === object.name
           ? [
-              `It is declared twice: also at ${file}:${line}.`,
-              'Keep one, or give them different metadata.environments.',
+              `It is declared twice: also ${place}.`,
+              object.entries
+                ? 'Keep one entry, or have metadata.name use something of each list that tells them apart.'
+                : 'Keep one, or give them different metadata.environments.',
             ]
           : [
-              `Its previous name ${quote(name)} is claimed at ${file}:${line} too.`,
+              `Its previous name ${quote(name)} is claimed ${place} too.`,
               'Rename first, and reuse the name in a later run.',
             ];
       return [{ object, severity: 'error' as const, message, hint }];
     }),
   );
+}
+
+/** Where an object is declared, as far as that tells it from its rival. */
+function placeOf(object: Declared, rival: Declared): string {
+  const { file, line } = object.locate();
+  const own = (object.entries ?? []).filter((entry) => !rival.entries?.includes(entry));
+  const isSibling = own.length > 0 && object.entries?.[0]?.list === rival.entries?.[0]?.list;
+  const entries = own.length > 0 ? `for ${own.map((entry) => entriesText([entry])).join('; ')}` : '';
+  return isSibling ? entries : `at ${file}:${line}${entries && ` ${entries}`}`;
 }

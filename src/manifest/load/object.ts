@@ -2,7 +2,7 @@ import { fieldName, type Path, repeatedItem } from '../../core/changes.js';
 import { type Diagnostic, failureOf, isError, type SourceLocation } from '../../core/errors.js';
 import { isRecord, type Json, type JsonObject } from '../../core/json.js';
 import { normalize } from '../../core/normal-form.js';
-import type { Declared } from '../../core/project.js';
+import type { Declared, Entry } from '../../core/project.js';
 import type { SecretSource } from '../../core/schema.js';
 import { nearestHint, quote } from '../../core/text.js';
 import { offsetOf } from '../../core/yaml-nodes.js';
@@ -12,7 +12,7 @@ import { type Metadata, manifestSchema } from '../schema/formats.js';
 import { CheckedDocument } from './checked-document.js';
 import { asCompared, parseIgnorePath, writtenPath } from './field-paths.js';
 import { checkVariableName } from './secrets.js';
-import type { ParsedDocument, SourceFile, Span } from './source-file.js';
+import type { ParsedDocument, SourceFile } from './source-file.js';
 import { readValue } from './values.js';
 import type { Variables } from './variables.js';
 
@@ -22,6 +22,8 @@ export interface Context {
   readonly variables: Variables;
   /** The names of the project's environments. */
   readonly environments: readonly string[];
+  /** A running total, where a whole project is read. */
+  readonly generated?: { objects: number };
 }
 
 export interface ObjectReading {
@@ -31,25 +33,37 @@ export interface ObjectReading {
   readonly environments?: readonly string[];
   readonly sources: readonly string[];
   readonly diagnostics: readonly Diagnostic[];
+  /** Reasons to delete nothing. */
+  readonly doubts?: readonly Diagnostic[];
+  readonly entries?: readonly Entry[];
 }
 
 /** Turns one document into a declared object, and reports all that is wrong with it. */
-export function readObject(kind: Kind, document: ParsedDocument, context: Context): ObjectReading {
-  const checked = new CheckedDocument(kind, context.file, document, context.variables);
+export function readObject(
+  kind: Kind,
+  document: ParsedDocument,
+  context: Context,
+  entries?: readonly Entry[],
+): ObjectReading {
+  const checked = new CheckedDocument(kind, context.file, document, context.variables.with(entries));
   const metadata = checked.soundFields('metadata') as Partial<Metadata>;
   const { name, previousNames = [], absent = false } = metadata;
   const { diagnostics } = checked;
+  if (metadata.forEach) {
+    const hint = 'Write forEach out in the manifest. Its lists may be variables.';
+    checked.report(['metadata'], { message: 'forEach cannot come with the rest of metadata from a variable.', hint });
+  }
   const environments = knownEnvironments(checked, metadata, context);
   const essentials = [...(kind.schema.required ?? []), ...identityFields(kind)];
   const isKnowable = checked.isSound('metadata', 'absent') && essentials.every((each) => checked.isSound('spec', each));
-  if (name === undefined || !isKnowable) return { environments, sources: [], diagnostics };
+  if (name === undefined || !isKnowable) return { environments, sources: [], diagnostics, entries };
 
   if (kind.lifecycle?.fixedName && previousNames.length > 0) {
     const hint = 'Declare the new one, and mark the old one `absent: true`.';
     checked.report(['metadata', 'previousNames'], { message: `A ${kind.name} cannot be renamed.`, hint });
   }
   const ignore = ignoredPaths(checked, metadata, kind);
-  const origin = originOf(kind, context, document, checked.offsetOf(['metadata', 'name']));
+  const origin = originOf(kind, context, document, entries, checked.offsetOf(['metadata', 'name']));
   const { problems, sources, ...content } = readSpec(kind, name, checked.soundFields('spec'), absent, context.files);
   for (const problem of problems) {
     const field = problem.path?.[0];
@@ -60,8 +74,8 @@ export function readObject(kind: Kind, document: ParsedDocument, context: Contex
     if (!isMoot) checked.reportAt(problem.location ?? origin.locate(problem.path), problem);
   }
   const others = previousNames.filter((each) => each !== name);
-  const declared = { kind: kind.name, name, previousNames: others, ignore, absent, ...content, ...origin };
-  return { declared, environments, sources, diagnostics };
+  const declared = { kind: kind.name, name, previousNames: others, ignore, absent, entries, ...content, ...origin };
+  return { declared, environments, sources, diagnostics, entries };
 }
 
 export function isValid({ declared, diagnostics }: ObjectReading): boolean {
@@ -119,20 +133,26 @@ function readSpec(
   return { ...reading, spec: normalize(kind.schema, attached.spec), attachment: attached.attachment };
 }
 
-/** Fields are seldom located, so the document is parsed again when one is. */
+/** Fields are seldom located, so the document is parsed again when one is. Generated objects keep the one they share. */
 function originOf(
   kind: Kind,
   { file, variables }: Context,
-  { start, end }: Span,
+  parsed: ParsedDocument,
+  entries: readonly Entry[] | undefined,
   nameOffset: number,
-): Pick<Declared, 'locate' | 'source'> {
+): Pick<Declared, 'locate' | 'expanded' | 'source'> {
+  const { start, end } = parsed;
+  const shared = entries && parsed;
+  const reopen = (): ParsedDocument => shared ?? file.documentAt({ start, end });
   const locate = (path: Path = []): SourceLocation => {
     if (path.length === 0) return file.locate(nameOffset);
-    const document = file.documentAt({ start, end });
-    const written = writtenPath(kind.schema, writtenSpec(kind, document, variables), path);
+    const document = reopen();
+    const written = writtenPath(kind.schema, writtenSpec(kind, document, variables.with(entries)), path);
     return file.locate(document.base + offsetOf(document.root, ['spec', ...written]));
   };
-  return { locate, source: () => ({ start, end, text: file.text.slice(start, end) }) };
+  const expanded = (): JsonObject =>
+    readValue(reopen().root, manifestSchema(kind), variables.with(entries)).value as JsonObject;
+  return { locate, expanded, source: () => ({ start, end, text: file.text.slice(start, end) }) };
 }
 
 function splitSecrets(kind: Kind, given: JsonObject, files: ProjectFiles): Pick<Declared, 'spec' | 'secrets'> {

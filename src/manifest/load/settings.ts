@@ -3,16 +3,17 @@ import { dirname, join, relative, resolve } from 'node:path';
 import type { Node } from 'yaml';
 import { decodeText } from '../../core/decode.js';
 import { type Diagnostic, failureOf, VraformError } from '../../core/errors.js';
-import { isRecord, type Json, own } from '../../core/json.js';
+import { isRecord, type Json, type JsonObject, own } from '../../core/json.js';
 import { LIMITS } from '../../core/limits.js';
-import type { ProjectSettings } from '../../core/project.js';
+import type { Origin, ProjectSettings } from '../../core/project.js';
 import { parseSelector } from '../../core/selector.js';
 import { count, nearestHint, quote } from '../../core/text.js';
 import { type DataPath, offsetOf } from '../../core/yaml-nodes.js';
 import type { Kind } from '../../kinds/kind.js';
-import { readLimited, statOf, withFile, within } from '../files.js';
+import { besideManifest, readLimited, statOf, withFile, within } from '../files.js';
 import { schemaErrors } from '../schema/errors.js';
 import { DEFAULT_MAX_DELETES, type ProjectFile, projectSchema } from '../schema/formats.js';
+import { type Layer, loadDataFile, wholeFile } from './data-file.js';
 import { isEmpty, SourceFile, unreadable } from './source-file.js';
 import { readValue } from './values.js';
 import { Variables } from './variables.js';
@@ -58,8 +59,21 @@ export function loadSettings(dir: string, choice: Choice, kinds: readonly Kind[]
       environments.length > 0 ? nearestHint(name, environments) : 'List it under environments in vraform.yaml.';
     throw new VraformError('usage', `The project has no environment ${quote(name)}.`, { hint });
   }
-  const { url, tenant, caFile, vars: ownVars } = own(project.environments, name ?? '') ?? {};
-  const vars = { ...project.vars, ...ownVars, ...choice.vars } as Record<string, Json>;
+  const chosen = own(project.environments, name ?? '') ?? {};
+  const { url, tenant, caFile } = chosen;
+  const dataFaults: Diagnostic[] = [];
+  const layersOf = ({ varFiles = [], vars = {} }: Pick<ProjectFile, 'varFiles' | 'vars'>, above: DataPath): Layer[] => [
+    ...varFiles.flatMap((path, index) => {
+      const read = loadDataFile(root, dataPath(path));
+      if (!Array.isArray(read)) return [read];
+      dataFaults.push(...read.map((fault) => (fault.location ? fault : at([...above, 'varFiles', index], fault))));
+      return [];
+    }),
+    { values: vars, origin: wholeFile(file, [...above, 'vars']) },
+  ];
+  const layers = [...layersOf(project, []), ...layersOf(chosen, ['environments', name ?? ''])];
+  const written: JsonObject = Object.fromEntries(layers.flatMap(({ values }) => Object.entries(values)));
+  const vars = { ...written, ...choice.vars } as Record<string, Json>;
 
   const variables = new Variables(vars);
   const expanded = readValue(document, projectSchema, variables);
@@ -83,16 +97,32 @@ export function loadSettings(dir: string, choice: Choice, kinds: readonly Kind[]
     root,
     manifests,
     vars,
+    varOrigins: originsOf(layers, choice.vars ?? {}),
+    dataFiles: [project, ...Object.values(project.environments ?? {})].flatMap(({ varFiles = [] }) =>
+      varFiles.map(dataPath),
+    ),
     unknownVars: Object.keys(choice.vars ?? {}).filter(
-      (each) => !Object.hasOwn({ ...project.vars, ...ownVars }, each) && !variables.used.has(each),
+      (each) => !Object.hasOwn(written, each) && !variables.used.has(each),
     ),
     environments,
     environment: name === undefined ? undefined : { name, url, tenant, caFile: caFile && resolve(root, caFile) },
     owns,
     protect,
     maxDeletes,
-    unresolved: unresolved.map((fault) => at(fault.path, fault)),
+    // A variable is missed for no reason of its own when its file could not be read.
+    unresolved: dataFaults.length > 0 ? dataFaults : unresolved.map((fault) => at(fault.path, fault)),
   };
+}
+
+function dataPath(given: string): string {
+  return besideManifest('vraform.yaml', given);
+}
+
+function originsOf(layers: readonly Layer[], overridden: JsonObject): Record<string, Origin> {
+  const origins = layers.flatMap(({ values, origin }) =>
+    Object.keys(values).map((name): [string, Origin] => [name, { ...origin, path: [...origin.path, name] }]),
+  );
+  return Object.fromEntries(origins.filter(([name]) => !Object.hasOwn(overridden, name)));
 }
 
 /** For a folder without a project file: the nearest one above it, which a run from a subfolder would go around. */

@@ -106,6 +106,6 @@ export class SourceFile {
 
 function syntaxHint(line: string): string {
   if (line.includes('\u00a0')) return 'The line has a no-break space, as text from a web page may. Type a space there.';
-  if (/[[{].*\$\{var\./.test(line)) return 'Between { } or [ ], put a variable in quotes: "${var.name}".';
+  if (/[[{].*\$\{(var|each)\./.test(line)) return 'Between { } or [ ], put a variable in quotes: "${var.name}".';
   return 'Check the indentation, and put text that holds a colon or starts with a symbol in quotes.';
 }

@@ -1,4 +1,4 @@
-import { type Alias, isAlias, isMap, isScalar, isSeq, type Node, type Scalar, type YAMLMap } from 'yaml';
+import { type Alias, isAlias, isMap, isScalar, isSeq, type Node, type Scalar, type YAMLMap, type YAMLSeq } from 'yaml';
 import { VraformError } from '../../core/errors.js';
 import { isRecord, type Json, type JsonObject } from '../../core/json.js';
 import { LIMITS } from '../../core/limits.js';
@@ -12,7 +12,9 @@ import {
   NESTED_TOO_DEEPLY,
   startOf,
   TOO_MANY_ALIASES,
+  trailOf,
 } from '../../core/yaml-nodes.js';
+import { metadataSchema } from '../schema/formats.js';
 import type { Variables } from './variables.js';
 
 export interface Fault {
@@ -34,9 +36,18 @@ const STANDARD_TAG = /^(!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq))$
 
 /** A document's value, with each scalar read as the type that the schema wants there. */
 export function readValue(root: Node | null, schema: SchemaNode, variables?: Variables): Reading {
+  return readNode(root, root, schema, variables);
+}
+
+/** The free-form value at a path that the document has. */
+export function readPart(root: Node | null, path: DataPath, variables?: Variables): Reading {
+  return readNode(root, trailOf(root, path).at(-1)?.node, {}, variables);
+}
+
+function readNode(root: Node | null, node: unknown, schema: SchemaNode, variables: Variables | undefined): Reading {
   const reader = new ValueReader(root, variables);
   try {
-    return { value: reader.read(root, schema, false), faults: reader.faults };
+    return { value: reader.read(node, schema, false), faults: reader.faults };
   } catch (error) {
     if (!(error instanceof VraformError || error instanceof RangeError)) throw error;
     const message = error instanceof VraformError ? error.message : NESTED_TOO_DEEPLY;
@@ -49,7 +60,6 @@ class ValueReader {
   readonly #root: Node | null;
   readonly #variables: Variables | undefined;
   readonly #path: (string | number)[] = [];
-  #targets: Map<Alias, Node> | undefined;
   #depth = 0;
   #expanded = 0;
 
@@ -60,6 +70,8 @@ class ValueReader {
 
   read(node: unknown, schema: SchemaNode, inAlias: boolean): Json {
     if (inAlias && ++this.#expanded > LIMITS.aliasExpansionNodes) throw new VraformError('invalid', TOO_MANY_ALIASES);
+    // The lists are read once for the manifest, and not again for each of its objects.
+    if (schema === metadataSchema.properties.forEach) return null;
     if (isAlias(node)) return this.#alias(node, schema);
     if (!isScalar(node) && !isMap(node) && !isSeq(node)) return null;
     if (node.tag && !STANDARD_TAG.test(node.tag)) {
@@ -69,7 +81,7 @@ class ValueReader {
     if (++this.#depth > LIMITS.nestingDepth) throw new VraformError('invalid', NESTED_TOO_DEEPLY);
     const value = isMap(node)
       ? withoutEmpty(schema, this.#entries(node, schema, inAlias))
-      : node.items.map((item, index) => this.#child(item, index, schema, inAlias));
+      : this.#items(node, schema, inAlias);
     this.#depth--;
     return value;
   }
@@ -79,6 +91,17 @@ class ValueReader {
     const value = this.read(node, childSchema(schema, String(step)), inAlias);
     this.#path.pop();
     return value;
+  }
+
+  /** A null from an entry leaves an item out, as it does a field. */
+  #items({ items }: YAMLSeq, schema: SchemaNode, inAlias: boolean): Json[] {
+    const faults = this.faults.length;
+    const values = items.map((item, index) => this.#child(item, index, schema, inAlias));
+    // A fault knows its item by position.
+    if (this.faults.length > faults || !values.includes(null)) return values;
+    const isFromEntry = (item: unknown): boolean =>
+      isScalar(item) && !!this.#variables?.entriesAppearIn(item.source ?? '');
+    return values.filter((value, index) => value !== null || !isFromEntry(items[index]));
   }
 
   #entries(map: YAMLMap, schema: SchemaNode, inAlias: boolean): Map<string, Json | undefined> {
@@ -101,8 +124,7 @@ class ValueReader {
   }
 
   #alias(alias: Alias, schema: SchemaNode): Json {
-    this.#targets ??= aliasTargets(this.#root);
-    const target = this.#targets.get(alias);
+    const target = aliasTargets(this.#root).get(alias);
     if (target) return this.read(target, schema, true);
     const hint = 'An anchor reaches only to the next ---. If this is text that starts with *, put it in quotes.';
     return this.#fault(alias, 'This alias has no anchor before it.', hint);
@@ -112,7 +134,7 @@ class ValueReader {
     const text = normalText(node.source ?? '');
     const isPlain = node.type === 'PLAIN' && !node.tag?.endsWith(':str');
     if (isPlain && NULL.test(text)) return null;
-    if (!this.#variables || !text.includes('${var.')) return coerce(isPlain ? guessType(text) : text, schema);
+    if (!this.#variables?.appearIn(text)) return coerce(isPlain ? guessType(text) : text, schema);
     try {
       return coerce(this.#variables.expand(text), schema);
     } catch (error) {

@@ -1,54 +1,134 @@
 import { VraformError } from '../../core/errors.js';
-import { isRecord, type Json, own } from '../../core/json.js';
-import { nearest, quote } from '../../core/text.js';
+import { isRecord, type Json, type JsonObject, own } from '../../core/json.js';
+import type { Entry, Origin } from '../../core/project.js';
+import { nearest, nearestHint, quote } from '../../core/text.js';
 
 /** A second `$` in front keeps the text as it is. */
-const REFERENCE = /\$(\$?)\{var\.([^{}]*)\}/g;
-const WHOLE_REFERENCE = /^\$\{var\.([^{}]*)\}$/;
+const REFERENCE = /\$(\$?)\{(var|each)\.([^{}]*)\}/g;
+const WHOLE_REFERENCE = /^\$\{(var|each)\.([^{}]*)\}$/;
 
-/** Replaces `${var.x}` in values, and remembers which variables were asked for. */
+/** Replaces `${var.x}` and `${each.x}` in values, and remembers which variables were asked for. */
 export class Variables {
-  readonly used = new Set<string>();
-  readonly #values: Readonly<Record<string, Json>>;
+  #used = new Set<string>();
+  readonly #values: JsonObject;
+  readonly #origins: Readonly<Record<string, Origin>>;
+  /** Undefined outside a manifest with `forEach`, where `${each.x}` is text like any other. */
+  #each: JsonObject | undefined;
 
-  constructor(values: Readonly<Record<string, Json>>) {
+  constructor(values: Readonly<JsonObject>, origins: Readonly<Record<string, Origin>> = {}) {
     this.#values = values;
+    this.#origins = origins;
   }
 
-  /** Text that is just one variable becomes its value, of whatever type. Values are not expanded again. */
+  get used(): ReadonlySet<string> {
+    return this.#used;
+  }
+
+  /** The variables as the object that these entries generate sees them. */
+  with(entries: readonly Entry[] | undefined): Variables {
+    if (!entries) return this;
+    const scoped = new Variables(this.#values, this.#origins);
+    scoped.#used = this.#used;
+    scoped.#each = Object.fromEntries(entries.map(({ list, value }) => [list.name, value]));
+    return scoped;
+  }
+
+  /** Whether `expand` has work to do, which may be just to take an escape away. */
+  appearIn(text: string): boolean {
+    return text.includes('${var.') || this.entriesAppearIn(text);
+  }
+
+  entriesAppearIn(text: string): boolean {
+    return this.#each !== undefined && text.includes('${each.');
+  }
+
+  /**
+   * Text that is just one reference becomes its value, of whatever type. Values are not expanded again. Text that uses
+   * a null of an entry is null as a whole: half a name would be taken for another object's.
+   */
   expand(text: string): Json {
-    const whole = WHOLE_REFERENCE.exec(text)?.[1];
-    if (whole !== undefined) return this.#valueOf(whole);
-    return text.replace(REFERENCE, (match, escaped: string, name: string) => {
+    const [, scope, whole] = WHOLE_REFERENCE.exec(text) ?? [];
+    if (whole !== undefined && (scope === 'var' || this.#each)) return this.#find(scope, whole).value;
+    let isLeftOut = false;
+    const expanded = text.replace(REFERENCE, (match, escaped: string, scope: string, path: string) => {
+      if (scope === 'each' && !this.#each) return match;
       if (escaped) return match.slice(1);
-      const value = this.#valueOf(name) ?? '';
-      if (typeof value !== 'object') return String(value);
-      throw new VraformError(
-        'invalid',
-        `The variable ${quote(name)} is a list or a mapping, so it cannot go into text.`,
-        {
-          hint: 'Use it as the whole value.',
-        },
-      );
+      const { value } = this.#find(scope, path);
+      isLeftOut ||= value === null && scope === 'each';
+      if (value === null || typeof value !== 'object') return String(value ?? '');
+      const subject = scope === 'var' ? `The variable ${quote(path)}` : match;
+      throw new VraformError('invalid', `${subject} is a list or a mapping, so it cannot go into text.`, {
+        hint: 'Use it as the whole value.',
+      });
     });
+    return isLeftOut ? null : expanded;
   }
 
-  #valueOf(name: string): Json {
-    const value = own(this.#values, name);
-    this.used.add(name);
-    if (value !== undefined) return value;
-    const known = nearest(name, Object.keys(this.#values), 3).map(quote).join(', ');
-    throw new VraformError('invalid', `The variable ${quote(name)} is not set.`, {
-      hint: `${known && `Nearest: ${known}. `}Set it under vars in vraform.yaml, choose an --env that has it, or pass --var.`,
-    });
+  /** For text that is just one reference: the keys that lead to its value, the first of which is a name in `scope`. */
+  keysOf(scope: 'var' | 'each', text: string): string[] | undefined {
+    const [, given, path] = WHOLE_REFERENCE.exec(text) ?? [];
+    return path !== undefined && given === scope ? this.#find(scope, path).keys : undefined;
   }
+
+  /** Where the value of text that is just one variable is written. One from `--var` is written nowhere. */
+  originOf(text: string): Origin | undefined {
+    const [name, ...below] = this.keysOf('var', text) ?? [];
+    const origin = name === undefined ? undefined : own(this.#origins, name);
+    return origin && { ...origin, path: [...origin.path, ...below] };
+  }
+
+  #find(scope: string | undefined, path: string): { value: Json; keys: string[] } {
+    const { value, keys, rest } = follow(scope === 'var' ? this.#values : (this.#each ?? {}), path);
+    if (scope === 'var') this.#used.add(keys[0] ?? path);
+    if (rest === undefined) return { value, keys };
+    throw scope === 'var' ? unsetVariable(path, keys, value, rest) : missingKey(keys, value, rest);
+  }
+}
+
+/** Goes as far as the dotted path leads. A key may hold dots itself, so the longest one that fits wins. */
+function follow(from: JsonObject, path: string): { value: Json; keys: string[]; rest?: string } {
+  const keys: string[] = [];
+  let [value, rest]: [Json, string] = [from, path];
+  while (isRecord(value)) {
+    let end = rest.length;
+    while (end > 0 && own(value, rest.slice(0, end)) === undefined) end = rest.lastIndexOf('.', end - 1);
+    const found: Json | undefined = end < 0 ? undefined : own(value, rest.slice(0, end));
+    if (found === undefined) break;
+    keys.push(rest.slice(0, end));
+    if (end === rest.length) return { value: found, keys };
+    [value, rest] = [found, rest.slice(end + 1)];
+  }
+  return { value, keys, rest };
+}
+
+function unsetVariable(path: string, keys: readonly string[], holder: Json, rest: string): VraformError {
+  const near = nearest(rest, isRecord(holder) ? Object.keys(holder) : [], 3).map((key) => [...keys, key].join('.'));
+  const clue = isRecord(holder)
+    ? near.length > 0 && `Nearest: ${near.map(quote).join(', ')}. `
+    : `${quote(keys.join('.'))} is not a mapping. `;
+  return new VraformError('invalid', `The variable ${quote(path)} is not set.`, {
+    hint: `${clue || ''}Set it under vars in vraform.yaml or in one of its varFiles, choose an --env that has it, or pass --var.`,
+  });
+}
+
+function missingKey(keys: readonly string[], holder: Json, rest: string): VraformError {
+  const known = isRecord(holder) ? Object.keys(holder) : [];
+  if (keys.length === 0) {
+    const [name = ''] = rest.split('.');
+    return new VraformError('invalid', `forEach has no list ${quote(name)}.`, { hint: nearestHint(name, known) });
+  }
+  const subject = `each.${keys.join('.')}`;
+  const hint = isRecord(holder)
+    ? `${nearestHint(rest, known)} If the entry has no such value, give it the key with null.`
+    : `Write \${${subject}}, or make it a mapping.`;
+  return new VraformError('invalid', `${subject} has no key ${quote(rest)}.`, { hint });
 }
 
 export function usesVariable(text: string): boolean {
-  return [...text.matchAll(REFERENCE)].some(([, escaped]) => !escaped);
+  return [...text.matchAll(REFERENCE)].some(([, escaped, scope]) => !escaped && scope === 'var');
 }
 
-/** `value` as a manifest must write it, so that no text in it is taken for a variable. */
+/** `value` as a manifest without `forEach` must write it, so that no text in it is taken for a variable. */
 export function escapeVariables(value: Json): Json {
   if (typeof value === 'string') return value.replace(/\$\{var\.[^{}]*\}/g, (match) => `$${match}`);
   if (Array.isArray(value)) return value.map(escapeVariables);

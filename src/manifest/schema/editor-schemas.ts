@@ -20,31 +20,36 @@ function anyManifest(kinds: readonly Kind[]): object {
       apiVersion: choice([API_VERSION]),
       kind: choice(kinds.map(({ name }) => name)),
       metadata: withVariables(metadataSchema) as TObject,
-      spec: Type.Optional(Type.Unsafe({ type: 'object' })),
+      spec: Type.Optional(Type.Unsafe(orVariable({ type: 'object' }))),
     }),
     description: 'A vraform manifest.',
     allOf: kinds.map(({ name, schema: { required = [], ...schema } }) => ({
       if: { properties: { kind: { const: name } }, required: ['kind'] },
       // biome-ignore lint/suspicious/noThenProperty: it is a JSON Schema keyword, and this object is never awaited.
       then: {
-        properties: { spec: withVariables(schema) },
+        properties: { spec: orVariable(schema) },
         anyOf: [{ properties: { metadata: isAbsent } }, { properties: { spec: { required } } }],
       },
     })),
   };
 }
 
-/** Any field may be a `${var.x}`, whose type an editor cannot know. */
+/** Any field may be a `${var.x}` or an `${each.x}`, whose type an editor cannot know. */
+function orVariable(schema: SchemaNode): object {
+  return {
+    description: schema.description,
+    default: schema.default,
+    anyOf: [withVariables(schema), { type: 'string', pattern: '\\$\\{(var|each)\\.' }],
+  };
+}
+
 function withVariables(schema: SchemaNode): object {
-  const { properties, items } = schema;
-  const field = (node: SchemaNode): object => ({
-    description: node.description,
-    default: node.default,
-    anyOf: [withVariables(node), { type: 'string', pattern: '\\$\\{var\\.' }],
-  });
+  const { properties, items, additionalProperties: rest } = schema;
   return {
     ...schema,
-    properties: properties && Object.fromEntries(Object.entries(properties).map(([key, node]) => [key, field(node)])),
-    items: items && field(items),
+    properties:
+      properties && Object.fromEntries(Object.entries(properties).map(([key, node]) => [key, orVariable(node)])),
+    items: items && orVariable(items),
+    additionalProperties: typeof rest === 'object' && rest.type === 'array' ? orVariable(rest) : rest,
   };
 }

@@ -1,4 +1,5 @@
 import { type Static, type TObject, Type } from '@sinclair/typebox';
+import type { JsonObject } from '../../core/json.js';
 import { choice, fields, freeForm, type SchemaNode, setOf } from '../../core/schema.js';
 import type { Kind } from '../../kinds/kind.js';
 
@@ -6,7 +7,7 @@ export const API_VERSION = 'vraform/v1';
 export const DEFAULT_MAX_DELETES = 10;
 
 const text = (description?: string) => Type.String({ minLength: 1, description });
-const selectors = (description: string) => Type.Optional(Type.Array(text(), { description }));
+const texts = (description: string) => Type.Optional(Type.Array(text(), { description }));
 
 export const metadataSchema = fields({
   name: text('The name that the console shows.'),
@@ -16,6 +17,14 @@ export const metadataSchema = fields({
     setOf(text(), 'Spec paths that are set on create and then left as live, such as `alerts.recipients`.'),
   ),
   absent: Type.Optional(Type.Boolean({ default: false, description: 'Deletes the object, whatever `owns` says.' })),
+  forEach: Type.Optional(
+    Type.Unsafe<JsonObject>({
+      type: 'object',
+      description:
+        'Lists, by name. Each combination of their entries gives one object, which reads them as `${each.name}`.',
+      additionalProperties: { type: 'array' },
+    }),
+  ),
 });
 export type Metadata = Static<typeof metadataSchema>;
 
@@ -23,6 +32,7 @@ const environmentSchema = fields({
   url: Type.Optional(text('The appliance, such as https://vra.example.com.')),
   tenant: Type.Optional(text('The tenant to log in to.')),
   caFile: Type.Optional(text('A PEM file with a certificate authority to trust, relative to the project.')),
+  varFiles: texts("Data files whose values win over the project's."),
   vars: Type.Optional(freeForm("Values that win over the project's.")),
 });
 
@@ -30,6 +40,9 @@ export const projectSchema = fields(
   {
     manifests: Type.Optional(
       Type.Array(text(), { minItems: 1, description: 'Folders, files or globs. Default: the whole project folder.' }),
+    ),
+    varFiles: texts(
+      'Data files: mappings of variables, relative to the project. Later ones win, and `vars` wins over them.',
     ),
     vars: Type.Optional(freeForm('Values for `${var.name}`.')),
     environments: Type.Optional(
@@ -39,8 +52,8 @@ export const projectSchema = fields(
         additionalProperties: environmentSchema,
       }),
     ),
-    owns: selectors('`Kind/glob` patterns. An object that is live, matches and is not declared is deleted.'),
-    protect: selectors('`Kind/glob` patterns of objects that are never deleted or replaced.'),
+    owns: texts('`Kind/glob` patterns. An object that is live, matches and is not declared is deleted.'),
+    protect: texts('`Kind/glob` patterns of objects that are never deleted or replaced.'),
     maxDeletes: Type.Optional(
       Type.Integer({
         minimum: 0,
