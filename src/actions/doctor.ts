@@ -11,6 +11,7 @@ import { hasStatus } from '../vra/errors.js';
 import type { RunOptions } from './options.js';
 import { connectionOf, interruptible, withAppliance } from './run/appliance.js';
 import { settingsOf } from './run/settings.js';
+import { serverDifferences } from './server-differences.js';
 
 export type Checkup = {
   readonly check: string;
@@ -50,7 +51,12 @@ export async function doctor(options: RunOptions): Promise<Checkup[]> {
         ),
       ),
     ]);
-    return [{ check: 'TLS', ...checkTls(vra.url, options.insecure) }, login, ...others];
+    return [
+      { check: 'TLS', ...checkTls(vra.url, options.insecure) },
+      login,
+      ...others,
+      ...(await serverDifferences(reader)),
+    ];
   };
   return withAppliance(options, (vra) => interruptible(examine(vra), options.signal), connection);
 }
