@@ -66,20 +66,31 @@ export function within(root: string, path: string): string {
   });
 }
 
+/** The places in which a listing found nothing, relative to the project. */
+export interface Gaps {
+  readonly emptyFolders: string[];
+  readonly brokenLinks: string[];
+}
+
 /** The files below a folder of the project, relative to that folder and sorted. Dot-files and dot-folders are left out. */
 export function listFiles(
   root: string,
   folder: string,
   wanted: (name: string, isFolder: boolean) => boolean,
+  gaps?: Gaps,
 ): string[] {
   const files: string[] = [];
   const visit = (below: string, above: readonly string[]): void => {
     const path = posix.join(folder, below);
     const real = within(root, path);
     if (above.includes(real)) return;
-    for (const entry of withFile('read', path, () => readdirSync(real, { withFileTypes: true }))) {
+    const entries = withFile('read', path, () => readdirSync(real, { withFileTypes: true }));
+    if (below !== '' && entries.every(({ name }) => name === '.git')) gaps?.emptyFolders.push(path);
+    for (const entry of entries) {
       if (entry.name.startsWith('.')) continue;
-      const isFolder = (entry.isSymbolicLink() ? statOf(join(real, entry.name)) : entry)?.isDirectory() ?? false;
+      const target = entry.isSymbolicLink() ? statOf(join(real, entry.name)) : entry;
+      if (!target) gaps?.brokenLinks.push(posix.join(path, entry.name));
+      const isFolder = target?.isDirectory() ?? false;
       if (!wanted(entry.name, isFolder)) continue;
       if (isFolder) visit(posix.join(below, entry.name), [...above, real]);
       else files.push(posix.join(below, entry.name));

@@ -2,6 +2,7 @@ import { isMap, isScalar, isSeq, type Node } from 'yaml';
 import { decodeText } from '../../core/decode.js';
 import type { Diagnostic } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
+import type { Doubt } from '../../core/surroundings.js';
 import { nearestHint, quote } from '../../core/text.js';
 import { keyText, offsetOf, trailOf } from '../../core/yaml-nodes.js';
 import type { Kind, ProjectFiles } from '../../kinds/kind.js';
@@ -13,13 +14,36 @@ const MANIFEST_KEY = /^(apiVersion|kind|spec)$/i;
 const MAY_BE_MANIFEST = /\b(apiVersion|kind|spec)\b["']?\s*:/i;
 /** Saved plans and reports can be large, and have `kind` all over. */
 const OWN_OUTPUT = /^\s*\{\s*"formatVersion"\s*:/;
+/** How YAML or JSON for any tool starts, once comments are gone: with a key, a list item, a bracket, or not at all. */
+const STARTS_AS_DATA = /^\s*([[{]|-\s|[^\n]*?:(\s|$)|$)/;
 
-/** The file's text, or undefined if it plainly belongs to something else. */
-export function openManifestFile(path: string, files: ProjectFiles): SourceFile | undefined {
+/** Whatever the encoding, the words that matter are ASCII. */
+export function roughText(bytes: Uint8Array): string {
+  const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
+  return text.replaceAll('\0', '').replace(/^[\x80-\xff]+/, '');
+}
+
+/** Why a file with no manifest in it may yet stand for some. */
+function doubtAbout(path: string, rough: string): Doubt | undefined {
+  const doubt = (what: string): Doubt => ({
+    message: `${path} ${what}, where a manifest may have been.`,
+    hint: 'Restore it. If it is meant to be so, delete it, or leave it out with `manifests` in vraform.yaml.',
+  });
+  if (rough.trim() === '') return doubt('is empty');
+  if (OWN_OUTPUT.test(rough)) return /\.json$/i.test(path) ? undefined : doubt('holds a plan or a report');
+  const start = rough
+    .replace(/^\s*(#|%|---|\.\.\.).*$/gm, '')
+    .trimStart()
+    .slice(0, 1000);
+  const isData = STARTS_AS_DATA.test(start) && !/^[^\n]*(?![\t\r\n])[^ -~\x80-\xff]/.test(start);
+  return isData ? undefined : doubt('is not YAML: it may be cut off, encrypted, or a pointer such as Git LFS leaves');
+}
+
+/** The file's text. If it has no manifest, then nothing, or a doubt where it does not plainly belong to something else. */
+export function openManifestFile(path: string, files: ProjectFiles): SourceFile | Doubt | undefined {
   const bytes = files.read(path, /\.json$/i.test(path) ? LIMITS.planFileBytes : LIMITS.manifestBytes);
-  // Whatever the encoding, the words that matter are ASCII.
-  const rough = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1').replaceAll('\0', '');
-  if (!MAY_BE_MANIFEST.test(rough) || OWN_OUTPUT.test(rough.replace(/^[\x80-\xff]+/, ''))) return undefined;
+  const rough = roughText(bytes);
+  if (!MAY_BE_MANIFEST.test(rough) || OWN_OUTPUT.test(rough)) return doubtAbout(path, rough);
   return new SourceFile(
     path,
     decodeText(bytes.length > LIMITS.manifestBytes ? files.read(path, LIMITS.manifestBytes) : bytes),

@@ -1,14 +1,16 @@
 import { type Diagnostic, isError } from '../../core/errors.js';
 import { compareText } from '../../core/json.js';
 import type { Declared, ProjectSettings } from '../../core/project.js';
+import type { Doubt } from '../../core/surroundings.js';
 import { quote } from '../../core/text.js';
 import type { Kind } from '../../kinds/kind.js';
 import { projectFiles } from '../files.js';
 import { checkTogether } from './cross-checks.js';
 import { findManifestFiles } from './discover.js';
 import { openManifestFile, readDocuments } from './documents.js';
+import { findDoubts } from './doubts.js';
 import { isValid, type ObjectReading } from './object.js';
-import { unreadable } from './source-file.js';
+import { SourceFile, unreadable } from './source-file.js';
 import { Variables } from './variables.js';
 
 export interface LoadOptions {
@@ -22,6 +24,9 @@ export interface Loaded {
   /** Complete only if there is no error. */
   readonly objects: readonly Declared[];
   readonly diagnostics: readonly Diagnostic[];
+  readonly doubts: readonly Doubt[];
+  /** The files in which manifests were read, for whichever environment. */
+  readonly files: ReadonlySet<string>;
 }
 
 /** The objects of the chosen environment, and everything that is wrong with them. */
@@ -30,13 +35,19 @@ export async function loadManifests(
   kinds: readonly Kind[],
   { onObject, allowEmpty = false }: LoadOptions = {},
 ): Promise<Loaded> {
-  if (settings.unresolved.length > 0) return { objects: [], diagnostics: settings.unresolved };
+  if (settings.unresolved.length > 0)
+    return { objects: [], diagnostics: settings.unresolved, doubts: [], files: new Set() };
   const found = await findManifestFiles(settings, allowEmpty);
   const variables = new Variables(settings.vars);
   const sources: string[] = [];
   const readings: (ObjectReading & { readonly path: string })[] = [];
+  const files = new Set<string>();
+  const suspect = new Map<string, Doubt>();
   for (const path of found.paths) {
-    for (const reading of readFile(path, settings, kinds, variables)) {
+    const read = readFile(path, settings, kinds, variables);
+    if ('message' in read) suspect.set(path, read);
+    for (const reading of 'message' in read ? [] : read) {
+      if (reading.declared) files.add(path);
       sources.push(...reading.sources);
       if (reading.environments && !reading.environments.includes(settings.environment?.name ?? '')) continue;
       readings.push({ ...reading, path });
@@ -44,9 +55,8 @@ export async function loadManifests(
     }
   }
   // Which files are content is known only now. A real manifest among them is an error of the package that holds it.
-  const own = readings.filter(
-    ({ path, declared }) => declared || !sources.some((source) => path.startsWith(`${source}/`)),
-  );
+  const isContent = (path: string): boolean => sources.some((source) => path.startsWith(`${source}/`));
+  const own = readings.filter(({ path, declared }) => declared || !isContent(path));
   const objects = own.flatMap(({ declared }) => declared ?? []);
   const diagnostics = [
     ...found.diagnostics,
@@ -54,11 +64,14 @@ export async function loadManifests(
     ...checkTogether(kinds, objects).map(([, diagnostic]) => diagnostic),
   ];
   // With an error, a file may not have been read to its end.
+  const doubts: Doubt[] = [];
   if (!diagnostics.some(isError)) {
+    doubts.push(...(await findDoubts(settings, kinds, found, (path) => files.has(path) || isContent(path))));
+    doubts.push(...[...suspect].flatMap(([path, doubt]) => (isContent(path) ? [] : doubt)));
     diagnostics.push(...settings.unknownVars.filter((name) => !variables.used.has(name)).map(unusedVariable));
     if (objects.length === 0 && !allowEmpty) diagnostics.push(noManifests(settings));
   }
-  return { objects, diagnostics: diagnostics.sort(byPlace) };
+  return { objects, diagnostics: diagnostics.sort(byPlace), doubts, files };
 }
 
 function readFile(
@@ -66,11 +79,12 @@ function readFile(
   settings: ProjectSettings,
   kinds: readonly Kind[],
   variables: Variables,
-): Iterable<ObjectReading> {
+): Iterable<ObjectReading> | Doubt {
   const files = projectFiles(settings.root, path);
   try {
     const file = openManifestFile(path, files);
-    return file ? readDocuments(kinds, { file, files, variables, environments: settings.environments }) : [];
+    if (!(file instanceof SourceFile)) return file ?? [];
+    return readDocuments(kinds, { file, files, variables, environments: settings.environments });
   } catch (error) {
     return [{ sources: [], diagnostics: [unreadable(path, error)] }];
   }
