@@ -39,6 +39,8 @@ function install(what, flags = '--prefer-offline') {
   const home = scratchFolder();
   writeFileSync(join(home, 'package.json'), '{ "private": true, "type": "module" }');
   shell(`npm install ${flags} --no-audit "${what}"`, home);
+  // As a pipeline does, from the lock file.
+  shell(`npm ci ${flags} --no-audit`, home);
   return home;
 }
 
