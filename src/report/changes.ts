@@ -62,7 +62,7 @@ export function lineDiff(before: string, after: string): Line[] {
 export function valueText(value: Json | undefined): string {
   if (value === undefined) return '(not set)';
   if (Array.isArray(value)) return `[${value.map(valueText).join(', ')}]`;
-  if (!isRecord(value)) return JSON.stringify(value);
+  if (!isRecord(value) || Object.keys(value).length === 0) return JSON.stringify(value);
   return `{ ${Object.entries(value)
     .map(([key, child]) => `${key}: ${valueText(child)}`)
     .join(', ')} }`;
