@@ -33,7 +33,7 @@ export function importObjects(options: DriftOptions): Promise<ImportResult> {
     const skipped: Diagnostic[] = [];
     const drafts = await interruptible(draftAll(run, skipped), options.signal);
     const imported = drafts.map(({ extra, path, files, declared }): Adoption => {
-      for (const [file, text] of files) createFile(run.settings.root, file, text);
+      for (const [file, content] of files) createFile(run.settings.root, file, content);
       const secrets = Object.values(declared.secrets).flatMap(({ fromEnv }) => fromEnv ?? []);
       return { ...extra.object, file: path, secrets };
     });
@@ -135,7 +135,7 @@ async function place({ settings }: ProjectRun, undeclared: readonly Undeclared[]
     ...shared,
     label,
     path: posix.join(base, pluralName(kind.name), `${stem}.yaml`),
-    filesFolder: posix.join(base, 'content', stem),
+    filesFolder: posix.join(base, kind.files?.importTo ?? '', stem),
   });
   const isFree = ({ kind }: Undeclared, { path, filesFolder }: Placement): boolean =>
     !isTaken(root, path) && !(kind.files && isTaken(root, filesFolder));

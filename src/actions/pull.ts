@@ -85,7 +85,7 @@ async function takeChanges(
         live &&
         kind.files &&
         (await reading(kind, `read ${object.address}`, kind.files.revise(vra, declared, live, change.path)));
-      if (revision) editor.rewrite(revision.file, revision.text);
+      if (revision) editor.rewrite(revision.file, revision.content);
     } catch (error) {
       if (!(error instanceof VraformError) || error.code !== 'refused') throw error;
       refused.set(change, error);

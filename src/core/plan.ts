@@ -64,6 +64,8 @@ const step = shape({
   ),
   /** The secrets are sent even if nothing else differs. */
   rotate: optional(flag),
+  /** An earlier step may reset the object, so all of `after` is set, and not only what differs now. */
+  reapply: optional(flag),
   /** Files that the step uploads. Opaque to everything but the kind. */
   attachment: optional(mapping),
   /** Addresses of the steps that must succeed first. */

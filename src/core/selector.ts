@@ -18,7 +18,21 @@ function globToRegExp(glob: string): RegExp {
   return new RegExp(`^${source}$`, 'su');
 }
 
-/** `origin` names the setting in error messages. */
+/** All that a glob kind reaches in `owns`. Any other kind is owned only by name, so that no upgrade starts to delete. */
+const OWNED_BY_GLOB = [
+  'Tenant',
+  'IdentityStore',
+  'RoleAssignment',
+  'BusinessGroup',
+  'ReservationPolicy',
+  'KeyPair',
+  'NetworkProfile',
+  'Reservation',
+  'ContentPackage',
+  'Deployment',
+];
+
+/** `origin` is the setting that holds the patterns. */
 export function parseSelector(patterns: readonly string[], kinds: readonly string[], origin: string): Selector {
   const rules = patterns.map((pattern) => {
     const [, kind, name] = /^([^/]+)\/(.+)$/s.exec(pattern) ?? [];
@@ -28,7 +42,15 @@ export function parseSelector(patterns: readonly string[], kinds: readonly strin
       });
     }
     const kindGlob = globToRegExp(kind);
-    const reached = new Set(kinds.filter((each) => kindGlob.test(each)));
+    const fitting = kinds.filter((each) => kindGlob.test(each));
+    const reached = new Set(
+      fitting.filter((each) => origin !== 'owns' || each === kind || OWNED_BY_GLOB.includes(each)),
+    );
+    if (reached.size === 0 && fitting.length > 0) {
+      throw new VraformError('usage', `${origin}: ${quote(kind)} fits only kinds that must be owned by name.`, {
+        hint: `Write ${fitting.map((each) => `${each}/${name}`).join(', ')}.`,
+      });
+    }
     if (reached.size === 0) {
       throw new VraformError('usage', `${origin}: ${quote(kind)} is not a kind.`, { hint: nearestHint(kind, kinds) });
     }

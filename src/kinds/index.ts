@@ -1,3 +1,5 @@
+import { catalogItem } from './catalog/catalog-item.js';
+import { service } from './catalog/service.js';
 import { contentPackage } from './content-package/index.js';
 import { deployment } from './deployment/index.js';
 import { businessGroup } from './identity/business-group.js';
@@ -21,5 +23,7 @@ export const kinds: readonly Kind[] = [
   networkProfile,
   reservation,
   contentPackage,
+  service,
+  catalogItem,
   deployment,
 ];

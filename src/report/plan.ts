@@ -106,10 +106,11 @@ function linesOf({ name, previousName, changes, secrets = {}, action }: Step): L
   ];
 }
 
-function remarkOn({ action, reason, replacedFor = [], rotate, previousName }: Step): string {
+function remarkOn({ action, reason, replacedFor = [], rotate, reapply, previousName }: Step): string {
   if (action === 'replace')
     return `WILL BE DELETED AND CREATED AGAIN: ${replacedFor.join(', ')} cannot change in place`;
   if (reason) return `(${REASONS[reason]}${previousName === undefined ? '' : `; live as ${previousName}`})`;
+  if (reapply) return '(set again, in case an earlier step resets it)';
   return rotate ? '(--rotate)' : '';
 }
 

@@ -141,11 +141,11 @@ export class StepRunner {
   /** Lays the planned changes over what is live now. Other people's edits to other fields stay. */
   #rebase(live: Live, current: JsonObject): { target: JsonObject; changes: FieldChange[] } {
     const { schema } = this.#kind;
-    const { action, changes, after = {} } = this.#step;
+    const { action, changes, reapply, after = {} } = this.#step;
     const renamed = describeNewName(this.#step, live.name);
     if (renamed ?? live.inexpressible) throw this.#conflict(renamed ?? live.inexpressible ?? '');
-    // An object that this plan has just created has no edits of others to respect.
-    const planned = action === 'update' ? changes : differences(this.#kind, this.#step, current, after);
+    // An object that this plan has just created or reset has no edits of others to respect.
+    const planned = action === 'update' && !reapply ? changes : differences(this.#kind, this.#step, current, after);
     const open = planned.filter((change) => !sameJson(valueAt(schema, current, change.path), change.after));
     const target = applyChanges(schema, current, open);
     const conflicts = open.flatMap((change) => {

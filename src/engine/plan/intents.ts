@@ -9,6 +9,7 @@ export type Intent = WriteIntent | DeleteIntent;
 export interface WriteIntent extends Difference {
   readonly subject: Pair;
   readonly rotate: boolean;
+  readonly reapply?: boolean;
 }
 
 export interface DeleteIntent {
@@ -17,7 +18,8 @@ export interface DeleteIntent {
   readonly reason: NonNullable<Step['reason']>;
 }
 
-export function findIntents({ pairs, undeclared }: Snapshot, rotation: Selector): Intent[] {
+export function findIntents(snapshot: Snapshot, rotation: Selector): Intent[] {
+  const { pairs, undeclared } = snapshot;
   const declared = pairs.flatMap((subject): Intent[] => {
     const { goal, live, declared } = subject;
     if (goal === 'remove')
@@ -28,7 +30,30 @@ export function findIntents({ pairs, undeclared }: Snapshot, rotation: Selector)
     return difference ? [{ ...difference, subject, rotate }] : [];
   });
   const owned = undeclared.filter((extra) => extra.owned);
-  return [...declared, ...owned.map((subject): Intent => ({ action: 'delete', subject, reason: 'owned' }))];
+  return [
+    ...withResets(snapshot, declared),
+    ...owned.map((subject): Intent => ({ action: 'delete', subject, reason: 'owned' })),
+  ];
+}
+
+/** An object that an earlier step may reset gets a step that sets it again, even if nothing differs now. */
+function withResets({ pairs, directory }: Snapshot, intents: readonly Intent[]): Intent[] {
+  const rewritten = new Set(
+    intents.flatMap((intent) =>
+      intent.action === 'delete'
+        ? []
+        : (intent.subject.kind.dependencies?.rewrites?.(intent.after, intent.changes) ?? []),
+    ),
+  );
+  const bySubject = new Map(intents.map((intent) => [intent.subject, intent]));
+  for (const subject of rewritten.size > 0 ? pairs : []) {
+    const { kind, goal, live, declared } = subject;
+    const isReset =
+      goal === 'keep' && live && directory.tagsOf(kind, declared).resetBy?.some((tag) => rewritten.has(tag));
+    const difference = isReset && compare(subject, true);
+    if (difference) bySubject.set(subject, { ...difference, subject, rotate: false, reapply: true });
+  }
+  return [...bySubject.values()];
 }
 
 export function isRotated({ declared }: Pair, rotation: Selector): boolean {

@@ -129,6 +129,7 @@ function toStep(intent: Intent, dependencies: readonly Intent[]): Step {
     ignore: ignore.length > 0 ? ignore : undefined,
     secrets: Object.keys(secrets).length > 0 ? secrets : undefined,
     rotate: intent.rotate || undefined,
+    reapply: intent.reapply,
     attachment,
   };
 }

@@ -3,7 +3,7 @@ import { observe } from './compare/observe.js';
 import { describe, revise } from './compare/pull.js';
 import { forgetContents, listPackages, type PackageRecord, packagePath, ROLE, readPackage } from './live/listings.js';
 import { type Spec, schema } from './schema.js';
-import { tags } from './source/dependencies.js';
+import { rewrites, tags } from './source/dependencies.js';
 import { attach, checkTogether } from './source/read.js';
 import { preflight } from './write/preflight.js';
 import { create, update } from './write/steps.js';
@@ -15,10 +15,10 @@ import { create, update } from './write/steps.js';
 export const contentPackage: Kind<Spec, PackageRecord> = {
   name: 'ContentPackage',
   schema,
-  files: { field: 'source', comparedAs: 'items', attach, download: describe, revise },
+  files: { field: 'source', comparedAs: 'items', importTo: 'content', attach, download: describe, revise },
   multiStep: { rewritesRecord: true },
   manifest: { checkTogether },
-  dependencies: { tags },
+  dependencies: { tags, rewrites },
   comparison: { fetch: observe },
 
   preflight: async (vra, change) => (change.action === 'delete' ? [] : preflight(vra, change)),

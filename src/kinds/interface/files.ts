@@ -10,16 +10,27 @@ export interface Files<S extends JsonObject, R> {
   readonly field: string;
   /** The field in which `attach` puts what the files hold. Plans and `metadata.ignore` go by this one. */
   readonly comparedAs: string;
+  /** The folder below which `import` gives each object one for its files. */
+  readonly importTo: string;
   attach(spec: S, files: ProjectFiles): Attached<S>;
   /** For `import`: the files, by their path below one folder, and the spec that goes with them. */
   download(vra: VraClient, live: Live<S, R>): Promise<Download<S>>;
-  /** For `pull`: the new text of the file behind a changed field. Throws a `VraformError` to say why not. */
-  revise(vra: VraClient, wanted: Wanted<S>, live: Live<S, R>, path: Path): Promise<{ file: string; text: string }>;
+  /** For `pull`: the new content of the file behind a changed field. Throws a `VraformError` to say why not. */
+  revise(
+    vra: VraClient,
+    wanted: Wanted<S>,
+    live: Live<S, R>,
+    path: Path,
+  ): Promise<{ file: string; content: FileContent }>;
 }
+
+export type FileContent = string | Uint8Array;
 
 export interface Download<S> {
   readonly spec: S;
-  readonly files?: Readonly<Record<string, string>>;
+  readonly files?: Readonly<Record<string, FileContent>>;
+  /** The one of `files` that the manifest points to. Default: their folder. */
+  readonly entry?: string;
 }
 
 /** Reads below the project folder only, never through a link that leaves it. Methods throw a `VraformError`. */

@@ -5,7 +5,7 @@ import { normalize, withoutDefaults } from '../../core/normal-form.js';
 import type { Declared } from '../../core/project.js';
 import { childSchema, type SchemaNode } from '../../core/schema.js';
 import { yamlText } from '../../core/yaml-text.js';
-import type { Download, Kind, ProjectFiles } from '../../kinds/kind.js';
+import type { Download, FileContent, Kind, ProjectFiles } from '../../kinds/kind.js';
 import { besideManifest } from '../files.js';
 import { readDocuments } from '../load/documents.js';
 import { SourceFile } from '../load/source-file.js';
@@ -26,8 +26,8 @@ export interface Placement {
 export interface Composed {
   /** What the new files read back as. */
   readonly declared: Declared;
-  /** Text by path, with the manifest last. */
-  readonly files: ReadonlyMap<string, string>;
+  /** Content by path, with the manifest last. */
+  readonly files: ReadonlyMap<string, FileContent>;
 }
 
 /** The files that declare a live object. Throws if they would not be valid. */
@@ -47,7 +47,8 @@ export function composeManifest(
       .toUpperCase();
   const spec = normalize(kind.schema, {
     ...description.spec,
-    ...(description.files && kind.files && { [kind.files.field]: near(filesFolder) }),
+    ...(description.files &&
+      kind.files && { [kind.files.field]: near(posix.join(filesFolder, description.entry ?? '')) }),
     ...Object.fromEntries((description.secrets ?? []).map((field) => [field, { fromEnv: variableFor(field) }])),
   });
   const written = asWritten(kind.schema, spec);
@@ -88,11 +89,15 @@ export function asWritten(schema: SchemaNode, value: Json): Json {
   return escapeVariables(plainRefs(schema, isRecord(value) ? withoutDefaults(schema, value) : value));
 }
 
-function filesInMemory(manifest: string, folder: string, texts: Readonly<Record<string, string>>): ProjectFiles {
+function filesInMemory(
+  manifest: string,
+  folder: string,
+  contents: Readonly<Record<string, FileContent>>,
+): ProjectFiles {
   return {
     resolve: (path) => besideManifest(manifest, path),
     isFolder: (path) => path === folder,
-    list: () => Object.keys(texts).sort(),
-    read: (path) => Buffer.from(own(texts, path.slice(folder.length + 1)) ?? ''),
+    list: () => Object.keys(contents).sort(),
+    read: (path) => Buffer.from(own(contents, path.slice(folder.length + 1)) ?? ''),
   };
 }

@@ -3,7 +3,7 @@ import { failureOf, isError, VraformError } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
 import type { FieldChange } from '../../core/plan.js';
 import type { Declared, ProjectSettings } from '../../core/project.js';
-import type { Kind } from '../../kinds/kind.js';
+import type { FileContent, Kind } from '../../kinds/kind.js';
 import { projectFiles } from '../files.js';
 import { readDocuments } from '../load/documents.js';
 import { SourceFile, type Span } from '../load/source-file.js';
@@ -22,6 +22,7 @@ export class ProjectEditor {
   readonly #settings: ProjectSettings;
   readonly #variables: Variables;
   readonly #files = new Map<string, OpenFile>();
+  readonly #binaries = new Map<string, Uint8Array>();
 
   constructor(settings: ProjectSettings) {
     this.#settings = settings;
@@ -62,9 +63,13 @@ export class ProjectEditor {
     return refused;
   }
 
-  rewrite(path: string, text: string): void {
+  rewrite(path: string, content: FileContent): void {
+    if (typeof content !== 'string') {
+      this.#binaries.set(path, content);
+      return;
+    }
     const file = this.#open(path);
-    file.edits.set(0, { start: 0, end: file.text.length, text });
+    file.edits.set(0, { start: 0, end: file.text.length, text: content });
   }
 
   /** Returns the files that it changed. Each keeps its encoding and line ends. */
@@ -77,7 +82,8 @@ export class ProjectEditor {
       const result = lastFirst.reduce((all, edit) => all.slice(0, edit.start) + edit.text + all.slice(edit.end), text);
       replaceFile(this.#settings.root, path, encodeLike(bytes, result));
     }
-    return edited.map(([path]) => path).sort();
+    for (const [path, bytes] of this.#binaries) replaceFile(this.#settings.root, path, bytes);
+    return [...edited, ...this.#binaries].map(([path]) => path).sort();
   }
 
   #open(path: string): OpenFile {

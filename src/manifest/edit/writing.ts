@@ -11,11 +11,11 @@ export function isTaken(root: string, path: string): boolean {
 }
 
 /** It never overwrites. */
-export function createFile(root: string, path: string, text: string): void {
+export function createFile(root: string, path: string, content: string | Uint8Array): void {
   withFile('write', path, () => {
     const target = within(root, path);
     mkdirSync(dirname(target), { recursive: true });
-    writeFileSync(target, text, { flag: 'wx' });
+    writeFileSync(target, content, { flag: 'wx' });
   });
 }
 

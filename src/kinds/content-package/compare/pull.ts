@@ -19,7 +19,7 @@ export async function revise(
   wanted: Wanted<Spec>,
   live: LivePackage,
   [, key = '']: Path,
-): Promise<{ file: string; text: string }> {
+): Promise<{ file: string; content: string }> {
   const { paths, texts } = attachmentOf(wanted);
   const [file, original = ''] = [own(paths, key), own(texts, key)];
   const row = (await listContents(vra)).byKey.get(key);
@@ -36,7 +36,7 @@ export async function revise(
     if (edited === undefined) throw refusal(`${path.join('.')} is shared through an anchor`, `Edit ${file} yourself.`);
     text = edited;
   }
-  if (canonicalText(key, parseContent(text).body) === goal) return { file, text };
+  if (canonicalText(key, parseContent(text).body) === goal) return { file, content: text };
   throw refusal('it cannot be edited in place', `Edit ${file} yourself; \`vraform drift\` shows the lines.`);
 }
 

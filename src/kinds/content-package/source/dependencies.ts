@@ -1,4 +1,5 @@
 import { isRecord, type Json } from '../../../core/json.js';
+import type { FieldChange } from '../../../core/plan.js';
 import type { DataPath } from '../../../core/yaml-nodes.js';
 import type { Tag, Tags, Wanted } from '../../kind.js';
 import {
@@ -68,10 +69,19 @@ export function tags({ spec, attachment }: Wanted<Spec>): Tags {
   };
 }
 
+export function rewrites(spec: Spec, changes: readonly FieldChange[]): Tag[] {
+  return Object.entries(spec.items ?? {})
+    .filter(
+      ([key]) =>
+        CATALOG_TYPES.includes(typeOf(key)) && changes.some(({ path }) => path[0] === 'items' && path[1] === key),
+    )
+    .flatMap(([, text]) => catalogTag(text));
+}
+
 /** Canonical text has one top-level `name`, so the rest need not be parsed. */
 function catalogTag(canonical: string): Tag[] {
   const name = dig(parseContent(/^name:.*(\n( .*)?$)*/m.exec(canonical)?.[0] ?? '').body, 'name');
-  return typeof name === 'string' ? [`catalog-item:${name}`] : [];
+  return typeof name === 'string' ? [`blueprint:${name}`, `catalog-item:${name}`] : [];
 }
 
 function propertiesIn(holder: Json | undefined, field: string): string[] {

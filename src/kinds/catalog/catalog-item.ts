@@ -1,0 +1,151 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Static, Type } from '@sinclair/typebox';
+import { diffSpecs } from '../../core/changes.js';
+import { VraformError } from '../../core/errors.js';
+import { refId, refToId } from '../../core/ref.js';
+import { reference } from '../../core/references.js';
+import { choice, fields } from '../../core/schema.js';
+import { nearestHint, normalText, quote } from '../../core/text.js';
+import { apiPath, type VraClient } from '../../vra/client.js';
+import { ACCESS_TAG } from '../identity/principals.js';
+import type { Kind, Live, Problem, Write, Written } from '../kind.js';
+import { restCollection } from '../rest-collection.js';
+import { changedFields, touches } from '../wire.js';
+import { iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
+
+const schema = fields(
+  {
+    service: reference('Service', 'The service that lists it.'),
+    status: Type.Optional(
+      choice(['active', 'inactive'], { default: 'active', description: 'An inactive item cannot be requested.' }),
+    ),
+    quota: Type.Optional(
+      Type.Integer({ minimum: 0, default: 0, description: 'How many deployments each user may have. 0 is no limit.' }),
+    ),
+    noteworthy: Type.Optional(Type.Boolean({ default: false, description: 'Shows it as new and noteworthy.' })),
+    icon: Type.Optional(iconSchema),
+  },
+  {
+    description:
+      'The catalog settings of the published blueprint of the same name. Removing it takes the item out of its service.',
+  },
+);
+/** A live item may be in no service. */
+type Spec = Partial<Static<typeof schema>>;
+
+interface Wire {
+  id: string;
+  name: string;
+  status: string;
+  serviceRef?: { id: string; label?: string } | null;
+  quota?: number | null;
+  isNoteworthy?: boolean | null;
+  iconId?: string | null;
+  providerBinding?: { bindingId?: string } | null;
+  lastUpdatedDate?: string | null;
+}
+
+const ITEMS = '/catalog-service/api/catalogItems';
+const LONGEST_WAIT_MS = 60_000;
+const LONGEST_PAUSE_MS = 5000;
+
+function decode(raw: Wire): Live<Spec, Wire> {
+  const spec: Spec = {
+    service: refToId(raw.serviceRef?.id),
+    status: raw.status === 'PUBLISHED' ? 'active' : 'inactive',
+    quota: raw.quota ?? 0,
+    noteworthy: raw.isNoteworthy ?? false,
+  };
+  // Outside a service it stands only through its blueprint: there is nothing to import, own or remove.
+  const implied = spec.service === undefined;
+  return { id: raw.id, name: raw.name, spec, raw, implied, modifiedAt: raw.lastUpdatedDate ?? undefined };
+}
+
+export const { list: listItems, read } = restCollection({ path: ITEMS, decode });
+
+async function update(vra: VraClient, live: Live<Spec, Wire>, write: Write<Spec>): Promise<Written> {
+  const { spec, changes } = write;
+  const edits = changedFields(
+    live,
+    { name: live.name, changes },
+    {
+      service: { serviceRef: { id: refId(spec.service) } },
+      status: { status: spec.status === 'inactive' ? 'RETIRED' : 'PUBLISHED' },
+      quota: { quota: spec.quota },
+      noteworthy: { isNoteworthy: spec.noteworthy },
+    },
+  );
+  if (touches(changes, 'icon') && spec.icon) edits.iconId = await uploadIcon(vra, write);
+  await vra.put(ITEMS + apiPath`/${live.id}`, { ...live.raw, ...edits });
+  return { id: live.id };
+}
+
+/** The item comes from the import of its blueprint, and may appear a little after that. */
+async function create(vra: VraClient, write: Write<Spec>): Promise<Written> {
+  const deadline = Date.now() + Math.min(write.timeoutMs, LONGEST_WAIT_MS);
+  for (let pause = 100; ; pause = Math.min(pause * 2, LONGEST_PAUSE_MS)) {
+    const found = (await listItems(vra)).filter(({ name }) => normalText(name) === write.name);
+    if (found.length > 1) {
+      const bindings = found.map(({ raw }) => raw.providerBinding?.bindingId).join(', ');
+      const hint = 'Rename all but one of the blueprints.';
+      throw new VraformError('refused', `${found.length} catalog items have this name: ${bindings}.`, { hint });
+    }
+    const [live] = found;
+    if (live) return update(vra, live, { ...write, changes: diffSpecs(schema, live.spec, write.spec) });
+    if (Date.now() >= deadline || write.signal.aborted) {
+      return { pending: 'The item has not appeared. Check that its blueprint is PUBLISHED, and apply again.' };
+    }
+    write.progress('Waiting for the item to appear');
+    // An interrupt only cuts the pause short; the next turn reports it.
+    await sleep(pause, undefined, { signal: write.signal }).catch(() => undefined);
+  }
+}
+
+async function noBlueprint(vra: VraClient, name: string): Promise<Problem> {
+  const names = (await vra.cache.read('catalog-items', 'any', () => listItems(vra))).map((live) => live.name);
+  return {
+    severity: 'error',
+    message: `No published blueprint is named ${quote(name)}, and no ContentPackage of this run brings one.`,
+    hint: `${nearestHint(name, names)} Only publishing a blueprint makes a catalog item.`,
+  };
+}
+
+export const catalogItem: Kind<Spec, Wire> = {
+  name: 'CatalogItem',
+  schema,
+  files: iconFiles('icons/catalog-items'),
+  comparison: iconComparison(),
+  lifecycle: { fixedName: true },
+  multiStep: {},
+
+  dependencies: {
+    tags: ({ name }) => ({
+      provides: [`catalog-item:${name}`],
+      needs: [`blueprint:${name}`, ACCESS_TAG],
+      // Whether an item keeps its settings through a second import is unknown.
+      resetBy: [`blueprint:${name}`],
+    }),
+  },
+
+  async preflight(vra, change) {
+    if (change.action === 'delete') {
+      const from = quote(change.live.raw.serviceRef?.label ?? '');
+      const message = `A catalog item cannot be deleted. It is taken out of the service ${from}, so nobody can request it.`;
+      return [{ severity: 'warning', message, hint: 'Its blueprint, settings and deployments stay.' }];
+    }
+    return change.live || change.isProvided(`blueprint:${change.name}`) ? [] : [await noBlueprint(vra, change.name)];
+  },
+
+  api: {
+    role: 'catalog administrator',
+    list: listItems,
+    read,
+    create,
+    update,
+
+    async remove(vra, live) {
+      await vra.put(ITEMS + apiPath`/${live.id}`, { ...live.raw, serviceRef: null });
+      return {};
+    },
+  },
+};

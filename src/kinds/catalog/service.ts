@@ -1,0 +1,153 @@
+import { type Static, Type } from '@sinclair/typebox';
+import { VraformError } from '../../core/errors.js';
+import type { JsonObject } from '../../core/json.js';
+import { choice, fields } from '../../core/schema.js';
+import { quote } from '../../core/text.js';
+import { apiPath, type VraClient } from '../../vra/client.js';
+import { hasStatus } from '../../vra/errors.js';
+import {
+  ACCESS_TAG,
+  checkPrincipal,
+  domainTag,
+  findPrincipal,
+  isGroup,
+  parsePrincipal,
+  principalName,
+} from '../identity/principals.js';
+import type { Kind, Live, Preflight, Problem, Write } from '../kind.js';
+import { changedFields, touches } from '../wire.js';
+import { iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
+
+const schema = fields(
+  {
+    description: Type.Optional(Type.String({ description: 'Free text.' })),
+    status: Type.Optional(
+      choice(['active', 'inactive'], {
+        default: 'active',
+        description: 'The items of an inactive service cannot be requested, and it cannot be newly entitled.',
+      }),
+    ),
+    icon: Type.Optional(iconSchema),
+    owner: Type.Optional(principalName('The user or group that owns it.')),
+    supportTeam: Type.Optional(principalName('The user or group that supports it.')),
+  },
+  { description: 'A heading in the catalog. An item can be requested only while it is in one.' },
+);
+type Spec = Static<typeof schema>;
+
+interface Wire {
+  id: string;
+  name: string;
+  description?: string | null;
+  status: string;
+  iconId?: string | null;
+  owner?: { ref?: string } | null;
+  supportTeam?: { ref?: string } | null;
+  lastUpdatedDate?: string | null;
+}
+
+const SERVICES = '/catalog-service/api/services';
+const CONTACTS = ['owner', 'supportTeam'] as const;
+
+const pathOf = (id: string): string => SERVICES + apiPath`/${id}`;
+const isThere = ({ status }: Wire): boolean => status !== 'DELETED';
+
+function decode(raw: Wire): Live<Spec, Wire> {
+  const spec: Spec = {
+    description: raw.description ?? undefined,
+    status: raw.status === 'ACTIVE' ? 'active' : 'inactive',
+    owner: raw.owner?.ref?.toLowerCase(),
+    supportTeam: raw.supportTeam?.ref?.toLowerCase(),
+  };
+  return { id: raw.id, name: raw.name, spec, raw, modifiedAt: raw.lastUpdatedDate ?? undefined };
+}
+
+async function encodeContact(vra: VraClient, ref: string | undefined): Promise<JsonObject | null> {
+  if (ref === undefined) return null;
+  const found = await findPrincipal(vra, vra.tenant, ref);
+  if (found) return { tenantName: vra.tenant, ref, type: isGroup(found) ? 'GROUP' : 'USER' };
+  throw new VraformError('refused', `There is no user or group ${quote(ref)} in the tenant ${vra.tenant}.`, {
+    hint: 'A new identity store may need to sync first; then apply again.',
+  });
+}
+
+/** The wire fields of what changes. */
+async function encode(vra: VraClient, name: string, write: Write<Spec>): Promise<JsonObject> {
+  const { spec, changes } = write;
+  const edits = changedFields({ name }, write, {
+    description: { description: spec.description ?? '' },
+    status: { status: spec.status === 'inactive' ? 'RETIRED' : 'ACTIVE' },
+  });
+  for (const field of CONTACTS) if (touches(changes, field)) edits[field] = await encodeContact(vra, spec[field]);
+  if (touches(changes, 'icon') && spec.icon) edits.iconId = await uploadIcon(vra, write);
+  return edits;
+}
+
+async function checkContact(
+  vra: VraClient,
+  { spec, changes, isProvided }: Preflight<Spec, Wire>,
+  field: (typeof CONTACTS)[number],
+): Promise<Problem[]> {
+  const name = spec[field];
+  if (name === undefined || !touches(changes, field)) return [];
+  try {
+    return await checkPrincipal(vra, { tenant: vra.tenant, name, path: [field] }, isProvided);
+  } catch (error) {
+    if (!hasStatus(error, 403)) throw error;
+    const message = `This user may not look up whether ${quote(name)} is a user or a group.`;
+    const hint = `Run as a tenant administrator, or set it in the console and list ${field} under metadata.ignore.`;
+    return [{ severity: 'error', message, hint, path: [field] }];
+  }
+}
+
+export const service: Kind<Spec, Wire> = {
+  name: 'Service',
+  schema,
+  columns: ({ status, description, owner }) => ({ status, description: description ?? null, owner: owner ?? null }),
+  files: iconFiles('icons/services'),
+  comparison: iconComparison(),
+
+  manifest: {
+    normalize: (spec) => ({ ...spec, owner: spec.owner?.toLowerCase(), supportTeam: spec.supportTeam?.toLowerCase() }),
+  },
+
+  dependencies: {
+    tags: ({ spec }) => ({
+      needs: [
+        ACCESS_TAG,
+        ...CONTACTS.flatMap((field) => spec[field] ?? []).map((name) => domainTag(parsePrincipal(name).domain)),
+      ],
+    }),
+  },
+
+  async preflight(vra, change) {
+    if (change.action === 'delete') return [];
+    return (await Promise.all(CONTACTS.map((field) => checkContact(vra, change, field)))).flat();
+  },
+
+  api: {
+    role: 'catalog administrator',
+    list: async (vra, $filter) => (await vra.list<Wire>(SERVICES, { query: { $filter } })).filter(isThere).map(decode),
+
+    async read(vra, id) {
+      const raw = await vra.find<Wire>(pathOf(id));
+      return raw && isThere(raw) ? decode(raw) : undefined;
+    },
+
+    async create(vra, write) {
+      const blank = { name: write.name, description: '', status: 'ACTIVE', organization: { tenantRef: vra.tenant } };
+      return { id: await vra.create(SERVICES, { ...blank, ...(await encode(vra, write.name, write)) }) };
+    },
+
+    async update(vra, live, write) {
+      await vra.put(pathOf(live.id), { ...live.raw, ...(await encode(vra, live.name, write)) });
+      return {};
+    },
+
+    // There is no DELETE.
+    async remove(vra, live) {
+      await vra.put(pathOf(live.id), { ...live.raw, status: 'DELETED' });
+      return {};
+    },
+  },
+};
