@@ -114,6 +114,7 @@ const SUITES = {
     withEstate(PER_ROW, async ({ env, paths, plan, requests }) => {
       const measure = 'Unchanged plan, per-row model';
       speedUpRow(measure, await typical(5, () => plan()), await getPerObject(env, paths), 3);
+      row('Its wire floor', time(await wireFloor(env, requests)), 'none', '');
       const pages = requests.filter(({ query }) => query.page);
       const slowest = Math.max(...pages.map(({ startedAt, endedAt }) => endedAt - startedAt)) / 1000;
       row('Its pages', `${pages.length}; the slowest takes ${time({ seconds: slowest })}`, 'none', '');

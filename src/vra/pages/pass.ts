@@ -17,8 +17,8 @@ export interface PassSource<Row> extends Pace {
   note(trait: ListingTrait): void;
 }
 
-/** Small, so that even a slow server soon shows the total and its speed. */
-const FIRST_PAGE = 50;
+/** Enough for most collections, and small enough that a slow server soon shows the total and its speed. */
+const FIRST_PAGE = 120;
 const LARGEST_PAGE = 1000;
 const LARGEST_PAGE_BYTES = 32 * 1024 * 1024;
 /** Splitting a page that takes less than this costs more in requests than it saves. */
@@ -82,11 +82,11 @@ export class Pass<Row> {
     const { parallelism, timeoutMs } = this.#source;
     // As if all of the time went on the rows, which errs toward small pages.
     const rowsWithin = (ms: number): number => (rows.length * ms) / elapsedMs;
-    const wanted = Math.max((total - rows.length) / parallelism, rowsWithin(QUICK_PAGE_MS));
+    const wanted = Math.max((total - rows.length) / parallelism, rowsWithin(QUICK_PAGE_MS), rows.length);
     // The server may cap `limit`, and its `size` may be 0, so only the rows tell.
     const capped = rows.length < Math.min(limit, total);
     if (capped) this.#source.note('caps-pages');
-    const size = capped ? rows.length : Math.max(rows.length, Math.min(wanted, rowsWithin(timeoutMs / 3)));
+    const size = capped ? rows.length : Math.min(wanted, rowsWithin(timeoutMs / 3));
     // Another size moves the seams, where rows get lost.
     return Math.max(1, Math.round(Math.min(size, this.#largest) * (1 - 0.3 * (this.#retry % 3))));
   }
