@@ -8,17 +8,13 @@ import { loadManifests } from '../manifest/load/manifests.js';
 import { releaseOf } from '../vra/about.js';
 import type { VraClient } from '../vra/client.js';
 import { hasStatus } from '../vra/errors.js';
+import type { Checkup } from './doctor/checkup.js';
+import { checkProxy, checkTls } from './doctor/connection.js';
+import { checkListings } from './doctor/listings.js';
 import type { RunOptions } from './options.js';
 import { connectionOf, interruptible, withAppliance } from './run/appliance.js';
 import { settingsOf } from './run/settings.js';
 import { serverDifferences } from './server-differences.js';
-
-export type Checkup = {
-  readonly check: string;
-  readonly status: 'ok' | 'warning' | 'failed';
-  readonly detail: string;
-  readonly hint?: string;
-};
 
 type Finding = Omit<Checkup, 'check'>;
 
@@ -52,19 +48,15 @@ export async function doctor(options: RunOptions): Promise<Checkup[]> {
       ),
     ]);
     return [
-      { check: 'TLS', ...checkTls(vra.url, options.insecure) },
+      ...(await checkTls(connection, options)),
+      ...checkProxy(connection),
       login,
       ...others,
+      ...(await checkListings(vra)),
       ...(await serverDifferences(reader)),
     ];
   };
   return withAppliance(options, (vra) => interruptible(examine(vra), options.signal), connection);
-}
-
-function checkTls(url: string, insecure = false): Finding {
-  if (url.startsWith('http:')) return { status: 'ok', detail: `${url} is plain http on loopback` };
-  if (!insecure) return { status: 'ok', detail: `the certificate of ${url} is trusted` };
-  return { status: 'warning', detail: 'the certificate is not verified', hint: 'Set `caFile` and drop --insecure.' };
 }
 
 async function checkRelease(vra: VraClient): Promise<Finding> {

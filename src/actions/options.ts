@@ -16,6 +16,8 @@ export interface RunOptions extends ProjectOptions {
   readonly env?: Readonly<Record<string, string | undefined>>;
   /** Skips certificate verification. Default: false. */
   readonly insecure?: boolean;
+  /** Accepts TLS 1.0 and 1.1, SHA-1, short keys and servers without secure renegotiation. Default: false. */
+  readonly legacyTls?: boolean;
   /** The most requests in flight. Default: 8. */
   readonly parallelism?: number;
   /** Default: 120,000. */

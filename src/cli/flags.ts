@@ -9,6 +9,7 @@ export interface ProjectFlags {
 
 export interface RunFlags extends ProjectFlags {
   readonly insecure?: boolean;
+  readonly legacyTls?: boolean;
   readonly verbose?: boolean;
   readonly parallelism?: number;
   readonly requestTimeout?: number;
@@ -38,6 +39,7 @@ export function addRunFlags(command: Command): Command {
     .option('--parallelism <n>', 'the most requests in flight (default: 8)', wholeNumber(1, 100))
     .option('--request-timeout <time>', 'how long to wait for one answer (default: 2m)', duration)
     .option('--insecure', 'do not verify the TLS certificate')
+    .option('--legacy-tls', 'accept TLS 1.0, SHA-1 and the like, for an old load balancer')
     .option('--verbose', 'log each request to standard error');
 }
 
@@ -84,6 +86,7 @@ export function runOptions(
   return {
     ...projectOptions(dir, flags, terminal),
     insecure: flags.insecure,
+    legacyTls: flags.legacyTls,
     parallelism: flags.parallelism,
     requestTimeoutMs: flags.requestTimeout,
     targets: flags.target,

@@ -38,7 +38,8 @@ const CONNECTION_HELP = `
 Connection:
   VRA_URL, VRA_TENANT                          or an environment of vraform.yaml, with --env
   VRA_USERNAME and VRA_PASSWORD, or VRA_TOKEN  never flags or project settings
-  VRA_CA_FILE                                  a certificate authority to trust
+  VRA_CA_FILE                                  a certificate to trust: the appliance's, or an authority's
+  HTTPS_PROXY, NO_PROXY                        as curl reads them
 
 Exit codes: 0 success, 1 error or refusal, 2 changes or drift, 3 waiting on the appliance.`;
 

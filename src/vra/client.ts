@@ -5,7 +5,7 @@ import { LIMITS } from '../core/limits.js';
 import { Redactor } from '../core/redactor.js';
 import type { RunEvent } from '../core/results.js';
 import { Cache } from './cache.js';
-import type { Connection } from './connection.js';
+import { type Connection, DEFAULT_TIMEOUT_MS } from './connection.js';
 import { hasStatus, RequestError, runEnded } from './errors.js';
 import type { ListingTrait } from './pages/pass.js';
 import { type ListOptions, listAll, type PageSource, type Query } from './paging.js';
@@ -84,7 +84,7 @@ export class VraClient {
     this.parallelism = options.parallelism ?? 8;
     this.redactor = options.redactor ?? new Redactor();
     this.#options = options;
-    this.#timeoutMs = options.requestTimeoutMs ?? 120_000;
+    this.#timeoutMs = options.requestTimeoutMs ?? DEFAULT_TIMEOUT_MS;
     const { url, certificateAuthorities } = connection;
     const route = { url, certificateAuthorities, proxy: proxyFor(url), legacyTls: options.legacyTls };
     // Loaded on demand, so that offline commands start without the HTTP stack.
@@ -128,9 +128,13 @@ export class VraClient {
         await this.pause(nth, error);
       },
       pause: (attempt) => this.pause(attempt),
-      note: (trait) => this.listingTraits.set(trait, (this.listingTraits.get(trait) ?? new Set<string>()).add(path)),
+      note: (trait) => this.noteListing(trait, path),
     };
     return listAll(path, source, options);
+  }
+
+  noteListing(trait: ListingTrait, path: string): void {
+    this.listingTraits.set(trait, (this.listingTraits.get(trait) ?? new Set<string>()).add(path));
   }
 
   /** Returns the new id, when the server tells it. */

@@ -20,6 +20,8 @@ export type Variables = Readonly<Record<string, string | undefined>>;
 /** Where a run must go: the chosen environment, or the appliance that a saved plan was made for. */
 export type Destination = NonNullable<ProjectSettings['environment']>;
 
+export const DEFAULT_TIMEOUT_MS = 120_000;
+
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 
 /** `destination.name` reads as a subject in messages, so it is phrased by the caller. */

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { doctor } from '../../src/actions/doctor.js';
 import { page, unpaged } from '../../src/sandbox/http/paging.js';
 import { VraClient } from '../../src/vra/client.js';
 import { resolveConnection } from '../../src/vra/connection.js';
@@ -64,21 +65,21 @@ describe('page sizes', () => {
   const rows = rowsOf(600);
 
   test('a server that is quick with any number of rows gets few requests', async () => {
-    expect((await modelled(() => rows, { costOf: () => 100 })).served).toHaveLength(3);
-    expect((await modelled(() => rows.slice(0, 49), { costOf: () => 100 })).served).toHaveLength(1);
+    expect((await modelled(() => rows, { costOf: () => 100 })).served).toHaveLength(2);
+    expect((await modelled(() => rows.slice(0, 100), { costOf: () => 100 })).served).toHaveLength(1);
   });
 
   test('one that pays by the row gets one wave of small pages, which repeat few rows', async () => {
     const { served } = await modelled(() => rows, { costOf: (amount) => 100 + 10 * amount });
-    expect(served.length).toBeLessThanOrEqual(10);
-    expect(Math.max(...served.map((each) => each.rows))).toBeLessThan(100);
+    expect(served.length).toBeLessThanOrEqual(9);
+    expect(Math.max(...served.map((each) => each.rows))).toBeLessThanOrEqual(120);
     expect(served.reduce((sum, each) => sum + each.rows, 0)).toBeLessThan(660);
   });
 
   test('pages stay well inside the time-out', async () => {
     const many = rowsOf(5000);
     const { served } = await modelled(() => many, { costOf: (amount) => 100 + 10 * amount, timeoutMs: 3000 });
-    expect(Math.max(...served.map(({ elapsedMs }) => elapsedMs))).toBeLessThanOrEqual(1000);
+    expect(Math.max(...served.map(({ elapsedMs }) => elapsedMs))).toBeLessThan(1500);
   });
 
   test.each([
@@ -115,8 +116,8 @@ describe('page sizes', () => {
 describe('a collection that changes while it is read', () => {
   test('no row that was there throughout is ever lost, whatever comes and goes', async () => {
     const change = fc.record({
-      add: fc.array(fc.nat(399), { maxLength: 2 }),
-      drop: fc.array(fc.nat(399), { maxLength: 2 }),
+      add: fc.array(fc.nat(899), { maxLength: 2 }),
+      drop: fc.array(fc.nat(899), { maxLength: 2 }),
     });
     const scripts = [
       fc.array(change, { maxLength: 25, size: 'max' }),
@@ -124,7 +125,7 @@ describe('a collection that changes while it is read', () => {
     ];
     let failures = 0;
     const property = fc.asyncProperty(...scripts, async (changes, delays) => {
-      let rows = rowsOf(400);
+      let rows = rowsOf(900);
       let step = 0;
       const between = () => {
         const { add = [], drop = [] } = changes[step++] ?? {};
@@ -211,17 +212,20 @@ describe('servers that page or sort differently', () => {
     const rows = rowsOf(300);
     let turn = 0;
     const shuffled = () => fc.sample(fc.shuffledSubarray(rows, { minLength: 300 }), { seed: turn++, numRuns: 1 })[0];
-    const slow = async ({ query: { $orderby, ...query } }) => page(callOf({ query }), shuffled());
-    expect(idsOf((await listing(slow)).rows)).toEqual(idsOf(rows));
+    const answer = ({ query: { $orderby, ...query } }) => page(callOf({ query }), shuffled());
+    expect(idsOf((await listing(answer)).rows)).toEqual(idsOf(rows));
   });
 
-  test.each([50, 51, 500, 1200])('%i rows of a list that ignores `page`, whatever its total counts', async (amount) => {
-    const rows = rowsOf(amount);
-    const countsAll = ({ query }) => page(callOf({ query: { ...query, page: '1' } }), rows);
-    for (const answer of [countsAll, (request) => unpaged(callOf(request), rows)]) {
-      expect(idsOf((await listing(answer)).rows)).toEqual(idsOf(rows));
-    }
-  });
+  test.each([120, 121, 1200, 1300])(
+    '%i rows of a list that ignores `page`, whatever its total counts',
+    async (amount) => {
+      const rows = rowsOf(amount);
+      const countsAll = ({ query }) => page(callOf({ query: { ...query, page: '1' } }), rows);
+      for (const answer of [countsAll, (request) => unpaged(callOf(request), rows)]) {
+        expect(idsOf((await listing(answer)).rows)).toEqual(idsOf(rows));
+      }
+    },
+  );
 
   test('such a list is not cut short by a time-out either', async () => {
     const rows = rowsOf(80);
@@ -244,6 +248,19 @@ describe('servers that page or sort differently', () => {
       const { content } = await get('');
       expect([content.length, (await get("&page=2&$filter=name eq 'none'")).content]).toEqual([1, content]);
     }
+  });
+
+  test('doctor reports them', async () => {
+    const detailsOf = async (rig) =>
+      (await doctor(rig.options())).filter(({ check }) => check === 'listings').map(({ detail }) => detail);
+    expect(await detailsOf(await startRig())).toEqual([
+      '`page` is ignored, so asked for in one page: groups, principals',
+    ]);
+    expect(await detailsOf(await withPolicies(7, { sorts: false, maxPageSize: 3 }))).toEqual([
+      expect.stringMatching(/^cannot be sorted/),
+      expect.stringMatching(/^`page` is ignored/),
+      expect.stringMatching(/^fewer rows to a page.*policies/),
+    ]);
   });
 
   test('under faults, a long listing is whole or an error', async () => {

@@ -1,6 +1,6 @@
 import { createServer } from 'node:net';
 import { describe, expect, test } from 'vitest';
-import { certificate, frontWithTls, listen, pemFile } from '../support/network.js';
+import { certificate, frontWithTls, listen, pemFile, startProxy } from '../support/network.js';
 import { manifest, refusal, startRig } from '../support/rig.js';
 
 const OLD_CIPHERS = { ciphers: 'DEFAULT:@SECLEVEL=0' };
@@ -79,6 +79,39 @@ describe('an old load balancer', () => {
     rig.env.VRA_URL = `https://${await listen(createServer((socket) => socket.once('data', () => socket.end(hello))))}`;
     expect(await refusal(rig.plan())).toMatch(/lacks secure renegotiation.*--legacy-tls/);
     expect(await refusal(rig.plan({ legacyTls: true }))).toContain('hung up during the TLS handshake');
+  });
+});
+
+describe('doctor', () => {
+  const checksOf = async (rig, ...flags) => {
+    const { stdout, stderr } = await rig.cli(['doctor', '--format', 'json', ...flags]);
+    return { stderr, ...Object.fromEntries(JSON.parse(stdout).checks.map((each) => [each.check, each])) };
+  };
+
+  test('tells what needs --legacy-tls, which warns', async () => {
+    const leaf = await certificate('appliance', { keyType: 'rsa' });
+    const rig = await behind({ ...leaf, ...OLD_CIPHERS, minVersion: 'TLSv1', maxVersion: 'TLSv1' }, leaf);
+    expect((await checksOf(rig)).login).toMatchObject({
+      status: 'failed',
+      hint: expect.stringContaining('--legacy-tls'),
+    });
+    expect(await checksOf(rig, '--legacy-tls')).toMatchObject({
+      stderr: expect.stringContaining('accepted (--legacy-tls)'),
+      TLS: { status: 'ok' },
+      'legacy TLS': { status: 'warning', detail: expect.stringContaining('does not speak TLS 1.2') },
+      login: { status: 'ok' },
+    });
+  });
+
+  test('tells which flags can go, and which proxy is in the way', async () => {
+    const leaf = await certificate('appliance');
+    const [rig, proxy] = [await behind(leaf, leaf), await startProxy()];
+    rig.env.HTTPS_PROXY = `me:hunter2@${proxy.host}`;
+    expect(await checksOf(rig, '--legacy-tls', '--insecure')).toMatchObject({
+      TLS: { status: 'warning', hint: 'Drop --insecure.' },
+      'legacy TLS': { status: 'warning', hint: 'Drop --legacy-tls.' },
+      proxy: { detail: `HTTPS_PROXY leads through http://${proxy.host}` },
+    });
   });
 });
 

@@ -34,6 +34,12 @@ export async function withAppliance<T>(
     const hint = 'Set `caFile` or VRA_CA_FILE instead.';
     options.onEvent?.({ type: 'warning', diagnostic: { severity: 'warning', message, hint } });
   }
+  if (options.legacyTls) {
+    const message =
+      'TLS 1.0, SHA-1 signatures and short keys are accepted (--legacy-tls), and all of them can be broken.';
+    const hint = 'Update the load balancer or its certificate. `vraform doctor --legacy-tls` tells what needs it.';
+    options.onEvent?.({ type: 'warning', diagnostic: { severity: 'warning', message, hint } });
+  }
   const vra = new VraClient(connection, options);
   try {
     return await work(vra);
