@@ -14,7 +14,7 @@ import {
   importBundle,
   type Prefixing,
 } from '../kinds/content-package/transfer.js';
-import { blankedSecureValues } from '../kinds/content-package/write/preflight.js';
+import { blankedSecureValues, missingGroups } from '../kinds/content-package/write/preflight.js';
 import {
   type ItemResult,
   importUpload,
@@ -137,7 +137,8 @@ async function validate(vra: VraClient, upload: Upload | undefined, options: Run
     return { status: 'success', items: [] };
   }
   const [result, contents] = await Promise.all([validateUpload(vra, upload), listContents(vra)]);
-  for (const problem of blankedSecureValues(upload, contents)) warn(options, problem);
+  const problems = [...(await missingGroups(vra, upload, contents)), ...blankedSecureValues(upload, contents)];
+  for (const problem of problems) warn(options, problem);
   return result;
 }
 

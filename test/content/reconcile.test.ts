@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { canonicalBody, reconcile } from '../../src/kinds/content-package/compare/equivalence.js';
+import { reconcile } from '../../src/kinds/content-package/compare/equivalence.js';
 import { MACHINE } from '../support/content.js';
 
 const KEY = 'composite-blueprint/Web';
-const bodyOf = (data) => canonicalBody(KEY, { id: 'Web', components: { vm: { type: MACHINE, data } } });
+const bodyOf = (data) => ({ id: 'Web', components: { vm: { type: MACHINE, data } } });
 const settle = (file, live, ignored = []) =>
   reconcile(KEY, bodyOf(file), bodyOf(live), { ignored, isBuiltIn: () => false });
 const template = (id, label) => ({ source_machine: { fixed: { id, label } } });
@@ -22,7 +22,7 @@ test.each([
   [{ nics: [{ network_profile: 'a' }] }, { nics: { fixed: [{ network_profile: 'a', id: 0, address: '' }] } }],
   [template('a', 'centos'), template('b', 'centos')],
 ])('%j is the same as the live %j', (file, live) => {
-  expect(settle(file, live).body).toEqual(bodyOf(file));
+  expect(settle(file, live).differing).toEqual([]);
 });
 
 test.each([
@@ -44,14 +44,16 @@ test.each([
   [template('a', 'centos'), template('a', 'rhel')],
   [{ machine_prefix: { id: 'dev-' } }, { machine_prefix: { id: 'prod-' } }],
 ])('%j differs from the live %j', (file, live) => {
-  expect(settle(file, live).body).not.toEqual(bodyOf(file));
+  expect(settle(file, live).differing).not.toEqual([]);
 });
 
 test("ignored values and a template's id are kept for the next import", () => {
   const data = ['components', 'vm', 'data'];
   const file = { cpu: { max: 2 }, memory: 1, ...template('a', 'centos') };
-  const { body, kept } = settle(file, { cpu: { max: 8 }, memory: 2, ...template('b', 'centos') }, [[...data, 'cpu']]);
-  expect(body).toEqual(bodyOf({ ...file, memory: 2 }));
+  const { differing, kept } = settle(file, { cpu: { max: 8 }, memory: 2, ...template('b', 'centos') }, [
+    [...data, 'cpu'],
+  ]);
+  expect(differing).toEqual([[...data, 'memory']]);
   expect(kept).toEqual([
     [[...data, 'cpu', 'max'], 8],
     [[...data, 'source_machine', 'fixed', 'id'], 'b'],

@@ -6,7 +6,7 @@ export const schema = fields(
   {
     description: Type.Optional(Type.String({ description: 'Free text.' })),
     source: Type.Optional(
-      Type.String({ minLength: 1, description: 'A folder laid out like an export, or a .zip. Relative to this file.' }),
+      Type.String({ minLength: 1, description: 'A folder laid out like an export, or a zip. Relative to this file.' }),
     ),
     contents: Type.Optional(
       setOf(
@@ -40,6 +40,8 @@ export type Attachment = {
   paths: Record<string, string>;
   /** The content that each item may use. */
   dependencies: Record<string, string[]>;
+  /** The entries of `metadata.ignore` that reach inside items. Each starts with a content key or `*`. */
+  ignored?: string[][];
 };
 
 export function attachmentOf({ attachment }: { readonly attachment?: JsonObject }): Attachment {

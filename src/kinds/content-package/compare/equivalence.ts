@@ -3,7 +3,7 @@ import { isCovered, type Path } from '../../../core/changes.js';
 import { compareText, isRecord, type Json, type JsonObject, own, sameJson } from '../../../core/json.js';
 import type { DataPath } from '../../../core/yaml-nodes.js';
 import { BLUEPRINT, differences, dig, entriesOf, idIn, idOf, SOFTWARE, textsIn, typeOf } from '../format/item.js';
-import { type SecureField, secretsIn } from '../format/secure-values.js';
+import { type SecureField, secretsIn, secureFields } from '../format/secure-values.js';
 
 export interface Leeway {
   /** The paths inside the item that `metadata.ignore` lists. */
@@ -14,6 +14,8 @@ export interface Leeway {
 export interface Reconciled {
   /** The live item, but spelt like the file wherever the two mean the same or the path is ignored. */
   readonly body: Json;
+  /** Where it still differs from the file. */
+  readonly differing: readonly DataPath[];
   /** The values that belong to this appliance, by their path in the file. An import must not overwrite them. */
   readonly kept: readonly (readonly [DataPath, Json | undefined])[];
 }
@@ -46,11 +48,11 @@ const FIELD_SWITCHES = ['required', 'visible'];
 const OTHER_SWITCHES = ['builtIn', 'customAllowed', 'encrypted', 'isMultiValued', 'mandatory'];
 
 /** The text in which an item is compared and shown. Saved plans hold it, so its form must stay as it is. */
-export function canonicalText(key: string, body: Json, alsoSecure: readonly SecureField[] = []): string {
-  return sortedYaml(canonicalBody(key, body, alsoSecure));
+export function canonicalText(key: string, body: Json): string {
+  return sortedYaml(canonicalBody(key, body));
 }
 
-function sortedYaml(body: Json): string {
+export function sortedYaml(body: Json): string {
   return stringify(body, { version: '1.1', sortMapEntries: true, lineWidth: 0, aliasDuplicateObjects: false });
 }
 
@@ -58,7 +60,7 @@ function sortedYaml(body: Json): string {
  * An item without what the appliance adds, blanks or stamps.
  * `alsoSecure` names fields that the other side of the comparison holds secure.
  */
-export function canonicalBody(key: string, body: Json, alsoSecure: readonly SecureField[] = []): JsonObject {
+function canonicalBody(key: string, body: Json, alsoSecure: readonly SecureField[] = []): JsonObject {
   const type = typeOf(key);
   const masked = new Set(secretsIn(body, alsoSecure).map(({ path }) => JSON.stringify(path)));
 
@@ -110,10 +112,12 @@ function isNoise(type: string, path: DataPath, name: string, value: Json | undef
 }
 
 /**
- * Compares an item's file with its live form, both canonical. An appliance rewrites what it imports, and the file may
+ * Compares an item's file with its live form. An appliance rewrites what it imports, and the file may
  * come from another one, so this settles what can be told only with both at hand.
  */
-export function reconcile(key: string, file: Json, live: Json, { ignored, isBuiltIn }: Leeway): Reconciled {
+export function reconcile(key: string, written: Json, exported: Json, { ignored, isBuiltIn }: Leeway): Reconciled {
+  // When a file makes a field secure, the live value that was plain so far must not show in the diff either.
+  const [file, live] = [canonicalBody(key, written), canonicalBody(key, exported, secureFields(written))];
   const isBlueprint = typeOf(key) === BLUEPRINT;
   const kept: [DataPath, Value][] = [];
 
@@ -138,8 +142,8 @@ export function reconcile(key: string, file: Json, live: Json, { ignored, isBuil
     }
     if (!isRecord(ours ?? {}) || !isRecord(theirs ?? {})) return theirs;
     const [a, b] = [Object.fromEntries(entriesOf(ours)), Object.fromEntries(entriesOf(theirs))];
-    // A canonical item has no empty `data`, so that of a stated component counts as stated.
-    const states = ours !== undefined || (isStated && path.length === 3 && path[2] === 'data');
+    // A canonical item has no empty `data` or `facets`, so those count as stated when their holder is.
+    const states = ours !== undefined || (isStated && path.at(-1) === (isBlueprint ? 'data' : 'facets'));
     const entries = Object.keys({ ...a, ...b })
       .map((name) => [name, settle(own(a, name), own(b, name), [...path, name], states)] as const)
       .filter(([, value]) => value !== undefined);
@@ -161,7 +165,8 @@ export function reconcile(key: string, file: Json, live: Json, { ignored, isBuil
     return sameJson(settle(value, sole, isDefault ? [...path, 'default'] : path, true), value);
   };
 
-  return { body: settle(file, live, [], true) ?? {}, kept };
+  const body = settle(file, live, [], true) ?? {};
+  return { body, differing: differences(file, body), kept };
 }
 
 /** Whether the appliance adds this value by itself. `blueprint` is the file, unless it is of another type. */

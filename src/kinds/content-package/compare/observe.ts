@@ -1,13 +1,21 @@
-import { own } from '../../../core/json.js';
+import { groupBy, own } from '../../../core/json.js';
 import { someOf } from '../../../core/text.js';
 import type { VraClient } from '../../../vra/client.js';
 import type { Observation, Wanted } from '../../kind.js';
 import { parseContent } from '../format/item.js';
-import { secureFields } from '../format/secure-values.js';
 import { type LiveItem, readItems } from '../live/items.js';
-import { type Contents, isBuiltIn, keyOf, type LivePackage, listContents, withDependencies } from '../live/listings.js';
+import {
+  type ContentRow,
+  type Contents,
+  contentsFor,
+  isBuiltIn,
+  keyOf,
+  type LivePackage,
+  withDependencies,
+} from '../live/listings.js';
 import { attachmentOf, type Spec } from '../schema.js';
-import { canonicalText } from './equivalence.js';
+import { resourceKeys } from '../source/dependencies.js';
+import { canonicalText, type Leeway, reconcile, sortedYaml } from './equivalence.js';
 
 export async function observe(
   vra: VraClient,
@@ -17,23 +25,24 @@ export async function observe(
   const { texts, onConflict } = attachmentOf(wanted);
   const keys = Object.keys(texts);
   if (keys.length === 0) return { spec: live?.spec };
-  const contents = await listContents(vra);
+  const contents = await contentsFor(vra, wanted);
   const existing = keys.flatMap((key) => contents.byKey.get(key) ?? []);
   const compared = new Set(onConflict === 'skip' ? [] : existing.filter((row) => !isBuiltIn(row)));
   const read = await readItems(vra, [...compared], live?.raw);
-  const members = live ? membersOf(contents, live.raw.contents, keys) : [];
+  const members = live ? membersOf(contents, live.raw.contents, wanted) : [];
 
   const items: Record<string, string> = {};
   const unchecked: string[] = [];
-  for (const row of existing) {
-    const key = keyOf(row);
+  for (const key of keys) {
+    const row = contents.byKey.get(key);
+    if (!row) continue;
     const item = read.items.get(key);
     const declared = own(wanted.spec.items, key);
     const isUnread = compared.has(row) && !item;
     // An unread item that joins the package is imported. From then on it is a member, and counts as not checked.
     if (isUnread && !members.includes(key)) continue;
     if (isUnread) unchecked.push(key);
-    const text = item ? comparableText(key, item, declared, texts[key] ?? '') : declared;
+    const text = item ? comparableText(key, item, wanted, contents) : declared;
     if (text !== undefined) items[key] = text;
   }
   const spec = live ? { ...live.spec, contents: members, items } : { items };
@@ -47,19 +56,34 @@ export async function observe(
  * The keys of a record's members. An export takes in their dependencies, so a source that came from one has files
  * that the record does not list. Those count as members too.
  */
-export function membersOf(contents: Contents, ids: readonly string[], sourceKeys: readonly string[]): string[] {
-  const [listed, inSource] = [new Set(ids), new Set(sourceKeys)];
-  return withDependencies(contents, ids)
-    .filter((row) => listed.has(row.id) || inSource.has(keyOf(row)))
-    .map(keyOf);
+export function membersOf(contents: Contents, ids: readonly string[], wanted: Wanted<Spec>): string[] {
+  const listed = new Set(ids);
+  const byRow = (keys: string[]): Map<ContentRow | undefined, string[]> =>
+    groupBy(keys, (key) => contents.byKey.get(key));
+  const [inSource, named] = [byRow(Object.keys(attachmentOf(wanted).texts)), byRow(wanted.spec.contents ?? [])];
+  return withDependencies(contents, ids).flatMap(
+    (row) => inSource.get(row) ?? (listed.has(row.id) ? (named.get(row) ?? [keyOf(row)]) : []),
+  );
 }
 
-function comparableText(key: string, item: LiveItem, declared: string | undefined, fileText: string): string {
+/** What may differ between an item's file and this appliance without being a change. */
+export function leewayFor(key: string, wanted: Wanted<Spec>, { byKey }: Contents): Leeway {
+  const { ignored = [] } = attachmentOf(wanted);
+  return {
+    ignored: ignored.filter(([item]) => item === key || item === '*').map((path) => path.slice(1)),
+    isBuiltIn: (id) => resourceKeys({ id }).some((each) => isBuiltIn(byKey.get(each))),
+  };
+}
+
+function comparableText(key: string, item: LiveItem, wanted: Wanted<Spec>, contents: Contents): string {
+  const declared = own(wanted.spec.items, key);
   const text = canonicalText(key, item.body);
   if (text === declared || declared === undefined) return text;
+  const [file, leeway] = [own(attachmentOf(wanted).texts, key) ?? '', leewayFor(key, wanted, contents)];
+  const { body, differing } = reconcile(key, parseContent(file).body, item.body, leeway);
   // Which YAML the appliance speaks is not known, so `yes` or `0123` may have come back as YAML 1.2 reads it.
-  const [file, live] = [fileText, item.text].map((each) => canonicalText(key, parseContent(each, '1.2').body));
-  if (file === live) return declared;
-  // When a file makes a field secure, the live value that was plain so far must not show in the diff either.
-  return canonicalText(key, item.body, secureFields(parseContent(fileText).body));
+  const isSame =
+    differing.length === 0 ||
+    reconcile(key, parseContent(file, '1.2').body, parseContent(item.text, '1.2').body, leeway).differing.length === 0;
+  return isSame ? declared : sortedYaml(body);
 }

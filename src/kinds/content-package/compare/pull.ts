@@ -2,14 +2,15 @@ import type { Path } from '../../../core/changes.js';
 import { VraformError } from '../../../core/errors.js';
 import { own } from '../../../core/json.js';
 import { editYaml } from '../../../core/yaml-edit.js';
+import type { DataPath } from '../../../core/yaml-nodes.js';
 import type { VraClient } from '../../../vra/client.js';
 import type { Download, Wanted } from '../../kind.js';
-import { differences, dig, fileNames, parseContent } from '../format/item.js';
-import { secureFields } from '../format/secure-values.js';
+import { dig, fileNames, parseContent } from '../format/item.js';
 import { readItems } from '../live/items.js';
-import { isBuiltIn, type LivePackage, listContents, withDependencies } from '../live/listings.js';
+import { contentsFor, isBuiltIn, type LivePackage, listContents, withDependencies } from '../live/listings.js';
 import { attachmentOf, type Spec } from '../schema.js';
-import { canonicalBody, canonicalText } from './equivalence.js';
+import { reconcile } from './equivalence.js';
+import { leewayFor } from './observe.js';
 
 const TIMESTAMP_LINE = /^(createdDate|lastUpdated):[ \t]+\S.*\n?/gm;
 
@@ -22,21 +23,22 @@ export async function revise(
 ): Promise<{ file: string; content: string }> {
   const { paths, texts } = attachmentOf(wanted);
   const [file, original = ''] = [own(paths, key), own(texts, key)];
-  const row = (await listContents(vra)).byKey.get(key);
+  const contents = await contentsFor(vra, wanted);
+  const row = contents.byKey.get(key);
   const item = row && (await readItems(vra, [row], live.raw)).items.get(key);
   if (!item) throw refusal('it is not on the appliance', 'Apply to import it, or take it out of the source.');
   if (!file) throw refusal('its source is a zip', 'Unpack the zip into a folder, or replace it with `content export`.');
 
-  const { body } = parseContent(original);
-  const goal = canonicalText(key, item.body, secureFields(body));
-  const edits = differences(canonicalBody(key, body), canonicalBody(key, item.body, secureFields(body)));
+  const leeway = leewayFor(key, wanted, contents);
+  const editsFor = (text: string): readonly DataPath[] =>
+    reconcile(key, parseContent(text).body, item.body, leeway).differing;
   let text = original;
-  for (const path of edits) {
+  for (const path of editsFor(original)) {
     const edited = editYaml(text, path, dig(item.body, ...path));
     if (edited === undefined) throw refusal(`${path.join('.')} is shared through an anchor`, `Edit ${file} yourself.`);
     text = edited;
   }
-  if (canonicalText(key, parseContent(text).body) === goal) return { file, content: text };
+  if (editsFor(text).length === 0) return { file, content: text };
   throw refusal('it cannot be edited in place', `Edit ${file} yourself; \`vraform drift\` shows the lines.`);
 }
 

@@ -38,6 +38,13 @@ export function secretsIn(body: Json, alsoSecure: readonly SecureField[] = []): 
   return secureFields(body, alsoSecure).flatMap(({ values }) => values.filter(({ text }) => !BINDING.test(text)));
 }
 
+/** A field in a list, as software components and forms have them, goes by its id and not by its position. */
+export function secureFieldName(body: Json, path: DataPath): string {
+  const holders = path.map((step, depth) => typeof step === 'number' && dig(body, ...path.slice(0, depth + 1)));
+  const names = holders.map((holder) => dig(holder, 'id') ?? dig(holder, 'name'));
+  return names.findLast((name) => typeof name === 'string') ?? (path.join('.') || 'its value');
+}
+
 function isSecure(field: JsonObject): boolean {
   const flags = [field.secured, field.encrypted, ...facetsOf(field, [], ['encrypted']).map(([facet]) => facet)];
   const types = [field.type, dig(field, 'dataType', 'typeId')];

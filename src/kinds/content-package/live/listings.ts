@@ -1,11 +1,13 @@
 import { type ErrorCode, VraformError } from '../../../core/errors.js';
+import type { Json } from '../../../core/json.js';
 import { nearestHint, quote } from '../../../core/text.js';
 import { apiPath, type VraClient } from '../../../vra/client.js';
 import { hasStatus } from '../../../vra/errors.js';
 import { parseJson } from '../../../vra/responses.js';
-import type { Live, Problem } from '../../kind.js';
-import { contentKey, contentType, parseKey } from '../format/item.js';
-import type { Spec } from '../schema.js';
+import type { Live, Problem, Wanted } from '../../kind.js';
+import { contentKey, contentType, dig, parseContent, parseKey, typeOf } from '../format/item.js';
+import { attachmentOf, type Spec } from '../schema.js';
+import { resourceKeys, resourceTypesIn } from '../source/dependencies.js';
 
 export interface ContentRow {
   /** What packages and `dependencies` refer to. It differs between appliances. */
@@ -167,4 +169,32 @@ export function contentIds(keys: readonly string[], contents: Contents, code: Er
     const { message, hint } = unknownContent(key, contents);
     throw new VraformError(code, message, { hint });
   });
+}
+
+/**
+ * The listing as a source knows it. A built-in resource mapping or type has another id on each appliance, so the id
+ * that the source has for it leads to the one of the same name.
+ */
+export async function contentsFor(vra: VraClient, wanted: Wanted<Spec>): Promise<Contents> {
+  const contents = await listContents(vra);
+  const { texts } = attachmentOf(wanted);
+  const xaas = Object.entries(texts).filter(([key]) => key.startsWith('xaas-'));
+  if (xaas.length === 0) return contents;
+  const byKey = new Map(contents.byKey);
+  const builtIns = [...byKey.values()].filter(isBuiltIn);
+  const match = (key: string, name: Json | undefined): void => {
+    const row = builtIns.find((each) => typeOf(keyOf(each)) === typeOf(key) && each.name === name);
+    if (row && !byKey.has(key)) byKey.set(key, row);
+  };
+  for (const [key, text] of xaas) {
+    const { body } = parseContent(text);
+    // A tenant's own action or type may have the name of a built-in one.
+    if (typeOf(key) === 'xaas-resource-mapping' || dig(body, 'builtIn') === true) match(key, dig(body, 'name'));
+    for (const used of resourceTypesIn(body)) {
+      const keys = resourceKeys(used);
+      if (!keys.some((each) => byKey.has(each) || Object.hasOwn(texts, each)))
+        for (const each of keys) match(each, used.name);
+    }
+  }
+  return { ...contents, byKey };
 }

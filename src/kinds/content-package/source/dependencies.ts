@@ -49,7 +49,9 @@ export function contentTag(key: string): Tag {
 /** The content that an item may use. Some of it need not exist: most properties have no definition. */
 export function dependenciesOf(key: string, body: Json): string[] {
   const type = typeOf(key);
-  const found = type.startsWith('xaas-') ? resourceTypesIn(body) : propertiesIn(body, 'properties');
+  const found = type.startsWith('xaas-')
+    ? resourceTypesIn(body).flatMap(resourceKeys)
+    : propertiesIn(body, 'properties');
   for (const [, component] of type === BLUEPRINT ? entriesOf(dig(body, 'components')) : []) {
     found.push(...componentContent(dig(component, 'type')), ...propertiesIn(component, 'data'));
   }
@@ -99,13 +101,17 @@ function componentContent(type: Json | undefined): string[] {
 }
 
 /** XaaS content embeds a resource type and a resource mapping alike. */
-function resourceTypesIn(body: Json): string[] {
-  const found: string[] = [];
-  walk(body, (value, path) => {
-    const id = path.at(-1) === 'resourceType' ? idIn(value) : undefined;
-    if (id) found.push(contentKey('xaas-resource-type', id), contentKey('xaas-resource-mapping', id));
+export function resourceTypesIn(body: Json): { id: string; name: Json | undefined; at: DataPath }[] {
+  const found: ReturnType<typeof resourceTypesIn> = [];
+  walk(body, (value, at) => {
+    const id = at.at(-1) === 'resourceType' ? idIn(value) : undefined;
+    if (id) found.push({ id, name: dig(value, 'name'), at });
   });
   return found;
+}
+
+export function resourceKeys({ id }: { readonly id: string }): string[] {
+  return [contentKey('xaas-resource-type', id), contentKey('xaas-resource-mapping', id)];
 }
 
 /** The network profiles and policies that a blueprint names, once for each place. */

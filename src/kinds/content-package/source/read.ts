@@ -125,8 +125,10 @@ function folderAt(folder: string, files: ProjectFiles): SourceFiles {
 
 function zipAt(path: string, files: ProjectFiles): SourceFiles {
   const bytes = files.read(path, LIMITS.unpackedZipBytes);
-  if (/\.zip$/i.test(path)) return zipFiles(path, unzip(bytes, path));
-  throw new VraformError('invalid', `${path} is neither a folder nor a .zip.`, {
+  // Build Tools names its zips .vra, so the first bytes decide too.
+  if (/\.zip$/i.test(path) || String.fromCharCode(...bytes.subarray(0, 4)) === 'PK\x03\x04')
+    return zipFiles(path, unzip(bytes, path));
+  throw new VraformError('invalid', `${path} is neither a folder nor a zip.`, {
     hint: 'Point `source` to the folder that holds the type folders, such as composite-blueprint.',
   });
 }

@@ -1,23 +1,26 @@
-import { someOf } from '../../../core/text.js';
-import type { VraClient } from '../../../vra/client.js';
-import { hasStatus } from '../../../vra/errors.js';
+import { quote, someOf } from '../../../core/text.js';
+import { apiPath, type VraClient } from '../../../vra/client.js';
+import { hasStatus, RequestError } from '../../../vra/errors.js';
 import type { Preflight, Problem } from '../../kind.js';
-import { secureFields } from '../format/secure-values.js';
-import { type Contents, listContents, type PackageRecord, unknownContent } from '../live/listings.js';
+import { idOf, typeOf } from '../format/item.js';
+import { secureFieldName, secureFields } from '../format/secure-values.js';
+import { type Contents, contentsFor, type PackageRecord, unknownContent } from '../live/listings.js';
 import { attachmentOf, type Spec } from '../schema.js';
-import { contentTag } from '../source/dependencies.js';
+import { contentTag, dependenciesOf } from '../source/dependencies.js';
 import { failuresOf, type Upload, uploadFor, validateUpload } from './upload.js';
 
 type Change = Preflight<Spec, PackageRecord>;
 
+const PROPERTY_GROUPS = '/properties-service/api/propertygroups';
 const SOURCE = ['source'];
 
 export async function preflight(vra: VraClient, change: Change): Promise<Problem[]> {
-  const contents = await listContents(vra);
+  const contents = await contentsFor(vra, change);
   const upload = uploadFor(change, contents);
   return [
     ...memberProblems(change, contents),
     ...blindOverwrites(change, upload, contents),
+    ...(await missingGroups(vra, upload, contents, change.isProvided)),
     ...blankedSecureValues(upload, contents),
     ...(upload.items.length > 0 ? await validationProblems(vra, change, upload, contents) : []),
   ];
@@ -26,13 +29,45 @@ export async function preflight(vra: VraClient, change: Change): Promise<Problem
 /** An export blanks secure values, so importing one can wipe a password that was set in the console. */
 export function blankedSecureValues({ items, onConflict }: Upload, { byKey }: Contents): Problem[] {
   return items.flatMap(({ key, body }): Problem[] => {
-    const overwrites = onConflict === 'overwrite' && byKey.has(key);
-    const blank = overwrites ? secureFields(body).filter(({ values }) => values.length === 0) : [];
-    if (blank.length === 0) return [];
-    const names = someOf(blank.map(({ path }) => path.join('.') || 'its value'));
-    const message = `Importing ${key} overwrites live secure values with blanks: ${names}.`;
-    return [{ severity: 'warning', message, hint: 'Set them again in the console afterwards.', path: SOURCE }];
+    const blank = secureFields(body).filter(({ values }) => values.length === 0);
+    if (blank.length === 0 || (onConflict === 'skip' && byKey.has(key))) return [];
+    const names = someOf(blank.map(({ path }) => secureFieldName(body, path)));
+    const message = byKey.has(key)
+      ? `Importing ${key} overwrites live secure values with blanks: ${names}.`
+      : `${key} is created with blank secure values: ${names}.`;
+    return [{ severity: 'warning', message, hint: 'Set them in the console afterwards.', path: SOURCE }];
   });
+}
+
+/** An import leaves out a property group that the appliance lacks, and its validation does not say so. */
+export async function missingGroups(
+  vra: VraClient,
+  { items }: Upload,
+  { byKey }: Contents,
+  isProvided: Change['isProvided'] = () => false,
+): Promise<Problem[]> {
+  const isKnown = (group: string): boolean =>
+    byKey.has(group) || items.some(({ key }) => key === group) || isProvided(contentTag(group));
+  const check = async (key: string, id: string): Promise<Problem[]> => {
+    const uses = `${key} uses the property group ${quote(id)}`;
+    const hint = 'Add the group to a package, or take it out of `propertyGroups`.';
+    try {
+      // The content listing shows only what this user has a role for, so the group's own service has the last word.
+      if (await vra.find(PROPERTY_GROUPS + apiPath`/${id}`)) return [];
+      const message = `${uses}, which the appliance lacks. An import would drop it from the blueprint.`;
+      return [{ severity: 'error', message, hint, path: SOURCE }];
+    } catch (error) {
+      if (!(error instanceof RequestError) || error.outcome !== 'refused') throw error;
+      const message = `${uses}, which this user cannot see. If it does not exist, the import drops it from the blueprint.`;
+      return [{ severity: 'warning', message, path: SOURCE }];
+    }
+  };
+  const checks = items.flatMap(({ key, body }) =>
+    dependenciesOf(key, body)
+      .filter((each) => typeOf(each) === 'property-group' && !isKnown(each))
+      .map((group) => check(key, idOf(group))),
+  );
+  return (await Promise.all(checks)).flat();
 }
 
 function memberProblems(change: Change, contents: Contents): Problem[] {

@@ -2,16 +2,18 @@ import { stringify } from 'yaml';
 import { VraformError } from '../../../core/errors.js';
 import { isRecord, type Json } from '../../../core/json.js';
 import type { FieldChange } from '../../../core/plan.js';
+import { editYaml } from '../../../core/yaml-edit.js';
 import { releaseOf } from '../../../vra/about.js';
 import type { VraClient } from '../../../vra/client.js';
 import { RequestError } from '../../../vra/errors.js';
 import type { Wanted } from '../../kind.js';
-import { canonicalText } from '../compare/equivalence.js';
+import { canonicalText, type Reconciled } from '../compare/equivalence.js';
 import { contentKey, dig, fileNames, idOf, parseContent, typeOf } from '../format/item.js';
 import { secretsIn } from '../format/secure-values.js';
 import { zip } from '../format/zip.js';
 import { type Contents, forgetContents, isBuiltIn, listContents, PACKAGES, typeSpellings } from '../live/listings.js';
 import { type Attachment, attachmentOf, type Spec } from '../schema.js';
+import { resourceKeys, resourceTypesIn } from '../source/dependencies.js';
 import type { Item } from '../source/read.js';
 
 export type UploadItem = Pick<Item, 'key' | 'text' | 'dependencies'> & { readonly body: Json };
@@ -55,9 +57,21 @@ export function uploadFor(step: Wanted<Spec> & { readonly changes: readonly Fiel
       const hint = 'A plan cannot be edited. Change the files and plan again.';
       throw new VraformError('invalid', `The plan's file for ${key} is not what its diff shows.`, { hint });
     }
-    return [{ key, text, body, dependencies: dependencies[key] ?? [] }];
+    const localIds = resourceTypesIn(body).flatMap(({ id, at }): Reconciled['kept'] => {
+      const local = resourceKeys({ id }).flatMap((each) => live.byKey.get(each) ?? [])[0]?.contentId ?? id;
+      return local === id ? [] : [[[...at, 'id'], { id: local }]];
+    });
+    return [withValues({ key, text, body, dependencies: dependencies[key] ?? [] }, localIds)];
   });
   return { name: step.name, onConflict, productVersion, items };
+}
+
+/** The item with other values at some paths. The rest of its text stays as typed, unless anchors are in the way. */
+export function withValues(item: UploadItem, values: Reconciled['kept']): UploadItem {
+  const edit = (text: string, [path, value]: Reconciled['kept'][number]): string =>
+    editYaml(text, path, value) ?? edit(JSON.stringify(parseContent(text).body), [path, value]);
+  const text = values.reduce(edit, item.text);
+  return text === item.text ? item : { ...item, text, body: parseContent(text).body };
 }
 
 /** The appliance's dry run of an import. */
