@@ -11,7 +11,7 @@ import { requestRoutes } from './catalog/request-routes.js';
 import { resourceRoutes } from './catalog/resource-routes.js';
 import { workItemRoutes } from './catalog/work-item-routes.js';
 import { bundleRoutes } from './content/bundle-routes.js';
-import { contentRoutes } from './content/content-routes.js';
+import { contentRoutes, propertyGroupRoutes } from './content/content-routes.js';
 import { packageRoutes } from './content/package-routes.js';
 import { keyPairRoutes } from './fabric/key-pairs.js';
 import { machinePrefixReads, machinePrefixWrites } from './fabric/machine-prefixes.js';
@@ -76,6 +76,7 @@ export function createRouter(appliance: Appliance): Router {
 
   router.mount('/content-management-service/api', architect, contentRoutes(appliance));
   router.mount('/content-management-service/api/packages', architect, packageRoutes(appliance));
+  router.mount('/properties-service/api/propertygroups', eitherAdmin, propertyGroupRoutes(appliance));
   router.mount('/advanced-designer-service/api/content/bundles', architect, bundleRoutes(appliance));
 
   router.mount('/catalog-service/api/services', catalogAdmin, serviceRoutes(appliance));

@@ -29,12 +29,19 @@ const FOLDERS = {
   }),
 };
 
+/** An appliance gives a template its own id, and writes some plain values as `fixed`. */
+const portable = (item) =>
+  JSON.parse(JSON.stringify(item), (key, value) => {
+    if (key === 'source_machine') return value.label;
+    return Object.keys(value ?? {}).join() === 'fixed' ? value.fixed : value;
+  });
+
 /** Every item must have arrived as it was written, and be checked by the second plan and by that of an import. */
 async function expectFaithful(rig, files) {
   expect((await rig.plan()).summary).toMatchObject({ unchanged: 1, notChecked: 0 });
   for (const [path, text] of Object.entries(files).filter(([path]) => /\/.+\.yaml$/.test(path))) {
     const { createdDate, lastUpdated, ...item } = parse(String(text));
-    expect(await liveItem(rig, item.id.id ?? item.id), path).toMatchObject(item);
+    expect(portable(await liveItem(rig, item.id.id ?? item.id)), path).toMatchObject(portable(item));
   }
   const dir = scratchFolder();
   await rig.cli(['import', dir, '--target', 'ContentPackage/*']);

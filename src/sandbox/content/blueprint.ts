@@ -1,4 +1,4 @@
-import { type Fields, fieldsOf, isFields, textOf, textsOf } from '../http/input.js';
+import { type Fields, fieldsOf, textOf, textsOf } from '../http/input.js';
 
 export interface Component {
   readonly name: string;
@@ -6,9 +6,6 @@ export interface Component {
   readonly data: Fields;
   readonly source: Fields;
 }
-
-const MACHINE_DEFAULTS = { max_network_adapters: {}, max_volumes: {}, security_groups: [], security_tags: [] };
-const FIRST_DISK_ID = 1_550_000_000_000;
 
 export function componentsOf(blueprint: Fields): Component[] {
   return Object.entries(fieldsOf(blueprint.components)).map(([name, value]) => {
@@ -42,24 +39,10 @@ export function blueprintErrors(blueprint: Fields): string[] {
   return errors;
 }
 
-/** The blueprint as the server would write it out again: with its defaults, disk ids and sorted data. */
-export function asExported(blueprint: Fields): Fields {
-  const { id, name, description = '', ...rest } = blueprint;
-  const components = componentsOf(blueprint).map((component) => {
-    const data = isMachine(component) ? withMachineDefaults(component.data) : component.data;
-    return [component.name, { ...component.source, data: sortKeys(data) }];
-  });
-  return { id, name, description, ...rest, components: Object.fromEntries(components) };
-}
-
-function withMachineDefaults(data: Fields): Fields {
-  const withId = (disk: unknown, index: number): Fields => ({ id: FIRST_DISK_ID + index, ...fieldsOf(disk) });
-  return { ...MACHINE_DEFAULTS, ...data, ...(Array.isArray(data.disks) && { disks: data.disks.map(withId) }) };
-}
-
-function sortKeys(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(sortKeys);
-  if (!isFields(value)) return value;
-  const keys = Object.keys(value).sort();
-  return Object.fromEntries(keys.map((key) => [key, sortKeys(value[key])]));
+/** An import leaves out the property groups that do not exist, and does not say so. */
+export function withGroupsOnly(blueprint: Fields, exists: (id: string) => boolean): Fields {
+  const trim = (owner: Fields): Fields =>
+    owner.propertyGroups ? { ...owner, propertyGroups: textsOf(owner.propertyGroups).filter(exists) } : owner;
+  const components = componentsOf(blueprint).map(({ name, source }) => [name, trim(source)]);
+  return { ...trim(blueprint), components: Object.fromEntries(components) };
 }

@@ -50,7 +50,7 @@ export function bundleRoutes(appliance: Appliance): Routes {
         .filter((item) => wanted.length === 0 || wanted.includes(item.contentId))
         .map((item) => item.id);
       const header = { name: 'XaaS bundle', productVersion: productVersion(appliance) };
-      const body = exportZip(header, contents.closure(ids), secureValueFormat({}));
+      const body = exportZip(header, contents.closure(ids), contents, secureValueFormat({}));
       return { status: 200, headers: { 'content-type': 'application/zip' }, body };
     },
   };

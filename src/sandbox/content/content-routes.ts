@@ -1,4 +1,5 @@
 import type { Appliance } from '../appliance.js';
+import { notFound } from '../http/errors.js';
 import type { Fields } from '../http/input.js';
 import { page } from '../http/paging.js';
 import { type Call, ok, type Routes } from '../http/router.js';
@@ -6,7 +7,7 @@ import { ownTenant } from '../identity/access.js';
 import { contentTypes } from './content-types.js';
 import { exportItem, secureValueFormat } from './export.js';
 import { importItems, type Outcome, worstOf } from './import.js';
-import type { ContentItem } from './item.js';
+import { type ContentItem, locatorOf } from './item.js';
 import { readItem } from './upload.js';
 
 export function contentRoutes(appliance: Appliance): Routes {
@@ -17,7 +18,7 @@ export function contentRoutes(appliance: Appliance): Routes {
     'GET /contents/:id/data': (call) => ({
       status: 200,
       headers: { 'content-type': 'text/yaml;charset=UTF-8' },
-      body: exportItem(named(call), secureValueFormat(call.query)),
+      body: exportItem(named(call), ownTenant(appliance, call).contents, secureValueFormat(call.query)),
     }),
     'POST /contents/:type/:name/data': (call) => {
       const item = readItem(call.param('type'), call.param('name'), call.bytes);
@@ -51,5 +52,17 @@ export function presentOutcomes(outcomes: readonly Outcome[], asGuide: boolean):
       [`${prefix}Errors`]:
         status === 'FAILED' ? messages.map((errorMessage) => ({ errorCode: 10101, errorMessage })) : null,
     })),
+  };
+}
+
+/** The service that owns property groups. It only has to say whether one exists. */
+export function propertyGroupRoutes(appliance: Appliance): Routes {
+  return {
+    'GET /:id': (call) => {
+      const contentId = call.param('id');
+      const group = ownTenant(appliance, call).contents.at(locatorOf({ contentTypeId: 'property-group', contentId }));
+      if (!group) throw notFound('property group', contentId);
+      return ok({ ...group.document, tenantId: group.tenantId });
+    },
   };
 }

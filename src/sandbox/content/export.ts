@@ -4,7 +4,8 @@ import { invalid } from '../http/errors.js';
 import { type Fields, fieldsOf, isFields } from '../http/input.js';
 import type { Query } from '../http/router.js';
 import { now, opaque } from '../stamps.js';
-import { BLUEPRINT, type ContentItem, locatorOf } from './item.js';
+import { exportedForm } from './exported-form.js';
+import { BLUEPRINT, type ContentItem, type Library, locatorOf } from './item.js';
 
 export type Conceal = (secret: string) => string;
 
@@ -13,7 +14,6 @@ const FORMATS = new Map<string, Conceal>([
   ['ENCRYPT', (secret) => secret && opaque(secret)],
   ['DECRYPT', (secret) => secret],
 ]);
-const DATED_TYPES = ['software-component', 'property-definition', 'property-group'];
 
 export function secureValueFormat({ secureValueFormat: name = 'BLANKOUT' }: Query): Conceal {
   const conceal = FORMATS.get(name);
@@ -21,16 +21,15 @@ export function secureValueFormat({ secureValueFormat: name = 'BLANKOUT' }: Quer
   return conceal;
 }
 
-export function exportItem(item: ContentItem, conceal: Conceal): string {
-  const { createdDate, lastUpdated, contentTypeId } = item;
-  const document = DATED_TYPES.includes(contentTypeId) ? { ...item.document, createdDate, lastUpdated } : item.document;
-  return toYaml(concealSecrets(document, conceal), contentTypeId !== BLUEPRINT);
+export function exportItem(item: ContentItem, library: Library, conceal: Conceal): string {
+  return toYaml(concealSecrets(exportedForm(item, library), conceal), item.contentTypeId !== BLUEPRINT);
 }
 
 /** `items` must hold their dependencies too. */
 export function exportZip(
   header: { name: string; productVersion: string },
   items: readonly ContentItem[],
+  library: Library,
   conceal: Conceal,
 ): Uint8Array {
   const locators = new Map(items.map((item) => [item.id, locatorOf(item)]));
@@ -44,7 +43,7 @@ export function exportZip(
     };
   });
   return zipSync({
-    ...Object.fromEntries(items.map((item) => [locatorOf(item), strToU8(exportItem(item, conceal))])),
+    ...Object.fromEntries(items.map((item) => [locatorOf(item), strToU8(exportItem(item, library, conceal))])),
     'metadata.yaml': strToU8(toYaml({ ...header, data, exportTime: now() }, true)),
   });
 }

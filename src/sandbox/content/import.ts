@@ -2,7 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { textOf } from '../http/input.js';
 import type { Tenant } from '../identity/tenant.js';
 import { stamp } from '../stamps.js';
-import { asExported, blueprintErrors } from './blueprint.js';
+import { blueprintErrors, withGroupsOnly } from './blueprint.js';
+import { withLocalMappings } from './built-ins.js';
 import { isContentType } from './content-types.js';
 import { BLUEPRINT, BUILT_IN_TENANT, locatorOf } from './item.js';
 import { needsOf } from './needs.js';
@@ -26,7 +27,7 @@ export interface ImportOptions {
 /** Imports item by item, dependencies first. There is no rollback: a failure leaves the others imported. */
 export function importItems(tenant: Tenant, items: readonly Incoming[], options: ImportOptions): Outcome[] {
   const { contents } = tenant;
-  const waiting = new Map(items.map((item) => [locatorOf(item), item]));
+  const waiting = new Map(withLocalMappings(items, contents).map((item) => [locatorOf(item), item]));
   const outcomes = new Map<string, Outcome>();
 
   function isAvailable(locator: string): boolean {
@@ -34,6 +35,9 @@ export function importItems(tenant: Tenant, items: readonly Incoming[], options:
     if (item) visit(locator, item);
     return contents.at(locator) !== undefined || outcomes.get(locator)?.status === 'SUCCESS';
   }
+
+  const hasGroup = (contentId: string): boolean =>
+    contents.at(locatorOf({ contentTypeId: 'property-group', contentId })) !== undefined;
 
   function visit(locator: string, item: Incoming): void {
     waiting.delete(locator);
@@ -65,7 +69,7 @@ export function importItems(tenant: Tenant, items: readonly Incoming[], options:
       description: textOf(document.description),
       tenantId: tenant.id,
       dependencies: [...dependencies].flatMap((dependency) => contents.at(dependency)?.id ?? []),
-      document: contentTypeId === BLUEPRINT ? asExported(document) : document,
+      document: contentTypeId === BLUEPRINT ? withGroupsOnly(document, hasGroup) : document,
     });
   }
 

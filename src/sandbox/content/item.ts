@@ -1,5 +1,6 @@
+import { randomUUID } from 'node:crypto';
 import type { Fields } from '../http/input.js';
-import type { Stamps } from '../stamps.js';
+import { type Stamps, stableId } from '../stamps.js';
 import { Table } from '../table.js';
 
 export const BLUEPRINT = 'composite-blueprint';
@@ -35,6 +36,7 @@ export function locatorOf(item: Pick<ContentItem, 'contentTypeId' | 'contentId'>
 /** A tenant's content, by UUID and by locator. */
 export class Library extends Table<ContentItem> {
   readonly #ids = new Map<string, string>();
+  readonly #installation = randomUUID();
 
   constructor() {
     super('content');
@@ -43,6 +45,11 @@ export class Library extends Table<ContentItem> {
   override put(item: ContentItem): ContentItem {
     this.#ids.set(locatorOf(item), item.id);
     return super.put(item);
+  }
+
+  /** An id that lasts here, and that no other appliance has. */
+  localId(...names: string[]): string {
+    return stableId(this.#installation, ...names);
   }
 
   at(locator: string): ContentItem | undefined {

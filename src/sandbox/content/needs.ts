@@ -7,7 +7,7 @@ import type { Incoming } from './upload.js';
 /** A dependency, met by the first of its locators that exists. */
 export interface Need {
   readonly locators: readonly string[];
-  /** For a name that may as well belong to something built in. */
+  /** For a name that may as well belong to something built in, and for what an import drops. */
   readonly optional?: boolean;
 }
 
@@ -30,7 +30,7 @@ function blueprintNeeds(blueprint: Fields): Need[] {
   );
   return [
     ...components.flatMap(({ type }) => componentNeed(type) ?? []),
-    ...groups.map((id) => ({ locators: [at('property-group', id)] })),
+    ...groups.map((id) => ({ locators: [at('property-group', id)], optional: true })),
   ];
 }
 

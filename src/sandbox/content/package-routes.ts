@@ -54,10 +54,10 @@ export function packageRoutes(appliance: Appliance): Routes {
     },
     'POST /validate': (call) => importUpload(call, true),
     'GET /:id': (call) => {
-      const { found } = named(call);
+      const { tenant, found } = named(call);
       if (!/application\/(zip|octet-stream)/i.test(call.headers.accept ?? '')) return ok(present(found));
       const header = { name: found.name, productVersion: productVersion(appliance) };
-      const body = exportZip(header, exported(call), secureValueFormat(call.query));
+      const body = exportZip(header, exported(call), tenant.contents, secureValueFormat(call.query));
       return { status: 200, headers: { 'content-type': 'application/zip' }, body };
     },
     'GET /:id/validate': (call) => ok(presentOutcomes(exported(call).map(exportable), asGuide)),
