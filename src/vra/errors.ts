@@ -16,9 +16,13 @@ interface Details {
   readonly serverCodes?: readonly number[];
   readonly retryAfterMs?: number;
   readonly tooLarge?: boolean;
+  readonly webPage?: boolean;
   readonly hint?: string;
   readonly code?: ErrorCode;
 }
+
+export const FIREWALL_HINT =
+  "The answer is a web page and not vRA's own error, so a firewall or load balancer may be refusing.";
 
 export class RequestError extends VraformError {
   readonly outcome: Outcome;
@@ -27,6 +31,8 @@ export class RequestError extends VraformError {
   readonly serverCodes: readonly number[];
   readonly retryAfterMs: number | undefined;
   readonly tooLarge: boolean;
+  /** The error came as HTML, so it may not be vRA's. */
+  readonly webPage: boolean;
 
   constructor(message: string, details: Details) {
     super(details.code ?? 'appliance', message, { hint: details.hint });
@@ -35,6 +41,7 @@ export class RequestError extends VraformError {
     this.serverCodes = details.serverCodes ?? [];
     this.retryAfterMs = details.retryAfterMs;
     this.tooLarge = details.tooLarge ?? false;
+    this.webPage = details.webPage ?? false;
   }
 }
 
@@ -59,8 +66,9 @@ export function explainFailure(error: unknown, doing: string, role: string): unk
 
 /** The way forward from a failed request. A missing `role` is blamed only when the server denied access. */
 export function hintFor(error: VraformError, role: string): string | undefined {
-  if (hasStatus(error, 401, 403)) return [`This takes the ${role} role.`, error.hint].filter(Boolean).join(' ');
-  return error.hint ?? (error instanceof RequestError ? statusHint(error.status) : undefined);
+  if (error.hint !== undefined || !(error instanceof RequestError)) return error.hint;
+  if (error.status !== 401 && error.status !== 403) return statusHint(error.status);
+  return error.webPage ? `${FIREWALL_HINT} If not, this takes the ${role} role.` : `This takes the ${role} role.`;
 }
 
 /** What a status says by itself. For any other, the server's own text is the best there is. */

@@ -5,8 +5,6 @@ import type { WireResponse } from './transport.js';
 const DANGLING_PACKAGE = 85552;
 const DANGLING_HINT =
   'A package refers to deleted content. A user with the infrastructure architect role must delete that package by id.';
-const FIREWALL_HINT =
-  "The answer is a web page and not vRA's own error, so a firewall or load balancer may be refusing.";
 const LONGEST_RETRY_AFTER_MS = 120_000;
 const LONGEST_SERVER_TEXT = 2000;
 
@@ -39,7 +37,8 @@ export function checkResponse(response: WireResponse, redactor: Redactor): void 
     serverCodes,
     outcome: dangling ? 'refused' : outcomeOf(status),
     retryAfterMs: retryAfterMs(headers['retry-after']),
-    hint: dangling ? DANGLING_HINT : status === 403 && isWebPage(response) ? FIREWALL_HINT : undefined,
+    webPage: isWebPage(response),
+    hint: dangling ? DANGLING_HINT : undefined,
   });
 }
 

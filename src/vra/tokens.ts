@@ -1,7 +1,7 @@
 import { isRecord } from '../core/json.js';
 import type { Redactor } from '../core/redactor.js';
 import type { Connection } from './connection.js';
-import { hasStatus, RequestError, statusHint } from './errors.js';
+import { FIREWALL_HINT, hasStatus, RequestError, statusHint } from './errors.js';
 
 const TOKENS = '/identity/api/tokens';
 const LOGIN_FAILED = 90135;
@@ -101,7 +101,8 @@ function loginError(cause: RequestError, username: string, tenant: string): Requ
   });
 }
 
-function loginHint({ status, serverCodes }: RequestError): string | undefined {
+function loginHint({ status, serverCodes, webPage }: RequestError): string | undefined {
+  if (webPage && status === 403) return FIREWALL_HINT;
   const credentials =
     'Check VRA_USERNAME (user@domain), VRA_PASSWORD and VRA_TENANT. A refused password is not retried.';
   if (serverCodes.includes(LOGIN_FAILED) || status === 400 || status === 401 || status === 403) return credentials;

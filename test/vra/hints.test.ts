@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { PATHS } from '../support/raw.js';
-import { manifest, refusal, startRig } from '../support/rig.js';
+import { isWrite, manifest, refusal, startRig } from '../support/rig.js';
 
 const TOKENS = '/identity/api/tokens';
 const WEB_PAGE = { headers: { 'content-type': 'text/html' }, body: '<html>Blocked</html>' };
@@ -39,6 +39,16 @@ test.each([
   const message = await failureAt(TOKENS, answer);
   expect(message).toMatch(expected);
   expect(message.includes('VRA_PASSWORD')).toBe(blamesPassword);
+});
+
+test.each([
+  [403, /^This takes the fabric administrator role\.$/],
+  [503, /down, starting or overloaded/],
+])('a write that meets a %i', async (status, expected) => {
+  const rig = await startRig();
+  rig.declare(manifest('ReservationPolicy', 'gold'));
+  rig.sandbox.intercept((request) => (isWrite(request) ? { status } : undefined));
+  expect((await rig.apply()).steps).toMatchObject([{ hint: expect.stringMatching(expected) }]);
 });
 
 test('an interrupted run does not wait out a silent appliance to log out, and says so', async () => {

@@ -6,7 +6,7 @@ import type { StepStatus } from '../../core/results.js';
 import { quote, someOf } from '../../core/text.js';
 import type { Kind, Live, Run, Written } from '../../kinds/kind.js';
 import type { VraClient } from '../../vra/client.js';
-import { RequestError } from '../../vra/errors.js';
+import { hintFor, RequestError } from '../../vra/errors.js';
 import { occupiedProblem } from '../plan/guards.js';
 import type { Reader } from '../read/reader.js';
 import type { ApplyContext } from './context.js';
@@ -72,12 +72,7 @@ export class StepRunner {
       if (this.#unconfirmed && error instanceof RequestError) {
         return { status: 'unknown', message: `It was sent but could not be read back: ${error.message}`, hint: REPLAN };
       }
-      const forbidden = error instanceof RequestError && error.status === 403;
-      return {
-        status: 'failed',
-        message: error.message,
-        hint: forbidden ? `This takes the ${this.#kind.api.role} role.` : error.hint,
-      };
+      return { status: 'failed', message: error.message, hint: hintFor(error, this.#kind.api.role) };
     }
   }
 
