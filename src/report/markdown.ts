@@ -10,6 +10,10 @@ export interface Entry {
   /** Lines for a folded code block, escaped for a terminal. */
   readonly details?: readonly string[];
   readonly open?: boolean;
+  /** How many objects it stands for. Default: one. */
+  readonly objects?: number;
+  /** Those that the title does not name, each as HTML. They are folded away with the details. */
+  readonly moreNames?: readonly string[];
 }
 
 /** GitHub takes 65,536 characters in a comment. The rest is left for the note on cuts and for a caller's own lines. */
@@ -18,7 +22,7 @@ const MOST_DETAIL_LINES = 200;
 
 /**
  * A document that fits a pull request comment. Entries come in order of importance. Every title has its place before
- * any details do, and a note at the top says what was left out. `whole` says where to find that.
+ * any details do, and those before further names. A note at the top says what was left out, and `whole` where to find it.
  */
 export function fitMarkdown(intro: readonly string[], entries: readonly Entry[], whole: string): string {
   let room = BUDGET - intro.join('\n\n').length;
@@ -29,22 +33,27 @@ export function fitMarkdown(intro: readonly string[], entries: readonly Entry[],
   };
   const firstCut = entries.findIndex((entry) => !spend(titleOnly(entry).length + 2));
   const kept = firstCut < 0 ? entries : entries.slice(0, firstCut);
-  let bare = 0;
+  const detailed = new Set(
+    kept.filter((entry) => entry.details?.length && spend(folded(entry, []).length - titleOnly(entry).length)),
+  );
+  let nameless = 0;
   const blocks = kept.map((entry) => {
-    const full = entry.details?.length ? folded(entry, entry.details) : undefined;
-    if (full && spend(full.length - titleOnly(entry).length)) return { ...entry, text: full };
-    if (full) bare++;
-    return { ...entry, text: titleOnly(entry) };
+    const { moreNames = [] } = entry;
+    const names = detailed.has(entry) ? moreNames.filter((name) => spend(`<p>${name}</p>\n\n`.length)) : [];
+    nameless += moreNames.length - names.length;
+    return { ...entry, text: detailed.has(entry) ? folded(entry, names) : titleOnly(entry) };
   });
+  const bare = kept.filter((entry) => entry.details?.length && !detailed.has(entry)).length;
   const sections = [...groupBy(blocks, ({ section }) => section)].flatMap(([section, members]) => [
     `#### ${section}`,
     ...members.map(({ text }) => text),
   ]);
   const cuts = [
     ...[...groupBy(entries.slice(kept.length), ({ section }) => section)].map(
-      ([section, cut]) => `${cut.length} under "${section}"`,
+      ([section, cut]) => `${cut.reduce((sum, { objects = 1 }) => sum + objects, 0)} under "${section}"`,
     ),
     ...(bare > 0 ? [`the details of ${count(bare, 'entry', 'entries')}`] : []),
+    ...(nameless > 0 ? [`the names of ${count(nameless, 'object')}`] : []),
   ];
   const note = cuts.length > 0 ? [`**Cut to fit a comment.** Not shown: ${cuts.join('; ')}. ${whole}`] : [];
   return `${[...intro, ...note, ...sections].join('\n\n')}\n`;
@@ -54,9 +63,10 @@ function titleOnly({ title }: Entry): string {
   return `<div>${title}</div>`;
 }
 
-function folded({ title, open }: Entry, details: readonly string[]): string {
+function folded({ title, open, details = [] }: Entry, names: readonly string[]): string {
   const more = details.length - MOST_DETAIL_LINES;
   const lines =
     more > 0 ? [...details.slice(0, MOST_DETAIL_LINES), `# ${count(more, 'more line')} not shown`] : details;
-  return `<details${open ? ' open' : ''}><summary>${title}</summary>\n\n${markdownBlock(lines, 'diff')}\n\n</details>`;
+  const others = names.length > 0 ? `<p>${names.join(', ')}</p>\n\n` : '';
+  return `<details${open ? ' open' : ''}><summary>${title}</summary>\n\n${others}${markdownBlock(lines, 'diff')}\n\n</details>`;
 }

@@ -1,4 +1,5 @@
 import type { Diagnostic } from '../core/errors.js';
+import { groupBy } from '../core/json.js';
 import type { Action, Note, Plan, Step } from '../core/plan.js';
 import { count, someOf } from '../core/text.js';
 import { changeLines, diffBlockLine, type Line, terminalLine } from './changes.js';
@@ -20,20 +21,29 @@ const REASONS: Readonly<Record<NonNullable<Step['reason']>, string>> = {
   owned: 'owned and not declared',
   destroy: '--destroy',
 };
+const NAMES_IN_TITLE = 5;
+
+/** One change, and the objects that get it. `step` is the first one's. */
+interface SameChange {
+  readonly step: Step;
+  readonly addresses: readonly string[];
+  readonly lines: readonly Line[];
+}
 
 export function renderPlan(plan: Plan, format: 'text' | 'markdown', look: Look): string {
   return format === 'text' ? planText(plan, look) : planMarkdown(plan);
 }
 
 function planText(plan: Plan, look: Look): string {
-  const steps = plan.steps.map((step) => {
+  const steps = sameChanges(plan.steps).map(({ step, addresses, lines }) => {
     const { mark, tone } = ACTIONS[step.action];
-    const title = `${paint(look, tone, mark)} ${paint(look, 'bold', terminalText(step.address))}`;
     const remark = paint(look, step.action === 'replace' ? tone : 'dim', terminalText(remarkOn(step)));
-    return [
-      remarkOn(step) ? `${title}  ${remark}` : title,
-      ...linesOf(step).map((line) => terminalLine(line, look)),
-    ].join('\n');
+    const titles = addresses.map((address) => {
+      const title = `${paint(look, tone, mark)} ${paint(look, 'bold', terminalText(address))}`;
+      return remarkOn(step) ? `${title}  ${remark}` : title;
+    });
+    const shared = titles.length > 1 ? [`      ${paint(look, 'dim', `Each of these ${titles.length}:`)}`] : [];
+    return [...titles, ...shared, ...lines.map((line) => terminalLine(line, look))].join('\n');
   });
   const notes = (label: string, list: readonly Note[]): string =>
     list
@@ -65,14 +75,18 @@ function planMarkdown(plan: Plan): string {
   ];
   const stepEntries = (...actions: Action[]): Entry[] =>
     actions.flatMap((action) =>
-      steps
-        .filter((step) => step.action === action)
-        .map((step) => ({
+      sameChanges(steps.filter((step) => step.action === action)).map(({ step, addresses, lines }) => {
+        const names = addresses.map(markdownCode);
+        const remark = remarkOn(step) && ` ${markdownCode(remarkOn(step))}`;
+        return {
           section: ACTIONS[action].section,
-          title: [step.address, remarkOn(step)].filter(Boolean).map(markdownCode).join(' '),
-          details: linesOf(step).map(diffBlockLine),
+          title: `${names.length > 1 ? `Each of ${names.length} objects: ` : ''}${someOf(names, NAMES_IN_TITLE)}${remark}`,
+          details: lines.map(diffBlockLine),
+          objects: names.length,
+          moreNames: names.slice(NAMES_IN_TITLE),
           open: action === 'replace',
-        })),
+        };
+      }),
     );
   const warningEntry = (warning: Diagnostic): Entry => ({
     section: 'Warnings',
@@ -90,6 +104,20 @@ function planMarkdown(plan: Plan): string {
     ...noteEntries('Pending', plan.pending),
   ];
   return fitMarkdown(intro.filter(Boolean), entries, 'The text and JSON formats have the whole plan.');
+}
+
+/** Creates and updates that would read the same are shown together. What destroys something always stands alone. */
+function sameChanges(steps: readonly Step[]): SameChange[] {
+  const groups = groupBy(
+    steps.map((step) => ({ step, lines: linesOf(step) })),
+    ({ step, lines }) => {
+      const mayShare = (step.action === 'create' || step.action === 'update') && lines.length > 0;
+      return mayShare ? JSON.stringify([step.action, step.kind, remarkOn(step), lines]) : step;
+    },
+  );
+  return [...groups.values()].flatMap((group) =>
+    group.slice(0, 1).map((first) => ({ ...first, addresses: group.map(({ step }) => step.address) })),
+  );
 }
 
 function linesOf({ name, previousName, changes, secrets = {}, action }: Step): Line[] {

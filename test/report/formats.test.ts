@@ -67,7 +67,8 @@ test('a pull request comment has destructive steps first, fits, and says what it
   expect(small).toMatch(/CAUTION.*#### Delete.*old-1.*#### Create.*new-1/s);
   expect(small).not.toContain('Cut to fit');
 
-  rig.declare(policies('new', 2000, { description: '東'.repeat(500) }));
+  const described = (each, n) => ({ ...each, spec: { description: `${n} ${'東'.repeat(500)}` } });
+  rig.declare(policies('new', 2000).map(described));
   const large = (await rig.cli(['plan', '--format', 'markdown'])).stdout;
   expect(large.length).toBeLessThan(65_536);
   expect(large).toContain('old-1');
