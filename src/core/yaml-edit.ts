@@ -23,9 +23,34 @@ type Holder = YAMLMap | YAMLSeq;
  * It is undefined if the value is shared through an anchor. Callers read the result back before they trust it.
  */
 export function editYaml(text: string, path: DataPath, value: Json | undefined): string | undefined {
-  const root = parseDocument(text, { schema: 'failsafe', uniqueKeys: false, logLevel: 'error' }).contents;
+  const root = rootOf(text);
   const trail = trailOf(root, path);
-  if (trail.some((stop) => stop.shared)) return undefined;
+  return trail.some((stop) => stop.shared) ? undefined : spliced(text, root, trail, path, value);
+}
+
+/**
+ * The same for a caller that checks what else changes: it edits a value that has aliases, and gives a mapping its own
+ * key where a merge key supplied it.
+ */
+export function editSharedYaml(text: string, path: DataPath, value: Json | undefined): string {
+  const root = rootOf(text);
+  const trail = trailOf(root, path);
+  const last = trail[path.length - 1];
+  const isMerged = last?.pair !== undefined && !last.holder.items.includes(last.pair);
+  return spliced(text, root, isMerged ? trail.slice(0, -1) : trail, path, isMerged ? (value ?? null) : value);
+}
+
+function rootOf(text: string): Node | null {
+  return parseDocument(text, { schema: 'failsafe', uniqueKeys: false, logLevel: 'error' }).contents;
+}
+
+function spliced(
+  text: string,
+  root: Node | null,
+  trail: readonly Stop[],
+  path: DataPath,
+  value: Json | undefined,
+): string {
   const [start, end, inserted] = new Editor(text).splice(root, trail, path.slice(trail.length), value);
   return text.slice(0, start) + inserted + text.slice(end);
 }
