@@ -11,6 +11,7 @@ import { addImport } from './commands/import.js';
 import { addInit } from './commands/init.js';
 import { addPlan, addShow } from './commands/plan.js';
 import { addPull } from './commands/pull.js';
+import { addRender } from './commands/render.js';
 import { addSandbox } from './commands/sandbox.js';
 import { addValidate } from './commands/validate.js';
 import { addWorkItems } from './commands/work-items.js';
@@ -21,6 +22,7 @@ import { Terminal } from './terminal.js';
 const COMMANDS = [
   addInit,
   addValidate,
+  addRender,
   addPlan,
   addApply,
   addShow,
