@@ -100,3 +100,12 @@ test.each([
   const files = { 'a.yaml': typed('Service', 'Linux', `  icon: ${icon}`), 'text.png': 'words' };
   expect(await findings(files)).toEqual([expect.stringMatching(new RegExp(`^error a.yaml:5:.*${cause}`))]);
 });
+
+test('get lists services, and items with or without one', async () => {
+  const rig = await startRig();
+  const get = async (what) => JSON.parse((await rig.cli(['get', what, '--format', 'json'])).stdout).items;
+  expect(await get('all-catalog-items')).toMatchObject([{ name: 'centos', service: null }]);
+  await publish(rig);
+  expect(await get('all-catalog-items')).toMatchObject([{ name: 'centos', service: 'Linux', status: 'active' }]);
+  expect(await get('services')).toMatchObject([{ name: 'Linux', status: 'active' }]);
+});

@@ -3,6 +3,7 @@ import type { JsonObject } from '../../core/json.js';
 import { nearestHint, normalText, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { odataText } from '../../vra/paging.js';
+import { listItems } from '../catalog/catalog-item.js';
 import { listCatalogItems } from '../deployment/catalog.js';
 import { readMarker } from '../deployment/marker.js';
 import {
@@ -147,6 +148,20 @@ export const catalogListings: readonly Listing[] = [
         service: item.serviceRef?.label ?? null,
         businessGroups: (item.entitledOrganizations ?? []).flatMap((each) => each.subtenantLabel ?? []),
         id: item.catalogItemId,
+      })),
+  },
+  {
+    name: 'all-catalog-items',
+    description: 'Every published blueprint as a CatalogItem, whoever may request it.',
+    role: 'catalog administrator',
+    accepts: ['filter'],
+    rows: async (vra, { filter }) =>
+      (await listItems(vra, filter)).map(({ id, name, spec: { status, quota }, raw }) => ({
+        name,
+        service: raw.serviceRef?.label ?? null,
+        status,
+        quota,
+        id,
       })),
   },
   {
