@@ -16,7 +16,7 @@ export function drift(options: DriftOptions = {}): Promise<DriftReport> {
     checkTargets(
       run,
       snapshot.undeclared.map((extra) => extra.object),
-    );
+    ).forEach(run.warn);
     const renames = await findRenames(run.reader, snapshot);
     return makeDriftReport(snapshot, renames, { environment: run.settings.environment?.name, checkedAt });
   };

@@ -52,7 +52,7 @@ async function draftAll(run: ProjectRun, skipped: Diagnostic[]): Promise<Draft[]
   checkTargets(
     run,
     undeclared.map((extra) => extra.object),
-  );
+  ).forEach(run.warn);
   const skip = ({ object }: Undeclared, reason: string, hint?: string): [] => {
     skipped.push({
       severity: 'warning',

@@ -29,14 +29,18 @@ export async function planProject(run: ProjectRun, options: PlanOptions): Promis
     allowReplace: options.allowReplace ?? false,
   };
   const snapshot = await survey(reader, kinds, objects, { ...run.scope, destroy: options.destroy });
-  checkTargets(
+  const idleTargets = checkTargets(
     run,
     snapshot.undeclared.filter((extra) => extra.owned).map((extra) => extra.object),
   );
   const intents = findIntents(snapshot, rules.rotate);
   const checks = await runChecks(reader, kinds, snapshot, intents);
   const environment = settings.environment?.name;
-  const warnings = [...run.warnings, ...(intents.some(isDestructive) ? bypassedProject(settings.root) : [])];
+  const warnings = [
+    ...run.warnings,
+    ...idleTargets,
+    ...(intents.some(isDestructive) ? bypassedProject(settings.root) : []),
+  ];
   const made = makePlan({ kinds, snapshot, intents, checks, rules, environment, warnings });
   checkSecrets(made, settings.root, options);
   if (environment === undefined) await checkOtherEnvironments(made, run, options);

@@ -26,7 +26,7 @@ export function pull(options: DriftOptions): Promise<PullResult> {
 
 async function draftEdits(run: ProjectRun, editor: ProjectEditor): Promise<Omit<PullResult, 'files'>> {
   const snapshot = await survey(run.reader, kinds, run.objects, run.scope);
-  checkTargets(run, []);
+  checkTargets(run, []).forEach(run.warn);
   const { diagnostics, pairs } = snapshot;
   if (diagnostics.some(isError)) throw new VraformError('refused', 'Nothing was pulled.', { diagnostics });
   const renames = await findRenames(run.reader, snapshot);

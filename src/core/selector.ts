@@ -1,10 +1,13 @@
 import { VraformError } from './errors.js';
+import type { ObjectName } from './plan.js';
 import { nearestHint, normalText, quote } from './text.js';
 
-/** A list of `Kind/glob` patterns, as in `owns`, `protect`, `--target` and `--rotate`. */
+/** A list of `Kind/glob` patterns and addresses, as in `owns`, `protect`, `--target` and `--rotate`. */
 export interface Selector {
   readonly patterns: readonly string[];
-  matches(kind: string, name: string): boolean;
+  matches(object: ObjectName): boolean;
+  /** Each pattern by itself. */
+  each(): Selector[];
   /** Whether any object of the kind could match. */
   reaches(kind: string): boolean;
 }
@@ -54,11 +57,18 @@ export function parseSelector(patterns: readonly string[], kinds: readonly strin
     if (reached.size === 0) {
       throw new VraformError('usage', `${origin}: ${quote(kind)} is not a kind.`, { hint: nearestHint(kind, kinds) });
     }
-    return { reached, name: globToRegExp(name) };
+    // Only a pattern that spells out the brackets is an address, or `*e*` would take in all that ends in "(storage)".
+    return { reached, name: globToRegExp(name), isAddress: / \(.*\)$/s.test(name) };
   });
   return {
     patterns,
-    matches: (kind, name) => rules.some((rule) => rule.reached.has(kind) && rule.name.test(name)),
+    each: () => patterns.map((pattern) => parseSelector([pattern], kinds, origin)),
+    matches: ({ kind, name, address }) =>
+      rules.some(
+        (rule) =>
+          rule.reached.has(kind) &&
+          (rule.name.test(name) || (rule.isAddress && rule.name.test(address.slice(kind.length + 1)))),
+      ),
     reaches: (kind) => rules.some((rule) => rule.reached.has(kind)),
   };
 }

@@ -3,6 +3,7 @@ import { isError, VraformError } from '../../core/errors.js';
 import type { Declared, ProjectSettings } from '../../core/project.js';
 import { count } from '../../core/text.js';
 import type { Scope } from '../../engine/read/goals.js';
+import { kindNamed, nameOf } from '../../engine/read/identity.js';
 import { Reader } from '../../engine/read/reader.js';
 import { kinds } from '../../kinds/index.js';
 import { type LoadOptions, loadManifests } from '../../manifest/load/manifests.js';
@@ -20,6 +21,7 @@ export interface ProjectRun {
   readonly objects: readonly Declared[];
   readonly warnings: readonly Diagnostic[];
   readonly scope: Scope;
+  warn(diagnostic: Diagnostic): void;
 }
 
 /** Loads the project while the first reads are already under way, and runs `work` if every manifest is valid. */
@@ -46,15 +48,16 @@ export async function withProject<T>(
     await load();
     throw error;
   }
+  const warn = (diagnostic: Diagnostic): void => options.onEvent?.({ type: 'warning', diagnostic });
   const open = async (vra: VraClient): Promise<T> => {
     const reader = new Reader(vra, 'any');
     const prefetch = await prefetcher(reader);
     const project = await load(async (declared) => {
-      if (targets?.matches(declared.kind, declared.name) ?? true)
+      if (targets?.matches(nameOf(kindNamed(kinds, declared.kind), declared)) ?? true)
         await prefetch(declared, !declared.absent && !options.destroy);
     });
     await interruptible(vra.login(), options.signal);
-    return work({ reader, settings, ...project, scope: { owns: selectorOf(settings.owns, 'owns'), targets } });
+    return work({ reader, settings, ...project, scope: { owns: selectorOf(settings.owns, 'owns'), targets }, warn });
   };
   return withAppliance(options, open, connection);
 }

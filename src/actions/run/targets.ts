@@ -1,33 +1,27 @@
-import { VraformError } from '../../core/errors.js';
-import type { Selector } from '../../core/selector.js';
+import { type Diagnostic, VraformError } from '../../core/errors.js';
+import type { ObjectName } from '../../core/plan.js';
 import { nearestHint, quote } from '../../core/text.js';
+import { kindNamed, namesOf } from '../../engine/read/identity.js';
+import { kinds } from '../../kinds/index.js';
 import type { ProjectRun } from './project.js';
-import { selectorOf } from './settings.js';
 
-/** A mistyped target would otherwise pass for "no changes". */
-export function checkTargets(
-  { objects, scope }: ProjectRun,
-  liveNames: readonly { kind: string; name: string }[],
-): void {
-  const names = [
-    ...objects.flatMap(({ kind, name, previousNames }) =>
-      [name, ...previousNames].map((each) => ({ kind, name: each })),
-    ),
-    ...liveNames,
-  ];
-  for (const pattern of scope.targets?.patterns ?? []) {
-    const target = selectorOf([pattern], '--target');
-    if (names.some(({ kind, name }) => target.matches(kind, name)) || coversOwned(pattern, scope.owns)) continue;
+/** A mistyped target would otherwise pass for "no changes". `live` holds the undeclared objects that count here. */
+export function checkTargets({ objects, scope }: ProjectRun, live: readonly ObjectName[]): Diagnostic[] {
+  if (!scope.targets) return [];
+  const names = [...objects.flatMap((declared) => namesOf(kindNamed(kinds, declared.kind), declared)), ...live];
+  return scope.targets.each().flatMap(({ patterns: [pattern = ''], matches }): Diagnostic[] => {
+    if (names.some(matches)) return [];
+    const message = `--target ${quote(pattern)} matches nothing that is declared or owned.`;
     const hint = nearestHint(
       pattern,
-      objects.map(({ kind, name }) => `${kind}/${name}`),
+      names.map(({ address }) => address),
     );
-    throw new VraformError('usage', `--target ${quote(pattern)} matches nothing that is declared or owned.`, { hint });
-  }
-}
-
-/** The second plan after a targeted delete finds nothing, and must be empty rather than an error. */
-function coversOwned(pattern: string, owns: Selector): boolean {
-  const [kind = '', ...name] = pattern.split('/');
-  return owns.matches(kind, name.join('/'));
+    // The second plan after a targeted delete finds nothing, and must be empty rather than an error.
+    const [kind = '', name = ''] = pattern.split(/\/(.*)/s);
+    const mayBeDeleted = [name, name.replace(/ \(.*\)$/s, '')].some((each) =>
+      scope.owns.matches({ kind, name: each, address: pattern }),
+    );
+    if (mayBeDeleted) return [{ severity: 'warning', message, hint }];
+    throw new VraformError('usage', message, { hint });
+  });
 }

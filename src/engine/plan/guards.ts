@@ -2,6 +2,7 @@ import type { Diagnostic } from '../../core/errors.js';
 import type { Selector } from '../../core/selector.js';
 import { count, quote } from '../../core/text.js';
 import type { Problem } from '../../kinds/kind.js';
+import { nameOf } from '../read/identity.js';
 import { diagnose, type Snapshot } from '../read/snapshot.js';
 import type { Dependencies } from './dependencies.js';
 import { type Intent, isDestructive, isRotated } from './intents.js';
@@ -37,7 +38,7 @@ function destructionProblems(intent: Intent, dependencies: Dependencies, rules: 
   const { kind, object, live } = intent.subject;
   const problems: Problem[] = [];
   const because = intent.action === 'replace' ? ` (${intent.replacedFor?.join(', ')} cannot change in place)` : '';
-  if ([object.name, live?.name].some((name) => name !== undefined && rules.protect.matches(kind.name, name))) {
+  if ([object, live && nameOf(kind, live)].some((name) => name && rules.protect.matches(name))) {
     const message = `It is protected, but this plan would ${intent.action} it${because}.`;
     problems.push({
       severity: 'error',

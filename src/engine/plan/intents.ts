@@ -56,8 +56,8 @@ function withResets({ pairs, directory }: Snapshot, intents: readonly Intent[]):
   return [...bySubject.values()];
 }
 
-export function isRotated({ declared }: Pair, rotation: Selector): boolean {
-  return rotation.matches(declared.kind, declared.name) && Object.keys(declared.secrets).length > 0;
+export function isRotated({ object, declared }: Pair, rotation: Selector): boolean {
+  return rotation.matches(object) && Object.keys(declared.secrets).length > 0;
 }
 
 export function isDestructive({ action }: Pick<Step, 'action'>): boolean {

@@ -4,7 +4,7 @@ import { refName } from '../../core/ref.js';
 import { referencesIn } from '../../core/references.js';
 import type { Selector } from '../../core/selector.js';
 import type { Kind } from '../../kinds/kind.js';
-import { kindNamed } from './identity.js';
+import { kindNamed, namesOf } from './identity.js';
 import type { Goal } from './snapshot.js';
 
 export interface Scope {
@@ -18,8 +18,7 @@ export interface Scope {
 export function assignGoals(kinds: readonly Kind[], objects: readonly Declared[], scope: Scope): Map<Declared, Goal> {
   const goals = new Map<Declared, Goal>();
   for (const declared of objects) {
-    const names = [declared.name, ...declared.previousNames];
-    if (scope.targets && !names.some((name) => scope.targets?.matches(declared.kind, name))) continue;
+    if (scope.targets && !namesOf(kindNamed(kinds, declared.kind), declared).some(scope.targets.matches)) continue;
     if (declared.absent) goals.set(declared, 'remove');
     else if (!scope.destroy) goals.set(declared, 'keep');
     else if (!kindNamed(kinds, declared.kind).lifecycle?.deletedOnlyWhenAbsent) goals.set(declared, 'remove');

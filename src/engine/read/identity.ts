@@ -22,6 +22,11 @@ export function nameOf(kind: Kind, { name, spec }: { name: string; spec: JsonObj
   return { kind: kind.name, name, address: `${kind.name}/${name}${scope.length > 0 ? ` (${scope.join(', ')})` : ''}` };
 }
 
+/** Its name, and then each previous one. */
+export function namesOf(kind: Kind, { name, previousNames, spec }: Declared): ObjectName[] {
+  return [name, ...previousNames].map((each) => nameOf(kind, { name: each, spec }));
+}
+
 export interface Match {
   /** More than one is an error: the engine never guesses. */
   readonly candidates: readonly Live[];

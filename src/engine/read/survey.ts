@@ -114,11 +114,11 @@ async function surveyKind(
 
   const unclaimed = lives.filter(
     (live) =>
-      !live.foreign && !live.implied && !claims.has(live) && (scope.targets?.matches(kind.name, live.name) ?? true),
+      !live.foreign && !live.implied && !claims.has(live) && (scope.targets?.matches(nameOf(kind, live)) ?? true),
   );
   const reads = unclaimed.map(async (row): Promise<Undeclared> => {
     const mayGo = !scope.destroy && !kind.lifecycle?.deletedOnlyWhenAbsent && !row.someoneElses;
-    const owned = mayGo && scope.owns.matches(kind.name, row.name);
+    const owned = mayGo && scope.owns.matches(nameOf(kind, row));
     let live = row;
     if (scope.adopt?.includes(kind)) live = await reader.complete(kind, row).catch((error) => asUnreadable(row, error));
     else if (owned && !scope.adopt) live = await reader.complete(kind, row);
