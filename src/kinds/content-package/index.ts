@@ -1,5 +1,5 @@
 import type { Kind } from '../kind.js';
-import { observe } from './compare/observe.js';
+import { ignorePaths, observe } from './compare/observe.js';
 import { describe, revise } from './compare/pull.js';
 import { forgetContents, listPackages, type PackageRecord, packagePath, ROLE, readPackage } from './live/listings.js';
 import { type Spec, schema } from './schema.js';
@@ -15,7 +15,7 @@ import { create, update } from './write/steps.js';
 export const contentPackage: Kind<Spec, PackageRecord> = {
   name: 'ContentPackage',
   schema,
-  files: { field: 'source', comparedAs: 'items', importTo: 'content', attach, download: describe, revise },
+  files: { field: 'source', comparedAs: 'items', importTo: 'content', attach, download: describe, revise, ignorePaths },
   multiStep: { rewritesRecord: true },
   manifest: { checkTogether },
   dependencies: { tags, rewrites },

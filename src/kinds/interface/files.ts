@@ -1,5 +1,6 @@
 import type { Path } from '../../core/changes.js';
-import type { JsonObject } from '../../core/json.js';
+import type { Json, JsonObject } from '../../core/json.js';
+import type { FieldChange } from '../../core/plan.js';
 import type { VraClient } from '../../vra/client.js';
 import type { Live, Wanted } from './api.js';
 import type { Problem } from './preflight.js';
@@ -12,7 +13,9 @@ export interface Files<S extends JsonObject, R> {
   readonly comparedAs: string;
   /** The folder below which `import` gives each object one for its files. */
   readonly importTo: string;
-  attach(spec: S, files: ProjectFiles): Attached<S>;
+  attach(spec: S, files: ProjectFiles, manifest: ManifestContext): Attached<S>;
+  /** Where `metadata.ignore` can reach inside the files: the entries that would cover a change. */
+  ignorePaths?(change: FieldChange): string[];
   /** For `import`: the files, by their path below one folder, and the spec that goes with them. */
   download(vra: VraClient, live: Live<S, R>): Promise<Download<S>>;
   /** For `pull`: the new content of the file behind a changed field. Throws a `VraformError` to say why not. */
@@ -41,6 +44,13 @@ export interface ProjectFiles {
   /** The files below a folder, relative to it, sorted, with forward slashes and without dot-files. */
   list(folder: string): string[];
   read(path: string, maxBytes: number): Uint8Array;
+}
+
+export interface ManifestContext {
+  /** `metadata.ignore`, as compared. */
+  readonly ignore: readonly Path[];
+  /** Replaces `${var...}` as in a manifest's value. Throws a `VraformError`. */
+  expand(text: string): Json;
 }
 
 export interface Attached<S> {

@@ -6,7 +6,7 @@ import type { Declared, Entry } from '../../core/project.js';
 import type { SecretSource } from '../../core/schema.js';
 import { nearestHint, quote } from '../../core/text.js';
 import { offsetOf } from '../../core/yaml-nodes.js';
-import type { Attached, Kind, Problem, ProjectFiles } from '../../kinds/kind.js';
+import type { Attached, Kind, ManifestContext, Problem, ProjectFiles } from '../../kinds/kind.js';
 import { identityFields } from '../../kinds/kind.js';
 import { type Metadata, manifestSchema } from '../schema/formats.js';
 import { CheckedDocument } from './checked-document.js';
@@ -64,7 +64,9 @@ export function readObject(
   }
   const ignore = ignoredPaths(checked, metadata, kind);
   const origin = originOf(kind, context, document, entries, checked.offsetOf(['metadata', 'name']));
-  const { problems, sources, ...content } = readSpec(kind, name, checked.soundFields('spec'), absent, context.files);
+  const manifest = { ignore, expand: (text: string): Json => context.variables.expand(text) };
+  const given = checked.soundFields('spec');
+  const { problems, sources, ...content } = readSpec(kind, name, given, absent, context.files, manifest);
   for (const problem of problems) {
     const field = problem.path?.[0];
     // Of an absent object only the name matters, and a field with an error of its own has been reported.
@@ -103,8 +105,10 @@ function knownEnvironments(
 
 function ignoredPaths(checked: CheckedDocument, { ignore = [] }: Partial<Metadata>, kind: Kind): Path[] {
   const paths: Path[] = [];
+  const inside = kind.files?.ignorePaths && { [kind.files.field]: {} };
+  const schema = { ...kind.schema, properties: { ...kind.schema.properties, ...inside } };
   for (const [index, text] of ignore.entries()) {
-    const [error] = failureOf(() => paths.push(asCompared(kind, parseIgnorePath(kind.schema, text))));
+    const [error] = failureOf(() => paths.push(asCompared(kind, parseIgnorePath(schema, text))));
     if (error) checked.report(['metadata', 'ignore', index], error);
   }
   return paths;
@@ -117,11 +121,12 @@ function readSpec(
   given: JsonObject,
   absent: boolean,
   files: ProjectFiles,
+  manifest: ManifestContext,
 ): Attached<JsonObject> & Pick<Declared, 'secrets'> {
   const { spec: open, secrets } = splitSecrets(kind, given, files);
   const normal = normalize(kind.schema, open);
   const spec = kind.manifest?.normalize?.(normal) ?? normal;
-  const attached = kind.files?.attach(spec, files);
+  const attached = kind.files?.attach(spec, files, manifest);
   const problems = [
     ...secretProblems(secrets),
     ...repeats(kind, normal),

@@ -1,8 +1,9 @@
 import { groupBy, own } from '../../../core/json.js';
+import type { FieldChange } from '../../../core/plan.js';
 import { someOf } from '../../../core/text.js';
 import type { VraClient } from '../../../vra/client.js';
 import type { Observation, Wanted } from '../../kind.js';
-import { parseContent } from '../format/item.js';
+import { differences, parseContent } from '../format/item.js';
 import { type LiveItem, readItems } from '../live/items.js';
 import {
   type ContentRow,
@@ -86,4 +87,12 @@ function comparableText(key: string, item: LiveItem, wanted: Wanted<Spec>, conte
     differing.length === 0 ||
     reconcile(key, parseContent(file, '1.2').body, parseContent(item.text, '1.2').body, leeway).differing.length === 0;
   return isSame ? declared : sortedYaml(body);
+}
+
+/** The entries of `metadata.ignore` that would cover a difference in an item. */
+export function ignorePaths({ path: [field, key], before, after }: FieldChange): string[] {
+  if (field !== 'items' || typeof before !== 'string' || typeof after !== 'string') return [];
+  const written = (step: string | number): string => (/^\d+$|[.[]/.test(String(step)) ? `[${step}]` : `.${step}`);
+  const paths = differences(parseContent(before).body, parseContent(after).body);
+  return paths.map((path) => `source[${key}]${path.map(written).join('')}`);
 }

@@ -3,8 +3,8 @@ import { type SourceLocation, VraformError } from '../../../core/errors.js';
 import { isRecord, type Json, type JsonObject } from '../../../core/json.js';
 import { LIMITS, megabytes } from '../../../core/limits.js';
 import type { Declared } from '../../../core/project.js';
-import { normalText, quote, someOf } from '../../../core/text.js';
-import type { Attached, Problem, ProjectFiles } from '../../kind.js';
+import { nearestHint, normalText, quote, someOf } from '../../../core/text.js';
+import type { Attached, ManifestContext, Problem, ProjectFiles } from '../../kind.js';
 import { canonicalText } from '../compare/equivalence.js';
 import {
   BLUEPRINT,
@@ -60,7 +60,11 @@ const MAY_HOLD_SECRET = /secure|encrypt|passw/i;
 const LAYOUT = 'Content is laid out as <type>/<name>.yaml, such as composite-blueprint/web.yaml.';
 
 /** Reads `source`, and gives the spec as it is compared. */
-export function attach({ source, onConflict = 'overwrite', ...rest }: Spec, files: ProjectFiles): Attached<Spec> {
+export function attach(
+  { source, onConflict = 'overwrite', ...rest }: Spec,
+  files: ProjectFiles,
+  manifest: ManifestContext,
+): Attached<Spec> {
   let path: string | undefined;
   let isFolder = false;
   let read: Source = { items: [], problems: [] };
@@ -75,6 +79,7 @@ export function attach({ source, onConflict = 'overwrite', ...rest }: Spec, file
   const { items, productVersion, problems } = read;
   const byKey = <T>(value: (item: Item) => T): Record<string, T> =>
     Object.fromEntries(items.map((item) => [item.key, value(item)]));
+  const ignored = manifest.ignore.flatMap(([field, ...inside]) => (field === 'items' ? [inside] : []));
   const attachment: Attachment = {
     source: path,
     onConflict,
@@ -82,13 +87,14 @@ export function attach({ source, onConflict = 'overwrite', ...rest }: Spec, file
     texts: byKey((item) => item.text),
     paths: isFolder ? byKey((item) => `${path}/${item.path}`) : {},
     dependencies: byKey((item) => item.dependencies),
+    ignored: ignored.filter((inside) => inside.length > 1),
   };
   const contents = [...new Set([...(rest.contents ?? []).map(parseKey), ...items.map((item) => item.key)])].sort();
   return {
     spec: { ...rest, contents, items: byKey((item) => canonicalText(item.key, item.body)) },
     attachment,
     sources: path === undefined ? [] : [path],
-    problems: [...problems, ...items.flatMap(secretWarning)],
+    problems: [...problems, ...items.flatMap(secretWarning), ...ignored.flatMap(([key]) => unknownItem(key, items))],
   };
 }
 
@@ -131,6 +137,14 @@ function zipAt(path: string, files: ProjectFiles): SourceFiles {
   throw new VraformError('invalid', `${path} is neither a folder nor a zip.`, {
     hint: 'Point `source` to the folder that holds the type folders, such as composite-blueprint.',
   });
+}
+
+function unknownItem(key: string | undefined, items: readonly Item[]): Problem[] {
+  const keys = items.map((item) => item.key);
+  if (key === undefined || key === '*' || keys.length === 0 || keys.includes(key)) return [];
+  const message = `metadata.ignore names the item ${quote(key)}, which is not in the source.`;
+  const hint = `${nearestHint(key, keys)} Write it in brackets: source[${keys[0]}].`;
+  return [{ severity: 'warning', message, hint, path: ['source'] }];
 }
 
 function secretWarning({ secretAt }: Item): Problem[] {
