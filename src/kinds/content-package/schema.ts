@@ -14,11 +14,14 @@ export const schema = fields(
         'Members that are live already or come from another package. `vraform get content` lists them.',
       ),
     ),
-    // It has no schema default, because it is not part of what is compared.
+    // These have no schema default, because they are not part of what is compared.
     onConflict: Type.Optional(
       choice(['overwrite', 'skip'], {
         description: 'What becomes of an item that exists already. Default: overwrite.',
       }),
+    ),
+    substitute: Type.Optional(
+      Type.Boolean({ description: 'Replaces `${var...}` in the values of the source. Default: false.' }),
     ),
   },
   { description: 'Blueprints and other content to import, and the package record that lists them.' },
@@ -34,8 +37,10 @@ export type Attachment = {
   onConflict: 'overwrite' | 'skip';
   /** The release that wrote the source's metadata.yaml. */
   productVersion?: string;
-  /** The files as they were written. These are uploaded, never the canonical text. */
+  /** The files as they were written, but for their variables. These are uploaded, never the canonical text. */
   texts: Record<string, string>;
+  /** With `substitute`: the files that have variables, before those were replaced. */
+  written?: Record<string, string>;
   /** Relative to the project. A zip's items have none. */
   paths: Record<string, string>;
   /** The content that each item may use. */

@@ -1,6 +1,6 @@
 import type { Path } from '../../../core/changes.js';
 import { VraformError } from '../../../core/errors.js';
-import { own } from '../../../core/json.js';
+import { type Json, own } from '../../../core/json.js';
 import { editYaml } from '../../../core/yaml-edit.js';
 import type { DataPath } from '../../../core/yaml-nodes.js';
 import type { VraClient } from '../../../vra/client.js';
@@ -9,6 +9,7 @@ import { dig, fileNames, parseContent } from '../format/item.js';
 import { readItems } from '../live/items.js';
 import { contentsFor, isBuiltIn, type LivePackage, listContents, withDependencies } from '../live/listings.js';
 import { attachmentOf, type Spec } from '../schema.js';
+import { variableAt, withoutVariables } from '../source/variables.js';
 import { reconcile } from './equivalence.js';
 import { leewayFor } from './observe.js';
 
@@ -21,7 +22,7 @@ export async function revise(
   live: LivePackage,
   [, key = '']: Path,
 ): Promise<{ file: string; content: string }> {
-  const { paths, texts } = attachmentOf(wanted);
+  const { paths, texts, written } = attachmentOf(wanted);
   const [file, original = ''] = [own(paths, key), own(texts, key)];
   const contents = await contentsFor(vra, wanted);
   const row = contents.byKey.get(key);
@@ -32,13 +33,25 @@ export async function revise(
   const leeway = leewayFor(key, wanted, contents);
   const editsFor = (text: string): readonly DataPath[] =>
     reconcile(key, parseContent(text).body, item.body, leeway).differing;
-  let text = original;
+  // `text` is what a plan would compare, and `content` the same with its variables.
+  let [text, content] = [original, own(written, key) ?? original];
+  const withVariables = written ? parseContent(content).body : null;
+  const edit = (yaml: string, path: DataPath, value: Json | undefined): string => {
+    const edited = editYaml(yaml, path, value);
+    if (edited !== undefined) return edited;
+    throw refusal(`${path.join('.')} is shared through an anchor`, `Edit ${file} yourself.`);
+  };
   for (const path of editsFor(original)) {
-    const edited = editYaml(text, path, dig(item.body, ...path));
-    if (edited === undefined) throw refusal(`${path.join('.')} is shared through an anchor`, `Edit ${file} yourself.`);
-    text = edited;
+    const variable = variableAt(withVariables, path);
+    if (variable) {
+      const hint = 'Set the variable for this environment to what `vraform drift` shows, and pull again.';
+      throw refusal(`${variable.join('.')} in ${file} comes from a variable`, hint);
+    }
+    const value = dig(item.body, ...path);
+    text = edit(text, path, value);
+    content = written ? edit(content, path, withoutVariables(value)) : text;
   }
-  if (editsFor(text).length === 0) return { file, content: text };
+  if (editsFor(text).length === 0) return { file, content };
   throw refusal('it cannot be edited in place', `Edit ${file} yourself; \`vraform drift\` shows the lines.`);
 }
 

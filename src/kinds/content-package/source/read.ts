@@ -23,12 +23,15 @@ import { isClutter, unzip } from '../format/zip.js';
 import type { Attachment, Spec } from '../schema.js';
 import { checkBlueprint, type Finding } from './blueprint-checks.js';
 import { dependenciesOf } from './dependencies.js';
+import { substitute } from './variables.js';
 
 export interface Item {
   readonly key: string;
   /** Below the folder, or in the zip. */
   readonly path: string;
   readonly text: string;
+  /** `text` before its variables were replaced. */
+  readonly written: string;
   readonly body: JsonObject;
   readonly dependencies: string[];
   /** Where the first secure value that is not blank stands. */
@@ -47,10 +50,13 @@ export interface SourceFiles {
   readonly name: string;
   readonly paths: readonly string[];
   read(path: string): Uint8Array;
+  /** For a source with variables. */
+  readonly expand?: ManifestContext['expand'];
 }
 
 interface File extends ContentDocument {
   readonly text: string;
+  readonly written: string;
   locate(offset: number): SourceLocation;
 }
 
@@ -60,18 +66,16 @@ const MAY_HOLD_SECRET = /secure|encrypt|passw/i;
 const LAYOUT = 'Content is laid out as <type>/<name>.yaml, such as composite-blueprint/web.yaml.';
 
 /** Reads `source`, and gives the spec as it is compared. */
-export function attach(
-  { source, onConflict = 'overwrite', ...rest }: Spec,
-  files: ProjectFiles,
-  manifest: ManifestContext,
-): Attached<Spec> {
+export function attach(spec: Spec, files: ProjectFiles, manifest: ManifestContext): Attached<Spec> {
+  const { source, onConflict = 'overwrite', substitute: hasVariables, ...rest } = spec;
+  const expand = hasVariables ? manifest.expand : undefined;
   let path: string | undefined;
   let isFolder = false;
   let read: Source = { items: [], problems: [] };
   try {
     path = source === undefined ? undefined : files.resolve(source);
     isFolder = path !== undefined && files.isFolder(path);
-    if (path !== undefined) read = readSource(isFolder ? folderAt(path, files) : zipAt(path, files));
+    if (path !== undefined) read = readSource({ ...(isFolder ? folderAt : zipAt)(path, files), expand });
   } catch (error) {
     if (!(error instanceof VraformError)) throw error;
     read = { items: [], problems: [{ severity: 'error', message: error.message, hint: error.hint, path: ['source'] }] };
@@ -85,6 +89,9 @@ export function attach(
     onConflict,
     productVersion,
     texts: byKey((item) => item.text),
+    written:
+      expand &&
+      Object.fromEntries(items.flatMap(({ key, text, written }) => (text === written ? [] : [[key, written]]))),
     paths: isFolder ? byKey((item) => `${path}/${item.path}`) : {},
     dependencies: byKey((item) => item.dependencies),
     ignored: ignored.filter((inside) => inside.length > 1),
@@ -189,8 +196,8 @@ export function readSource(files: SourceFiles): Source {
       problems.push(...checkItem(key, file, file.body, items.get(key)));
       const [secret] = secretsIn(file.body);
       const secretAt = secret && file.locate(file.offsetOf(secret.path));
-      const { text, body } = file;
-      items.set(key, { key, path, text, body, dependencies: dependenciesOf(key, body), secretAt });
+      const { text, written, body } = file;
+      items.set(key, { key, path, text, written, body, dependencies: dependenciesOf(key, body), secretAt });
     } else if (mustBeContent) {
       const hint = 'Give it the id under which the appliance is to know it.';
       problems.push({ severity: 'error', message: 'This item has no `id`.', hint, location: start });
@@ -246,9 +253,17 @@ function open(files: SourceFiles, path: string, start: SourceLocation, problems:
     const excerpt = MAY_HOLD_SECRET.test(text) ? undefined : text.slice(offset - column + 1).split('\n', 1)[0];
     return { file: start.file, line: lines.length, column, excerpt };
   };
-  if (!document.fault) return { ...document, text, locate };
-  problems.push({ severity: 'error', message: document.fault.message, location: locate(document.fault.offset) });
-  return undefined;
+  const report = ({ message, hint }: Pick<Problem, 'message' | 'hint'>, offset: number): undefined => {
+    problems.push({ severity: 'error', message, hint, location: locate(offset) });
+  };
+  if (document.fault) return report(document.fault, document.fault.offset);
+  if (!files.expand || !text.includes('${var.')) return { ...document, text, written: text, locate };
+  const substituted = substitute(text, files.expand);
+  for (const { error, offset } of substituted.failures) report(error, offset);
+  if (substituted.failures.length > 0) return undefined;
+  const { body, fault } = parseContent(substituted.text);
+  // Places are still those in the file as it is written.
+  return fault ? report(fault, 0) : { ...document, body, text: substituted.text, written: text, locate };
 }
 
 function checkItem(key: string, file: File, body: JsonObject, twin: Item | undefined): Problem[] {
