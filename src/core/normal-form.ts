@@ -24,7 +24,8 @@ export function isSet(schema: SchemaNode): boolean {
 /** What tells an item of a set from the others. It is the item's segment in a field path. */
 export function itemKey(schema: SchemaNode, item: Json): string {
   const key = schema['x-key'] !== undefined && isRecord(item) ? item[schema['x-key']] : item;
-  if (typeof key === 'string') return key;
+  const qualifier = schema['x-qualifier'] !== undefined && isRecord(item) && item[schema['x-qualifier']];
+  if (typeof key === 'string') return qualifier ? `${key} (${qualifier})` : key;
   return isRecord(key) && typeof key.id === 'string' ? `id:${key.id}` : JSON.stringify(key ?? null);
 }
 

@@ -28,6 +28,8 @@ export interface SchemaNode {
   readonly uniqueItems?: boolean;
   /** A set of objects, told apart by this property. */
   readonly 'x-key'?: string;
+  /** The text property that tells apart items with one `x-key`: `Back up (Virtual Machine)`. */
+  readonly 'x-qualifier'?: string;
   /** Free-form data in which every list, at any depth, is a set. */
   readonly 'x-unordered'?: boolean;
   /** Empty text, an empty list and an empty item of a list mean something here and below, and so are not dropped. */
@@ -75,8 +77,13 @@ export function setOf<T extends TSchema>(items: T, description: string, options:
   return Type.Array(items, { uniqueItems: true, description, ...options });
 }
 
-export function keyedList<T extends TSchema>(key: string, items: T, description: string): TArray<T> {
-  return Type.Array(items, { 'x-key': key, description });
+export function keyedList<T extends TSchema>(
+  key: string,
+  items: T,
+  description: string,
+  qualifier?: string,
+): TArray<T> {
+  return Type.Array(items, { 'x-key': key, ...(qualifier && { 'x-qualifier': qualifier }), description });
 }
 
 export function textMap(description: string, values: SchemaNode = {}): TUnsafe<Record<string, string>> {
