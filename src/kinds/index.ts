@@ -1,7 +1,9 @@
+import { approvalPolicy } from './approval-policy/index.js';
 import { catalogItem } from './catalog/catalog-item.js';
 import { service } from './catalog/service.js';
 import { contentPackage } from './content-package/index.js';
 import { deployment } from './deployment/index.js';
+import { entitlement } from './entitlement/index.js';
 import { businessGroup } from './identity/business-group.js';
 import { identityStore } from './identity/identity-store.js';
 import { roleAssignment } from './identity/role-assignment.js';
@@ -25,5 +27,7 @@ export const kinds: readonly Kind[] = [
   contentPackage,
   service,
   catalogItem,
+  approvalPolicy,
+  entitlement,
   deployment,
 ];

@@ -1,5 +1,6 @@
 import { normalize } from '../../core/normal-form.js';
 import { refLabel } from '../../core/ref.js';
+import { entitlementTag } from '../entitlement/tags.js';
 import { ACCESS_TAG } from '../identity/principals.js';
 import type { Kind } from '../kind.js';
 import { catalogItemTag, checkChange, checkDestroy, checkSpec } from './checks.js';
@@ -27,7 +28,14 @@ export const deployment: Kind<Spec, Raw> = {
   },
 
   dependencies: {
-    tags: ({ spec }) => ({ needs: [`capacity:${refLabel(spec.businessGroup)}`, catalogItemTag(spec), ACCESS_TAG] }),
+    tags: ({ spec }) => ({
+      needs: [
+        `capacity:${refLabel(spec.businessGroup)}`,
+        catalogItemTag(spec),
+        entitlementTag(spec.businessGroup),
+        ACCESS_TAG,
+      ],
+    }),
   },
 
   comparison: { fetch: async (vra, wanted, live) => (live ? observeDeployment(vra, wanted.spec, live) : {}) },

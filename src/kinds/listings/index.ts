@@ -1,5 +1,6 @@
 import { compareText } from '../../core/json.js';
 import { pluralName } from '../../core/text.js';
+import { actionListing } from '../entitlement/actions.js';
 import { kinds } from '../index.js';
 import type { Kind } from '../kind.js';
 import { catalogListings } from './catalog.js';
@@ -28,4 +29,5 @@ export const listings: readonly Listing[] = [
   ...contentListings,
   ...identityListings,
   ...catalogListings,
+  actionListing,
 ];

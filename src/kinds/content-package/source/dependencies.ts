@@ -65,8 +65,9 @@ export function tags({ spec, attachment }: Wanted<Spec>): Tags {
     : Object.fromEntries(items.map(([key, text]) => [key, dependenciesOf(key, parseContent(text).body)]));
   const wanted = new Set([...(spec.contents ?? []), ...Object.values(dependencies).flat()]);
   const catalogItems = items.flatMap(([key, text]) => (CATALOG_TYPES.includes(typeOf(key)) ? catalogTag(text) : []));
+  const actions = items.flatMap(([key, text]) => (typeOf(key) === 'xaas-resource-action' ? actionTag(text) : []));
   return {
-    provides: [...Object.keys(dependencies).map(contentTag), ...catalogItems],
+    provides: [...Object.keys(dependencies).map(contentTag), ...catalogItems, ...actions],
     needs: [...wanted].filter((key) => !Object.hasOwn(dependencies, key)).map(contentTag),
   };
 }
@@ -80,10 +81,19 @@ export function rewrites(spec: Spec, changes: readonly FieldChange[]): Tag[] {
     .flatMap(([, text]) => catalogTag(text));
 }
 
-/** Canonical text has one top-level `name`, so the rest need not be parsed. */
 function catalogTag(canonical: string): Tag[] {
-  const name = dig(parseContent(/^name:.*(\n( .*)?$)*/m.exec(canonical)?.[0] ?? '').body, 'name');
+  const name = nameIn(canonical);
   return typeof name === 'string' ? [`blueprint:${name}`, `catalog-item:${name}`] : [];
+}
+
+function actionTag(canonical: string): Tag[] {
+  const name = nameIn(canonical);
+  return typeof name === 'string' ? [`action:${name}`] : [];
+}
+
+/** Canonical text has one top-level `name`, so the rest need not be parsed. */
+function nameIn(canonical: string): Json | undefined {
+  return dig(parseContent(/^name:.*(\n( .*)?$)*/m.exec(canonical)?.[0] ?? '').body, 'name');
 }
 
 function propertiesIn(holder: Json | undefined, field: string): string[] {

@@ -1,0 +1,64 @@
+import { normalize } from '../../core/normal-form.js';
+import { ACCESS_TAG, domainTag, parsePrincipal } from '../identity/principals.js';
+import type { Kind } from '../kind.js';
+import { restCollection } from '../rest-collection.js';
+import { checkSpec, checkWrite } from './checks.js';
+import { decodeEditSchema, decodePolicy, POLICIES, type Wire } from './codec.js';
+import { decodeCriteria } from './criteria.js';
+import { checkWaitingRequests } from './pending.js';
+import { isCalled } from './policy-types.js';
+import { type Level, levelsOf, type Spec, schema } from './schema.js';
+import { createPolicy, removePolicy, updatePolicy } from './writes.js';
+
+const collection = restCollection({ path: POLICIES, decode: decodePolicy });
+
+/** A level as it would be read back. */
+function respelt(level: Level): Level {
+  return {
+    ...level,
+    approvers: level.approvers?.map((name) => name.toLowerCase()),
+    ...(level.criteria && !level.when && { criteria: undefined, ...decodeCriteria(level.criteria) }),
+    editSchema: decodeEditSchema(level.editSchema),
+  };
+}
+
+export const approvalPolicy: Kind<Spec, Wire> = {
+  name: 'ApprovalPolicy',
+  schema,
+  columns: ({ type, status, description }) => ({ type, status, description: description || null }),
+  multiStep: { setLast: ['status'] },
+  lifecycle: { replaceOn: ['type'] },
+
+  manifest: {
+    normalize: (spec) =>
+      normalize(schema, {
+        ...spec,
+        preApproval: spec.preApproval?.map(respelt),
+        postApproval: spec.postApproval?.map(respelt),
+      }),
+    check: checkSpec,
+  },
+
+  dependencies: {
+    tags: ({ spec }) => {
+      const approvers = levelsOf(spec).flatMap(({ level }) => level.approvers ?? []);
+      return { needs: [ACCESS_TAG, ...approvers.map((name) => domainTag(parsePrincipal(name).domain))] };
+    },
+  },
+
+  comparison: {
+    respell: async (_vra, { type = '' }, { spec, raw }) => (isCalled(raw.policyType, type) ? { ...spec, type } : spec),
+  },
+
+  preflight: (vra, step) => (step.action === 'delete' ? checkWaitingRequests(vra, step.live) : checkWrite(vra, step)),
+
+  api: {
+    role: 'tenant or approval administrator',
+    // No list has been captured, so its rows are not trusted to hold their levels.
+    list: async (vra, filter) => (await collection.list(vra, filter)).map((live) => ({ ...live, shallow: true })),
+    read: collection.read,
+    create: createPolicy,
+    update: updatePolicy,
+    remove: removePolicy,
+  },
+};

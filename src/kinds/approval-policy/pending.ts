@@ -1,0 +1,55 @@
+// No request says which policy it waits for, so that is told from its entitlement. Doubt counts as a yes.
+import { someOf } from '../../core/text.js';
+import type { VraClient } from '../../vra/client.js';
+import { type CatalogRequest, openRequests } from '../deployment/requests.js';
+import { type Wire as Entitlement, entitlementPath } from '../entitlement/codec.js';
+import type { Problem } from '../kind.js';
+import type { LivePolicy } from './codec.js';
+
+type Request = CatalogRequest & { requestorEntitlementId?: string | null; dateSubmitted?: string | null };
+
+/** A request whose policy is deleted can never be decided. */
+export async function checkWaitingRequests(vra: VraClient, policy: LivePolicy): Promise<Problem[]> {
+  if (policy.spec.status === 'draft') return [];
+  const requests: Request[] = (await openRequests(vra)).filter((request) => hasLevelsAhead(request, policy));
+  // A verdict holds for the run, whose own repointing of an entitlement would otherwise blur it.
+  const verdicts = await Promise.all(
+    requests.map((request) =>
+      vra.cache.read(`waits/${request.id}/${policy.id}`, 'any', () => mayFallUnder(vra, request, policy)),
+    ),
+  );
+  const waiting = requests
+    .filter((_, index) => verdicts[index])
+    .map(({ requestNumber, id, requestedItemName }) => `request ${requestNumber ?? id} (${requestedItemName})`);
+  if (waiting.length === 0) return [];
+  const message = `It cannot be retired while a pending approval may use it: ${someOf(waiting)}.`;
+  const hint = 'Have that approved or rejected, then run again. `vraform get requests` shows where it stands.';
+  return [{ severity: 'error', message, hint }];
+}
+
+function hasLevelsAhead({ state = '' }: Request, { spec }: LivePolicy): boolean {
+  return spec.postApproval !== undefined || state === 'SUBMITTED' || state === 'PENDING_PRE_APPROVAL';
+}
+
+async function mayFallUnder(vra: VraClient, request: Request, { id, raw }: LivePolicy): Promise<boolean> {
+  if (isBefore(request.dateSubmitted ?? request.dateCreated, raw.createdDate)) return false;
+  const { requestorEntitlementId: entitlementId, catalogItemRef, resourceActionRef } = request;
+  const entitlement = entitlementId ? await vra.find<Entitlement>(entitlementPath(entitlementId)) : undefined;
+  if (!entitlement || !isBefore(entitlement.lastUpdatedDate, request.dateCreated)) {
+    // What the entitlement said at the time is lost, so any request that waits for some approval may wait for this.
+    return entitlement !== undefined || /^PENDING_.*APPROVAL$/.test(request.state ?? '');
+  }
+  const { entitledServices, entitledCatalogItems, entitledResourceOperations } = entitlement;
+  const forItem = entitledCatalogItems?.find((entry) => entry.catalogItemRef?.id === catalogItemRef?.id);
+  const forAction = entitledResourceOperations?.find(
+    (entry) => entry.resourceOperationRef?.id === resourceActionRef?.id,
+  );
+  const direct = resourceActionRef ? forAction : forItem;
+  const candidates = direct ? [direct] : resourceActionRef ? entitledResourceOperations : entitledServices;
+  return candidates?.some(({ approvalPolicyId }) => approvalPolicyId === id) ?? false;
+}
+
+/** False when either is unknown. */
+function isBefore(earlier: string | undefined, later: string | undefined): boolean {
+  return Date.parse(earlier ?? '') < Date.parse(later ?? '');
+}

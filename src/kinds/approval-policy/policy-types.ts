@@ -1,0 +1,31 @@
+import { VraformError } from '../../core/errors.js';
+import { own } from '../../core/json.js';
+import { nearestHint, normalText, quote } from '../../core/text.js';
+import type { VraClient } from '../../vra/client.js';
+
+export type PhaseType = { id: string; name?: string; description?: string | null };
+export type PolicyType = { id: string; name?: string; typeFilter?: string | null; phaseTypes?: PhaseType[] | null };
+
+const STEM = 'com.vmware.cafe.catalog.request';
+const GENERIC = { request: STEM, 'catalog-item': `${STEM}.catalogitem`, action: `${STEM}.resourceaction` };
+
+/** How a manifest writes the type. The id of a narrow one differs between appliances, and its name does not. */
+export function typeName({ id, name }: PolicyType): string {
+  return Object.entries(GENERIC).find(([, generic]) => generic === id)?.[0] ?? name ?? id;
+}
+
+export function isCalled({ id, name = '', typeFilter }: PolicyType, wanted: string): boolean {
+  return [id, normalText(name), typeFilter].includes(own(GENERIC, wanted) ?? wanted);
+}
+
+export async function findType(vra: VraClient, wanted: string): Promise<PolicyType> {
+  const types = await vra.list<PolicyType>('/approval-service/api/policytypes');
+  const found = types.filter((type) => isCalled(type, wanted));
+  if (found.length === 1 && found[0]) return found[0];
+  if (found.length === 0) {
+    const hint = nearestHint(wanted, types.map(typeName));
+    throw new VraformError('refused', `There is no approval policy type ${quote(wanted)}.`, { hint });
+  }
+  const hint = `Give one of the ids: ${found.map(({ id }) => id).join(', ')}.`;
+  throw new VraformError('refused', `Several approval policy types are called ${quote(wanted)}.`, { hint });
+}

@@ -1,0 +1,91 @@
+import { refText } from '../../core/ref.js';
+import { quote } from '../../core/text.js';
+import { releaseOf } from '../../vra/about.js';
+import type { VraClient } from '../../vra/client.js';
+import { checkPrincipal } from '../identity/principals.js';
+import type { Preflight, Problem } from '../kind.js';
+import { problemsOf } from '../refusals.js';
+import { touches } from '../wire.js';
+import { actionText, chooseOperation, listOperations } from './actions.js';
+import type { Wire } from './codec.js';
+import type { Spec } from './schema.js';
+import { actionTag } from './tags.js';
+
+type Change = Preflight<Spec, Wire>;
+
+export function checkSpec({ principals, allUsers, status }: Spec): Problem[] {
+  if (principals && allUsers) {
+    return [
+      { severity: 'error', message: 'It has both principals and allUsers.', hint: 'Keep one.', path: ['allUsers'] },
+    ];
+  }
+  if (principals || allUsers || status !== 'active') return [];
+  const hint = 'List users or groups under principals, or set `allUsers: true`.';
+  return [{ severity: 'error', message: 'An active entitlement must say whom it is for.', hint, path: ['principals'] }];
+}
+
+export async function checkWrite(vra: VraClient, change: Change): Promise<Problem[]> {
+  const { spec, live, isProvided } = change;
+  const principals = (spec.principals ?? [])
+    .filter((name) => !live?.spec.principals?.includes(name))
+    .map((name) => checkPrincipal(vra, { tenant: vra.tenant, name, path: ['principals', name] }, isProvided));
+  const found = await Promise.all([checkAllUsers(vra, change), checkActions(vra, change), ...principals]);
+  return [...checkFixedFields(change), ...checkNewItems(change), ...found.flat()];
+}
+
+export async function checkRemoval(vra: VraClient): Promise<Problem[]> {
+  const { productVersion, before71 } = await releaseOf(vra);
+  if (!before71 && !/^7\.[1-3]\b/.test(productVersion)) return [];
+  const message = 'This release may have no way to delete an entitlement. It is then left inactive and empty.';
+  return [{ severity: 'warning', message, hint: 'Later plans count that as deleted.' }];
+}
+
+function checkFixedFields({ spec, live, changes }: Change): Problem[] {
+  const problems: Problem[] = [];
+  if (live && spec.status === 'draft' && touches(changes, 'status')) {
+    const message = `It is ${live.spec.status}, and nothing returns to draft.`;
+    problems.push({ severity: 'error', message, hint: 'Use `status: inactive`.', path: ['status'] });
+  }
+  if (live && touches(changes, 'businessGroup')) {
+    const message = 'The live entitlement belongs to another business group, and cannot move.';
+    const hint = 'Give this one another name, or delete that one.';
+    problems.push({ severity: 'error', message, hint, path: ['businessGroup'] });
+  }
+  return problems;
+}
+
+/** An item joins its service before an entitlement can name it, and until then the service's entry decides. */
+function checkNewItems({ spec, live, idOf }: Change): Problem[] {
+  if (live?.spec.status !== 'active' || !live.spec.services?.some((entry) => !entry.approvalPolicy)) return [];
+  return (spec.catalogItems ?? [])
+    .filter(({ name, approvalPolicy }) => approvalPolicy && !idOf(['catalogItems', refText(name), 'name']))
+    .map(({ name }) => ({
+      severity: 'warning',
+      message: `If ${quote(refText(name))} joins a service that this entitlement gives without approval, it can be requested that way until this step has run.`,
+      hint: 'To rule that out, apply the item with `status: inactive` first.',
+      path: ['catalogItems', refText(name)],
+    }));
+}
+
+async function checkAllUsers(vra: VraClient, { spec, live }: Change): Promise<Problem[]> {
+  if (!spec.allUsers || live?.raw.allUsers !== undefined || !(await releaseOf(vra)).before71) return [];
+  const message = 'vRA 7.0 may not know allUsers, and the step would then fail.';
+  return [{ severity: 'warning', message, hint: 'List users or groups under principals.', path: ['allUsers'] }];
+}
+
+async function checkActions(vra: VraClient, { spec, live, isProvided }: Change): Promise<Problem[]> {
+  const had = new Set(live?.spec.actions?.map(actionText));
+  // One that a declared package supplies is looked up when the step runs.
+  const added = (spec.actions ?? []).filter(
+    (action) => !had.has(actionText(action)) && !(action.target && isProvided(actionTag(action.name))),
+  );
+  if (added.length === 0) return [];
+  const operations = vra.cache.read('resource-operations', 'any', () => listOperations(vra));
+  const lookUps = added.map((action) =>
+    problemsOf(
+      operations.then((all) => chooseOperation(all, action)),
+      ['actions', actionText(action)],
+    ),
+  );
+  return (await Promise.all(lookUps)).flat();
+}

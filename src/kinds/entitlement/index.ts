@@ -1,0 +1,46 @@
+import { normalize } from '../../core/normal-form.js';
+import { refId, refLabel, refName } from '../../core/ref.js';
+import type { Kind } from '../kind.js';
+import { api } from './api.js';
+import { checkRemoval, checkSpec, checkWrite } from './checks.js';
+import { expiryOf, type Wire } from './codec.js';
+import { type Spec, schema } from './schema.js';
+import { tagsOf } from './tags.js';
+
+function inSameGroup({ businessGroup: a }: Spec, { businessGroup: b }: Spec): boolean {
+  return refId(a) && refId(b) ? refId(a) === refId(b) : refName(a) === refName(b);
+}
+
+export const entitlement: Kind<Spec, Wire> = {
+  name: 'Entitlement',
+  schema,
+  api,
+  identity: [{ field: 'businessGroup', same: inSameGroup }],
+  multiStep: { setLast: ['status'] },
+
+  columns: ({ businessGroup, status, allUsers, principals = [] }) => ({
+    businessGroup: refLabel(businessGroup),
+    status,
+    principals: allUsers ? ['all users'] : principals,
+  }),
+
+  manifest: {
+    normalize: (spec) => normalize(schema, { ...spec, principals: spec.principals?.map((name) => name.toLowerCase()) }),
+    check: checkSpec,
+  },
+
+  dependencies: { tags: ({ spec }) => tagsOf(spec) },
+
+  comparison: {
+    respell: async (_vra, _wanted, { spec }) => ({ ...spec, businessGroup: { id: refId(spec.businessGroup) ?? '' } }),
+
+    async hidden(_vra, { status }, { spec, raw }) {
+      const expiry = status === 'active' && spec.status !== 'active' && expiryOf(raw);
+      if (!expiry) return undefined;
+      const why = `It expired on ${expiry}, so it gives nothing and is not switched on. Move or clear its expiration date in the console, or declare \`status: inactive\`.`;
+      return { fields: ['status'], why };
+    },
+  },
+
+  preflight: (vra, step) => (step.action === 'delete' ? checkRemoval(vra) : checkWrite(vra, step)),
+};

@@ -1,0 +1,52 @@
+import { type Static, Type } from '@sinclair/typebox';
+import { reference } from '../../core/references.js';
+import { choice, fields, keyedList, setOf } from '../../core/schema.js';
+import { principalName } from '../identity/principals.js';
+
+const approvalPolicy = Type.Optional(reference('ApprovalPolicy', 'The policy that a request for it must pass.'));
+
+const action = fields({
+  name: Type.String({
+    minLength: 1,
+    description: 'The externalId of a built-in action, or the name of an XaaS action. See `vraform get actions`.',
+  }),
+  target: Type.Optional(Type.String({ description: 'The type of resource that an XaaS action runs on.' })),
+  approvalPolicy,
+});
+export type Action = Static<typeof action>;
+
+export const schema = fields(
+  {
+    businessGroup: reference('BusinessGroup', 'Part of the identity.'),
+    description: Type.Optional(Type.String({ description: 'Free text.' })),
+    status: Type.Optional(
+      choice(['active', 'draft', 'inactive'], { default: 'active', description: 'Nothing returns to draft.' }),
+    ),
+    principals: Type.Optional(
+      setOf(principalName(), 'Members of the business group, as name@domain. Letter case does not count.'),
+    ),
+    allUsers: Type.Optional(
+      Type.Boolean({ default: false, description: 'Every member of the business group, in place of principals.' }),
+    ),
+    services: Type.Optional(
+      keyedList(
+        'name',
+        fields({ name: reference('Service', 'The service.'), approvalPolicy }),
+        'Every item in these may be requested.',
+      ),
+    ),
+    catalogItems: Type.Optional(
+      keyedList(
+        'name',
+        fields({ name: reference('CatalogItem', 'The catalog item.'), approvalPolicy }),
+        "Single items. An item's entry beats that of its service.",
+      ),
+    ),
+    actions: Type.Optional(keyedList('name', action, 'What may be done to provisioned resources.', 'target')),
+    actionsOnlyForTheseItems: Type.Optional(
+      Type.Boolean({ default: true, description: "The actions apply only to what this entitlement's items made." }),
+    ),
+  },
+  { description: 'Who in a business group may request which items and actions, and under which approval.' },
+);
+export type Spec = Static<typeof schema>;

@@ -1,0 +1,36 @@
+import { type Ref, refLabel } from '../../core/ref.js';
+import { ACCESS_TAG, domainTag, parsePrincipal } from '../identity/principals.js';
+import type { Tag, Tags } from '../kind.js';
+import { DESTROY } from './actions.js';
+import type { Spec } from './schema.js';
+
+/** Provided by every entitlement of the business group, and needed by its deployments. */
+export function entitlementTag(group: Ref): Tag {
+  return `entitlement:${refLabel(group)}`;
+}
+
+/** Provided by those that let the group's deployments be destroyed. */
+export function destroyTag(group: Ref): Tag {
+  return `destroy:${refLabel(group)}`;
+}
+
+/** Provided by the package that holds an XaaS action. */
+export function actionTag(name: string): Tag {
+  return `action:${name}`;
+}
+
+export function allowsDestroy({ status, actions }: Spec): boolean {
+  return status === 'active' && (actions ?? []).some(({ name }) => name === DESTROY);
+}
+
+export function tagsOf(spec: Spec): Tags {
+  const { businessGroup, principals = [], actions = [] } = spec;
+  return {
+    provides: [entitlementTag(businessGroup), ...(allowsDestroy(spec) ? [destroyTag(businessGroup)] : [])],
+    needs: [
+      ACCESS_TAG,
+      ...principals.map((name) => domainTag(parsePrincipal(name).domain)),
+      ...actions.filter(({ target }) => target).map(({ name }) => actionTag(name)),
+    ],
+  };
+}
