@@ -57,7 +57,7 @@ export function addPlanFlags(command: Command): Command {
     .option('--destroy', 'remove all that is declared')
     .option('--rotate <Kind/glob>', 'send the secrets of these objects again (repeatable)', collect)
     .option('--max-deletes <n>', 'the most deletes and replaces (default: maxDeletes, or 10)', wholeNumber(0))
-    .option('--allow-replace', 'allow a replace that destroys machines')
+    .option('--allow-replace', 'allow a replace that destroys machines or resets a counter')
     .option('--allow-secrets-from <dir>', 'let fromFile read in this folder outside the project (repeatable)', collect);
   return addRunFlags(command);
 }

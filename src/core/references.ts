@@ -12,17 +12,25 @@ export interface Reference {
   readonly ref: Ref;
   /** Narrows a name to the objects that fit here, and says which those are: "external". */
   readonly only?: { readonly what: string; fits(target: JsonObject): boolean };
+  /** The user need not be able to list the target's kind, so one that leads nowhere is for the kind to judge. */
+  readonly soft?: boolean;
 }
 
 type Narrowing = (spec: JsonObject) => Reference['only'];
 
 // A symbol, so that validators and the editor schemas never see it.
 const TARGET = Symbol('target');
-type Node = SchemaNode & { readonly [TARGET]?: { readonly kind: string; readonly only?: Narrowing } };
+type Node = SchemaNode & {
+  readonly [TARGET]?: { readonly kind: string; readonly only?: Narrowing; readonly soft?: boolean };
+};
 
 /** The schema of a field that names an object of `kind`. It may stand in mappings and sets, at any depth. */
 export function reference(kind: string, description: string, only?: Narrowing): TUnsafe<Ref> {
   return { ...ref(description), [TARGET]: { kind, only } };
+}
+
+export function softReference(kind: string, description: string): TUnsafe<Ref> {
+  return { ...ref(description), [TARGET]: { kind, soft: true } };
 }
 
 export function ofType(type: string): Reference['only'] {
@@ -54,7 +62,7 @@ export function mapReferences(schema: SchemaNode, spec: JsonObject, replace: (fo
   const visit = (node: Node, value: Json | undefined, path: Path): Json | undefined => {
     if (value === undefined || referableKinds(node).length === 0) return value;
     const target = node[TARGET];
-    if (target) return replace({ kind: target.kind, path, ref: value as Ref, only: target.only?.(spec) });
+    if (target) return replace({ ...target, path, ref: value as Ref, only: target.only?.(spec) });
     if (Array.isArray(value)) {
       const items = value.map((item) => visit(node.items ?? {}, item, [...path, itemKey(node, item)]) ?? item);
       return items.sort((a, b) => compareText(itemKey(node, a), itemKey(node, b)));

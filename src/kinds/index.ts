@@ -10,6 +10,7 @@ import { roleAssignment } from './identity/role-assignment.js';
 import { tenant } from './identity/tenant.js';
 import { keyPair } from './key-pair.js';
 import type { Kind } from './kind.js';
+import { machinePrefix } from './machine-prefix.js';
 import { networkProfile } from './network-profile/index.js';
 import { reservation } from './reservation/index.js';
 import { reservationPolicy } from './reservation-policy.js';
@@ -19,6 +20,7 @@ export const kinds: readonly Kind[] = [
   tenant,
   identityStore,
   roleAssignment,
+  machinePrefix,
   businessGroup,
   reservationPolicy,
   keyPair,

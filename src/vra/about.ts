@@ -16,3 +16,8 @@ export function releaseOf(vra: VraClient): Promise<Release> {
     return { productVersion, before71: /^(6\.|7\.0)/.test(productVersion) };
   });
 }
+
+/** Whether the release is known to be older than 7.`minor`. */
+export function isBefore({ productVersion, before71 }: Release, minor: number): boolean {
+  return before71 || Number(/^7\.(\d+)/.exec(productVersion)?.[1]) < minor;
+}

@@ -1,16 +1,6 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
-import {
-  consoleEdit,
-  LATER,
-  names,
-  oneOf,
-  properties,
-  some,
-  stage,
-  text,
-  textEntry,
-} from '../support/fixture-parts.js';
+import { consoleEdit, LATER, names, properties, some, stage, text, textEntry } from '../support/fixture-parts.js';
 import { entry, GROUPS } from '../support/raw.js';
 import { manifest } from '../support/rig.js';
 
@@ -24,7 +14,6 @@ const people = fc.subarray(['alice@example.com', 'bob@example.com', 'cloud-ops@e
 const anySpec = some({
   description: text,
   properties,
-  machinePrefix: oneOf('dev-'),
   members: some({ managers: people, users: people }),
 });
 
@@ -53,6 +42,7 @@ export default {
         ),
         setting({ adContainer: 'ou=web' }, 'iaas-ad-container', 'ou=web'),
         {
+          ...LATER,
           title: 'machinePrefix',
           set: { machinePrefix: 'prod-' },
           async check(live, { raw }) {
@@ -80,23 +70,30 @@ export default {
           LATER,
         ),
         stage({ members: undefined }, { members: [] }),
-        setting({ machinePrefix: undefined }, 'iaas-machine-prefix', undefined),
+        { ...setting({ machinePrefix: undefined }, 'iaas-machine-prefix', undefined), ...LATER },
         setting({ adContainer: undefined }, 'iaas-ad-container', undefined),
       ],
     },
   ],
 
   bystanders: [manifest('BusinessGroup', 'their-group', { members: { users: ['alice@example.com'] } })],
-  chaos: ({ maybe, next, pick }) => [
+  chaos: ({ maybe, namesOf, next, pick }) => [
     maybe(
       manifest('BusinessGroup', 'own-group', {
         description: `Text ${next()}`,
+        machinePrefix: namesOf('MachinePrefix').at(-1),
         members: { users: [pick('alice@example.com', 'bob@example.com')] },
       }),
     ),
   ],
 
-  adopt: ({ draw }) => draw(names(2)).map((name) => manifest('BusinessGroup', name, draw(anySpec))),
+  adopt: ({ draw, namesOf, pick }) =>
+    draw(names(2)).map((name) =>
+      manifest('BusinessGroup', name, {
+        ...draw(anySpec),
+        machinePrefix: pick(undefined, ...namesOf('MachinePrefix')),
+      }),
+    ),
   consoleEdits: [
     consoleEdit(GROUPS, 'adContainer', (live) =>
       live.extensionData.entries.push(textEntry('iaas-ad-container', 'ou=x')),

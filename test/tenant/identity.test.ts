@@ -111,7 +111,7 @@ describe.each(RELEASES)('roles on %s', (release) => {
       /"alicee@.*"alice@example.com"/,
       /Write its id, CSP_TENANT_ADMIN/,
       /"bobb@.*"bob@/,
-      /"prd-".*"prod-"/,
+      release === '7.0' ? /lists no machine prefixes/ : /"prd-".*"prod-"/,
     ])
       expect(text).toMatch(part);
   });

@@ -1,4 +1,4 @@
-import { cpSync, readFileSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { liveDeployment } from '../support/catalog.js';
@@ -9,6 +9,12 @@ import { RELEASES, startRig } from '../support/rig.js';
 test.each(RELEASES)('examples/tenant goes from nothing to a running machine and back, on %s', async (release) => {
   const rig = await startRig({ release });
   cpSync(join(REPO, 'examples/tenant'), rig.dir, { recursive: true });
+  const edit = (file, change) => rig.write({ [file]: change(readFileSync(join(rig.dir, file), 'utf8')) });
+  const hasPrefixes = release !== '7.0';
+  if (!hasPrefixes) {
+    rmSync(join(rig.dir, 'research/manifests/prefix.yaml'));
+    edit('research/manifests/access.yaml', (text) => text.replace(/^ *machinePrefix:.*\n/m, ''));
+  }
   const admin = { ...rig.env, VRA_TENANT: 'research', VRA_USERNAME: 'admin@corp.example.com' };
   const approver = { ...admin, VRA_USERNAME: 'alice@corp.example.com' };
   const raw = rawClient(admin);
@@ -22,14 +28,14 @@ test.each(RELEASES)('examples/tenant goes from nothing to a running machine and 
   await run(0, { ...rig.sandbox.systemEnv, BIND_PASSWORD: 'anything' }, 'apply', 'system', '--auto-approve');
   await run(0, rig.sandbox.systemEnv, 'plan', 'system', '--detailed-exitcode');
 
-  expect((await apply(3)).summary).toMatchObject({ done: 6, pending: 1 });
+  expect((await apply(3)).summary).toMatchObject({ done: hasPrefixes ? 7 : 6, pending: 1 });
   expect(await liveDeployment({ raw }, 'web-1')).toBeUndefined();
   const [item] = (await run(0, approver, 'get', 'work-items')).items;
   await run(0, approver, 'approve', item.id, '--reason', 'Within budget');
   await vi.waitFor(async () => expect(await liveDeployment({ raw }, 'web-1')).toBeDefined(), { timeout: 30_000 });
   await apply(0);
   expect(await liveDeployment({ raw }, 'web-1')).toMatchObject({
-    machines: [{ name: 'dev-001', status: 'On', data: { ip_address: '10.30.0.10' } }],
+    machines: [{ name: hasPrefixes ? 'web-001' : 'Web0001', status: 'On', data: { ip_address: '10.30.0.10' } }],
     leaseEnd: expect.stringMatching(/^2040-06-30/),
   });
 
@@ -48,7 +54,7 @@ test.each(RELEASES)('examples/tenant goes from nothing to a running machine and 
   const order = steps.map(({ kind }) => kind).join(' ');
   for (const last of ['BusinessGroup', 'NetworkProfile', 'ReservationPolicy'])
     expect(order).toMatch(new RegExp(`^Deployment .*Reservation .*${last}`));
-  expect((await apply(0, '--destroy')).summary.done).toBe(7);
+  expect((await apply(0, '--destroy')).summary.done).toBe(hasPrefixes ? 8 : 7);
   expect(await liveDeployment({ raw }, 'web-1')).toBeUndefined();
   for (const path of [...Object.values(PATHS), `${TENANTS}/research/subtenants`])
     expect(await raw.list(path)).toEqual([]);

@@ -60,7 +60,7 @@ export class ApplyContext {
     return mapReferences(kind.schema, spec, (reference) => {
       const entry = this.#directory.resolve(reference);
       if (entry?.id !== undefined) return { id: entry.id, name: entry.name };
-      if (typeof reference.ref !== 'string') return reference.ref;
+      if (typeof reference.ref !== 'string' || reference.soft) return reference.ref;
       const { message, hint } = this.#directory.explain(reference);
       throw new VraformError('stale', message, { hint });
     });
@@ -78,7 +78,8 @@ export class ApplyContext {
     const created = (name: string, ref: unknown): boolean =>
       this.#plan.steps.some((each) => each.kind === name && each.name === ref && each.action !== 'delete');
     return referencesIn(kind.schema, step.after ?? {})
-      .filter((each) => typeof each.ref === 'string' && !this.#directory.resolve(each) && !created(each.kind, each.ref))
+      .filter((each) => typeof each.ref === 'string' && !each.soft)
+      .filter((each) => !this.#directory.resolve(each) && !created(each.kind, each.ref))
       .map((reference) => this.#directory.explain(reference).message);
   }
 

@@ -33,7 +33,8 @@ export function findDependencies(intents: readonly Intent[], directory: Director
       const untouched =
         intent.action === 'update' && sameJson(valueAt(kind.schema, current, reference.path), reference.ref);
       // An id that dangles already, and that this step leaves alone, is no reason to refuse the step.
-      if (!entry && !untouched) diagnostics.push(diagnose(intent.subject, directory.explain(reference)));
+      if (!entry && !untouched && !reference.soft)
+        diagnostics.push(diagnose(intent.subject, directory.explain(reference)));
       if (target?.action !== 'delete') link(intent, target);
       else if (!untouched) {
         const message = `It references ${entry?.address}, which this plan deletes.`;

@@ -12,7 +12,7 @@ export interface Rules {
   readonly protect: Selector;
   readonly rotate: Selector;
   readonly maxDeletes: number;
-  /** Allows a replace that destroys machines. */
+  /** Allows a replace that destroys machines or resets a counter. */
   readonly allowReplace: boolean;
 }
 
@@ -46,8 +46,8 @@ function destructionProblems(intent: Intent, dependencies: Dependencies, rules: 
       hint: 'Undo the change, or take it out of `protect` in vraform.yaml.',
     });
   }
-  if (intent.action === 'replace' && kind.lifecycle?.runsMachines && !rules.allowReplace) {
-    const message = `Replacing it destroys its machines${because}.`;
+  if (intent.action === 'replace' && kind.lifecycle?.replaceHarm && !rules.allowReplace) {
+    const message = `Replacing it ${kind.lifecycle.replaceHarm}${because}.`;
     problems.push({ severity: 'error', message, hint: 'Undo the change, or pass --allow-replace.' });
   }
   if (live?.occupied) {

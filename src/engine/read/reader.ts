@@ -46,7 +46,7 @@ export class Reader {
       try {
         return await this.list(kind);
       } catch (error) {
-        if (!kind.api.listVisible || !hasStatus(error, 403)) throw error;
+        if (!kind.api.listVisible || !hasStatus(error, 400, 403, 404, 405, 501)) throw error;
         const lives = await reading(kind, `list ${kind.name} objects`, kind.api.listVisible(this.vra));
         return lives.map((live) => inNormalForm(kind, live));
       }

@@ -16,6 +16,7 @@ export const deployment: Kind<Spec, Raw> = {
 
   lifecycle: {
     replaceOn: ['catalogItem', 'businessGroup', 'requestedFor', 'description', 'reasons', 'inputs', 'extraInputs'],
+    replaceHarm: 'destroys its machines',
     fixedName: true,
     runsMachines: true,
   },

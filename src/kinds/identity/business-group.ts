@@ -2,7 +2,8 @@ import { type Static, Type } from '@sinclair/typebox';
 import { own, sameJson } from '../../core/json.js';
 import { normalize } from '../../core/normal-form.js';
 import { refId, refToId } from '../../core/ref.js';
-import { fields, KEEP_EMPTY, ref, setOf, textMap } from '../../core/schema.js';
+import { softReference } from '../../core/references.js';
+import { fields, KEEP_EMPTY, setOf, textMap } from '../../core/schema.js';
 import { normalText, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { RequestError } from '../../vra/errors.js';
@@ -32,7 +33,7 @@ import {
   readRoles,
   writeMembers,
 } from './business-group-members.js';
-import { knownPrefixes, prefixId, prefixRef } from './machine-prefixes.js';
+import { knownPrefixes, prefixId } from './machine-prefixes.js';
 import { ACCESS_TAG, domainTag, parsePrincipal, tenantPath, unlessForbidden } from './principals.js';
 
 const email = Type.String({ pattern: '^[^,;\\s](?:[^,;]*[^,;\\s])?$', 'x-expected': 'one e-mail address' });
@@ -41,7 +42,9 @@ const schema = fields(
     description: Type.Optional(Type.String({ description: 'Free text.' })),
     managerEmails: Type.Optional(setOf(email, 'Where capacity alerts for the managers go.')),
     members: Type.Optional(membersSchema),
-    machinePrefix: Type.Optional(ref('The default machine prefix. `vraform get machine-prefixes` lists them.')),
+    machinePrefix: Type.Optional(
+      softReference('MachinePrefix', 'The default machine prefix. `vraform get machine-prefixes` lists them.'),
+    ),
     adContainer: Type.Optional(Type.String({ description: 'The Active Directory container for new machines.' })),
     properties: Type.Optional(textMap('Custom properties. Encrypted ones are left as they are.', KEEP_EMPTY)),
   },
@@ -153,7 +156,8 @@ async function encodeEntries(
     entries = withEntry(entries, key, textLiteral(text));
   };
   if (isChanged('managerEmails')) set(EMAILS, spec.managerEmails?.join(','));
-  if (isChanged('machinePrefix')) set(PREFIX, spec.machinePrefix && (await prefixId(vra, spec.machinePrefix)));
+  if (isChanged('machinePrefix'))
+    set(PREFIX, spec.machinePrefix && (refId(spec.machinePrefix) ?? (await prefixId(vra, spec.machinePrefix))));
   if (isChanged('adContainer')) set(CONTAINER, spec.adContainer);
   return propertyNames.reduce((all, key) => withProperty(all, key, own(spec.properties, key)), entries);
 }
@@ -199,9 +203,8 @@ export const businessGroup: Kind<Spec, Raw> = {
   },
 
   comparison: {
-    async respell(_vra, { machinePrefix, properties }, { spec, raw }) {
-      const byId = refId(machinePrefix) && refId(machinePrefix) === prefixOf(raw);
-      return { ...spec, ...(byId && { machinePrefix }), properties: propertiesOf(raw.group, properties) };
+    async respell(_vra, { properties }, { spec, raw }) {
+      return { ...spec, properties: propertiesOf(raw.group, properties) };
     },
 
     async hidden(vra, { machinePrefix }, { raw }) {
@@ -214,7 +217,8 @@ export const businessGroup: Kind<Spec, Raw> = {
     if (change.action === 'delete') return [];
     const { spec, live, changes, isProvided } = change;
     const { machinePrefix } = spec;
-    const setsPrefix = machinePrefix !== undefined && (!live || touches(changes, 'machinePrefix'));
+    const isDeclared = typeof machinePrefix === 'string' && isProvided(`machine-prefix:${machinePrefix}`);
+    const setsPrefix = machinePrefix !== undefined && !isDeclared && (!live || touches(changes, 'machinePrefix'));
     return [
       ...checkProperties(spec, live),
       ...(setsPrefix ? await problemsOf(prefixId(vra, machinePrefix), ['machinePrefix']) : []),
@@ -231,12 +235,8 @@ export const businessGroup: Kind<Spec, Raw> = {
       const group = await vra.find<Subtenant>(pathOf(vra, id));
       if (!group) return undefined;
       const { name, spec } = decodeBusinessGroup(group);
-      const prefix = refId(spec.machinePrefix);
-      const [roles, machinePrefix] = await Promise.all([
-        readRoles(vra, pathOf(vra, id)),
-        prefix && prefixRef(vra, prefix),
-      ]);
-      return { id, name, spec: { ...spec, machinePrefix, members: decodeMembers(roles) }, raw: { group, roles } };
+      const roles = await readRoles(vra, pathOf(vra, id));
+      return { id, name, spec: { ...spec, members: decodeMembers(roles) }, raw: { group, roles } };
     },
 
     async create(vra, { name, spec }) {

@@ -5,6 +5,8 @@ import type { VraClient } from '../../vra/client.js';
 import { unlessUnavailable } from '../look-ups.js';
 import { sameName } from './principals.js';
 
+export const PREFIXES = '/iaas-proxy-provider/api/machine-prefixes';
+
 export interface MachinePrefix {
   id: string;
   name: string;
@@ -15,9 +17,7 @@ export interface MachinePrefix {
 
 /** The prefixes that the run's tenant may use: its own and the global ones. */
 export async function listMachinePrefixes(vra: VraClient, filter?: string): Promise<MachinePrefix[]> {
-  const rows = await vra.list<MachinePrefix>('/iaas-proxy-provider/api/machine-prefixes', {
-    query: { $filter: filter },
-  });
+  const rows = await vra.list<MachinePrefix>(PREFIXES, { query: { $filter: filter } });
   return rows.filter(({ tenantId }) => !tenantId || sameName(tenantId, vra.tenant));
 }
 
@@ -27,13 +27,6 @@ export function knownPrefixes(vra: VraClient): Promise<MachinePrefix[] | undefin
     const prefixes = await listMachinePrefixes(vra).catch(unlessUnavailable);
     return prefixes?.length ? prefixes : undefined;
   });
-}
-
-/** The prefix's name, or its id where the name is unknown or shared. */
-export async function prefixRef(vra: VraClient, id: string): Promise<Ref> {
-  const prefixes = (await knownPrefixes(vra)) ?? [];
-  const name = prefixes.find((prefix) => prefix.id === id)?.name;
-  return name !== undefined && prefixes.filter((prefix) => prefix.name === name).length === 1 ? name : { id };
 }
 
 export async function prefixId(vra: VraClient, ref: Ref): Promise<string> {

@@ -5,7 +5,7 @@ import type { Wanted } from './api.js';
 /** Something that objects supply to each other without a reference. */
 export type Tag =
   | 'access'
-  | `${'tenant' | 'domain' | 'business-group' | 'capacity' | 'content' | 'blueprint' | 'catalog-item'}:${string}`
+  | `${'tenant' | 'domain' | 'machine-prefix' | 'business-group' | 'capacity' | 'content' | 'blueprint' | 'catalog-item'}:${string}`
   | `${'action' | 'entitlement' | 'destroy'}:${string}`;
 
 export interface Tags {

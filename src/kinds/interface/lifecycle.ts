@@ -2,11 +2,13 @@
 export interface Lifecycle {
   /** Spec fields that cannot change in place. */
   readonly replaceOn?: readonly string[];
+  /** What a replace costs, so that it takes a flag: "destroys its machines". */
+  readonly replaceHarm?: string;
   /** The name is the server's key, so `previousNames` is an error. */
   readonly fixedName?: boolean;
   /** Only `absent: true` deletes one: `owns` and `--destroy` pass it over. */
   readonly deletedOnlyWhenAbsent?: boolean;
-  /** Deleting one destroys machines. So a replace takes a flag, and a delete may free what is `occupied`. */
+  /** Deleting one destroys machines. So a delete may free what is `occupied`. */
   readonly runsMachines?: boolean;
 }
 

@@ -19,6 +19,9 @@ import { decodeItem, entryOf, keyOf, namesakesIn, plainAt } from './decoder.js';
 import { dependenciesOf, type Slot } from './layout.js';
 import { asPrimitive, asRef, elementTypeOf, newComplex, spellingFor } from './values.js';
 
+const FABRIC_HINT =
+  'If the name is right, it is likely in no fabric group that this user administers. Fabric groups have no API: an IaaS administrator sets them up in the console.';
+
 /** Undefined when the appliance will not list the field's values. */
 export type LookUp = (field: string, dependencies: readonly Entry[]) => Promise<Literal[] | undefined>;
 
@@ -194,7 +197,10 @@ export class Encoder {
       return this.#report(place.path, message, 'Write it as { id: ... }.');
     }
     const chosen = choose(offered, ref, what, loosely);
-    if ('severity' in chosen) return this.#report(place.path, chosen.message, chosen.hint);
+    if ('severity' in chosen) {
+      const isMissingCompute = loosely && !offered.some((option) => isNamedBy(option, ref, loosely));
+      return this.#report(place.path, chosen.message, isMissingCompute ? `${chosen.hint} ${FABRIC_HINT}` : chosen.hint);
+    }
     const same = live.find((literal) => sameId(literal.id, chosen.id));
     return same ? this.#keep(same, wanted) : chosen;
   }

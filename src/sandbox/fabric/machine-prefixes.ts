@@ -25,7 +25,9 @@ function visibleTo(appliance: Appliance, call: Call): MachinePrefix[] {
   return all.filter(({ tenantId }) => !tenantId || tenantId === call.session.tenant);
 }
 
+/** 7.0 lists no route at all. */
 export function machinePrefixReads(appliance: Appliance): Routes {
+  if (appliance.asGuide) return {};
   return { 'GET /': (call) => page(call, visibleTo(appliance, call)) };
 }
 

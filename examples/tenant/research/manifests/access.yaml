@@ -16,6 +16,6 @@ spec:
   members:
     managers: [admin@corp.example.com, alice@corp.example.com]
     users: [bob@corp.example.com]
-  machinePrefix: dev-
+  machinePrefix: web-
   properties:
     CostCenter: "4711"
