@@ -50,7 +50,12 @@ test.each(['programming-guide', 'terraform-provider-vra7'])('the business groups
   const { content } = readSample(`${folder}/subtenants.response.json`);
   serve(rig, GROUPS, content);
   for (const { id } of content) serve(rig, `${GROUPS}/${id}/roles`, []);
-  await expectAdopted(rig, 'BusinessGroup', content);
+  // A group that has no entry for its managers' addresses gets an empty one.
+  const entries = [{ key: 'iaas-manager-emails', value: { type: 'string', value: '' } }];
+  const rows = content.map((row) =>
+    row.extensionData.entries.length > 0 ? row : { ...row, extensionData: { entries } },
+  );
+  await expectAdopted(rig, 'BusinessGroup', rows);
 });
 
 test("the guide's principals are listed, and found in a page of matches", async () => {

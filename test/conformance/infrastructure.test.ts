@@ -37,7 +37,9 @@ async function adopt(rig, kind, sample) {
   );
   expect(files).toHaveLength(1);
   expect(await validate({ dir: rig.dir })).toMatchObject({ valid: true, objects: 1 });
-  expect((await rig.plan()).summary).toMatchObject({ create: 0, update: 0, replace: 0, unchanged: 1 });
+  // The guide's NAT profile does not show its NAT type.
+  const notChecked = sample.profileType === 'NAT' && !sample.natType ? 1 : 0;
+  expect(await rig.plan()).toMatchObject({ steps: [], summary: { notChecked, unchanged: 1 - notChecked } });
 
   const file = join(rig.dir, files[0]);
   const expected = structuredClone(sample);
