@@ -1,3 +1,4 @@
 manifests: [manifests]
 owns:
   - Deployment/web-*
+maxDeletes: 12 # enough for --destroy

@@ -3,7 +3,6 @@ name: Web Server
 status: PUBLISHED
 properties:
   _leaseDays: { default: 30, min: 1, max: 365 }
-  sandbox.approval: provision # the sandbox's stand-in for an approval policy
 components:
   web:
     type: Infrastructure.CatalogItem.Machine.Virtual.vSphere
