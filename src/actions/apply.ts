@@ -5,6 +5,7 @@ import type { ApplyResult } from '../core/results.js';
 import { ApplyContext } from '../engine/apply/context.js';
 import { declined, runSteps } from '../engine/apply/scheduler.js';
 import { verify } from '../engine/apply/stale-check.js';
+import { protectedSteps } from '../engine/gate/protection.js';
 import { restorePlan } from '../engine/plan/patch.js';
 import { Reader } from '../engine/read/reader.js';
 import { kinds } from '../kinds/index.js';
@@ -16,7 +17,7 @@ import { planProject } from './plan.js';
 import { interruptible, withAppliance } from './run/appliance.js';
 import { withProject } from './run/project.js';
 import { readSecrets } from './run/secrets.js';
-import { settingsOf } from './run/settings.js';
+import { selectorOf, settingsOf } from './run/settings.js';
 
 const SHAPING_OPTIONS = {
   targets: '--target',
@@ -47,8 +48,17 @@ function applySaved(plan: Plan, options: ApplyOptions): Promise<ApplyResult> {
     });
   }
   const connection = connectionFor(plan, options);
+  checkProtection(plan, options);
   const root = realpathSync(options.dir ?? '.');
   return withAppliance(options, (vra) => execute(plan, vra, root, options, true), connection);
+}
+
+/** An object may have become protected since the plan was made. */
+function checkProtection({ steps, environment }: Plan, { dir }: ApplyOptions): void {
+  const known = settingsOf({ dir }).environments.find((name) => name === environment);
+  const diagnostics = protectedSteps(steps, selectorOf(settingsOf({ dir, environment: known }).protect, 'protect'));
+  if (diagnostics.length > 0)
+    throw new VraformError('refused', 'The plan cannot run. Nothing was changed.', { diagnostics });
 }
 
 /** The plan says where to go. A project, if one is at hand, must agree and may add its certificate authority. */

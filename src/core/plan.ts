@@ -43,6 +43,8 @@ const step = shape({
   previousName: optional(text),
   /** Why a delete is planned. */
   reason: optional(choice(['absent', 'owned', 'destroy'])),
+  /** For `--destroy`: the project's own content that names the object, and stays on the appliance. */
+  orphans: optional(list(text)),
   /** The fields that cannot change in place, and so force a replace. */
   replacedFor: optional(list(text)),
   /** RFC 6902. It turns `before` into `after`, and is empty for a delete. */

@@ -263,17 +263,6 @@ describe('deleting takes a declaration', () => {
     expect(await namesIn(rig, 'Reservation')).toEqual(['web-prod']);
   });
 
-  test("a delete from a subfolder warns that the project's protect does not apply", async () => {
-    const rig = await startRig();
-    rig.configure({ protect: ['ReservationPolicy/*'] });
-    rig.write({ 'policies/gold.json': JSON.stringify(manifest('ReservationPolicy', 'gold')) });
-    const dir = `${rig.dir}/policies`;
-    expect((await rig.converge({ dir })).warnings).toEqual([]);
-    expect((await rig.plan({ dir, destroy: true })).warnings).toMatchObject([
-      { message: expect.stringMatching(/`protect` in \.\..vraform\.yaml does not apply/) },
-    ]);
-  });
-
   test('maxDeletes refuses with the count, the limit and the way forward', async () => {
     const rig = await applied(Array.from({ length: 11 }, (_, n) => policy(`p${n}`)));
     expect(await refusal(rig.plan({ destroy: true }))).toMatch(/11 objects, and the limit is 10.*--max-deletes 11/);
@@ -322,7 +311,10 @@ describe('deleting takes a declaration', () => {
 
   test('with no environment chosen, an object of one environment is not swept away', async () => {
     const rig = await applied([policy('prod-only'), policy('all')]);
-    rig.configure({ owns: ['ReservationPolicy/*'], environments: { prod: {}, dev: {} } });
+    rig.configure({
+      owns: ['ReservationPolicy/*'],
+      environments: { prod: { url: 'https://vra.example.com' }, dev: {} },
+    });
     rig.declare(policy('prod-only', {}, { environments: ['prod'] }), policy('all'));
     expect(await refusal(rig.plan())).toContain('declared for the environment prod');
     expect(stepsOf(await rig.plan({ environment: 'dev' }))).toEqual(['delete ReservationPolicy/prod-only']);

@@ -2,15 +2,17 @@ import type { Diagnostic } from '../../core/errors.js';
 import { isError, VraformError } from '../../core/errors.js';
 import type { Declared, ProjectSettings } from '../../core/project.js';
 import { count } from '../../core/text.js';
+import { OtherEnvironments } from '../../engine/read/environments.js';
 import type { Scope } from '../../engine/read/goals.js';
 import { kindNamed, nameOf } from '../../engine/read/identity.js';
 import { Reader } from '../../engine/read/reader.js';
 import { kinds } from '../../kinds/index.js';
-import { type LoadOptions, loadManifests } from '../../manifest/load/manifests.js';
+import { type Loaded, type LoadOptions, loadManifests } from '../../manifest/load/manifests.js';
 import type { VraClient } from '../../vra/client.js';
 import type { Connection } from '../../vra/connection.js';
 import type { PlanOptions } from '../options.js';
 import { connectionOf, interruptible, withAppliance } from './appliance.js';
+import { loadOthers } from './environments.js';
 import { prefetcher } from './prefetch.js';
 import { selectorOf, settingsOf } from './settings.js';
 
@@ -20,7 +22,11 @@ export interface ProjectRun {
   readonly settings: ProjectSettings;
   readonly objects: readonly Declared[];
   readonly warnings: readonly Diagnostic[];
+  readonly doubts: Loaded['doubts'];
+  readonly files: Loaded['files'];
   readonly scope: Scope;
+  /** Loads them on the first call. */
+  others(): ReturnType<typeof loadOthers>;
   warn(diagnostic: Diagnostic): void;
 }
 
@@ -32,10 +38,12 @@ export async function withProject<T>(
 ): Promise<T> {
   const settings = settingsOf(options);
   const targets = options.targets?.length ? selectorOf(options.targets, '--target') : undefined;
-  const load = async (onObject?: LoadOptions['onObject']): Promise<Pick<ProjectRun, 'objects' | 'warnings'>> => {
-    const { objects, diagnostics } = await loadManifests(settings, kinds, { onObject, allowEmpty });
+  const load = async (
+    onObject?: LoadOptions['onObject'],
+  ): Promise<Pick<ProjectRun, 'objects' | 'warnings' | 'doubts' | 'files'>> => {
+    const { diagnostics, ...loaded } = await loadManifests(settings, kinds, { onObject, allowEmpty });
     const errors = diagnostics.filter(isError).length;
-    if (errors === 0) return { objects, warnings: diagnostics };
+    if (errors === 0) return { ...loaded, warnings: diagnostics };
     throw new VraformError('invalid', `The project has ${count(errors, 'error')}. Nothing was changed.`, {
       diagnostics,
     });
@@ -57,7 +65,16 @@ export async function withProject<T>(
         await prefetch(declared, !declared.absent && !options.destroy);
     });
     await interruptible(vra.login(), options.signal);
-    return work({ reader, settings, ...project, scope: { owns: selectorOf(settings.owns, 'owns'), targets }, warn });
+    const others: ProjectRun['others'] = () =>
+      vra.cache.read(settings, 'any', () => loadOthers(options, settings, project.doubts));
+    const otherEnvironments = (): Promise<OtherEnvironments> =>
+      vra.cache.read(others, 'any', async () => new OtherEnvironments(await others(), vra));
+    const scope = {
+      owns: selectorOf(settings.owns, 'owns'),
+      targets,
+      otherEnvironments: settings.environment && otherEnvironments,
+    };
+    return work({ reader, settings, ...project, scope, others, warn });
   };
   return withAppliance(options, open, connection);
 }

@@ -3,7 +3,7 @@ import { VraformError } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
 import type { Plan, Step } from '../../core/plan.js';
 import { mapReferences, referableKinds, referencesIn } from '../../core/references.js';
-import type { Kind, Live } from '../../kinds/kind.js';
+import type { Kind, Live, MentioningText } from '../../kinds/kind.js';
 import type { Moment } from '../../vra/cache.js';
 import { Directory } from '../read/directory.js';
 import { ambiguity, kindNamed, nameOf } from '../read/identity.js';
@@ -19,14 +19,12 @@ export class ApplyContext {
   readonly #plan: Plan;
   readonly #directory = new Directory();
   readonly #began: Moment;
-  readonly #addressById: ReadonlyMap<string, string>;
 
   constructor(reader: Reader, kinds: readonly Kind[], plan: Plan) {
     this.reader = reader;
     this.kinds = kinds;
     this.#plan = plan;
     this.#began = reader.vra.cache.now();
-    this.#addressById = new Map(plan.steps.map((step) => [`${step.kind}/${step.id}`, step.address]));
   }
 
   kindOf(step: Step): Kind {
@@ -93,12 +91,22 @@ export class ApplyContext {
     this.#directory.add(entry);
   }
 
-  /** Users of the step's object that the plan does not deal with first. */
-  async unplannedUsers(step: Step, reader: Reader): Promise<User[]> {
-    const usersOf = await findUsers(reader, this.kinds, new Set([step.kind]));
-    return usersOf(step.kind, step.id ?? '').filter(
-      (user) => !step.dependsOn.includes(this.#addressById.get(`${user.kind}/${user.id}`) ?? ''),
-    );
+  /** Who uses the step's object, but for what the plan has accepted. */
+  async users(step: Step, live: Live, reader: Reader): Promise<User[]> {
+    const users = await findUsers(reader, this.kinds, new Set([step.kind]));
+    return users.of(step.kind, live).filter(({ label }) => !step.orphans?.includes(label));
+  }
+
+  /** The same, less those that the steps before this one deal with. */
+  async unplannedUsers(step: Step, live: Live, reader: Reader): Promise<User[]> {
+    const earlier = this.#plan.steps.filter(({ address }) => step.dependsOn.includes(address));
+    const textsOf = (each: Step): MentioningText[] =>
+      (each.after && this.kindOf(each).dependencies?.mentions?.declared({ ...each, spec: each.after })) ?? [];
+    const isPlanned = ({ kind, id, label }: User): boolean =>
+      earlier.some((each) =>
+        id === undefined ? textsOf(each).some((text) => text.label === label) : each.kind === kind && each.id === id,
+      );
+    return (await this.users(step, live, reader)).filter((user) => !isPlanned(user));
   }
 
   async #load(kind: Kind, spec: JsonObject): Promise<void> {

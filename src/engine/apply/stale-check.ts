@@ -5,7 +5,7 @@ import { normalize } from '../../core/normal-form.js';
 import type { FieldChange, Plan, Step } from '../../core/plan.js';
 import { count, someOf } from '../../core/text.js';
 import type { Live, Problem } from '../../kinds/kind.js';
-import { occupiedProblem } from '../plan/guards.js';
+import { occupiedProblem } from '../gate/gate.js';
 import { reading } from '../read/observe.js';
 import type { ApplyContext } from './context.js';
 import { describeDifferences, describeNewName, differences, editsBeforeRemoval, foreignEdits } from './differences.js';
@@ -109,7 +109,7 @@ async function stateOfCreate(context: ApplyContext, step: Step, namesake: Live |
 
 async function removalProblems(context: ApplyContext, step: Step, live: Live | undefined): Promise<Problem[]> {
   if (!live || step.action === 'update') return [];
-  const users = await context.unplannedUsers(step, context.reader);
+  const users = await context.unplannedUsers(step, live, context.reader);
   const problems = (await context.kindOf(step).preflight?.(context.reader.vra, { action: 'delete', live })) ?? [];
   if (users.length > 0) {
     const message = `Since the plan was made, ${someOf(users.map((user) => user.label))} has begun to use it.`;

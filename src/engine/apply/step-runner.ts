@@ -7,7 +7,7 @@ import { quote, someOf } from '../../core/text.js';
 import type { Kind, Live, Run, Written } from '../../kinds/kind.js';
 import type { VraClient } from '../../vra/client.js';
 import { hintFor, RequestError } from '../../vra/errors.js';
-import { occupiedProblem } from '../plan/guards.js';
+import { occupiedProblem } from '../gate/gate.js';
 import type { Reader } from '../read/reader.js';
 import type { ApplyContext } from './context.js';
 import { describeDifferences, describeNewName, differences, editsBeforeRemoval } from './differences.js';
@@ -173,7 +173,7 @@ export class StepRunner {
     const edits = editsBeforeRemoval(this.#kind, this.#step, (await this.#context.view(this.#step, live)) ?? {});
     const change = edits.length > 0 ? describeDifferences(edits) : describeNewName(this.#step, live.name);
     if (change) throw this.#conflict(change);
-    const users = await this.#context.unplannedUsers(this.#step, fresh);
+    const users = await this.#context.users(this.#step, live, fresh);
     if (users.length > 0) throw this.#conflict(`${someOf(users.map((user) => user.label))} has begun to use it`);
     if (live.occupied) {
       const { message, hint } = occupiedProblem(this.#step.action, live.occupied);

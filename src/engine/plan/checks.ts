@@ -1,18 +1,30 @@
+import type { Diagnostic } from '../../core/errors.js';
+import type { Declared } from '../../core/project.js';
 import type { Kind, Problem } from '../../kinds/kind.js';
 import { reading } from '../read/observe.js';
 import type { Reader } from '../read/reader.js';
-import type { Checks, Snapshot } from '../read/snapshot.js';
-import { findUsers } from '../read/users.js';
+import { diagnose, type Snapshot } from '../read/snapshot.js';
+import { findUsers, type Users } from '../read/users.js';
 import { type Intent, isDestructive } from './intents.js';
+import { checkMentions, type DeclaredText, declaredTexts } from './mentions.js';
+
+/** What more had to be read once it was known which objects change. */
+export interface Checks {
+  readonly diagnostics: readonly Diagnostic[];
+  readonly users: Users;
+  readonly texts: readonly DeclaredText[];
+}
 
 /** Asks the appliance, by reading only, whether the intended changes can work. An unchanged project asks nothing. */
 export async function runChecks(
   reader: Reader,
   kinds: readonly Kind[],
-  { pairs, directory }: Snapshot,
+  objects: readonly Declared[],
+  snapshot: Snapshot,
   intents: readonly Intent[],
 ): Promise<Checks> {
   const { vra } = reader;
+  const { pairs, directory } = snapshot;
   let provided: Set<string> | undefined;
   const isProvided = (tag: string): boolean => {
     provided ??= new Set(
@@ -44,18 +56,15 @@ export async function runChecks(
   };
 
   const leaving = new Set(intents.filter(isDestructive).map(({ subject }) => subject.kind.name));
-  const [usersOf, problems] = await Promise.all([
+  const texts = declaredTexts(kinds, objects, snapshot);
+  const [users, ...diagnostics] = await Promise.all([
     findUsers(reader, kinds, leaving),
-    Promise.all(
-      intents.map(async (intent) => {
-        const { kind, object } = intent.subject;
-        const found = await reading(kind, `check ${object.address}`, preflight(intent));
-        return [
-          intent.subject,
-          found.map((each) => ({ ...each, message: vra.redactor.redact(each.message) })),
-        ] as const;
-      }),
-    ),
+    checkMentions(reader, kinds, snapshot, texts),
+    ...intents.map(async (intent) => {
+      const { subject } = intent;
+      const found = await reading(subject.kind, `check ${subject.object.address}`, preflight(intent));
+      return found.map((each) => diagnose(subject, { ...each, message: vra.redactor.redact(each.message) }));
+    }),
   ]);
-  return { usersOf, problems: new Map(problems) };
+  return { users, texts, diagnostics: diagnostics.flat() };
 }

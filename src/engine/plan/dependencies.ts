@@ -2,23 +2,34 @@ import { valueAt } from '../../core/changes.js';
 import type { Diagnostic } from '../../core/errors.js';
 import { groupBy, sameJson } from '../../core/json.js';
 import { referencesIn } from '../../core/references.js';
-import { someOf } from '../../core/text.js';
 import type { Tags } from '../../kinds/kind.js';
 import type { Directory } from '../read/directory.js';
 import { diagnose } from '../read/snapshot.js';
-import type { UsersOf } from '../read/users.js';
+import { isMentioned } from '../read/users.js';
+import type { Checks } from './checks.js';
 import { type Intent, isDestructive, type WriteIntent } from './intents.js';
+import type { DeclaredText } from './mentions.js';
 
 export interface Dependencies {
   of(intent: Intent): ReadonlySet<Intent>;
-  /** References that lead nowhere, and objects that cannot go because they stay in use. */
+  /** For a delete or replace: the labels of all that would still use the object. */
+  usersLeftBy(intent: Intent): readonly string[];
+  /** For `--destroy`: the project's own texts that name the object, and stay on the appliance. */
+  orphansOf(intent: Intent): readonly string[];
+  /** References that lead nowhere. */
   readonly diagnostics: readonly Diagnostic[];
 }
 
 /** Which steps must succeed before which. */
-export function findDependencies(intents: readonly Intent[], directory: Directory, usersOf: UsersOf): Dependencies {
+export function findDependencies(
+  intents: readonly Intent[],
+  directory: Directory,
+  { users, texts }: Checks,
+): Dependencies {
   const edges = new Map(intents.map((intent) => [intent, new Set<Intent>()]));
   const diagnostics: Diagnostic[] = [];
+  const left = new Map<Intent, { staying: string[]; orphans: string[] }>();
+  const bySubject = new Map(intents.map((intent) => [intent.subject, intent]));
   const byAddress = new Map(intents.map((intent) => [intent.subject.object.address, intent]));
   const byLiveId = new Map(intents.map((intent) => [`${intent.subject.kind.name}/${intent.subject.live?.id}`, intent]));
   const link = (later: Intent, earlier: Intent | undefined): void => {
@@ -44,24 +55,36 @@ export function findDependencies(intents: readonly Intent[], directory: Director
     }
   };
 
+  const followMentions = ({ pair, mentions }: DeclaredText): void => {
+    const intent = pair && bySubject.get(pair);
+    if (!intent || intent.action === 'delete' || mentions.length === 0) return;
+    for (const target of intents) {
+      if (target.action === 'delete') continue;
+      const { kind, declared } = target.subject;
+      if (mentions.some((mention) => isMentioned(mention, kind.name, declared))) link(intent, target);
+    }
+  };
+
   const waitForUsers = (intent: Intent): void => {
     const { kind, live } = intent.subject;
-    const staying = usersOf(kind.name, live?.id ?? '').filter((user) => {
-      const step = byLiveId.get(`${user.kind}/${user.id}`);
+    if (!live) return;
+    const naming = texts.filter(({ mentions }) => mentions.some((mention) => isMentioned(mention, kind.name, live)));
+    const staying = naming.filter(({ pair }) => pair?.goal !== 'remove').map(({ label }) => label);
+    const orphans: string[] = [];
+    for (const { label, ...user } of users.of(kind.name, live)) {
+      const holder = user.id === undefined ? texts.find((text) => text.label === label && text.pair)?.pair : undefined;
+      const step = holder ? bySubject.get(holder) : byLiveId.get(`${user.kind}/${user.id}`);
       const references = step && step.action !== 'delete' ? referencesIn(step.subject.kind.schema, step.after) : [];
-      const stays =
-        !step || references.some((each) => each.kind === kind.name && directory.resolve(each)?.id === live?.id);
-      if (!stays) link(intent, step);
-      return stays;
-    });
-    if (staying.length === 0) return;
-    const message = `It cannot be ${intent.action}d while ${someOf(staying.map((user) => user.label))} still uses it.`;
-    const hint =
-      intent.action === 'replace'
-        ? 'Declare the new object under another name, move the users to it, and then delete the old one.'
-        : 'Change or remove those first, or keep this object declared.';
-    diagnostics.push(diagnose(intent.subject, { severity: 'error', message, hint }));
+      // Deleting a package never deletes its content, and no call does.
+      if (holder?.goal === 'remove') orphans.push(label);
+      else if (!step || references.some((each) => each.kind === kind.name && directory.resolve(each)?.id === live.id))
+        staying.push(label);
+      if (!staying.includes(label)) link(intent, step);
+    }
+    left.set(intent, { staying: [...new Set(staying)], orphans });
   };
+
+  texts.forEach(followMentions);
 
   for (const intent of intents) {
     if (intent.action !== 'delete') followReferences(intent);
@@ -72,7 +95,12 @@ export function findDependencies(intents: readonly Intent[], directory: Director
   );
   forEachNeed(directory, writes, link);
   forEachNeed(directory, deletes, (needer, provider) => link(provider, needer));
-  return { of: (intent) => edges.get(intent) ?? new Set(), diagnostics };
+  return {
+    of: (intent) => edges.get(intent) ?? new Set(),
+    usersLeftBy: (intent) => left.get(intent)?.staying ?? [],
+    orphansOf: (intent) => left.get(intent)?.orphans ?? [],
+    diagnostics,
+  };
 }
 
 function forEachNeed(

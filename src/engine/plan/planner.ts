@@ -1,37 +1,43 @@
 import { type Diagnostic, isError, VraformError } from '../../core/errors.js';
 import { compareText } from '../../core/json.js';
 import type { Action, Note, ObjectName, Plan, Step } from '../../core/plan.js';
+import type { Selector } from '../../core/selector.js';
 import { count } from '../../core/text.js';
 import type { Kind } from '../../kinds/kind.js';
-import { type Checks, diagnose, type Pair, type Snapshot } from '../read/snapshot.js';
-import { findDependencies } from './dependencies.js';
-import { guard, type Rules } from './guards.js';
+import type { Facts } from '../gate/facts.js';
+import { deleteGate } from '../gate/gate.js';
+import { diagnose, type Pair, type Snapshot } from '../read/snapshot.js';
+import type { Checks } from './checks.js';
+import { type Dependencies, findDependencies } from './dependencies.js';
 import type { Intent } from './intents.js';
 import { sortByDependencies } from './order.js';
 import { effectOf, patchBetween } from './patch.js';
+import { idleRotation, lookalikes } from './slips.js';
 
 export interface PlanInput {
-  readonly kinds: readonly Kind[];
   readonly snapshot: Snapshot;
   readonly intents: readonly Intent[];
   readonly checks: Checks;
-  readonly rules: Rules;
-  readonly environment: string | undefined;
+  readonly facts: Facts;
+  readonly rotate: Selector;
   /** Warnings about the manifests, to be carried in the plan. */
   readonly warnings: readonly Diagnostic[];
 }
 
 /** Pure: the same input gives the same plan. Throws, with every reason at once, when the plan must not run. */
-export function makePlan({ kinds, snapshot, intents, checks, rules, environment, warnings }: PlanInput): Plan {
-  const dependencies = findDependencies(intents, snapshot.directory, checks.usersOf);
+export function makePlan({ snapshot, intents, checks, facts, rotate, warnings }: PlanInput): Plan {
+  const { kinds, environment } = facts;
+  const dependencies = findDependencies(intents, snapshot.directory, checks);
   const { sorted, cycles } = sortByDependencies(inListingOrder(kinds, intents), dependencies.of);
   const diagnostics = [
     ...warnings,
     ...snapshot.diagnostics,
     ...dependencies.diagnostics,
-    ...[...checks.problems].flatMap(([subject, problems]) => problems.map((problem) => diagnose(subject, problem))),
+    ...checks.diagnostics,
     ...cycles.flatMap(cycleError),
-    ...guard(snapshot, intents, dependencies, rules),
+    ...deleteGate({ snapshot, intents, dependencies, users: checks.users }, facts),
+    ...idleRotation(snapshot, rotate),
+    ...lookalikes(snapshot, intents),
   ];
   const errors = diagnostics.filter(isError).length;
   if (errors > 0) {
@@ -40,7 +46,7 @@ export function makePlan({ kinds, snapshot, intents, checks, rules, environment,
     });
   }
 
-  const steps = sorted.map((intent) => toStep(intent, [...dependencies.of(intent)]));
+  const steps = sorted.map((intent) => toStep(intent, dependencies));
   const changing = new Set(intents.map((intent) => intent.subject));
   const kept = snapshot.pairs.filter((pair) => pair.goal === 'keep');
   const notChecked = notes(kept, notCheckedOf);
@@ -105,7 +111,8 @@ function notes(pairs: readonly Pair[], detailOf: (pair: Pair) => string | undefi
   );
 }
 
-function toStep(intent: Intent, dependencies: readonly Intent[]): Step {
+function toStep(intent: Intent, dependencies: Dependencies): Step {
+  const orphans = dependencies.orphansOf(intent);
   const { subject } = intent;
   const { file, line, column } = 'declared' in subject ? subject.declared.locate() : {};
   const common = {
@@ -113,10 +120,11 @@ function toStep(intent: Intent, dependencies: readonly Intent[]): Step {
     ...subject.object,
     id: subject.live?.id,
     previousName: subject.live && subject.live.name !== subject.object.name ? subject.live.name : undefined,
-    dependsOn: dependencies.map((dependency) => dependency.subject.object.address).sort(compareText),
+    dependsOn: [...dependencies.of(intent)].map((dependency) => dependency.subject.object.address).sort(compareText),
     modifiedAt: subject.live?.modifiedAt,
     location: file && line && column ? { file, line, column } : undefined,
     before: subject.current,
+    orphans: orphans.length > 0 ? orphans : undefined,
   };
   if (intent.action === 'delete') return { ...common, reason: intent.reason, patch: [], changes: [] };
   const { secrets, attachment, ignore } = intent.subject.declared;

@@ -4,6 +4,7 @@ import { refName } from '../../core/ref.js';
 import { referencesIn } from '../../core/references.js';
 import type { Selector } from '../../core/selector.js';
 import type { Kind } from '../../kinds/kind.js';
+import type { OtherEnvironments } from './environments.js';
 import { kindNamed, namesOf } from './identity.js';
 import type { Goal } from './snapshot.js';
 
@@ -12,6 +13,8 @@ export interface Scope {
   /** Undefined: everything. */
   readonly targets?: Selector;
   readonly destroy?: boolean;
+  /** Loads them on the first call. Undefined when no environment is chosen. */
+  otherEnvironments?(): Promise<OtherEnvironments>;
 }
 
 /** What the run is to do about each declared object. Those that it must leave out get no goal. */

@@ -4,7 +4,7 @@ import type { ObjectName } from '../../core/plan.js';
 import type { Declared } from '../../core/project.js';
 import type { Kind, Live, Problem } from '../../kinds/kind.js';
 import type { Directory } from './directory.js';
-import type { UsersOf } from './users.js';
+import type { Claim } from './environments.js';
 
 /**
  * - `keep`: make the live object match.
@@ -32,7 +32,10 @@ export interface Undeclared {
   readonly live: Live;
   /** `live.spec` with names for ids. Partial while `live` is shallow. */
   readonly current: JsonObject;
+  /** `owns` covers it, and so it is to be deleted. */
   readonly owned: boolean;
+  /** It is not this run's to delete or adopt. Looked for only where that matters. */
+  readonly claim?: Claim;
 }
 
 /** The appliance as a run found it. */
@@ -41,15 +44,11 @@ export interface Snapshot {
   readonly tenant: string;
   readonly pairs: readonly Pair[];
   readonly undeclared: readonly Undeclared[];
+  /** For each kind that was listed whole: this tenant's objects, targeted or not, with their manifests. */
+  readonly listings: ReadonlyMap<Kind, ReadonlyMap<Live, Declared | undefined>>;
   readonly directory: Directory;
   /** Objects that could not be paired or understood. */
   readonly diagnostics: readonly Diagnostic[];
-}
-
-/** What more had to be read once it was known which objects change. */
-export interface Checks {
-  readonly problems: ReadonlyMap<Pair | Undeclared, readonly Problem[]>;
-  readonly usersOf: UsersOf;
 }
 
 export function diagnose(subject: Pick<Undeclared, 'object'> & { declared?: Declared }, problem: Problem): Diagnostic {

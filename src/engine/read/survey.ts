@@ -17,6 +17,7 @@ export interface SurveyScope extends Scope {
 }
 
 interface KindSurvey {
+  readonly listing: Snapshot['listings'];
   readonly pairs: readonly Pair[];
   readonly undeclared: readonly Undeclared[];
   readonly diagnostics: readonly Diagnostic[];
@@ -58,6 +59,7 @@ export async function survey(
       return { ...pair, current: pair.current && directory.withNames(pair.kind, pair.current, wanted) };
     }),
     undeclared: undeclared.map((extra) => ({ ...extra, current: directory.withNames(extra.kind, extra.current) })),
+    listings: new Map(surveys.flatMap((each) => [...each.listing])),
     directory,
     diagnostics: surveys.flatMap((each) => each.diagnostics),
   };
@@ -83,14 +85,14 @@ async function surveyKind(
     scope,
   );
   const match = matcher(kind, lives);
-  const claims = new Map<Live, Declared>();
+  const manifests = new Map<Live, Declared>();
   const diagnostics: Diagnostic[] = [];
   const pairs: Promise<Pair>[] = [];
   for (const declared of objects) {
     const { candidates, superseded } = match(declared);
     const [live] = candidates;
-    const rival = live && claims.get(live);
-    for (const candidate of candidates) claims.set(candidate, declared);
+    const rival = live && manifests.get(live);
+    for (const candidate of candidates) manifests.set(candidate, declared);
     const goal = goals.get(declared);
     if (!goal) continue;
     const subject = { object: nameOf(kind, declared), declared };
@@ -114,19 +116,25 @@ async function surveyKind(
 
   const unclaimed = lives.filter(
     (live) =>
-      !live.foreign && !live.implied && !claims.has(live) && (scope.targets?.matches(nameOf(kind, live)) ?? true),
+      !live.foreign && !live.implied && !manifests.has(live) && (scope.targets?.matches(nameOf(kind, live)) ?? true),
   );
   const reads = unclaimed.map(async (row): Promise<Undeclared> => {
     const mayGo = !scope.destroy && !kind.lifecycle?.deletedOnlyWhenAbsent && !row.someoneElses;
-    const owned = mayGo && scope.owns.matches(nameOf(kind, row));
+    const isCovered = mayGo && scope.owns.matches(nameOf(kind, row));
+    const others = isCovered || scope.adopt ? await scope.otherEnvironments?.() : undefined;
+    const claims = others?.claimsOn(kind, row) ?? [];
+    const claim = claims.find(({ place }) => place === 'here') ?? claims.find(({ place }) => place === 'maybe');
+    const owned = isCovered && !claim;
     let live = row;
     if (scope.adopt?.includes(kind)) live = await reader.complete(kind, row).catch((error) => asUnreadable(row, error));
     else if (owned && !scope.adopt) live = await reader.complete(kind, row);
-    return { kind, object: nameOf(kind, live), live, current: live.spec, owned };
+    return { kind, object: nameOf(kind, live), live, current: live.spec, owned, claim };
   });
   const [readPairs, readUndeclared] = await Promise.all([Promise.all(pairs), Promise.all(reads)]);
   diagnostics.push(...ownedTwins(readUndeclared), ...readPairs.flatMap(findingsOn));
-  return { pairs: readPairs, undeclared: readUndeclared, diagnostics };
+  const ours = lives.filter((live) => !live.foreign).map((live) => [live, manifests.get(live)] as const);
+  const listing = new Map(kind.api.find && !sweeps(kind, scope) ? [] : [[kind, new Map(ours)]]);
+  return { listing, pairs: readPairs, undeclared: readUndeclared, diagnostics };
 }
 
 async function readLives(

@@ -138,6 +138,7 @@ export const catalogItem: Kind<Spec, Wire> = {
 
   api: {
     role: 'catalog administrator',
+    perTenant: true,
     list: listItems,
     read,
     create,

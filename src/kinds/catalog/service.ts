@@ -127,6 +127,7 @@ export const service: Kind<Spec, Wire> = {
 
   api: {
     role: 'catalog administrator',
+    perTenant: true,
     list: async (vra, $filter) => (await vra.list<Wire>(SERVICES, { query: { $filter } })).filter(isThere).map(decode),
 
     async read(vra, id) {

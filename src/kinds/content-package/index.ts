@@ -25,6 +25,7 @@ export const contentPackage: Kind<Spec, PackageRecord> = {
 
   api: {
     role: ROLE,
+    perTenant: true,
     list: listPackages,
     read(vra, id, purpose) {
       if (purpose === 'write') forgetContents(vra);

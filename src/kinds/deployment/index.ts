@@ -45,6 +45,7 @@ export const deployment: Kind<Spec, Raw> = {
 
   api: {
     role: 'business group user',
+    perTenant: true,
     list: listDeployments,
     read: readDeployment,
     create: provision,

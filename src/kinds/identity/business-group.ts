@@ -228,6 +228,7 @@ export const businessGroup: Kind<Spec, Raw> = {
 
   api: {
     role: 'tenant administrator',
+    perTenant: true,
     list: async (vra) => (await allGroups(vra)).map(decodeBusinessGroup),
     listVisible: async (vra) => (await ownGroups(vra)).map(decodeBusinessGroup),
 

@@ -6,6 +6,8 @@ import type { VraClient } from '../../vra/client.js';
 export interface Api<S extends JsonObject, R> {
   /** Who may make them, for messages: "fabric administrator". */
   readonly role: string;
+  /** Each tenant has objects of its own. By default, a run in one tenant can reach those of another. */
+  readonly perTenant?: boolean;
   /** Every live object. References to other kinds are `{ id }`. Only `get` passes a `filter`, in OData. */
   list(vra: VraClient, filter?: string): Promise<Live<S, R>[]>;
   /** One object, read afresh and never `shallow`. Unless it is read for a write, `raw` may leave out bulk. */

@@ -1,5 +1,8 @@
+import type { SourceLocation } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
 import type { FieldChange } from '../../core/plan.js';
+import type { Reference } from '../../core/references.js';
+import type { VraClient } from '../../vra/client.js';
 import type { Wanted } from './api.js';
 
 /** Something that objects supply to each other without a reference. */
@@ -15,6 +18,28 @@ export interface Tags {
   readonly resetBy?: readonly Tag[];
 }
 
+/** An object that is named inside a text, such as a blueprint. It counts as used, but need not exist. */
+export interface Mention extends Pick<Reference, 'kind' | 'only'> {
+  /** Its name or id. */
+  readonly name: string;
+  readonly location?: SourceLocation;
+}
+
+export interface MentioningText {
+  /** The same for the declared text and the live one: `composite-blueprint/WebServer`. */
+  readonly label: string;
+  readonly mentions: readonly Mention[];
+}
+
+export interface Mentions<S> {
+  /** The kinds that a text can name. */
+  readonly kinds: readonly string[];
+  /** Every text of the object, also those that name nothing. */
+  declared(object: Wanted<S>): MentioningText[];
+  /** Every such text on the appliance, read afresh. */
+  live(vra: VraClient): Promise<MentioningText[]>;
+}
+
 /** What an object depends on beyond the references in its schema. */
 export interface Dependencies<S extends JsonObject> {
   /**
@@ -22,6 +47,9 @@ export interface Dependencies<S extends JsonObject> {
    * The spec's references are names wherever those are unambiguous, however the manifest writes them.
    */
   tags?(object: Wanted<S>): Tags;
+  readonly mentions?: Mentions<S>;
+  /** A user who may not list this kind can still delete what it references, with a warning. */
+  readonly optionalListing?: boolean;
   /** The tags whose subject a step with these changes writes anew. */
   rewrites?(spec: S, changes: readonly FieldChange[]): Tag[];
 }

@@ -129,6 +129,7 @@ export const reservation: Kind<Spec, Wire> = {
 
   api: {
     role: 'fabric administrator',
+    perTenant: true,
     ...restCollection({ path: RESERVATIONS, decode, prepare: (vra) => reservationTypes(vra).catch(unlessUnavailable) }),
 
     async create(vra, { name, spec }) {

@@ -1,5 +1,5 @@
 import { readdirSync, realpathSync } from 'node:fs';
-import { dirname, join, relative, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { Node } from 'yaml';
 import { decodeText } from '../../core/decode.js';
 import { type Diagnostic, failureOf, VraformError } from '../../core/errors.js';
@@ -123,16 +123,6 @@ function originsOf(layers: readonly Layer[], overridden: JsonObject): Record<str
     Object.keys(values).map((name): [string, Origin] => [name, { ...origin, path: [...origin.path, name] }]),
   );
   return Object.fromEntries(origins.filter(([name]) => !Object.hasOwn(overridden, name)));
-}
-
-/** For a folder without a project file: the nearest one above it, which a run from a subfolder would go around. */
-export function projectFileAbove(root: string): string | undefined {
-  if (readdirSync(root).some((name) => PROJECT_FILE.test(name))) return undefined;
-  for (let folder = root; folder !== dirname(folder); folder = dirname(folder)) {
-    const found = ['vraform.yaml', 'vraform.yml'].map((name) => join(dirname(folder), name)).find(statOf);
-    if (found) return relative(root, found);
-  }
-  return undefined;
 }
 
 function rootOf(dir: string): string {

@@ -1,0 +1,126 @@
+import type { Diagnostic } from '../../core/errors.js';
+import type { Doubt } from '../../core/surroundings.js';
+import { count, quote, someOf } from '../../core/text.js';
+import type { Kind, Problem } from '../../kinds/kind.js';
+import type { Dependencies } from '../plan/dependencies.js';
+import { type Intent, isDestructive } from '../plan/intents.js';
+import { ancestorsOf } from '../plan/order.js';
+import { diagnose, type Snapshot } from '../read/snapshot.js';
+import type { Users } from '../read/users.js';
+import { claimProblems, sparedInDoubt } from './claims.js';
+import type { Facts } from './facts.js';
+import { fadingProtection, protectionDoubts, protectionProblems } from './protection.js';
+
+export interface Draft {
+  readonly snapshot: Snapshot;
+  readonly intents: readonly Intent[];
+  readonly dependencies: Dependencies;
+  readonly users: Users;
+}
+
+/**
+ * The one gate that every delete and replace passes. It is pure, and an error in its result means that there is no plan.
+ * A doubt closes it; where nothing that the doubt concerns is destroyed, the doubt is a warning.
+ */
+export function deleteGate(draft: Draft, facts: Facts): Diagnostic[] {
+  const { snapshot, intents } = draft;
+  const destructive = intents.filter(isDestructive);
+  const judge = ({ message, ...doubt }: Doubt, concerns: (kind: Kind) => boolean): Diagnostic => {
+    const stopped = destructive
+      .filter(({ subject }) => concerns(subject.kind))
+      .map(({ subject }) => subject.object.address);
+    return stopped.length > 0
+      ? {
+          severity: 'error',
+          message: `${message} In that doubt, vraform will not delete or replace ${someOf(stopped)}.`,
+          ...doubt,
+        }
+      : { severity: 'warning', message: `${message} This will stop a plan that deletes or replaces.`, ...doubt };
+  };
+  return [
+    ...facts.doubts.map((doubt) => judge(doubt, () => true)),
+    ...facts.others.all.flatMap((other) => {
+      const concerns = (kind: Kind): boolean =>
+        facts.environment === undefined || facts.others.placeOf(other, kind) !== 'elsewhere';
+      return facts.kinds.some(concerns) ? other.doubts.map((doubt) => judge(doubt, concerns)) : [];
+    }),
+    ...protectionDoubts(snapshot, intents, facts).map(({ kind, ...doubt }) => judge(doubt, (each) => each === kind)),
+    ...destructive.flatMap((intent) =>
+      problemsOf(intent, draft, facts).map((problem) => diagnose(intent.subject, problem)),
+    ),
+    ...tooManyDeletes(destructive.length, facts.maxDeletes),
+    ...fadingProtection(snapshot, facts.protect),
+    ...sparedInDoubt(snapshot),
+    ...likelyRenames(intents, facts),
+  ];
+}
+
+function problemsOf(intent: Intent, draft: Draft, facts: Facts): Problem[] {
+  const because = intent.action === 'replace' ? ` (${intent.replacedFor?.join(', ')} cannot change in place)` : '';
+  const problems = [
+    ...protectionProblems(intent, facts, because),
+    ...claimProblems(intent, facts),
+    ...useProblems(intent, draft),
+  ];
+  const harm = intent.subject.kind.lifecycle?.replaceHarm;
+  if (intent.action === 'replace' && harm && !facts.allowReplace) {
+    const message = `Replacing it ${harm}${because}.`;
+    problems.push({ severity: 'error', message, hint: 'Undo the change, or pass --allow-replace.' });
+  }
+  return problems;
+}
+
+function useProblems(intent: Intent, { dependencies, users }: Draft): Problem[] {
+  const { kind, live } = intent.subject;
+  const problems = users.unreadable(kind.name).map(
+    ({ name, api }): Problem => ({
+      severity: 'warning',
+      message: `This user may not read ${name} objects, so it is not known whether one of them uses it.`,
+      hint: `Look in the console first, or plan with the ${api.role} role.`,
+    }),
+  );
+  const [staying, orphans] = [dependencies.usersLeftBy(intent), dependencies.orphansOf(intent)];
+  if (staying.length > 0) {
+    const hint =
+      intent.action === 'replace'
+        ? 'Declare the new object under another name, move the users to it, and then delete the old one.'
+        : 'Change or remove those first, or keep this object declared.';
+    problems.push({
+      severity: 'error',
+      message: `It cannot be ${intent.action}d while ${someOf(staying)} still uses it.`,
+      hint,
+    });
+  }
+  if (orphans.length > 0) {
+    const message = `${someOf(orphans)} names it, and stays on the appliance when its package is deleted.`;
+    problems.push({ severity: 'warning', message, hint: 'Delete that in the console too.' });
+  }
+  if (!live?.occupied) return problems;
+  const freed = [...ancestorsOf(intent, dependencies.of)].some(
+    (earlier) => isDestructive(earlier) && earlier.subject.kind.lifecycle?.runsMachines,
+  );
+  const message = `It holds ${live.occupied}, and goes only if the earlier steps free that.`;
+  return [...problems, freed ? { severity: 'warning', message } : occupiedProblem(intent.action, live.occupied)];
+}
+
+export function occupiedProblem(action: string, occupied: string): Problem {
+  const hint = 'Destroy or move those machines first, or keep the object.';
+  return { severity: 'error', message: `It cannot be ${action}d while it holds ${occupied}.`, hint };
+}
+
+function tooManyDeletes(deletes: number, limit: number): Diagnostic[] {
+  if (deletes <= limit) return [];
+  const message = `The plan deletes or replaces ${count(deletes, 'object')}, and the limit is ${limit}.`;
+  const hint = `If that is meant, pass --max-deletes ${deletes} and review the plan, or raise maxDeletes in vraform.yaml.`;
+  return [{ severity: 'error', message, hint }];
+}
+
+function likelyRenames(intents: readonly Intent[], { twins }: Facts): Diagnostic[] {
+  return intents.flatMap(({ action, subject }) => {
+    const twin = action === 'create' ? twins.get(subject) : undefined;
+    if (!twin) return [];
+    const message = `It is created while ${twin.object.address}, which is the same but for its name, is deleted.`;
+    const hint = `To rename that one in place, add \`previousNames: [${quote(twin.object.name)}]\` under metadata.`;
+    return [diagnose(subject, { severity: 'warning', message, hint })];
+  });
+}

@@ -1,0 +1,74 @@
+import { groupBy } from '../../core/json.js';
+import type { Declared } from '../../core/project.js';
+import type { OtherEnvironment } from '../../core/surroundings.js';
+import { identityFields, type Kind, type Live, sameIdentity } from '../../kinds/kind.js';
+
+/** Whether another environment's objects stand among the run's. It is `maybe` where the project file does not say. */
+export type Place = 'here' | 'maybe' | 'elsewhere';
+
+/** Another environment's manifest for a live object. */
+export interface Claim {
+  readonly environment: string;
+  readonly declared: Declared;
+  readonly place: Place;
+}
+
+const LOOPBACK = /^(localhost|127\.[\d.]+|\[::1\])$/;
+
+/** What the project declares for its other environments, as seen from the run's appliance and tenant. */
+export class OtherEnvironments {
+  readonly all: readonly OtherEnvironment[];
+  readonly #here: { readonly url: string; readonly tenant: string };
+  readonly #byName: Map<string, { environment: OtherEnvironment; declared: Declared }[]>;
+
+  constructor(all: readonly OtherEnvironment[], here: { readonly url: string; readonly tenant: string }) {
+    this.all = all;
+    this.#here = here;
+    const names = all.flatMap((environment) =>
+      environment.objects
+        .filter(({ absent }) => !absent)
+        .flatMap((declared) =>
+          [declared.name, ...declared.previousNames].map((name) => ({
+            key: `${declared.kind}/${name}`,
+            environment,
+            declared,
+          })),
+        ),
+    );
+    this.#byName = groupBy(names, ({ key }) => key);
+  }
+
+  placeOf({ url, tenant }: OtherEnvironment, kind: Kind): Place {
+    const places = [appliancePlace(url, this.#here.url), kind.api.perTenant ? this.#tenantPlace(tenant) : 'here'];
+    return places.includes('elsewhere') ? 'elsewhere' : places.includes('maybe') ? 'maybe' : 'here';
+  }
+
+  /** The manifests that name the object, wherever their environments are. */
+  claimsOn(kind: Kind, { name, spec }: Live): Claim[] {
+    return (this.#byName.get(`${kind.name}/${name}`) ?? []).flatMap(({ environment, declared }): Claim[] => {
+      const place = this.placeOf(environment, kind);
+      const claim = { environment: environment.name, declared };
+      const isSame = sameIdentity(kind, declared.spec, spec);
+      if (!identityFields(kind).includes('tenant') || this.#tenantPlace(environment.tenant) === 'here')
+        return isSame ? [{ ...claim, place }] : [];
+      // An identity that names a tenant is spelt in another way from each one.
+      return [{ ...claim, place: place === 'here' ? 'maybe' : place }];
+    });
+  }
+
+  #tenantPlace(tenant: string | undefined): Place {
+    if (tenant === undefined) return 'maybe';
+    return tenant.toLowerCase() === this.#here.tenant.toLowerCase() ? 'here' : 'elsewhere';
+  }
+}
+
+function appliancePlace(url: string | undefined, ours: string): Place {
+  if (url === undefined || !URL.canParse(url)) return 'maybe';
+  const [a, b] = [new URL(url), new URL(ours)];
+  if (a.port !== b.port) return 'elsewhere';
+  const [short = '', long = ''] = [a, b]
+    .map(({ hostname }) => hostname.replace(/\.$/, ''))
+    .sort((x, y) => x.length - y.length);
+  if (short === long) return 'here';
+  return long.startsWith(`${short}.`) || (LOOPBACK.test(short) && LOOPBACK.test(long)) ? 'maybe' : 'elsewhere';
+}
