@@ -1,5 +1,6 @@
 import { someOf } from '../core/text.js';
 import type { Reader } from '../engine/read/reader.js';
+import { readBlueprints } from '../kinds/content-package/live/items.js';
 import { deployment } from '../kinds/deployment/index.js';
 import { listViews } from '../kinds/deployment/resources.js';
 import { businessGroup, type Subtenant, subtenantsPath, visibleGroups } from '../kinds/identity/business-group.js';
@@ -60,6 +61,13 @@ const LOOKS: Readonly<Record<string, Look>> = {
     if (names.length === 0) return undefined;
     const hint = 'Look them up in the console, and write natType yourself.';
     return { status: 'warning', detail: `this release does not show them for ${someOf(names, 3)}`, hint };
+  },
+
+  async 'content items'({ vra }) {
+    const blueprints = await readBlueprints(vra);
+    if (blueprints.unread.length === 0) return undefined;
+    const detail = `${someOf(blueprints.unread, 3)} cannot be compared, or checked before a delete: ${blueprints.obstacle}`;
+    return { status: 'ok', detail };
   },
 
   async managedOnly({ vra }) {

@@ -37,3 +37,9 @@ test('for the root of a Build Tools project, the one error names the folder to u
   rig.declare(pack('web/src/main/resources'));
   await rig.converge();
 });
+
+test('doctor names the blueprints that the appliance does not give out', async () => {
+  const [early, late] = [await startRig({ release: '7.0' }), await startRig()];
+  expect((await early.cli(['doctor'])).stdout).toMatch(/content items.*composite-blueprint\/centos cannot be compared/);
+  expect((await late.cli(['doctor'])).stdout).not.toContain('content items');
+});

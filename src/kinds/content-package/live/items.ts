@@ -3,12 +3,13 @@ import type { Json } from '../../../core/json.js';
 import { LIMITS } from '../../../core/limits.js';
 import { apiPath, type VraClient } from '../../../vra/client.js';
 import { hasStatus, RequestError } from '../../../vra/errors.js';
-import { contentKey, idIn, parseContent } from '../format/item.js';
+import { BLUEPRINT, contentKey, idIn, parseContent, typeOf } from '../format/item.js';
 import { unzip } from '../format/zip.js';
 import {
   CONTENTS,
   type ContentRow,
   exportPackage,
+  forgetContents,
   isForeign,
   keyOf,
   listContents,
@@ -70,6 +71,17 @@ export async function readItems(vra: VraClient, rows: readonly ContentRow[], own
   const others = rows.some(isUnread) ? await listRecords(vra) : [];
   for (const record of others) if (record.id !== own?.id && !isForeign(vra, record)) await readFrom(record);
   return { items, obstacle };
+}
+
+/** Every blueprint of the tenant, afresh, whether a package lists it or not. */
+export async function readBlueprints(vra: VraClient): Promise<LiveItems & { readonly unread: string[] }> {
+  forgetContents(vra);
+  const rows = [...(await listContents(vra)).byKey].filter(([key]) => typeOf(key) === BLUEPRINT);
+  const read = await readItems(
+    vra,
+    rows.map(([, row]) => row),
+  );
+  return { ...read, unread: rows.flatMap(([key]) => (read.items.has(key) ? [] : key)) };
 }
 
 /** The run's first read also finds out, for all others, whether the appliance has the route. */
