@@ -18,6 +18,8 @@ const stepResult = shape({
   action,
   ...named,
   status: stepStatus,
+  /** On a replace that is not done: the old object is gone. */
+  deleted: optional(flag),
   message: optional(text),
   hint: optional(text),
   location: optional(locationSchema),

@@ -1,5 +1,6 @@
 import type { Action } from '../core/plan.js';
 import type { ApplyResult, RunEvent, StepResult, StepStatus } from '../core/results.js';
+import { count } from '../core/text.js';
 import { placeOf, renderDiagnostics } from './diagnostics.js';
 import { markdownCode, terminalLines, terminalText } from './escape.js';
 import { type Look, paint, type Tone } from './look.js';
@@ -49,7 +50,9 @@ export function renderApply(result: ApplyResult, format: 'text' | 'markdown', lo
   const counts = statuses
     .toReversed()
     .flatMap((status) => (result.summary[status] > 0 ? `${result.summary[status]} ${status}` : []));
-  const verdict = `${outcome}: ${counts.join(', ') || 'nothing to do'}.`;
+  const gone = result.steps.filter((step) => step.deleted).length;
+  const loss = gone > 0 ? ` ${count(gone, 'object was', 'objects were')} deleted and not yet replaced.` : '';
+  const verdict = `${outcome}: ${counts.join(', ') || 'nothing to do'}.${loss}`;
   const steps = statuses.flatMap((status) => result.steps.filter((step) => step.status === status));
   if (format === 'markdown') {
     const entries = [
@@ -79,8 +82,8 @@ export function renderApply(result: ApplyResult, format: 'text' | 'markdown', lo
   return [...blocks, ...waiting, paint(look, tone, verdict)].join('\n\n');
 }
 
-function endOf({ action, status, message }: StepResult): string {
-  if (status !== 'done') return status;
+function endOf({ action, status, message, deleted }: StepResult): string {
+  if (status !== 'done') return deleted ? `${status}, and the old object is gone` : status;
   return message === undefined ? VERBS[action][1] : `already ${VERBS[action][1]}`;
 }
 

@@ -2,6 +2,7 @@ import pLimit from 'p-limit';
 import { messageOf } from '../../core/errors.js';
 import type { Plan, Step } from '../../core/plan.js';
 import type { ApplyResult, RunEvent, StepResult, StepStatus } from '../../core/results.js';
+import { isDestructive } from '../plan/intents.js';
 import { sortByDependencies } from '../plan/order.js';
 import type { ApplyContext } from './context.js';
 import type { Resumed } from './stale-check.js';
@@ -16,7 +17,7 @@ export interface ApplySettings {
   onEvent(event: RunEvent): void;
 }
 
-/** Runs each step as soon as those it depends on are done. Deletes wait for the writes, whatever becomes of those. */
+/** Runs each step as soon as those it depends on are done. Deletes wait for all the writes. */
 export async function runSteps(context: ApplyContext, plan: Plan, settings: ApplySettings): Promise<ApplyResult> {
   const { parallelism, redactor } = context.reader.vra;
   const { signal, timeoutMs, onEvent } = settings;
@@ -24,19 +25,38 @@ export async function runSteps(context: ApplyContext, plan: Plan, settings: Appl
   const byAddress = new Map(plan.steps.map((step) => [step.address, step]));
   const dependenciesOf = (step: Step): Step[] => step.dependsOn.flatMap((address) => byAddress.get(address) ?? []);
 
+  // What is deleted may have been meant to make way for what was not written.
+  const unwritten = new Map<string, string>();
+  const settle = (step: Step, verdict: Verdict): Verdict => {
+    if (verdict.status !== 'done' && step.action !== 'delete' && !unwritten.has(step.kind))
+      unwritten.set(step.kind, `${step.address} (${verdict.status})`);
+    return verdict;
+  };
+
   const execute = async (step: Step): Promise<Verdict> => {
     if (signal.aborted) return { status: 'skipped', message: 'Interrupted.' };
     const { action, kind, name, address } = step;
+    if (isDestructive(step) && unwritten.has(kind)) {
+      return { status: 'skipped', message: `No ${kind} is deleted, because ${unwritten.get(kind)} is not done.` };
+    }
     onEvent({ type: 'step-started', step: { action, kind, name, address } });
     const progress = (message: string): void =>
       onEvent({ type: 'step-progress', step: { kind, name, address }, message: redactor.redact(message) });
     const runner = new StepRunner(context, step, settings.secrets.get(step) ?? {}, { signal, timeoutMs, progress });
     // Even a bug must not cost the user the account of what has been written.
-    return runner.run(settings.resumed.get(step)).catch((error: unknown) => ({
-      status: 'unknown',
-      message: `Unexpected error: ${messageOf(error)}`,
-      hint: 'This is a bug in vraform. Plan again to see where things stand.',
-    }));
+    const verdict = await runner.run(settings.resumed.get(step)).catch(
+      (error: unknown): Verdict => ({
+        status: 'unknown',
+        message: `Unexpected error: ${messageOf(error)}`,
+        hint: 'This is a bug in vraform. Plan again to see where things stand.',
+      }),
+    );
+    if (verdict.status === 'done' || !runner.hasDeletedForReplace) return verdict;
+    return {
+      ...verdict,
+      deleted: true,
+      message: `The old object is gone, and the new one is not complete. ${verdict.message}`,
+    };
   };
 
   const results = new Map<Step, Promise<StepResult>>();
@@ -45,8 +65,8 @@ export async function runSteps(context: ApplyContext, plan: Plan, settings: Appl
     await barrier;
     const blocker = earlier.find((result) => result.status !== 'done');
     const verdict: Verdict = blocker
-      ? { status: 'skipped', message: `It depends on ${blocker.address} (${blocker.status}).` }
-      : await slots(() => execute(step));
+      ? settle(step, { status: 'skipped', message: `It depends on ${blocker.address} (${blocker.status}).` })
+      : await slots(async () => settle(step, await execute(step)));
     const result = toResult(step, { ...verdict, message: verdict.message && redactor.redact(verdict.message) });
     onEvent({ type: 'step-finished', result });
     return result;

@@ -2,7 +2,7 @@ import { applyChanges, valueAt } from '../../core/changes.js';
 import { VraformError } from '../../core/errors.js';
 import { type JsonObject, sameJson } from '../../core/json.js';
 import type { FieldChange, Step } from '../../core/plan.js';
-import type { StepStatus } from '../../core/results.js';
+import type { StepResult } from '../../core/results.js';
 import { quote, someOf } from '../../core/text.js';
 import type { Kind, Live, Run, Written } from '../../kinds/kind.js';
 import type { VraClient } from '../../vra/client.js';
@@ -12,11 +12,7 @@ import type { Reader } from '../read/reader.js';
 import type { ApplyContext } from './context.js';
 import { describeDifferences, describeNewName, differences, editsBeforeRemoval } from './differences.js';
 
-export interface Verdict {
-  readonly status: StepStatus;
-  readonly message?: string;
-  readonly hint?: string;
-}
+export type Verdict = Pick<StepResult, 'status' | 'message' | 'hint' | 'deleted'>;
 
 const WRITE_ATTEMPTS = 4;
 const LOOKS_AFTER = { lost: 2, running: 4 };
@@ -42,6 +38,8 @@ export class StepRunner {
   readonly #vra: VraClient;
   readonly #secrets: Readonly<Record<string, string>>;
   readonly #run: Run;
+  /** A replace has got as far as the delete. */
+  hasDeletedForReplace = false;
   #writes = 0;
   /** A write has gone out whose effect has not been seen yet. */
   #unconfirmed = false;
@@ -63,6 +61,7 @@ export class StepRunner {
       else if (action === 'update') await this.#update(id);
       else {
         if (action !== 'create') await this.#remove(id);
+        this.hasDeletedForReplace = action === 'replace';
         if (action !== 'delete') await this.#create();
       }
       return this.#writes > 0 ? DONE : ALREADY_DONE;
