@@ -15,9 +15,12 @@ export interface Rendering {
 
 /** One manifest for each object that a plan with the same options would see. It works offline. */
 export async function render(options: ProjectOptions): Promise<Rendering> {
-  const { objects, diagnostics } = await loadManifests(settingsOf(options), kinds);
+  const { objects, diagnostics, doubts } = await loadManifests(settingsOf(options), kinds);
   const errors = diagnostics.filter(isError).length;
   if (errors > 0) throw new VraformError('invalid', `The project has ${count(errors, 'error')}.`, { diagnostics });
   const manifests = objects.map((declared) => standaloneManifest(kindNamed(kinds, declared.kind), declared));
-  return { manifests, warnings: diagnostics };
+  return {
+    manifests,
+    warnings: [...diagnostics, ...doubts.map((doubt): Diagnostic => ({ severity: 'warning', ...doubt }))],
+  };
 }

@@ -17,7 +17,8 @@ export async function validate({ dir = '.', environment, vars }: ProjectOptions 
       : [base]) {
       const { objects, diagnostics } = await loadManifests(settings, kinds);
       for (const diagnostic of diagnostics) found.set(JSON.stringify(diagnostic), diagnostic);
-      for (const object of objects) declared.add(JSON.stringify(object.locate()));
+      for (const { locate, entries } of objects)
+        declared.add(JSON.stringify([locate(), entries?.map(({ index }) => index)]));
     }
   } catch (error) {
     if (!(error instanceof VraformError) || error.code !== 'invalid' || error.diagnostics.length === 0) throw error;

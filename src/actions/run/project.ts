@@ -13,6 +13,7 @@ import type { Connection } from '../../vra/connection.js';
 import type { PlanOptions } from '../options.js';
 import { connectionOf, interruptible, withAppliance } from './appliance.js';
 import { loadOthers } from './environments.js';
+import { withEntries } from './generated.js';
 import { prefetcher } from './prefetch.js';
 import { selectorOf, settingsOf } from './settings.js';
 
@@ -74,7 +75,9 @@ export async function withProject<T>(
       targets,
       otherEnvironments: settings.environment && otherEnvironments,
     };
-    return work({ reader, settings, ...project, scope, others, warn });
+    return work({ reader, settings, ...project, scope, others, warn }).catch((error: unknown) => {
+      throw withEntries(error, project.objects);
+    });
   };
   return withAppliance(options, open, connection);
 }

@@ -7,7 +7,8 @@ import { nearestHint, quote } from '../../core/text.js';
 import { keyText, offsetOf, trailOf } from '../../core/yaml-nodes.js';
 import type { Kind, ProjectFiles } from '../../kinds/kind.js';
 import { API_VERSION } from '../schema/formats.js';
-import { type Context, type ObjectReading, readObject } from './object.js';
+import { readObjects } from './for-each.js';
+import type { Context, ObjectReading } from './object.js';
 import { isEmpty, type ParsedDocument, SourceFile } from './source-file.js';
 
 const MANIFEST_KEY = /^(apiVersion|kind|spec)$/i;
@@ -50,17 +51,17 @@ export function openManifestFile(path: string, files: ProjectFiles): SourceFile 
   );
 }
 
-/** One reading per document. A file in which none looks like a manifest belongs to something else, and gives none. */
+/** One reading per object. A file in which none looks like a manifest belongs to something else, and gives none. */
 export function* readDocuments(kinds: readonly Kind[], context: Context): Generator<ObjectReading> {
   const { file } = context;
   let isOurs = false;
-  const doubtful: ObjectReading[] = [];
+  const doubtful: Iterable<ObjectReading>[] = [];
   for (const document of file.documents()) {
     if (isEmpty(document)) continue;
     const { root, fault } = document;
     isOurs ||= fault !== undefined || looksLikeManifest(root);
     doubtful.push(fault ? failed(fault) : readDocument(kinds, document, context));
-    if (isOurs) yield* doubtful.splice(0);
+    if (isOurs) for (const readings of doubtful.splice(0)) yield* readings;
   }
 }
 
@@ -70,9 +71,9 @@ function looksLikeManifest(root: Node | null): boolean {
   return (isSeq(root) || isScalar(root)) && String(root).includes('vraform/');
 }
 
-function readDocument(kinds: readonly Kind[], document: ParsedDocument, context: Context): ObjectReading {
+function readDocument(kinds: readonly Kind[], document: ParsedDocument, context: Context): Iterable<ObjectReading> {
   const { root, base } = document;
-  const refuse = (field: string, message: string, hint: string): ObjectReading =>
+  const refuse = (field: string, message: string, hint: string): ObjectReading[] =>
     failed({ severity: 'error', message, hint, location: context.file.locate(base + offsetOf(root, [field])) });
   if (!isMap(root)) {
     const hint = 'Write one manifest after another with a line of --- between them, and a space after each colon.';
@@ -90,7 +91,7 @@ function readDocument(kinds: readonly Kind[], document: ParsedDocument, context:
       : `Write ${API_VERSION}. If the file is for another tool, leave it out with \`manifests\` in vraform.yaml.`;
     return refuse('apiVersion', `The apiVersion ${quote(apiVersion)} is not one that this vraform reads.`, hint);
   }
-  if (kind) return readObject(kind, document, context);
+  if (kind) return readObjects(kind, document, context);
   const names = kinds.map((each) => each.name);
   if (name !== undefined) return refuse('kind', `${quote(name)} is not a kind.`, nearestHint(name, names));
   return refuse(
@@ -100,6 +101,6 @@ function readDocument(kinds: readonly Kind[], document: ParsedDocument, context:
   );
 }
 
-function failed(diagnostic: Diagnostic): ObjectReading {
-  return { sources: [], diagnostics: [diagnostic] };
+function failed(diagnostic: Diagnostic): ObjectReading[] {
+  return [{ sources: [], diagnostics: [diagnostic] }];
 }

@@ -3,6 +3,7 @@ import type { Diagnostic, SourceLocation } from '../../core/errors.js';
 import { isRecord, type Json } from '../../core/json.js';
 import { LIMITS } from '../../core/limits.js';
 import type { Entry, EntryList, Origin } from '../../core/project.js';
+import type { Doubt } from '../../core/surroundings.js';
 import { quote } from '../../core/text.js';
 import { type DataPath, offsetOf, trailOf } from '../../core/yaml-nodes.js';
 import type { Kind } from '../../kinds/kind.js';
@@ -31,7 +32,7 @@ export function* readObjects(kind: Kind, document: ParsedDocument, context: Cont
   const { environments, sources } = readObject(kind, document, context);
   const doubts = lists
     .filter(({ values }) => values.length === 0)
-    .map((list): Diagnostic => ({ ...emptyList(kind, list), location: at(list.name) }));
+    .map((list): Doubt => ({ ...emptyList(kind, list), location: at(list.name) }));
   yield { environments, sources, diagnostics, doubts };
 }
 
@@ -114,10 +115,9 @@ function notAList(
   return [message, 'Write it as [a, b], or start each entry with "- ". A list with no entries is [].'];
 }
 
-function emptyList(kind: Kind, { name, locate }: EntryList): Diagnostic {
+function emptyList(kind: Kind, { name, locate }: EntryList): Doubt {
   const { file, line } = locate();
   return {
-    severity: 'warning',
     message: `The forEach list ${quote(name)} is empty at ${file}:${line}, so this manifest declares no ${kind.name}.`,
     hint: 'Restore the entries. If it is meant, remove the manifest, or limit it with metadata.environments.',
   };

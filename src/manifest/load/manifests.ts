@@ -9,7 +9,8 @@ import { checkTogether } from './cross-checks.js';
 import { findManifestFiles } from './discover.js';
 import { openManifestFile, readDocuments } from './documents.js';
 import { findDoubts } from './doubts.js';
-import { isValid, type ObjectReading } from './object.js';
+import { type Context, isValid, type ObjectReading } from './object.js';
+import { type Finding, reportOnce } from './report-once.js';
 import { SourceFile, unreadable } from './source-file.js';
 import { Variables } from './variables.js';
 
@@ -38,16 +39,18 @@ export async function loadManifests(
   if (settings.unresolved.length > 0)
     return { objects: [], diagnostics: settings.unresolved, doubts: [], files: new Set() };
   const found = await findManifestFiles(settings, allowEmpty);
-  const variables = new Variables(settings.vars);
+  const variables = new Variables(settings.vars, settings.varOrigins);
+  const shared = { variables, environments: settings.environments, generated: { objects: 0 } };
   const sources: string[] = [];
   const readings: (ObjectReading & { readonly path: string })[] = [];
   const files = new Set<string>();
   const suspect = new Map<string, Doubt>();
-  for (const path of found.paths) {
-    const read = readFile(path, settings, kinds, variables);
+  const isData = (path: string): boolean => settings.dataFiles.includes(path);
+  for (const path of found.paths.filter((each) => !isData(each))) {
+    const read = readFile(path, settings, kinds, shared);
     if ('message' in read) suspect.set(path, read);
     for (const reading of 'message' in read ? [] : read) {
-      if (reading.declared) files.add(path);
+      if (reading.declared || reading.environments || reading.doubts) files.add(path);
       sources.push(...reading.sources);
       if (reading.environments && !reading.environments.includes(settings.environment?.name ?? '')) continue;
       readings.push({ ...reading, path });
@@ -60,13 +63,18 @@ export async function loadManifests(
   const objects = own.flatMap(({ declared }) => declared ?? []);
   const diagnostics = [
     ...found.diagnostics,
-    ...own.flatMap((reading) => reading.diagnostics),
-    ...checkTogether(kinds, objects).map(([, diagnostic]) => diagnostic),
+    ...reportOnce([
+      ...own.flatMap(({ diagnostics, entries }) => diagnostics.map((each): Finding => [each, entries])),
+      ...checkTogether(kinds, objects).map(([{ entries }, diagnostic]): Finding => [diagnostic, entries]),
+    ]),
   ];
   // With an error, a file may not have been read to its end.
   const doubts: Doubt[] = [];
   if (!diagnostics.some(isError)) {
-    doubts.push(...(await findDoubts(settings, kinds, found, (path) => files.has(path) || isContent(path))));
+    doubts.push(
+      ...(await findDoubts(settings, kinds, found, (path) => files.has(path) || isContent(path) || isData(path))),
+    );
+    doubts.push(...own.flatMap((reading) => reading.doubts ?? []));
     doubts.push(...[...suspect].flatMap(([path, doubt]) => (isContent(path) ? [] : doubt)));
     diagnostics.push(...settings.unknownVars.filter((name) => !variables.used.has(name)).map(unusedVariable));
     if (objects.length === 0 && !allowEmpty) diagnostics.push(noManifests(settings));
@@ -78,13 +86,13 @@ function readFile(
   path: string,
   settings: ProjectSettings,
   kinds: readonly Kind[],
-  variables: Variables,
+  shared: Omit<Context, 'file' | 'files'>,
 ): Iterable<ObjectReading> | Doubt {
   const files = projectFiles(settings.root, path);
   try {
     const file = openManifestFile(path, files);
     if (!(file instanceof SourceFile)) return file ?? [];
-    return readDocuments(kinds, { file, files, variables, environments: settings.environments });
+    return readDocuments(kinds, { file, files, ...shared });
   } catch (error) {
     return [{ sources: [], diagnostics: [unreadable(path, error)] }];
   }

@@ -4,6 +4,7 @@ import { isRecord, type Json, type JsonObject } from '../../core/json.js';
 import { normalize } from '../../core/normal-form.js';
 import type { Declared, Entry } from '../../core/project.js';
 import type { SecretSource } from '../../core/schema.js';
+import type { Doubt } from '../../core/surroundings.js';
 import { nearestHint, quote } from '../../core/text.js';
 import { offsetOf } from '../../core/yaml-nodes.js';
 import type { Attached, Kind, ManifestContext, Problem, ProjectFiles } from '../../kinds/kind.js';
@@ -33,8 +34,7 @@ export interface ObjectReading {
   readonly environments?: readonly string[];
   readonly sources: readonly string[];
   readonly diagnostics: readonly Diagnostic[];
-  /** Reasons to delete nothing. */
-  readonly doubts?: readonly Diagnostic[];
+  readonly doubts?: readonly Doubt[];
   readonly entries?: readonly Entry[];
 }
 
