@@ -30,10 +30,12 @@ describe('what the docs show is valid', () => {
       join('manifests', source, 'property-group/Sample.yaml'),
       'id: Sample\n',
     ]);
+    const data = blocks.find((block) => block.text === text && block.yaml.startsWith('# teams.yaml'))?.yaml;
+    if (data) rig.write({ 'teams.yaml': data });
     rig.write({ 'vraform.yaml': project, 'manifests/shown.yaml': yaml, ...Object.fromEntries(sources) });
     const { diagnostics, objects } = await validate({ dir: rig.dir });
     expect(diagnostics).toEqual([]);
-    expect(objects).toBe(yaml.match(/^apiVersion:/gm).length);
+    expect(objects).toBe(/forEach:.*here, four/.test(yaml) ? 4 : yaml.match(/^apiVersion:/gm).length);
   });
 });
 

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
 import { parseAllDocuments } from 'yaml';
+import { kinds } from '../../src/kinds/index.js';
 import { REPO } from '../support/cli.js';
 import { filesBelow } from '../support/files.js';
 import { PATHS } from '../support/raw.js';
@@ -48,12 +49,13 @@ test('the editor schemas take the examples, and mark a misspelt field', () => {
       .filter(([path]) => pattern.test(path))
       .flatMap(([, text]) => parseAllDocuments(text).map((each) => each.toJS()));
   const manifests = documents(/\/manifests\/.*\.yaml$/);
-  expect(new Set(manifests.map(({ kind }) => kind)).size).toBe(10);
+  expect(new Set(manifests.map(({ kind }) => kind)).size).toBe(kinds.length);
   const check = new Ajv({ strict: false }).compile(
     JSON.parse(readFileSync(join(REPO, 'schemas/manifest.json'), 'utf8')),
   );
   expect(manifests.filter((each) => !check(each))).toEqual([]);
   expect(check(manifest('Reservation', 'web', vsphere({ memoryMb: 1 })))).toBe(false);
+  expect(check(manifest('Reservation', 'web', vsphere(), { forEach: { team: 'web' } }))).toBe(false);
   expect(documents(/vraform\.yaml$/).flatMap((each) => errorsAgainst('project', each))).toEqual([]);
 });
 
