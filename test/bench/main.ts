@@ -1,10 +1,11 @@
-// `npm run bench [-- apply flat per-row scale wide startup]`: whole CLI processes against a sandbox in another process.
+// `npm run bench [-- apply flat per-row scale generated wide startup]`: whole CLI processes against a sandbox in another process.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { ansiblePlaybook, getPerObject, objectPaths, wireFloor } from './baselines.js';
 import { CLUSTERS, ITEMS_PER_PACKAGE, writeEstate, writeWideProfiles } from './estate.js';
+import { writeTwins } from './generated.js';
 import { startAppliance, timed, typical, vraform } from './processes.js';
 
 // Two models of an appliance's speed. Neither was measured on one.
@@ -146,6 +147,19 @@ const SUITES = {
       memoryRow(`\`${name}\`, 10,000 objects`, large[name]);
     }
   },
+
+  generated: () =>
+    withAppliance({ recordRequests: false }, async ({ env }) => {
+      const [generated, written] = [folder(), folder()];
+      writeTwins(generated, written, 10_000);
+      await vraform(['apply', generated, '--auto-approve'], env);
+      const plan = (dir) => typical(3, () => vraform(['plan', dir, '--detailed-exitcode'], env, { memory: true }));
+      const [ours, files] = [await plan(generated), await plan(written)];
+      const measure = '`plan`, 10,000 generated reservations';
+      ratioRow(measure, ours, files, 'the same in files', 1);
+      const memory = `${Math.round(ours.megabytes)} MB, against ${Math.round(files.megabytes)} MB`;
+      row(measure, memory, 'no more', verdict(ours.megabytes <= files.megabytes));
+    }),
 
   async wide() {
     for (const release of ['7.6', '7.0']) {
