@@ -26,7 +26,7 @@ test('nor is it when the create was skipped for a failure before it', async () =
 test('nor does a replace start after a failed update', async () => {
   const rig = await applied([reservation('a'), reservation('b')]);
   const { id } = await rig.raw.named(PATHS.Reservation, 'b');
-  rig.declare(reservation('a', { priority: 2 }), reservation('b', { businessGroup: 'Production' }));
+  rig.declare(reservation('a', { priority: 2 }), reservation('b', { businessGroup: 'Finance' }));
   refuseWrites(rig, 'a');
   expect(statuses(await rig.apply({ parallelism: 1 }))).toEqual({ a: 'failed', b: 'skipped' });
   expect(await rig.raw.named(PATHS.Reservation, 'b')).toMatchObject({ id });
@@ -48,7 +48,7 @@ test.each(['text', 'markdown', 'json'])(
   'a replace whose create fails says in %s that the old object is gone',
   async (format) => {
     const rig = await applied([reservation('web')]);
-    rig.declare(reservation('web', { businessGroup: 'Production' }));
+    rig.declare(reservation('web', { businessGroup: 'Finance' }));
     refuseWrites(rig, 'web');
     const { code, stdout } = await rig.cli(['apply', '--auto-approve', '--format', format]);
     expect(code).toBe(1);
