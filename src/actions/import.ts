@@ -2,10 +2,11 @@ import { mkdirSync } from 'node:fs';
 import { posix } from 'node:path';
 import { type Diagnostic, isError, messageOf, VraformError } from '../core/errors.js';
 import { compareText, groupBy } from '../core/json.js';
+import type { Declared } from '../core/project.js';
 import type { Adoption, ImportResult } from '../core/results.js';
 import { pluralName } from '../core/text.js';
 import { compare } from '../engine/plan/compare.js';
-import { ambiguity } from '../engine/read/identity.js';
+import { ambiguity, kindNamed } from '../engine/read/identity.js';
 import { observe, reading } from '../engine/read/observe.js';
 import type { Snapshot, Undeclared } from '../engine/read/snapshot.js';
 import { survey } from '../engine/read/survey.js';
@@ -13,7 +14,7 @@ import { kinds } from '../kinds/index.js';
 import { type Kind, sameIdentity } from '../kinds/kind.js';
 import { type Composed, composeManifest, type Placement } from '../manifest/edit/compose.js';
 import { distinctStem, stemOf } from '../manifest/edit/file-names.js';
-import { createFile, isTaken, SCHEMA_FOLDER } from '../manifest/edit/writing.js';
+import { isTaken, SCHEMA_FOLDER } from '../manifest/edit/writing.js';
 import { withFile } from '../manifest/files.js';
 import { checkTogether } from '../manifest/load/cross-checks.js';
 import { folderForNewManifests } from '../manifest/load/discover.js';
@@ -21,6 +22,7 @@ import { hasStatus, isErrorAnswer } from '../vra/errors.js';
 import type { DriftOptions } from './options.js';
 import { interruptible } from './run/appliance.js';
 import { type ProjectRun, withProject } from './run/project.js';
+import { saveFiles } from './run/save.js';
 import { checkTargets } from './run/targets.js';
 
 type Draft = Composed & { readonly extra: Undeclared; readonly path: string };
@@ -32,8 +34,10 @@ export function importObjects(options: DriftOptions): Promise<ImportResult> {
   const work = async (run: ProjectRun): Promise<ImportResult> => {
     const skipped: Diagnostic[] = [];
     const drafts = await interruptible(draftAll(run, skipped), options.signal);
-    const imported = drafts.map(({ extra, path, files, declared }): Adoption => {
-      for (const [file, content] of files) createFile(run.settings.root, file, content);
+    await saveFiles(run, options, (changes) => {
+      for (const [file, content] of drafts.flatMap(({ files }) => [...files])) changes.create(file, content);
+    });
+    const imported = drafts.map(({ extra, path, declared }): Adoption => {
       const secrets = Object.values(declared.secrets).flatMap(({ fromEnv }) => fromEnv ?? []);
       return { ...extra.object, file: path, secrets };
     });
@@ -69,6 +73,7 @@ async function draftAll(run: ProjectRun, skipped: Diagnostic[]): Promise<Draft[]
       byName.get(`${kind.name}/${object.name}`)?.filter((other) => sameIdentity(kind, live.spec, other.live.spec)) ??
       [];
     if (live.inexpressible) return skip(extra, live.inexpressible);
+    if (extra.claim?.place === 'here') return skip(extra, `the environment ${extra.claim.environment} declares it`);
     if (twins.length < 2) return [extra];
     const { message, hint } = ambiguity(twins.map((twin) => twin.live));
     return twins[0] === extra ? skip(extra, message, hint) : [];
@@ -84,15 +89,39 @@ async function draftAll(run: ProjectRun, skipped: Diagnostic[]): Promise<Draft[]
     ),
   );
   const drafts = attempts.flatMap((attempt) => ('reason' in attempt ? skip(attempt.extra, attempt.reason) : [attempt]));
-  const conflicts = new Map(
-    checkTogether(kinds, [...run.objects, ...drafts.map(({ declared }) => declared)]).filter(([, diagnostic]) =>
-      isError(diagnostic),
-    ),
+  const conflicts = await conflictsOf(
+    run,
+    drafts.map(({ declared }) => declared),
   );
   return drafts.flatMap((each) => {
     const conflict = conflicts.get(each.declared);
     return conflict ? skip(each.extra, conflict.message, conflict.hint) : [each];
   });
+}
+
+/** The new manifests that clash with others, in any environment that will have them. */
+async function conflictsOf(
+  run: ProjectRun,
+  drafts: readonly Declared[],
+): Promise<Map<Declared, Pick<Diagnostic, 'message' | 'hint'>>> {
+  const conflicts = new Map<Declared, Pick<Diagnostic, 'message' | 'hint'>>();
+  const byName = groupBy(drafts, ({ kind, name }) => `${kind}/${name}`);
+  for (const { objects } of [run, ...(run.settings.environment ? [] : await run.others())]) {
+    for (const [declared, finding] of checkTogether(kinds, [...objects, ...drafts]))
+      if (isError(finding)) conflicts.set(declared, finding);
+    // That check blames the manifest with the previous name, which is not the new one.
+    for (const { kind, spec, previousNames, locate } of objects) {
+      for (const draft of previousNames.flatMap((name) => byName.get(`${kind}/${name}`) ?? [])) {
+        if (!sameIdentity(kindNamed(kinds, kind), spec, draft.spec)) continue;
+        const message = `its name is among the previousNames at ${locate().file}:${locate().line}`;
+        conflicts.set(draft, {
+          message,
+          hint: 'If that rename is done, take the name out of previousNames and import again.',
+        });
+      }
+    }
+  }
+  return conflicts;
 }
 
 /** Few users have every role, and one service can be down alone, so a kind that was not asked for by name may be out of reach. */

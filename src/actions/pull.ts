@@ -13,6 +13,7 @@ import type { VraClient } from '../vra/client.js';
 import type { DriftOptions } from './options.js';
 import { interruptible } from './run/appliance.js';
 import { type ProjectRun, withProject } from './run/project.js';
+import { saveFiles } from './run/save.js';
 import { checkTargets } from './run/targets.js';
 
 /** Edits the project's files to match what is live. It only reads the appliance. */
@@ -20,11 +21,21 @@ export function pull(options: DriftOptions): Promise<PullResult> {
   return withProject(options, async (run) => {
     const editor = new ProjectEditor(run.settings);
     const result = await interruptible(draftEdits(run, editor), options.signal);
-    return { ...result, files: editor.save() };
+    let files: string[] = [];
+    const changed = await saveFiles(run, options, (changes) => {
+      files = editor.save(changes);
+    });
+    const otherEnvironments = [...changed].flatMap(([name, addresses]) =>
+      addresses.length > 0 ? [{ name, addresses }] : [],
+    );
+    return { ...result, files, otherEnvironments };
   });
 }
 
-async function draftEdits(run: ProjectRun, editor: ProjectEditor): Promise<Omit<PullResult, 'files'>> {
+async function draftEdits(
+  run: ProjectRun,
+  editor: ProjectEditor,
+): Promise<Omit<PullResult, 'files' | 'otherEnvironments'>> {
   const snapshot = await survey(run.reader, kinds, run.objects, run.scope);
   checkTargets(run, []).forEach(run.warn);
   const { diagnostics, pairs } = snapshot;

@@ -1,10 +1,11 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
 import { messageOf, VraformError } from '../core/errors.js';
 
 /** Writes what `--out` asks for. It may hold content with secure values, so only its owner can read it. */
 export function writeOutput(path: string, text: string): void {
   try {
+    if (isProjectsOwn(path)) throw new Error('it is a manifest or a project file, and would be lost.');
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, text, { mode: 0o600 });
   } catch (error) {
@@ -12,4 +13,10 @@ export function writeOutput(path: string, text: string): void {
       hint: 'Give --out a writable file.',
     });
   }
+}
+
+function isProjectsOwn(path: string): boolean {
+  if (/^vraform\.ya?ml$/i.test(basename(path))) return true;
+  if (!/\.(ya?ml|json)$/i.test(path) || !statSync(path, { throwIfNoEntry: false })?.isFile()) return false;
+  return /^[\s{\x80-\xff]*"?apiVersion"?\s*:/m.test(readFileSync(path, 'latin1').replaceAll('\0', ''));
 }

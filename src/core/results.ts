@@ -112,4 +112,6 @@ export interface PullResult {
   readonly skipped: readonly Diagnostic[];
   /** The files that were edited, relative to the project. */
   readonly files: readonly string[];
+  /** The environments that share what was edited, with the objects that their next apply will change. */
+  readonly otherEnvironments: readonly { readonly name: string; readonly addresses: readonly string[] }[];
 }

@@ -1,5 +1,6 @@
+import type { Diagnostic } from '../core/errors.js';
 import type { ImportResult, PullResult } from '../core/results.js';
-import { count } from '../core/text.js';
+import { count, someOf } from '../core/text.js';
 import { changeLines, terminalLine } from './changes.js';
 import { renderDiagnostics } from './diagnostics.js';
 import { terminalText } from './escape.js';
@@ -21,7 +22,7 @@ export function renderImport({ imported, skipped }: ImportResult, look: Look): s
   );
 }
 
-export function renderPull({ pulled, skipped, files }: PullResult, look: Look): string {
+export function renderPull({ pulled, skipped, files, otherEnvironments }: PullResult, look: Look): string {
   const objects = pulled.map(({ address, fields }) => {
     const lines = fields.flatMap(({ field, declared, live }) => changeLines(field, declared, live));
     return [
@@ -33,11 +34,19 @@ export function renderPull({ pulled, skipped, files }: PullResult, look: Look): 
     pulled.length > 0
       ? `Pulled ${count(pulled.length, 'object')} into ${count(files.length, 'file')}.`
       : 'Nothing was pulled.';
+  const shared = otherEnvironments.map(
+    ({ name, addresses }): Diagnostic => ({
+      severity: 'warning',
+      message: `The environment ${name} shares these files, so its next apply will change ${someOf(addresses)} too.`,
+      hint: 'If the value is for one environment only, make it a variable and set it under each.',
+    }),
+  );
   const edited = files.map((file) => `Edited ${terminalText(file)}`).join('\n');
   return paragraphs(
     ...objects,
     renderDiagnostics(skipped, look),
     edited,
+    renderDiagnostics(shared, look),
     paint(look, 'bold', summary + leftOver(skipped.length)),
   );
 }

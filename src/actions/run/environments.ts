@@ -32,7 +32,7 @@ export async function loadOthers(
   options: ProjectOptions,
   { environments }: ProjectSettings,
   known: readonly Doubt[],
-): Promise<(OtherEnvironment & Pick<Loaded, 'files'>)[]> {
+): Promise<(OtherEnvironment & Pick<Loaded, 'files'> & { readonly errors: readonly Diagnostic[] })[]> {
   const others = [];
   for (const name of environments.filter((each) => each !== options.environment)) {
     // A --var is given for this run, and must not hide what the other environment is with its own values.
@@ -42,7 +42,8 @@ export async function loadOthers(
         : undefined;
     const loaded = alone && !alone.diagnostics.some(isError) ? alone : await loadEnvironment(options, name);
     const { settings, objects, files, diagnostics } = loaded;
-    const error = diagnostics.find(isError);
+    const errors = diagnostics.filter(isError);
+    const [error] = errors;
     const doubts: Doubt[] = error
       ? [
           {
@@ -54,7 +55,7 @@ export async function loadOthers(
       : loaded.doubts
           .filter((doubt) => !known.some(({ message }) => message === doubt.message))
           .map((doubt) => ({ ...doubt, message: `For the environment ${name}: ${doubt.message}` }));
-    others.push({ ...settings?.environment, name, protect: settings?.protect ?? [], objects, doubts, files });
+    others.push({ ...settings?.environment, name, protect: settings?.protect ?? [], objects, doubts, files, errors });
   }
   return others;
 }

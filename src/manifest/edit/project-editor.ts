@@ -9,7 +9,7 @@ import { readDocuments } from '../load/documents.js';
 import { SourceFile, type Span } from '../load/source-file.js';
 import { Variables } from '../load/variables.js';
 import { amendManifest } from './amend.js';
-import { replaceFile } from './writing.js';
+import type { FileChanges } from './file-changes.js';
 
 interface OpenFile {
   readonly bytes: Uint8Array;
@@ -73,16 +73,16 @@ export class ProjectEditor {
   }
 
   /** Returns the files that it changed. Each keeps its encoding and line ends. */
-  save(): string[] {
+  save(changes: FileChanges): string[] {
     const edited = [...this.#files].filter(([, { edits }]) => edits.size > 0);
     for (const [path, { bytes }] of edited)
       if (Buffer.compare(this.#read(path), bytes) !== 0) throw changedMeanwhile(path);
     for (const [path, { bytes, text, edits }] of edited) {
       const lastFirst = [...edits.values()].sort((a, b) => b.start - a.start);
       const result = lastFirst.reduce((all, edit) => all.slice(0, edit.start) + edit.text + all.slice(edit.end), text);
-      replaceFile(this.#settings.root, path, encodeLike(bytes, result));
+      changes.replace(path, encodeLike(bytes, result));
     }
-    for (const [path, bytes] of this.#binaries) replaceFile(this.#settings.root, path, bytes);
+    for (const [path, bytes] of this.#binaries) changes.replace(path, bytes);
     return [...edited, ...this.#binaries].map(([path]) => path).sort();
   }
 
