@@ -34,7 +34,12 @@ export async function get(what: string, narrowing: ListingOptions, options: RunO
 
 /** `reservation-policies`, `ReservationPolicy` and `policies` all work. */
 function findListing(what: string): Listing {
-  const stem = (name: string): string => name.toLowerCase().replace(/-/g, '').replace(/ies$/, 'y').replace(/s$/, '');
+  const stem = (name: string): string =>
+    name
+      .toLowerCase()
+      .replace(/-/g, '')
+      .replace(/ies$/, 'y')
+      .replace(/(?<=x)es$|s$/, '');
   // Scripts rely on this short name, although approval policies end alike.
   const full = stem(what) === 'policy' ? 'reservation-policies' : what;
   const exact = listings.find(({ name }) => stem(name) === stem(full));

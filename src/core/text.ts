@@ -18,6 +18,7 @@ export function count(amount: number, noun: string, plural = `${noun}s`): string
 /** `ReservationPolicy` becomes `reservation-policies`. */
 export function pluralName(kind: string): string {
   const singular = kind.replace(/(?<=.)[A-Z]/g, '-$&').toLowerCase();
+  if (singular.endsWith('x')) return `${singular}es`;
   return singular.endsWith('y') ? `${singular.slice(0, -1)}ies` : `${singular}s`;
 }
 

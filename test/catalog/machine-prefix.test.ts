@@ -72,3 +72,9 @@ test('a missing compute resource, and nothing else, is put down to its fabric gr
   rig.declare(manifest('Reservation', 'web', vsphere({ networks: [{ path: 'Nowhere' }] })));
   expect(await refusal(rig.plan())).not.toContain('fabric group');
 });
+
+test('import and get spell the plural rightly', async () => {
+  const rig = await startRig();
+  expect((await rig.cli(['import', '--target', 'MachinePrefix/dev-'])).stdout).toContain('machine-prefixes/dev.yaml');
+  expect((await rig.cli(['get', 'MachinePrefix'])).stdout).toContain('prod-');
+});
