@@ -8,11 +8,13 @@ import { reading } from '../engine/read/observe.js';
 import { diagnose, type Pair, type Undeclared } from '../engine/read/snapshot.js';
 import { survey } from '../engine/read/survey.js';
 import { kinds } from '../kinds/index.js';
+import type { Kind } from '../kinds/kind.js';
 import { ProjectEditor } from '../manifest/edit/project-editor.js';
 import type { VraClient } from '../vra/client.js';
 import type { DriftOptions } from './options.js';
 import { interruptible } from './run/appliance.js';
 import { type ProjectRun, withProject } from './run/project.js';
+import { pullEntries } from './run/pull-entries.js';
 import { saveFiles } from './run/save.js';
 import { checkTargets } from './run/targets.js';
 
@@ -20,7 +22,7 @@ import { checkTargets } from './run/targets.js';
 export function pull(options: DriftOptions): Promise<PullResult> {
   return withProject(options, async (run) => {
     const editor = new ProjectEditor(run.settings);
-    const result = await interruptible(draftEdits(run, editor), options.signal);
+    const result = await interruptible(draftEdits(run, options, editor), options.signal);
     let files: string[] = [];
     const changed = await saveFiles(run, options, (changes) => {
       files = editor.save(changes);
@@ -34,6 +36,7 @@ export function pull(options: DriftOptions): Promise<PullResult> {
 
 async function draftEdits(
   run: ProjectRun,
+  options: DriftOptions,
   editor: ProjectEditor,
 ): Promise<Omit<PullResult, 'files' | 'otherEnvironments'>> {
   const snapshot = await survey(run.reader, kinds, run.objects, run.scope);
@@ -43,11 +46,24 @@ async function draftEdits(
   const renames = await findRenames(run.reader, snapshot);
   const pulled: PullResult['pulled'][number][] = [];
   const skipped: Diagnostic[] = [];
-  for (const pair of pairs.filter(({ goal }) => goal === 'keep')) {
+  const kept = new Map(pairs.filter(({ goal }) => goal === 'keep').map((pair) => [pair, changesOf(pair)]));
+  // Generated objects share their entries, so their changes are weighed together.
+  const wishes = [...kept].flatMap(([{ kind, declared }, changes]) =>
+    declared.entries
+      ? changes.filter((change) => !isAttached(kind, change)).map((change) => ({ declared, change }))
+      : [],
+  );
+  const entries = await pullEntries(run, options, wishes);
+  editor.amendEntries(entries.edits);
+  for (const [pair, changes] of kept) {
     const obstacle = obstacleOf(pair, renames.get(pair));
     if (obstacle) skipped.push(diagnose(pair, { severity: 'warning', ...obstacle }));
-    if (!pair.live || pair.live.pending || pair.live.unreadable) continue;
-    const { taken, refused } = await takeChanges(run.reader.vra, pair, editor);
+    const refused = await takeChanges(run.reader.vra, pair, changes, editor);
+    for (const change of changes) {
+      const refusal = entries.refused.get(change);
+      if (refusal) refused.set(change, refusal);
+    }
+    const taken = changes.filter((change) => !refused.has(change));
     const fields = taken.map(({ field, before, after }) => ({ field, declared: after, live: before }));
     if (fields.length > 0) pulled.push({ ...pair.object, fields });
     for (const [{ field, path }, { message, hint }] of refused) {
@@ -76,21 +92,26 @@ function obstacleOf(
   };
 }
 
+function changesOf(pair: Pair): FieldChange[] {
+  if (!pair.live || pair.live.pending || pair.live.unreadable) return [];
+  // The changes of a replace include ignored fields, because a create would set them.
+  return compare(pair)?.changes.filter(({ path }) => !isCovered(path, pair.declared.ignore)) ?? [];
+}
+
+function isAttached(kind: Kind, { path }: FieldChange): boolean {
+  return path[0] === kind.files?.comparedAs;
+}
+
+/** Edits the object's own manifest and files. Resolves to the changes that could not be made, and why. */
 async function takeChanges(
   vra: VraClient,
-  pair: Pair,
+  { kind, declared, live, object }: Pair,
+  changes: readonly FieldChange[],
   editor: ProjectEditor,
-): Promise<{ taken: FieldChange[]; refused: Map<FieldChange, VraformError> }> {
-  const { kind, declared, live, object } = pair;
-  // The changes of a replace include ignored fields, because a create would set them.
-  const changes = compare(pair)?.changes.filter(({ path }) => !isCovered(path, declared.ignore)) ?? [];
-  const isAttached = ({ path }: FieldChange): boolean => path[0] === kind.files?.comparedAs;
-  const refused = editor.amend(
-    kind,
-    declared,
-    changes.filter((change) => !isAttached(change)),
-  );
-  for (const change of changes.filter(isAttached)) {
+): Promise<Map<FieldChange, VraformError>> {
+  const inManifest = declared.entries ? [] : changes.filter((change) => !isAttached(kind, change));
+  const refused = editor.amend(kind, declared, inManifest);
+  for (const change of changes.filter((each) => isAttached(kind, each))) {
     try {
       const revision =
         live &&
@@ -102,5 +123,5 @@ async function takeChanges(
       refused.set(change, error);
     }
   }
-  return { taken: changes.filter((change) => !refused.has(change)), refused };
+  return refused;
 }

@@ -4,10 +4,14 @@ import type { Json, JsonObject } from './json.js';
 import type { SecretSource } from './schema.js';
 import type { DataPath } from './yaml-nodes.js';
 
+/** Text to read in place of files on disk, by their path in the project: edits that are being tried out. */
+export type Drafts = ReadonlyMap<string, string>;
+
 /** The project file, with the chosen environment and `--var` applied. */
 export interface ProjectSettings {
   /** The project folder, absolute and with links resolved. */
   readonly root: string;
+  readonly drafts?: Drafts;
   readonly manifests?: readonly string[];
   readonly vars: Readonly<Record<string, Json>>;
   /** Where each variable is written. One from `--var` is not. */

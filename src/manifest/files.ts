@@ -3,6 +3,7 @@ import { dirname, isAbsolute, join, posix, relative, sep, win32 } from 'node:pat
 import { messageOf, VraformError } from '../core/errors.js';
 import { compareText } from '../core/json.js';
 import { megabytes } from '../core/limits.js';
+import type { Drafts } from '../core/project.js';
 import type { ProjectFiles } from '../kinds/kind.js';
 
 const CAUSES: Readonly<Record<string, string>> = {
@@ -109,11 +110,16 @@ export function statOf(path: string): Stats | undefined {
 }
 
 /** The project as the manifest at `manifest` sees it. */
-export function projectFiles(root: string, manifest: string): ProjectFiles {
+export function projectFiles(root: string, manifest: string, drafts?: Drafts): ProjectFiles {
   return {
     resolve: (path) => besideManifest(manifest, path),
     isFolder: (path) => statOf(within(root, path))?.isDirectory() ?? false,
     list: (folder) => listFiles(root, folder, () => true),
-    read: (path, maxBytes) => readLimited(within(root, path), path, maxBytes),
+    read: (path, maxBytes) => readWithin(root, path, maxBytes, drafts),
   };
+}
+
+export function readWithin(root: string, path: string, maxBytes: number, drafts: Drafts | undefined): Uint8Array {
+  const draft = drafts?.get(path);
+  return draft === undefined ? readLimited(within(root, path), path, maxBytes) : Buffer.from(draft);
 }

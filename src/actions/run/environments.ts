@@ -1,5 +1,5 @@
 import { type Diagnostic, isError, VraformError } from '../../core/errors.js';
-import type { ProjectSettings } from '../../core/project.js';
+import type { Drafts, ProjectSettings } from '../../core/project.js';
 import type { Doubt, OtherEnvironment } from '../../core/surroundings.js';
 import { kinds } from '../../kinds/index.js';
 import { type Loaded, loadManifests } from '../../manifest/load/manifests.js';
@@ -15,9 +15,10 @@ export interface LoadedEnvironment extends Loaded {
 export async function loadEnvironment(
   options: ProjectOptions,
   environment: string | undefined,
+  drafts?: Drafts,
 ): Promise<LoadedEnvironment> {
   try {
-    const settings = settingsOf({ ...options, environment });
+    const settings = settingsOf({ ...options, environment }, drafts);
     return { settings, ...(await loadManifests(settings, kinds, { allowEmpty: true })) };
   } catch (error) {
     if (!(error instanceof VraformError)) throw error;

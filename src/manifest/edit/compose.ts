@@ -76,8 +76,13 @@ export function composeManifest(
   return { declared: reading.declared, files: new Map([...attached, [path, text]]) };
 }
 
-/** A value in normal form as a manifest writes it: no defaults, a reference by name or by id alone, text escaped. */
+/** A value in normal form as a manifest writes it, with its text escaped. */
 export function asWritten(schema: SchemaNode, value: Json): Json {
+  return escapeVariables(asData(schema, value));
+}
+
+/** A value in normal form as a data file writes it: no defaults, and a reference by name or by id alone. */
+export function asData(schema: SchemaNode, value: Json): Json {
   const plainRefs = (node: SchemaNode, part: Json): Json => {
     if (Array.isArray(part)) return part.map((item) => plainRefs(childSchema(node, ''), item));
     if (!isRecord(part)) return part;
@@ -86,7 +91,7 @@ export function asWritten(schema: SchemaNode, value: Json): Json {
       Object.entries(part).map(([key, child]) => [key, child && plainRefs(childSchema(node, key), child)]),
     );
   };
-  return escapeVariables(plainRefs(schema, isRecord(value) ? withoutDefaults(schema, value) : value));
+  return plainRefs(schema, isRecord(value) ? withoutDefaults(schema, value) : value);
 }
 
 function filesInMemory(

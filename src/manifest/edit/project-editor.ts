@@ -9,6 +9,7 @@ import { readDocuments } from '../load/documents.js';
 import { SourceFile, type Span } from '../load/source-file.js';
 import { Variables } from '../load/variables.js';
 import { amendManifest } from './amend.js';
+import { type EntryEdit, editedDocuments } from './entries.js';
 import type { FileChanges } from './file-changes.js';
 
 interface OpenFile {
@@ -61,6 +62,14 @@ export class ProjectEditor {
     }
     if (text !== loaded) edits.set(start, { start, end, text });
     return refused;
+  }
+
+  amendEntries(edits: readonly EntryEdit[]): void {
+    for (const { origin, text } of editedDocuments(edits)) {
+      const file = this.#open(origin.file);
+      if (file.text !== origin.text) throw changedMeanwhile(origin.file);
+      file.edits.set(origin.start, { start: origin.start, end: origin.end, text });
+    }
   }
 
   rewrite(path: string, content: FileContent): void {

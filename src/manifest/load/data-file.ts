@@ -2,9 +2,9 @@ import { decodeText } from '../../core/decode.js';
 import { type Diagnostic, VraformError } from '../../core/errors.js';
 import { isRecord, type JsonObject } from '../../core/json.js';
 import { LIMITS } from '../../core/limits.js';
-import type { Origin } from '../../core/project.js';
+import type { Drafts, Origin } from '../../core/project.js';
 import { quote } from '../../core/text.js';
-import { readLimited, within } from '../files.js';
+import { readWithin } from '../files.js';
 import { isEmpty, SourceFile } from './source-file.js';
 import { readValue } from './values.js';
 
@@ -15,22 +15,22 @@ export interface Layer {
 }
 
 /** A file of `varFiles`, or what is wrong with it. Why it cannot be read at all comes without a location. */
-export function loadDataFile(root: string, path: string): Layer | Diagnostic[] {
+export function loadDataFile(root: string, path: string, drafts: Drafts | undefined): Layer | Diagnostic[] {
   try {
-    return readDataFile(openDataFile(root, path));
+    return readDataFile(openDataFile(root, path, drafts));
   } catch (error) {
     if (!(error instanceof VraformError)) throw error;
     return [{ severity: 'error', message: error.message, hint: error.hint }];
   }
 }
 
-function openDataFile(root: string, path: string): SourceFile {
+function openDataFile(root: string, path: string, drafts: Drafts | undefined): SourceFile {
   if (!/\.(ya?ml|json)$/i.test(path)) {
     throw new VraformError('invalid', `${quote(path)} is not a data file.`, {
       hint: 'Name one .yaml, .yml or .json file in each entry of varFiles.',
     });
   }
-  const bytes = readLimited(within(root, path), path, LIMITS.manifestBytes);
+  const bytes = readWithin(root, path, LIMITS.manifestBytes, drafts);
   try {
     return new SourceFile(path, decodeText(bytes));
   } catch (error) {

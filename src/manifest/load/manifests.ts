@@ -88,7 +88,7 @@ function readFile(
   kinds: readonly Kind[],
   shared: Omit<Context, 'file' | 'files'>,
 ): Iterable<ObjectReading> | Doubt {
-  const files = projectFiles(settings.root, path);
+  const files = projectFiles(settings.root, path, settings.drafts);
   try {
     const file = openManifestFile(path, files);
     if (!(file instanceof SourceFile)) return file ?? [];

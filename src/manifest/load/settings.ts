@@ -5,12 +5,12 @@ import { decodeText } from '../../core/decode.js';
 import { type Diagnostic, failureOf, VraformError } from '../../core/errors.js';
 import { isRecord, type Json, type JsonObject, own } from '../../core/json.js';
 import { LIMITS } from '../../core/limits.js';
-import type { Origin, ProjectSettings } from '../../core/project.js';
+import type { Drafts, Origin, ProjectSettings } from '../../core/project.js';
 import { parseSelector } from '../../core/selector.js';
 import { count, nearestHint, quote } from '../../core/text.js';
 import { type DataPath, offsetOf } from '../../core/yaml-nodes.js';
 import type { Kind } from '../../kinds/kind.js';
-import { besideManifest, readLimited, statOf, withFile, within } from '../files.js';
+import { besideManifest, readWithin, statOf, withFile } from '../files.js';
 import { schemaErrors } from '../schema/errors.js';
 import { DEFAULT_MAX_DELETES, type ProjectFile, projectSchema } from '../schema/formats.js';
 import { type Layer, loadDataFile, wholeFile } from './data-file.js';
@@ -21,6 +21,7 @@ import { Variables } from './variables.js';
 export interface Choice {
   readonly environment?: string;
   readonly vars?: Readonly<Record<string, Json>>;
+  readonly drafts?: Drafts;
 }
 
 /** A project file under a near name must not be passed over, or `protect` would silently protect nothing. */
@@ -31,7 +32,7 @@ const VARIABLE_FIELDS = ['manifests', 'owns', 'protect', 'maxDeletes'];
 /** Reads the project file, if there is one, and applies the chosen environment and variables. */
 export function loadSettings(dir: string, choice: Choice, kinds: readonly Kind[]): ProjectSettings {
   const root = rootOf(dir);
-  const file = openProjectFile(root);
+  const file = openProjectFile(root, choice.drafts);
   const document = onlyDocument(file);
   const at = (path: DataPath, { message, hint }: Pick<Diagnostic, 'message' | 'hint'>): Diagnostic => ({
     severity: 'error',
@@ -64,7 +65,7 @@ export function loadSettings(dir: string, choice: Choice, kinds: readonly Kind[]
   const dataFaults: Diagnostic[] = [];
   const layersOf = ({ varFiles = [], vars = {} }: Pick<ProjectFile, 'varFiles' | 'vars'>, above: DataPath): Layer[] => [
     ...varFiles.flatMap((path, index) => {
-      const read = loadDataFile(root, dataPath(path));
+      const read = loadDataFile(root, dataPath(path), choice.drafts);
       if (!Array.isArray(read)) return [read];
       dataFaults.push(...read.map((fault) => (fault.location ? fault : at([...above, 'varFiles', index], fault))));
       return [];
@@ -95,6 +96,7 @@ export function loadSettings(dir: string, choice: Choice, kinds: readonly Kind[]
   );
   return {
     root,
+    drafts: choice.drafts,
     manifests,
     vars,
     varOrigins: originsOf(layers, choice.vars ?? {}),
@@ -134,14 +136,14 @@ function rootOf(dir: string): string {
   });
 }
 
-function openProjectFile(root: string): SourceFile {
+function openProjectFile(root: string, drafts: Drafts | undefined): SourceFile {
   const [name, rival] = withFile('read', 'the project folder', () => readdirSync(root)).filter((each) =>
     PROJECT_FILE.test(each),
   );
   if (name === undefined) return new SourceFile('vraform.yaml', '');
   try {
     if (rival) throw new VraformError('invalid', `${rival} is a second project file.`, { hint: 'Keep one.' });
-    return new SourceFile(name, decodeText(readLimited(within(root, name), name, LIMITS.manifestBytes)));
+    return new SourceFile(name, decodeText(readWithin(root, name, LIMITS.manifestBytes, drafts)));
   } catch (error) {
     throw refusal(name, [unreadable(name, error)]);
   }

@@ -1,0 +1,75 @@
+import { isScalar } from 'yaml';
+import { groupBy, type Json } from '../../core/json.js';
+import type { FieldChange } from '../../core/plan.js';
+import type { Declared, Entry, Origin } from '../../core/project.js';
+import { childSchema } from '../../core/schema.js';
+import { editSharedYaml } from '../../core/yaml-edit.js';
+import { type DataPath, trailOf } from '../../core/yaml-nodes.js';
+import type { Kind } from '../../kinds/kind.js';
+import { writtenPath } from '../load/field-paths.js';
+import { SourceFile } from '../load/source-file.js';
+import { escapeVariables, usesVariable, Variables } from '../load/variables.js';
+import { asData } from './compose.js';
+
+/** A value to write into an entry of a `forEach` list, or to remove from it. */
+export interface EntryEdit {
+  readonly entry: Entry;
+  readonly origin: Origin;
+  /** In the origin's document. */
+  readonly path: DataPath;
+  readonly value: Json | undefined;
+}
+
+/** Several new items would otherwise all claim the place after the last old one. */
+const AT_THE_END = Number.MAX_SAFE_INTEGER;
+
+/** What would give a generated object's field its `before` value. There is none unless it is exactly one `${each...}`. */
+export function entryEditFor(kind: Kind, declared: Declared, change: FieldChange): EntryEdit | undefined {
+  const { text } = declared.source();
+  const { root } = new SourceFile('', text).documentAt({ start: 0, end: text.length });
+  const target = ['spec', ...writtenPath(kind.schema, declared.expanded().spec, change.path)];
+  const trail = trailOf(root, target);
+  const leaf = trail.at(-1)?.node;
+  const variables = new Variables({}).with(declared.entries);
+  const [name, ...keys] = (isScalar(leaf) && variables.keysOf('each', leaf.source ?? '')) || [];
+  const entry = declared.entries?.find(({ list }) => list.name === name);
+  const origin = entry?.list.origin;
+  if (!entry || !origin) return undefined;
+
+  const below = target.slice(trail.length);
+  if (change.after === undefined && typeof below.at(-1) === 'number') below.splice(-1, 1, AT_THE_END);
+  const path = [...origin.path, entry.index, ...keys, ...below];
+  // Variables work in a list that the manifest itself holds, and must not be written over.
+  const isInManifest = origin.file === declared.locate().file;
+  if (isInManifest && usesVariable(String(trailOf(root, path).at(-1)?.node))) return undefined;
+  // A key that the manifest names must stay.
+  if (change.before === undefined) return { entry, origin, path, value: below.length > 0 ? undefined : null };
+  const value = asData(change.path.reduce(childSchema, kind.schema), change.before);
+  return { entry, origin, path, value: isInManifest ? escapeVariables(value) : value };
+}
+
+/** The new text of each document that the edits touch. */
+export function editedDocuments(edits: readonly EntryEdit[]): { origin: Origin; text: string }[] {
+  // Removals come last and from the back, so that every position still means what it meant.
+  const rank = ({ path, value }: EntryEdit): number => (value === undefined ? Number(path.at(-1)) || 0 : Infinity);
+  const inOrder = edits.toSorted((a, b) => rank(b) - rank(a) || 0);
+  return [...groupBy(inOrder, ({ origin }) => `${origin.start} ${origin.file}`).values()].flatMap((group) =>
+    group.slice(0, 1).map(({ origin }) => ({
+      origin,
+      text: group.reduce(
+        (text, edit) => editSharedYaml(text, edit.path, edit.value),
+        origin.text.slice(origin.start, origin.end),
+      ),
+    })),
+  );
+}
+
+/** The same as the text of whole files, by path. */
+export function editedFiles(edits: readonly EntryEdit[]): Map<string, string> {
+  const files = new Map<string, string>();
+  for (const { origin, text } of editedDocuments(edits).sort((a, b) => b.origin.start - a.origin.start)) {
+    const whole = files.get(origin.file) ?? origin.text;
+    files.set(origin.file, whole.slice(0, origin.start) + text + whole.slice(origin.end));
+  }
+  return files;
+}
