@@ -49,6 +49,7 @@ export async function trial(seed, release) {
   const figures = { runs: 0, kills: 0, mostRuns: 0 };
 
   rig.configure({ owns: OWNS, maxDeletes: 100, manifests: ['main.yaml'] });
+  rig.write({ 'system/vraform.yaml': 'manifests: [main.yaml]' });
   const system = { dir: join(rig.dir, 'system'), env: rig.sandbox.systemEnv };
   for (const [phase, estate] of estatesFor(seed, release).entries()) {
     rig.declare(estate.manifests);
