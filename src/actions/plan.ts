@@ -2,6 +2,7 @@ import type { Plan } from '../core/plan.js';
 import { runChecks } from '../engine/plan/checks.js';
 import { findIntents } from '../engine/plan/intents.js';
 import { makePlan } from '../engine/plan/planner.js';
+import { withSuccessors } from '../engine/plan/successors.js';
 import { survey } from '../engine/read/survey.js';
 import { kinds } from '../kinds/index.js';
 import type { PlanOptions } from './options.js';
@@ -21,7 +22,7 @@ export function plan(options: PlanOptions = {}): Promise<Plan> {
 export async function planProject(run: ProjectRun, options: PlanOptions): Promise<Plan> {
   const { reader, settings, objects } = run;
   const rotate = selectorOf(options.rotate, '--rotate');
-  const snapshot = await survey(reader, kinds, objects, { ...run.scope, destroy: options.destroy });
+  const snapshot = withSuccessors(await survey(reader, kinds, objects, { ...run.scope, destroy: options.destroy }));
   const idleTargets = checkTargets(
     run,
     snapshot.undeclared.filter((extra) => extra.owned || extra.claim).map((extra) => extra.object),

@@ -32,6 +32,13 @@ export type PatchOperation = Static<typeof patchOperation>;
 export const action = choice(['create', 'update', 'replace', 'delete']);
 export type Action = Static<typeof action>;
 
+const accessChange = shape({
+  effect: choice(['gains', 'loses', 'approval-added', 'approval-dropped']),
+  who: text,
+  what: text,
+});
+export type AccessChange = Static<typeof accessChange>;
+
 const secretSource = shape({ fromEnv: optional(text), fromFile: optional(text) });
 
 const step = shape({
@@ -42,16 +49,20 @@ const step = shape({
   /** The live name, when the step renames the object. */
   previousName: optional(text),
   /** Why a delete is planned. */
-  reason: optional(choice(['absent', 'owned', 'destroy'])),
+  reason: optional(choice(['absent', 'owned', 'destroy', 'replaced'])),
   /** For `--destroy`: the project's own content that names the object, and stays on the appliance. */
   orphans: optional(list(text)),
   /** The fields that cannot change in place, and so force a replace. */
   replacedFor: optional(list(text)),
+  /** For a create: the ids of the objects that it takes the place of. Later steps move their users, and delete them. */
+  replaces: optional(list(text)),
   /** RFC 6902. It turns `before` into `after`, and is empty for a delete. */
   patch: list(patchOperation),
   /** The patch, field by field. A create lists what is not a default. */
   changes: list(fieldChange),
-  /** The live spec in normal form. A create has one only when it overwrites something, such as existing content. */
+  /** What the patch, or the delete, means to people's access. */
+  access: optional(list(accessChange)),
+  /** The live spec in normal form. A create has one only when it overwrites or replaces something, such as existing content. */
   before: optional(mapping),
   /** The spec to reach, in normal form. */
   after: optional(mapping),

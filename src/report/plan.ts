@@ -2,6 +2,7 @@ import type { Diagnostic } from '../core/errors.js';
 import { groupBy } from '../core/json.js';
 import type { Action, Note, Plan, Step } from '../core/plan.js';
 import { count, someOf } from '../core/text.js';
+import { accessAlert, accessEntries, accessText } from './access.js';
 import { changeLines, diffBlockLine, type Line, terminalLine } from './changes.js';
 import { diagnosticLines, renderDiagnostics } from './diagnostics.js';
 import { markdownCode, terminalLines, terminalText } from './escape.js';
@@ -20,6 +21,7 @@ const REASONS: Readonly<Record<NonNullable<Step['reason']>, string>> = {
   absent: 'marked absent',
   owned: 'owned and not declared',
   destroy: '--destroy',
+  replaced: 'the old one: retired and deleted once all its users have moved',
 };
 const NAMES_IN_TITLE = 5;
 
@@ -53,6 +55,7 @@ function planText(plan: Plan, look: Look): string {
   const blocks = [
     paint(look, 'dim', originText(plan, terminalText)),
     ...steps,
+    accessText(plan.steps, look),
     renderDiagnostics(plan.warnings, look),
     notes('Not checked:', plan.notChecked),
     notes('Pending:', plan.pending),
@@ -71,6 +74,7 @@ function planMarkdown(plan: Plan): string {
     destructive > 0
       ? `> [!CAUTION]\n> This plan deletes or replaces ${count(destructive, 'object')}. vRA has no undo.`
       : '',
+    accessAlert(steps),
     summary.undeclared > 0 ? `${undeclaredText(plan)}.` : '',
   ];
   const stepEntries = (...actions: Action[]): Entry[] =>
@@ -98,6 +102,7 @@ function planMarkdown(plan: Plan): string {
     notes.map(({ address, detail }) => ({ section, title: markdownCode(address), details: terminalLines(detail) }));
   const entries = [
     ...stepEntries('delete', 'replace'),
+    ...accessEntries(steps),
     ...plan.warnings.map(warningEntry),
     ...stepEntries('update', 'create'),
     ...noteEntries('Not checked', plan.notChecked),
@@ -134,9 +139,10 @@ function linesOf({ name, previousName, changes, secrets = {}, action }: Step): L
   ];
 }
 
-function remarkOn({ action, reason, replacedFor = [], rotate, reapply, previousName }: Step): string {
+function remarkOn({ action, reason, replacedFor = [], replaces, rotate, reapply, previousName }: Step): string {
   if (action === 'replace')
     return `WILL BE DELETED AND CREATED AGAIN: ${replacedFor.join(', ')} cannot change in place`;
+  if (replaces) return `(takes the place of the live one: ${replacedFor.join(', ')} cannot change in place)`;
   if (reason) return `(${REASONS[reason]}${previousName === undefined ? '' : `; live as ${previousName}`})`;
   if (reapply) return '(set again, in case an earlier step resets it)';
   return rotate ? '(--rotate)' : '';

@@ -6,7 +6,7 @@ import { mapReferences, referableKinds, referencesIn } from '../../core/referenc
 import type { Kind, Live, MentioningText } from '../../kinds/kind.js';
 import type { Moment } from '../../vra/cache.js';
 import { Directory } from '../read/directory.js';
-import { ambiguity, kindNamed, nameOf } from '../read/identity.js';
+import { ambiguity, kindNamed, nameOf, replacedIds } from '../read/identity.js';
 import { observe } from '../read/observe.js';
 import type { Reader } from '../read/reader.js';
 import { listForNames, referencedKinds } from '../read/references.js';
@@ -19,11 +19,13 @@ export class ApplyContext {
   readonly #plan: Plan;
   readonly #directory = new Directory();
   readonly #began: Moment;
+  readonly #replacedSteps: readonly Step[];
 
   constructor(reader: Reader, kinds: readonly Kind[], plan: Plan) {
     this.reader = reader;
     this.kinds = kinds;
     this.#plan = plan;
+    this.#replacedSteps = plan.steps.filter(({ reason }) => reason === 'replaced');
     this.#began = reader.vra.cache.now();
   }
 
@@ -46,7 +48,11 @@ export class ApplyContext {
   /** The live object with the step's identity. Pass a new reader to look afresh. */
   async namesake(step: Step, reader: Reader, name = step.name): Promise<Live | undefined> {
     const kind = this.kindOf(step);
-    const lives = await reader.named(kind, name, step.after ?? step.before ?? {});
+    // The name of a replaced object is its successor's.
+    if (step.reason === 'replaced') return undefined;
+    const all = await reader.named(kind, name, step.after ?? step.before ?? {});
+    const replaced = this.#replacedIds(kind, all);
+    const lives = all.filter(({ id }) => !replaced.has(id));
     if (lives.length < 2) return lives[0] && reader.complete(kind, lives[0]);
     const { message, hint } = ambiguity(lives);
     throw new VraformError('stale', message, { hint });
@@ -109,6 +115,11 @@ export class ApplyContext {
     return (await this.users(step, live, reader)).filter((user) => !isPlanned(user));
   }
 
+  #replacedIds(kind: Kind, lives: readonly Live[]): Set<string | undefined> {
+    const planned = this.#replacedSteps.flatMap((step) => (step.kind === kind.name ? [step.id] : []));
+    return new Set([...planned, ...replacedIds(lives)]);
+  }
+
   async #load(kind: Kind, spec: JsonObject): Promise<void> {
     await Promise.all(referencedKinds(this.kinds, kind, spec).map((target) => this.#loadKind(target)));
   }
@@ -117,9 +128,12 @@ export class ApplyContext {
     const load = async (): Promise<void> => {
       const updates = this.#plan.steps.filter((step) => step.kind === kind.name && step.action !== 'delete');
       const newNames = new Map(updates.map((step) => [step.id, step.name]));
-      for (const live of await listForNames(this.reader, kind)) {
-        const name = newNames.get(live.id) ?? live.name;
-        if (!live.foreign) this.#directory.add({ ...nameOf(kind, live), name, id: live.id, spec: live.spec });
+      const lives = await listForNames(this.reader, kind);
+      const replaced = this.#replacedIds(kind, lives);
+      for (const live of lives.filter(({ foreign }) => !foreign)) {
+        const { id, spec } = live;
+        const name = newNames.get(id) ?? live.name;
+        this.#directory.add({ ...nameOf(kind, live), name, id, spec, replaced: replaced.has(id) });
       }
     };
     return this.reader.vra.cache.read(`directory/${kind.name}`, this.#began, load);

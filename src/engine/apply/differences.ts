@@ -18,9 +18,9 @@ export function foreignEdits(kind: Kind, step: Step, current: JsonObject, goal: 
   return goal ? edits.filter(({ path, after }) => !sameJson(after, valueAt(kind.schema, goal, path))) : edits;
 }
 
-/** The edits that make a delete or replace stale. A stepwise delete that was cut short has only taken things away. */
+/** The edits that make a delete or replace stale. A stepwise delete that was cut short has taken things away or off. */
 export function editsBeforeRemoval(kind: Kind, step: Step, current: JsonObject): FieldChange[] {
-  return foreignEdits(kind, step, current, kind.multiStep ? {} : undefined);
+  return foreignEdits(kind, step, current, kind.multiStep && (kind.multiStep.setBeforeDelete ?? {}));
 }
 
 /** `before` is what was expected and `after` what was found. */

@@ -35,7 +35,7 @@ export async function verify(context: ApplyContext, plan: Plan): Promise<Resumed
     if (state.stale) return [{ severity: 'error', message: `Since the plan was made, ${state.stale}.` }];
     if (state.finished || state.createdId !== undefined) return [];
     return [
-      ...(await removalProblems(context, step, state.live)),
+      ...(await removalProblems(context, step, state.live, provided)),
       ...(await writeProblems(context, step, state.live, provided)),
     ];
   };
@@ -107,10 +107,16 @@ async function stateOfCreate(context: ApplyContext, step: Step, namesake: Live |
   return { stale: `an object of this name has appeared, in which ${describeDifferences(found)}` };
 }
 
-async function removalProblems(context: ApplyContext, step: Step, live: Live | undefined): Promise<Problem[]> {
+async function removalProblems(
+  context: ApplyContext,
+  step: Step,
+  live: Live | undefined,
+  provided: ReadonlySet<string>,
+): Promise<Problem[]> {
   if (!live || step.action === 'update') return [];
   const users = await context.unplannedUsers(step, live, context.reader);
-  const problems = (await context.kindOf(step).preflight?.(context.reader.vra, { action: 'delete', live })) ?? [];
+  const removal = { action: 'delete', live, isChanging: (tag: string) => provided.has(tag) } as const;
+  const problems = (await context.kindOf(step).preflight?.(context.reader.vra, removal)) ?? [];
   if (users.length > 0) {
     const message = `Since the plan was made, ${someOf(users.map((user) => user.label))} has begun to use it.`;
     problems.push({ severity: 'error', message });
@@ -139,6 +145,7 @@ async function writeProblems(
     live: step.action === 'update' ? live : undefined,
     secrets: Object.keys(step.secrets ?? {}),
     isProvided: (tag) => provided.has(tag),
+    isChanging: (tag) => provided.has(tag),
     idOf: await context.idFinder(kind, spec),
   });
   return [...broken.map((message): Problem => ({ severity: 'error', message })), ...(problems ?? [])];

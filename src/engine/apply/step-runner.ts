@@ -76,9 +76,9 @@ export class StepRunner {
   }
 
   async #create(): Promise<void> {
-    const { name, after = {}, attachment, changes } = this.#step;
+    const { name, after = {}, attachment, changes, replaces } = this.#step;
     const spec = await this.#context.bind(this.#kind, after);
-    const write = { ...this.#run, name, spec, attachment, changes, secrets: this.#secrets };
+    const write = { ...this.#run, name, spec, attachment, changes, replaces, secrets: this.#secrets };
     for (let attempt = 1; ; attempt++) {
       const result = await this.#write(() => this.#kind.api.create(this.#vra, write));
       if (!(result instanceof RequestError)) return this.#readBack(result.id, after);

@@ -1,9 +1,10 @@
 import type { Diagnostic } from '../../core/errors.js';
 import { sameJson } from '../../core/json.js';
 import type { ObjectName } from '../../core/plan.js';
+import type { Declared } from '../../core/project.js';
 import type { PassedOver } from '../../core/surroundings.js';
 import type { Problem } from '../../kinds/kind.js';
-import type { Intent } from '../plan/intents.js';
+import { type Intent, replacedFor } from '../plan/intents.js';
 import { diagnose, type Snapshot } from '../read/snapshot.js';
 import type { Facts } from './facts.js';
 
@@ -27,11 +28,12 @@ export function claimProblems(intent: Intent, { environment, others, passedOver 
       'Manifests are .yaml, .yml or .json files under `manifests`, not hidden, with one to a document. To let the object go, delete that file.',
     );
   }
+  const ours = 'declared' in intent.subject ? intent.subject.declared : undefined;
+  const disagrees = ({ name, spec }: Declared, field: string): boolean =>
+    field === 'name' ? name !== ours?.name : !sameJson(spec[field], ours?.spec[field]);
   const rival = claims.find(
     ({ place, declared }) =>
-      place === 'here' &&
-      (intent.action !== 'replace' ||
-        intent.replacedFor?.some((field) => !sameJson(declared.spec[field], intent.after[field]))),
+      place === 'here' && (replacedFor(intent)?.some((field) => disagrees(declared, field)) ?? true),
   );
   if (!rival) return [];
   return refuse(

@@ -3,7 +3,7 @@ import type { Doubt } from '../../core/surroundings.js';
 import { count, quote, someOf } from '../../core/text.js';
 import type { Kind, Problem } from '../../kinds/kind.js';
 import type { Dependencies } from '../plan/dependencies.js';
-import { type Intent, isDestructive } from '../plan/intents.js';
+import { type Intent, isDestructive, replacedFor } from '../plan/intents.js';
 import { ancestorsOf } from '../plan/order.js';
 import { diagnose, type Snapshot } from '../read/snapshot.js';
 import type { Users } from '../read/users.js';
@@ -56,7 +56,8 @@ export function deleteGate(draft: Draft, facts: Facts): Diagnostic[] {
 }
 
 function problemsOf(intent: Intent, draft: Draft, facts: Facts): Problem[] {
-  const because = intent.action === 'replace' ? ` (${intent.replacedFor?.join(', ')} cannot change in place)` : '';
+  const fields = replacedFor(intent);
+  const because = fields?.length ? ` (${fields.join(', ')} cannot change in place)` : '';
   const problems = [
     ...protectionProblems(intent, facts, because),
     ...claimProblems(intent, facts),
@@ -81,14 +82,10 @@ function useProblems(intent: Intent, { dependencies, users }: Draft): Problem[] 
   );
   const [staying, orphans] = [dependencies.usersLeftBy(intent), dependencies.orphansOf(intent)];
   if (staying.length > 0) {
-    const hint =
-      intent.action === 'replace'
-        ? 'Declare the new object under another name, move the users to it, and then delete the old one.'
-        : 'Change or remove those first, or keep this object declared.';
     problems.push({
       severity: 'error',
       message: `It cannot be ${intent.action}d while ${someOf(staying)} still uses it.`,
-      hint,
+      hint: wayPastUsers(intent),
     });
   }
   if (orphans.length > 0) {
@@ -101,6 +98,14 @@ function useProblems(intent: Intent, { dependencies, users }: Draft): Problem[] 
   );
   const message = `It holds ${live.occupied}, and goes only if the earlier steps free that.`;
   return [...problems, freed ? { severity: 'warning', message } : occupiedProblem(intent.action, live.occupied)];
+}
+
+function wayPastUsers(intent: Intent): string {
+  if (intent.action !== 'delete')
+    return 'Declare the new object under another name, move the users to it, and then delete the old one.';
+  return intent.reason === 'replaced'
+    ? 'The edit replaces it, and only users in this plan move to the new one. Adopt those with `vraform import`, and name them in any --target.'
+    : 'Change or remove those first, or keep this object declared.';
 }
 
 export function occupiedProblem(action: string, occupied: string): Problem {

@@ -5,7 +5,7 @@ import { reading } from '../read/observe.js';
 import type { Reader } from '../read/reader.js';
 import { diagnose, type Snapshot } from '../read/snapshot.js';
 import { findUsers, type Users } from '../read/users.js';
-import { type Intent, isDestructive } from './intents.js';
+import { type Intent, isDestructive, makesUnusable, tagsOf } from './intents.js';
 import { checkMentions, type DeclaredText, declaredTexts } from './mentions.js';
 
 /** What more had to be read once it was known which objects change. */
@@ -35,10 +35,20 @@ export async function runChecks(
     return provided.has(tag);
   };
 
+  let changing: Set<string> | undefined;
+  const isChanging = (tag: string): boolean => {
+    changing ??= new Set(
+      intents.flatMap((intent) => (intent.action === 'delete' ? [] : (tagsOf(directory, intent).provides ?? []))),
+    );
+    return changing.has(tag);
+  };
+
   const preflight = async (intent: Intent): Promise<Problem[]> => {
     const { kind, live } = intent.subject;
     const removal =
-      isDestructive(intent) && live ? ((await kind.preflight?.(vra, { action: 'delete', live })) ?? []) : [];
+      isDestructive(intent) && live
+        ? ((await kind.preflight?.(vra, { action: 'delete', live, isChanging })) ?? [])
+        : [];
     if (intent.action === 'delete') return removal;
     const { name, attachment, secrets } = intent.subject.declared;
     const write = await kind.preflight?.(vra, {
@@ -50,12 +60,15 @@ export async function runChecks(
       changes: intent.changes,
       secrets: Object.keys(secrets),
       isProvided,
+      isChanging,
       idOf: (path) => directory.idAt(kind, intent.after, path),
     });
     return [...removal, ...(write ?? [])];
   };
 
-  const leaving = new Set(intents.filter(isDestructive).map(({ subject }) => subject.kind.name));
+  const leaving = new Set(
+    intents.filter((each) => isDestructive(each) || makesUnusable(each)).map(({ subject }) => subject.kind.name),
+  );
   const texts = declaredTexts(kinds, objects, snapshot);
   const [users, ...diagnostics] = await Promise.all([
     findUsers(reader, kinds, leaving),

@@ -1,13 +1,15 @@
 import { valueAt } from '../../core/changes.js';
 import type { Diagnostic } from '../../core/errors.js';
-import { groupBy, sameJson } from '../../core/json.js';
+import { groupBy, type JsonObject, sameJson } from '../../core/json.js';
 import { referencesIn } from '../../core/references.js';
-import type { Tags } from '../../kinds/kind.js';
+import { someOf } from '../../core/text.js';
+import type { Kind } from '../../kinds/kind.js';
 import type { Directory } from '../read/directory.js';
+import { kindNamed } from '../read/identity.js';
 import { diagnose } from '../read/snapshot.js';
 import { isMentioned } from '../read/users.js';
 import type { Checks } from './checks.js';
-import { type Intent, isDestructive, type WriteIntent } from './intents.js';
+import { type Intent, isDestructive, makesUnusable, tagsOf, type WriteIntent } from './intents.js';
 import type { DeclaredText } from './mentions.js';
 
 export interface Dependencies {
@@ -22,6 +24,7 @@ export interface Dependencies {
 
 /** Which steps must succeed before which. */
 export function findDependencies(
+  kinds: readonly Kind[],
   intents: readonly Intent[],
   directory: Directory,
   { users, texts }: Checks,
@@ -46,6 +49,12 @@ export function findDependencies(
       // An id that dangles already, and that this step leaves alone, is no reason to refuse the step.
       if (!entry && !untouched && !reference.soft)
         diagnostics.push(diagnose(intent.subject, directory.explain(reference)));
+      const unusable = entry && !untouched && kindNamed(kinds, entry.kind).lifecycle?.unusable?.(entry.spec);
+      if (unusable) {
+        const message = `It cannot use ${entry.address}, because ${unusable}.`;
+        const hint = 'Change that object, or take the reference out.';
+        diagnostics.push(diagnose(intent.subject, { severity: 'error', path: reference.path, message, hint }));
+      }
       if (target?.action !== 'delete') link(intent, target);
       else if (!untouched) {
         const message = `It references ${entry?.address}, which this plan deletes.`;
@@ -84,17 +93,30 @@ export function findDependencies(
     left.set(intent, { staying: [...new Set(staying)], orphans });
   };
 
+  const waitUntilUnused = (intent: WriteIntent): void => {
+    waitForUsers(intent);
+    const { staying = [] } = left.get(intent) ?? {};
+    if (staying.length === 0) return;
+    const message = `${someOf(staying)} still uses it, and cannot once ${intent.subject.kind.lifecycle?.unusable?.(intent.after)}.`;
+    diagnostics.push(diagnose(intent.subject, { severity: 'error', message, hint: 'Change or remove those first.' }));
+  };
+
   texts.forEach(followMentions);
 
   for (const intent of intents) {
     if (intent.action !== 'delete') followReferences(intent);
     if (isDestructive(intent)) waitForUsers(intent);
+    if (intent.action === 'delete') continue;
+    const { kind, replaces = [] } = intent.subject;
+    if (makesUnusable(intent)) waitUntilUnused(intent);
+    for (const old of replaces.flatMap((id) => byLiveId.get(`${kind.name}/${id}`) ?? [])) link(old, intent);
   }
   const { writes = [], deletes = [] } = Object.fromEntries(
     groupBy(intents, (intent) => (intent.action === 'delete' ? 'deletes' : 'writes')),
   );
   forEachNeed(directory, writes, link);
   forEachNeed(directory, deletes, (needer, provider) => link(provider, needer));
+  forEachWithdrawal(directory, writes, deletes, link);
   return {
     of: (intent) => edges.get(intent) ?? new Set(),
     usersLeftBy: (intent) => left.get(intent)?.staying ?? [],
@@ -117,8 +139,18 @@ function forEachNeed(
   }
 }
 
-function tagsOf(directory: Directory, intent: Intent): Tags {
-  const { kind, object, current = {} } = intent.subject;
-  if (intent.action === 'delete') return directory.tagsOf(kind, { name: object.name, spec: current });
-  return directory.tagsOf(kind, { ...intent.subject.declared, spec: intent.after });
+function forEachWithdrawal(
+  directory: Directory,
+  writes: readonly Intent[],
+  deletes: readonly Intent[],
+  visit: (update: Intent, needer: Intent) => void,
+): void {
+  for (const update of writes) {
+    const { kind, current } = update.subject;
+    if (update.action !== 'update' || !current) continue;
+    const named = (spec: JsonObject): JsonObject => directory.withNames(kind, spec);
+    for (const tag of kind.dependencies?.withdraws?.(named(current), named(update.after)) ?? []) {
+      for (const needer of deletes) if (tagsOf(directory, needer).needs?.includes(tag)) visit(update, needer);
+    }
+  }
 }

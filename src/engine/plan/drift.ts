@@ -41,6 +41,7 @@ function findingsOf(pair: Pair, lookalike: Undeclared | undefined): DriftFinding
     const { file, line, column } = declared.locate();
     return { status, ...object, modifiedAt: live?.modifiedAt, location: { file, line, column }, ...more };
   };
+  if (pair.replaced) return [finding('unexpected', { detail: 'A replace was cut short. Apply to finish it.' })];
   if (goal === 'remove') return live ? [finding('unexpected', { detail: 'Its manifest says `absent: true`.' })] : [];
   if (!live) return [finding('missing', { possibleRename: lookalike?.object.address })];
   if (live.pending || live.unreadable) return [finding('notChecked', { detail: live.pending ?? notChecked })];

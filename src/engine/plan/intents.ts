@@ -1,5 +1,7 @@
 import type { Step } from '../../core/plan.js';
 import type { Selector } from '../../core/selector.js';
+import type { Tags } from '../../kinds/kind.js';
+import type { Directory } from '../read/directory.js';
 import type { Pair, Snapshot, Undeclared } from '../read/snapshot.js';
 import { compare, type Difference } from './compare.js';
 
@@ -21,7 +23,8 @@ export interface DeleteIntent {
 export function findIntents(snapshot: Snapshot, rotation: Selector): Intent[] {
   const { pairs, undeclared } = snapshot;
   const declared = pairs.flatMap((subject): Intent[] => {
-    const { goal, live, declared } = subject;
+    const { goal, live, declared, replaced } = subject;
+    if (replaced) return [{ action: 'delete', subject, reason: 'replaced' }];
     if (goal === 'remove')
       return live ? [{ action: 'delete', subject, reason: declared.absent ? 'absent' : 'destroy' }] : [];
     if (live?.pending || live?.inexpressible) return [];
@@ -62,4 +65,23 @@ export function isRotated({ object, declared }: Pair, rotation: Selector): boole
 
 export function isDestructive({ action }: Pick<Step, 'action'>): boolean {
   return action === 'delete' || action === 'replace';
+}
+
+/** An update after which nothing may reference the object. */
+export function makesUnusable(intent: Intent): boolean {
+  const { kind, current = {} } = intent.subject;
+  const { unusable } = kind.lifecycle ?? {};
+  return intent.action === 'update' && !!unusable?.(intent.after) && !unusable(current);
+}
+
+export function tagsOf(directory: Directory, intent: Intent): Tags {
+  const { kind, object, current = {} } = intent.subject;
+  if (intent.action === 'delete') return directory.tagsOf(kind, { name: object.name, spec: current });
+  return directory.tagsOf(kind, { ...intent.subject.declared, spec: intent.after });
+}
+
+/** The fields for whose sake the object goes, if another takes its place. */
+export function replacedFor(intent: Intent): readonly string[] | undefined {
+  if (intent.action !== 'delete') return intent.replacedFor;
+  return intent.reason === 'replaced' && 'declared' in intent.subject ? (intent.subject.replacedFor ?? []) : undefined;
 }

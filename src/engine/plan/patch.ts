@@ -6,6 +6,7 @@ import { normalize } from '../../core/normal-form.js';
 import type { PatchOperation, Plan, Step } from '../../core/plan.js';
 import type { Kind } from '../../kinds/kind.js';
 import { kindNamed } from '../read/identity.js';
+import { withAccess } from './access.js';
 import { sortByDependencies } from './order.js';
 
 // A step is its `before` and its RFC 6902 patch. What reports show and what is written both come from those two.
@@ -28,7 +29,7 @@ export function effectOf(
   return { after, changes: step.before ? changes : changes.map(({ before: _, ...addition }) => addition) };
 }
 
-/** A saved plan with its `changes` derived anew. It refuses one whose steps contradict themselves or each other. */
+/** A saved plan with its `changes` and `access` derived anew. It refuses one whose steps contradict themselves or each other. */
 export function restorePlan(kinds: readonly Kind[], plan: Plan): Plan {
   const byAddress = new Map(plan.steps.map((step) => [step.address, step]));
   const damaged = ({ address }: Step): VraformError =>
@@ -44,6 +45,7 @@ export function restorePlan(kinds: readonly Kind[], plan: Plan): Plan {
     const isWhole =
       byAddress.get(step.address) === step &&
       step.address.startsWith(`${step.kind}/${step.name}`) &&
+      (step.replaces ?? []).every((id) => plan.steps.some((old) => old.id === id && old.reason === 'replaced')) &&
       step.dependsOn.every((address) => byAddress.has(address)) &&
       (step.action === 'create' || (step.id !== undefined && step.before !== undefined));
     if (!isWhole) throw damaged(step);
@@ -56,7 +58,7 @@ export function restorePlan(kinds: readonly Kind[], plan: Plan): Plan {
     }
     throw damaged(step);
   });
-  return { ...plan, steps };
+  return { ...plan, steps: withAccess(kinds, steps) };
 }
 
 /** Users choose keys. In such a copy `__proto__` is a key like any other, and a patch can reach no prototype. */

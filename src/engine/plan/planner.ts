@@ -7,6 +7,7 @@ import type { Kind } from '../../kinds/kind.js';
 import type { Facts } from '../gate/facts.js';
 import { deleteGate } from '../gate/gate.js';
 import { diagnose, type Pair, type Snapshot } from '../read/snapshot.js';
+import { withAccess } from './access.js';
 import type { Checks } from './checks.js';
 import { type Dependencies, findDependencies } from './dependencies.js';
 import type { Intent } from './intents.js';
@@ -27,7 +28,7 @@ export interface PlanInput {
 /** Pure: the same input gives the same plan. Throws, with every reason at once, when the plan must not run. */
 export function makePlan({ snapshot, intents, checks, facts, rotate, warnings }: PlanInput): Plan {
   const { kinds, environment } = facts;
-  const dependencies = findDependencies(intents, snapshot.directory, checks);
+  const dependencies = findDependencies(kinds, intents, snapshot.directory, checks);
   const { sorted, cycles } = sortByDependencies(inListingOrder(kinds, intents), dependencies.of);
   const diagnostics = [
     ...warnings,
@@ -46,7 +47,10 @@ export function makePlan({ snapshot, intents, checks, facts, rotate, warnings }:
     });
   }
 
-  const steps = sorted.map((intent) => toStep(intent, dependencies));
+  const steps = withAccess(
+    kinds,
+    sorted.map((intent) => toStep(intent, dependencies)),
+  );
   const changing = new Set(intents.map((intent) => intent.subject));
   const kept = snapshot.pairs.filter((pair) => pair.goal === 'keep');
   const notChecked = notes(kept, notCheckedOf);
@@ -133,7 +137,8 @@ function toStep(intent: Intent, dependencies: Dependencies): Step {
     ...common,
     ...effectOf(subject.kind, { before: subject.current, patch }),
     patch,
-    replacedFor: intent.replacedFor,
+    replacedFor: intent.replacedFor ?? intent.subject.replacedFor,
+    replaces: intent.subject.replaces,
     ignore: ignore.length > 0 ? ignore : undefined,
     secrets: Object.keys(secrets).length > 0 ? secrets : undefined,
     rotate: intent.rotate || undefined,

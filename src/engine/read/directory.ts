@@ -14,6 +14,8 @@ export interface Entry {
   readonly name: string;
   readonly spec: JsonObject;
   readonly address: string;
+  /** Its name has passed to a successor, so only its id leads to it. */
+  readonly replaced?: boolean;
 }
 
 /** Translates between the names in manifests and the ids on the server, as things will stand after the plan. */
@@ -86,7 +88,8 @@ export class Directory {
 
   #candidates(reference: Reference): Entry[] {
     const { kind, ref } = reference;
-    if (typeof ref === 'string') return this.#namesakes(kind, ref).filter((entry) => fits(reference, entry));
+    if (typeof ref === 'string')
+      return this.#namesakes(kind, ref).filter((entry) => !entry.replaced && fits(reference, entry));
     const entry = this.#byId.get(`${kind}/${ref.id}`);
     return entry ? [entry] : [];
   }

@@ -2,6 +2,7 @@ import { VraformError } from '../../core/errors.js';
 import { groupBy, isRecord, type JsonObject } from '../../core/json.js';
 import type { ObjectName } from '../../core/plan.js';
 import type { Declared } from '../../core/project.js';
+import { referableKinds } from '../../core/references.js';
 import { nearestHint, quote } from '../../core/text.js';
 import { identityFields, type Kind, type Live, sameIdentity } from '../../kinds/kind.js';
 
@@ -32,23 +33,49 @@ export interface Match {
   readonly candidates: readonly Live[];
   /** Live objects under a previous name that are passed over, because the present name exists too. */
   readonly superseded: readonly Live[];
+  /** Those that a candidate was made to replace, and that a run has left behind. */
+  readonly replaced: readonly Live[];
 }
 
 /** Returns a function that finds a manifest's live object: by its name, or else by a previous one. */
-export function matcher(kind: Kind, lives: readonly Live[]): (declared: Declared) => Match {
+export function matcher(
+  kind: Kind,
+  lives: readonly Live[],
+  renamed: readonly Declared[],
+): (declared: Declared) => Match {
   const byName = groupBy(
     lives.filter((live) => !live.foreign),
     (live) => live.name,
   );
   return ({ name, previousNames, spec }) => {
-    const named = (each: string): Live[] =>
-      byName.get(each)?.filter((live) => sameIdentity(kind, spec, live.spec)) ?? [];
-    const current = named(name);
-    const previous = previousNames.flatMap(named);
+    const specs = [spec, ...formerSpecs(kind, spec, renamed)];
+    const all = [name, ...previousNames]
+      .flatMap((each) => byName.get(each) ?? [])
+      .filter((live) => specs.some((each) => sameIdentity(kind, each, live.spec)));
+    const replaced = all.filter((live) => all.some(({ replaces }) => replaces?.includes(live.id)));
+    const standing = all.filter((live) => !replaced.includes(live));
+    const current = standing.filter((live) => live.name === name);
+    const previous = standing.filter((live) => live.name !== name);
     return current.length > 0
-      ? { candidates: current, superseded: previous }
-      : { candidates: previous, superseded: [] };
+      ? { candidates: current, superseded: previous, replaced }
+      : { candidates: previous, superseded: [], replaced };
   };
+}
+
+/** An identity that references another object is live under that one's previous name, until it is renamed. */
+function formerSpecs(kind: Kind, spec: JsonObject, renamed: readonly Declared[]): JsonObject[] {
+  return identityFields(kind).flatMap((field) => {
+    const targets = referableKinds(kind.schema.properties?.[field] ?? {});
+    return renamed
+      .filter((other) => targets.includes(other.kind) && other.name === spec[field])
+      .flatMap(({ previousNames }) => previousNames.map((name) => ({ ...spec, [field]: name })));
+  });
+}
+
+/** The ids of the objects that a namesake was made to replace. */
+export function replacedIds(lives: readonly Live[]): Set<string> {
+  const names = new Map(lives.map(({ id, name }) => [id, name]));
+  return new Set(lives.flatMap(({ name, replaces = [] }) => replaces.filter((id) => names.get(id) === name)));
 }
 
 export function ambiguity(lives: readonly Live[]): { message: string; hint: string } {

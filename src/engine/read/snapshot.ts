@@ -23,6 +23,12 @@ export interface Pair {
   /** The live side of the diff: in normal form, with names for ids. */
   readonly current: JsonObject | undefined;
   readonly notChecked: string | undefined;
+  /** The manifest has, or gets, another object, and this one is to go. */
+  readonly replaced?: boolean;
+  /** For a successor that is to be created: the ids of the objects that it takes the place of. */
+  readonly replaces?: readonly string[];
+  /** On both of those: the fields that could not change in place. */
+  readonly replacedFor?: readonly string[];
 }
 
 /** A live object of this tenant that no manifest declares. */
@@ -54,4 +60,9 @@ export interface Snapshot {
 export function diagnose(subject: Pick<Undeclared, 'object'> & { declared?: Declared }, problem: Problem): Diagnostic {
   const { severity, message, hint, path, location = subject.declared?.locate(path) } = problem;
   return { severity, message, hint, address: subject.object.address, location };
+}
+
+/** What sets a replaced object apart from the one that has its name. */
+export function asReplaced({ object }: Pick<Pair, 'object'>, { id }: Live): Pick<Pair, 'object' | 'goal' | 'replaced'> {
+  return { object: { ...object, address: `${object.address} (id:${id})` }, goal: 'remove', replaced: true };
 }

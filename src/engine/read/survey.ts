@@ -6,10 +6,10 @@ import { type Kind, type Live, sameIdentity } from '../../kinds/kind.js';
 import { isErrorAnswer } from '../../vra/errors.js';
 import { Directory } from './directory.js';
 import { assignGoals, type Scope } from './goals.js';
-import { ambiguity, kindNamed, matcher, nameOf } from './identity.js';
+import { ambiguity, kindNamed, matcher, nameOf, replacedIds } from './identity.js';
 import type { Reader } from './reader.js';
 import { listForNames, referencedKinds } from './references.js';
-import { diagnose, type Goal, type Pair, type Snapshot, type Undeclared } from './snapshot.js';
+import { asReplaced, diagnose, type Goal, type Pair, type Snapshot, type Undeclared } from './snapshot.js';
 
 export interface SurveyScope extends Scope {
   /** Kinds whose undeclared objects are read in full although the project may not use them: for `import`. */
@@ -32,6 +32,7 @@ export async function survey(
 ): Promise<Snapshot> {
   const goals = assignGoals(kinds, objects, scope);
   const declaredByKind = groupBy(objects, (declared) => declared.kind);
+  const renamed = objects.filter(({ previousNames }) => previousNames.length > 0);
   const used = new Set([...goals.keys()].map((declared) => declared.kind));
   const managed = kinds.filter((kind) => used.has(kind.name) || sweeps(kind, scope));
   const referenced = new Set(
@@ -40,7 +41,9 @@ export async function survey(
     ),
   );
   const [surveys] = await Promise.all([
-    Promise.all(managed.map((kind) => surveyKind(reader, kind, declaredByKind.get(kind.name) ?? [], goals, scope))),
+    Promise.all(
+      managed.map((kind) => surveyKind(reader, kind, declaredByKind.get(kind.name) ?? [], renamed, goals, scope)),
+    ),
     Promise.all(scope.adopt ? [] : [...referenced].map((kind) => reader.referable(kind))),
   ]);
   const pairs = surveys.flatMap((each) => each.pairs);
@@ -75,6 +78,7 @@ async function surveyKind(
   reader: Reader,
   kind: Kind,
   objects: readonly Declared[],
+  renamed: readonly Declared[],
   goals: ReadonlyMap<Declared, Goal>,
   scope: SurveyScope,
 ): Promise<KindSurvey> {
@@ -84,15 +88,15 @@ async function surveyKind(
     objects.filter((each) => goals.has(each)),
     scope,
   );
-  const match = matcher(kind, lives);
+  const match = matcher(kind, lives, renamed);
   const manifests = new Map<Live, Declared>();
   const diagnostics: Diagnostic[] = [];
   const pairs: Promise<Pair>[] = [];
   for (const declared of objects) {
-    const { candidates, superseded } = match(declared);
+    const { candidates, superseded, replaced } = match(declared);
     const [live] = candidates;
     const rival = live && manifests.get(live);
-    for (const candidate of candidates) manifests.set(candidate, declared);
+    for (const candidate of [...candidates, ...replaced]) manifests.set(candidate, declared);
     const goal = goals.get(declared);
     if (!goal) continue;
     const subject = { object: nameOf(kind, declared), declared };
@@ -107,6 +111,8 @@ async function surveyKind(
       pairs.push(Promise.resolve({ kind, goal, ...subject, live, current: undefined, notChecked: undefined }));
     } else {
       pairs.push(readPair(reader, { kind, goal, ...subject }, live));
+      for (const old of goal === 'dependency' ? [] : replaced)
+        pairs.push(readPair(reader, { kind, declared, ...asReplaced(subject, old) }, old));
     }
     for (const old of superseded) {
       const message = `Both this name and the previous name ${quote(old.name)} are live, so nothing is renamed.`;
@@ -210,15 +216,17 @@ async function buildDirectory(
   };
   await Promise.all(
     [...kinds].map(async (kind) => {
-      for (const live of await listForNames(reader, kind).catch(withoutNames)) {
-        if (!live.foreign) directory.add({ ...nameOf(kind, live), id: live.id, spec: live.spec });
+      const lives = await listForNames(reader, kind).catch(withoutNames);
+      const replaced = replacedIds(lives);
+      for (const live of lives.filter(({ foreign }) => !foreign)) {
+        directory.add({ ...nameOf(kind, live), id: live.id, spec: live.spec, replaced: replaced.has(live.id) });
       }
     }),
   );
-  for (const { kind, object, declared, goal, live } of pairs) {
+  for (const { kind, object, declared, goal, live, replaced } of pairs) {
     if (!kinds.has(kind) || (goal === 'remove' && !live)) continue;
     const { name, spec } = goal === 'remove' && live ? live : declared;
-    directory.add({ ...object, name, spec, id: live?.id });
+    directory.add({ ...object, name, spec, id: live?.id, replaced });
   }
   return directory;
 }

@@ -44,10 +44,6 @@ export function markedDescription(description: string | undefined, replaces: rea
   return [description, replaces.length > 0 && `[vraform replaces ${replaces.join(' ')}]`].filter(Boolean).join(' ');
 }
 
-export function replacedIds({ description }: Wire): string[] {
-  return MARKER.exec(description ?? '')?.[1]?.split(' ') ?? [];
-}
-
 export function decodePolicy(raw: Wire): LivePolicy {
   const status = (['active', 'draft', 'inactive'] as const).find((each) => STATES[each] === raw.state);
   const levelsIn = (phase: Phase): Level[] =>
@@ -67,6 +63,7 @@ export function decodePolicy(raw: Wire): LivePolicy {
     spec,
     raw,
     modifiedAt: raw.lastModified,
+    replaces: MARKER.exec(raw.description ?? '')?.[1]?.split(' '),
     inexpressible: status ? oddityIn(raw.phases ?? []) : `its state is ${raw.state}`,
   };
 }

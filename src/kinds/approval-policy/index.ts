@@ -2,6 +2,7 @@ import { normalize } from '../../core/normal-form.js';
 import { ACCESS_TAG, domainTag, parsePrincipal } from '../identity/principals.js';
 import type { Kind } from '../kind.js';
 import { restCollection } from '../rest-collection.js';
+import { describeAccess } from './access.js';
 import { checkSpec, checkWrite } from './checks.js';
 import { decodeEditSchema, decodePolicy, POLICIES, type Wire } from './codec.js';
 import { decodeCriteria } from './criteria.js';
@@ -26,8 +27,15 @@ export const approvalPolicy: Kind<Spec, Wire> = {
   name: 'ApprovalPolicy',
   schema,
   columns: ({ type, status, description }) => ({ type, status, description: description || null }),
-  multiStep: { setLast: ['status'] },
-  lifecycle: { replaceOn: ['type'] },
+  multiStep: { setLast: ['status'], setBeforeDelete: { status: 'inactive' } },
+
+  lifecycle: {
+    // Past the draft only the status moves, and never back.
+    needsSuccessor: (field, live, wanted) =>
+      field === 'type' || (live.status !== 'draft' && (field !== 'status' || wanted.status === 'draft')),
+    unusable: ({ status }) =>
+      status === 'active' ? undefined : `it is ${status === 'draft' ? 'a draft' : status} and holds no request back`,
+  },
 
   manifest: {
     normalize: (spec) =>
@@ -47,6 +55,7 @@ export const approvalPolicy: Kind<Spec, Wire> = {
   },
 
   comparison: {
+    access: describeAccess,
     respell: async (_vra, { type = '' }, { spec, raw }) => (isCalled(raw.policyType, type) ? { ...spec, type } : spec),
   },
 
@@ -54,6 +63,7 @@ export const approvalPolicy: Kind<Spec, Wire> = {
 
   api: {
     role: 'tenant or approval administrator',
+    perTenant: true,
     // No list has been captured, so its rows are not trusted to hold their levels.
     list: async (vra, filter) => (await collection.list(vra, filter)).map((live) => ({ ...live, shallow: true })),
     read: collection.read,

@@ -2,7 +2,9 @@
 import { someOf } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
 import { type CatalogRequest, openRequests } from '../deployment/requests.js';
-import { type Wire as Entitlement, entitlementPath } from '../entitlement/codec.js';
+import { ROLE } from '../entitlement/actions.js';
+import { ENTITLEMENTS, type Wire as Entitlement } from '../entitlement/codec.js';
+import { unlessForbidden } from '../identity/principals.js';
 import type { Problem } from '../kind.js';
 import type { LivePolicy } from './codec.js';
 
@@ -10,12 +12,21 @@ type Request = CatalogRequest & { requestorEntitlementId?: string | null; dateSu
 
 /** A request whose policy is deleted can never be decided. */
 export async function checkWaitingRequests(vra: VraClient, policy: LivePolicy): Promise<Problem[]> {
-  if (policy.spec.status === 'draft') return [];
-  const requests: Request[] = (await openRequests(vra)).filter((request) => hasLevelsAhead(request, policy));
+  const requests: Request[] =
+    policy.spec.status === 'draft'
+      ? []
+      : (await openRequests(vra)).filter((request) => hasLevelsAhead(request, policy));
+  const entitlements = await vra.list<Entitlement>(ENTITLEMENTS).catch(unlessForbidden);
+  if (!entitlements) {
+    const message = 'This user may not list entitlements, so it is not known what needs this approval.';
+    return [{ severity: 'error', message, hint: `This takes the ${ROLE} role too.` }];
+  }
   // A verdict holds for the run, whose own repointing of an entitlement would otherwise blur it.
   const verdicts = await Promise.all(
     requests.map((request) =>
-      vra.cache.read(`waits/${request.id}/${policy.id}`, 'any', () => mayFallUnder(vra, request, policy)),
+      vra.cache.read(`waits/${request.id}/${policy.id}`, 'any', async () =>
+        mayFallUnder(request, entitlements, policy),
+      ),
     ),
   );
   const waiting = requests
@@ -31,10 +42,10 @@ function hasLevelsAhead({ state = '' }: Request, { spec }: LivePolicy): boolean 
   return spec.postApproval !== undefined || state === 'SUBMITTED' || state === 'PENDING_PRE_APPROVAL';
 }
 
-async function mayFallUnder(vra: VraClient, request: Request, { id, raw }: LivePolicy): Promise<boolean> {
+function mayFallUnder(request: Request, entitlements: readonly Entitlement[], { id, raw }: LivePolicy): boolean {
   if (isBefore(request.dateSubmitted ?? request.dateCreated, raw.createdDate)) return false;
   const { requestorEntitlementId: entitlementId, catalogItemRef, resourceActionRef } = request;
-  const entitlement = entitlementId ? await vra.find<Entitlement>(entitlementPath(entitlementId)) : undefined;
+  const entitlement = entitlements.find((each) => each.id === entitlementId);
   if (!entitlement || !isBefore(entitlement.lastUpdatedDate, request.dateCreated)) {
     // What the entitlement said at the time is lost, so any request that waits for some approval may wait for this.
     return entitlement !== undefined || /^PENDING_.*APPROVAL$/.test(request.state ?? '');

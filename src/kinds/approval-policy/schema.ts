@@ -10,7 +10,10 @@ const level = fields({
   when: Type.Optional(
     freeForm(
       'The level applies only to such requests: `field` with `equals`, `contains` or `startsWith`, or else `all`, `any` or `not`.',
-      KEEP_EMPTY,
+      {
+        ...KEEP_EMPTY,
+        properties: { field: Type.String({ description: 'A field of the request, such as requestedFor.' }) },
+      },
     ),
   ),
   criteria: Type.Optional(

@@ -3,25 +3,16 @@ import type { VraClient } from '../../vra/client.js';
 import type { Run, Write, Written } from '../kind.js';
 import { refuseOn } from '../refusals.js';
 import { changedFields, touches } from '../wire.js';
-import {
-  encodePhases,
-  type LivePolicy,
-  markedDescription,
-  POLICIES,
-  policyPath,
-  replacedIds,
-  STATES,
-  type Wire,
-} from './codec.js';
+import { encodePhases, type LivePolicy, markedDescription, POLICIES, policyPath, STATES, type Wire } from './codec.js';
 import { checkWaitingRequests } from './pending.js';
 import { findType } from './policy-types.js';
 import type { Spec } from './schema.js';
 
-export async function createPolicy(vra: VraClient, { name, spec }: Write<Spec>): Promise<Written> {
+export async function createPolicy(vra: VraClient, { name, spec, replaces }: Write<Spec>): Promise<Written> {
   const policyType = await findType(vra, spec.type ?? 'request');
   const id = await vra.create(POLICIES, {
     name,
-    description: markedDescription(spec.description),
+    description: markedDescription(spec.description, replaces),
     policyType,
     state: firstState(spec),
     phases: await encodePhases(vra, policyType.phaseTypes ?? [], spec),
@@ -34,7 +25,7 @@ export async function updatePolicy(vra: VraClient, live: LivePolicy, write: Writ
   const { spec, changes } = write;
   const { raw } = live;
   if (raw.state === STATES.draft) {
-    const description = markedDescription(spec.description, replacedIds(raw));
+    const description = markedDescription(spec.description, live.replaces);
     const phaseTypes = raw.policyType.phaseTypes ?? (raw.phases ?? []).map(({ phasetype }) => phasetype);
     await vra.put(policyPath(live.id), {
       ...raw,

@@ -113,6 +113,7 @@ export const service: Kind<Spec, Wire> = {
 
   dependencies: {
     tags: ({ spec }) => ({
+      provides: ['service'],
       needs: [
         ACCESS_TAG,
         ...CONTACTS.flatMap((field) => spec[field] ?? []).map((name) => domainTag(parsePrincipal(name).domain)),

@@ -3,9 +3,10 @@ import type { JsonObject } from '../../core/json.js';
 import { refName } from '../../core/ref.js';
 import { quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
+import { checkDestroyable, checkEntitled, explainNoDestroy } from '../entitlement/deployments.js';
 import { businessGroupTag } from '../identity/business-group.js';
 import { sameName } from '../identity/principals.js';
-import type { Preflight, Problem, Tag } from '../kind.js';
+import type { Preflight, Problem, Removal, Tag } from '../kind.js';
 import { problemsOf } from '../refusals.js';
 import { touches } from '../wire.js';
 import { catalogFor, chooseItem, isEntitled, misfits, readTemplate } from './catalog.js';
@@ -65,7 +66,12 @@ export function checkLease(leaseEnd: string | undefined): Problem[] {
 
 export async function checkChange(vra: VraClient, change: Preflight<Spec, Raw>): Promise<Problem[]> {
   const { spec, live, changes } = change;
-  if (!live) return [...checkLease(spec.leaseEnd), ...(await checkRequest(vra, change))];
+  if (!live)
+    return [
+      ...checkLease(spec.leaseEnd),
+      ...checkDestroyable(change),
+      ...((await checkEntitled(vra, change)) ?? (await checkRequest(vra, change))),
+    ];
   if (live.pending) return [];
   const { trees } = live.raw;
   if (spec.leaseEnd && touches(changes, 'leaseEnd')) {
@@ -75,11 +81,13 @@ export async function checkChange(vra: VraClient, change: Preflight<Spec, Raw>):
   return spec.power && touches(changes, 'power') ? checkAction(vra, powerJobs(trees, spec.power), 'power') : [];
 }
 
-export async function checkDestroy(vra: VraClient, live: LiveDeployment): Promise<Problem[]> {
+export async function checkDestroy(vra: VraClient, removal: Removal<Spec, Raw>): Promise<Problem[]> {
+  const { live } = removal;
   const { raw } = live;
   const problems = checkOwner(vra, live);
   const open = [...(raw.request ? [raw.request] : []), ...raw.actions].filter(isOpen);
-  if (open.length === 0) return [...problems, ...(await checkOffered(vra, raw.trees.map(destroyJob)))];
+  if (open.length === 0)
+    return [...problems, ...(await explainNoDestroy(vra, removal, await checkOffered(vra, raw.trees.map(destroyJob))))];
   const message = `${open.map(standingOf).join(' ')} The delete waits for that to end.`;
   return [...problems, { severity: 'warning', message }];
 }

@@ -33,6 +33,7 @@ export const deployment: Kind<Spec, Raw> = {
       needs: [
         `capacity:${refLabel(spec.businessGroup)}`,
         catalogItemTag(spec),
+        'service',
         entitlementTag(spec.businessGroup),
         ACCESS_TAG,
       ],
@@ -41,7 +42,7 @@ export const deployment: Kind<Spec, Raw> = {
 
   comparison: { fetch: async (vra, wanted, live) => (live ? observeDeployment(vra, wanted.spec, live) : {}) },
 
-  preflight: (vra, step) => (step.action === 'delete' ? checkDestroy(vra, step.live) : checkChange(vra, step)),
+  preflight: (vra, step) => (step.action === 'delete' ? checkDestroy(vra, step) : checkChange(vra, step)),
 
   api: {
     role: 'business group user',

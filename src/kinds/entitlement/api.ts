@@ -24,6 +24,7 @@ import type { Spec } from './schema.js';
 
 export const api: Api<Spec, Wire> = {
   role: ROLE,
+  perTenant: true,
 
   async list(vra, $filter) {
     const rows = (await vra.list<Wire>(ENTITLEMENTS, { query: { $filter } })).filter((raw) => !isDeleted(raw));

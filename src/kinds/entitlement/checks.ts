@@ -1,3 +1,5 @@
+import { groupBy } from '../../core/json.js';
+import type { Declared } from '../../core/project.js';
 import { refText } from '../../core/ref.js';
 import { quote } from '../../core/text.js';
 import { releaseOf } from '../../vra/about.js';
@@ -6,6 +8,7 @@ import { checkPrincipal } from '../identity/principals.js';
 import type { Preflight, Problem } from '../kind.js';
 import { problemsOf } from '../refusals.js';
 import { touches } from '../wire.js';
+import { grantsOf } from './access.js';
 import { actionText, chooseOperation, listOperations } from './actions.js';
 import type { Wire } from './codec.js';
 import type { Spec } from './schema.js';
@@ -22,6 +25,28 @@ export function checkSpec({ principals, allUsers, status }: Spec): Problem[] {
   if (principals || allUsers || status !== 'active') return [];
   const hint = 'List users or groups under principals, or set `allUsers: true`.';
   return [{ severity: 'error', message: 'An active entitlement must say whom it is for.', hint, path: ['principals'] }];
+}
+
+/** vraform leaves the priority of entitlements alone, so it cannot say which of two approvals a user meets. */
+export function checkTogether(objects: readonly Declared<Spec>[]): (Problem & { object: Declared<Spec> })[] {
+  const grants = objects
+    .filter(({ absent, spec }) => !absent && spec.status === 'active')
+    .flatMap((object) => grantsOf(object.spec).map((grant) => ({ ...grant, object })));
+  const overlap = (a: Spec, b: Spec): boolean =>
+    a.allUsers || b.allUsers || (a.principals ?? []).some((name) => b.principals?.includes(name));
+  return [...groupBy(grants, ({ object, what }) => `${refText(object.spec.businessGroup)}/${what}`).values()].flatMap(
+    (same) =>
+      same.flatMap(({ object, what, policy }, index) => {
+        const rival = same
+          .slice(0, index)
+          .find((other) => other.policy !== policy && overlap(other.object.spec, object.spec));
+        if (!rival) return [];
+        const message = `It and ${quote(rival.object.name)} give ${what} to the same people under different approvals, so their priority decides.`;
+        return [
+          { object, severity: 'warning' as const, message, hint: 'Check their order in the console, or keep one.' },
+        ];
+      }),
+  );
 }
 
 export async function checkWrite(vra: VraClient, change: Change): Promise<Problem[]> {
@@ -55,10 +80,13 @@ function checkFixedFields({ spec, live, changes }: Change): Problem[] {
 }
 
 /** An item joins its service before an entitlement can name it, and until then the service's entry decides. */
-function checkNewItems({ spec, live, idOf }: Change): Problem[] {
+function checkNewItems({ spec, live, changes, isChanging }: Change): Problem[] {
   if (live?.spec.status !== 'active' || !live.spec.services?.some((entry) => !entry.approvalPolicy)) return [];
+  const isNew = (item: string): boolean =>
+    isChanging(`catalog-item:${item}`) &&
+    changes.some(({ path, before }) => path[0] === 'catalogItems' && path[1] === item && !before);
   return (spec.catalogItems ?? [])
-    .filter(({ name, approvalPolicy }) => approvalPolicy && !idOf(['catalogItems', refText(name), 'name']))
+    .filter(({ name, approvalPolicy }) => approvalPolicy && isNew(refText(name)))
     .map(({ name }) => ({
       severity: 'warning',
       message: `If ${quote(refText(name))} joins a service that this entitlement gives without approval, it can be requested that way until this step has run.`,

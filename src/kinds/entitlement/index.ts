@@ -1,11 +1,12 @@
 import { normalize } from '../../core/normal-form.js';
 import { refId, refLabel, refName } from '../../core/ref.js';
 import type { Kind } from '../kind.js';
+import { describeAccess } from './access.js';
 import { api } from './api.js';
-import { checkRemoval, checkSpec, checkWrite } from './checks.js';
+import { checkRemoval, checkSpec, checkTogether, checkWrite } from './checks.js';
 import { expiryOf, type Wire } from './codec.js';
 import { type Spec, schema } from './schema.js';
-import { tagsOf } from './tags.js';
+import { tagsOf, withdraws } from './tags.js';
 
 function inSameGroup({ businessGroup: a }: Spec, { businessGroup: b }: Spec): boolean {
   return refId(a) && refId(b) ? refId(a) === refId(b) : refName(a) === refName(b);
@@ -16,7 +17,7 @@ export const entitlement: Kind<Spec, Wire> = {
   schema,
   api,
   identity: [{ field: 'businessGroup', same: inSameGroup }],
-  multiStep: { setLast: ['status'] },
+  multiStep: { setLast: ['status'], setBeforeDelete: { status: 'inactive' } },
 
   columns: ({ businessGroup, status, allUsers, principals = [] }) => ({
     businessGroup: refLabel(businessGroup),
@@ -27,11 +28,13 @@ export const entitlement: Kind<Spec, Wire> = {
   manifest: {
     normalize: (spec) => normalize(schema, { ...spec, principals: spec.principals?.map((name) => name.toLowerCase()) }),
     check: checkSpec,
+    checkTogether,
   },
 
-  dependencies: { tags: ({ spec }) => tagsOf(spec) },
+  dependencies: { tags: ({ spec }) => tagsOf(spec), withdraws, optionalListing: true },
 
   comparison: {
+    access: describeAccess,
     respell: async (_vra, _wanted, { spec }) => ({ ...spec, businessGroup: { id: refId(spec.businessGroup) ?? '' } }),
 
     async hidden(_vra, { status }, { spec, raw }) {

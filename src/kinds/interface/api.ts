@@ -36,6 +36,8 @@ export interface Live<S extends JsonObject = JsonObject, R = unknown> {
   readonly foreign?: boolean;
   /** It stands only through something else, such as a role held through a group, so there is nothing to delete. */
   readonly implied?: boolean;
+  /** The ids of the objects that it was made to take the place of. Any that is still there is left from a cut-short run. */
+  readonly replaces?: readonly string[];
   /** Why no manifest can express it. */
   readonly inexpressible?: string;
   /** Why the appliance's answers do not let it be compared. It is left as it is, and the rest of a run goes on. */
@@ -69,6 +71,8 @@ export interface Write<S> extends Wanted<S>, Run {
   readonly spec: S;
   /** What differs from the live object, as just re-read. */
   readonly changes: readonly FieldChange[];
+  /** For the create of a successor: the ids of the objects that it takes the place of. */
+  readonly replaces?: readonly string[];
   /** Secret values by field name. */
   readonly secrets: Readonly<Record<string, string>>;
 }

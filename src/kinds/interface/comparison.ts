@@ -1,4 +1,5 @@
 import type { JsonObject } from '../../core/json.js';
+import type { AccessChange } from '../../core/plan.js';
 import type { VraClient } from '../../vra/client.js';
 import type { Live, Wanted } from './api.js';
 
@@ -13,6 +14,8 @@ export interface Comparison<S extends JsonObject, R> {
   respell?(vra: VraClient, wanted: S, live: Live<S, R>): Promise<S>;
   /** What the appliance does not show. Such fields make no diff, and the object counts as not checked. */
   hidden?(vra: VraClient, wanted: S, live: Live<S, R>): Promise<{ fields: readonly string[]; why: string } | undefined>;
+  /** Who gains or loses what by a step. It is pure and stands apart from the others, so that `show` can ask offline. */
+  access?(before: S | undefined, after: S | undefined): AccessChange[];
 }
 
 export interface Observation<S> {

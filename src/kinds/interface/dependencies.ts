@@ -8,6 +8,7 @@ import type { Wanted } from './api.js';
 /** Something that objects supply to each other without a reference. */
 export type Tag =
   | 'access'
+  | 'service'
   | `${'tenant' | 'domain' | 'machine-prefix' | 'business-group' | 'capacity' | 'content' | 'blueprint' | 'catalog-item'}:${string}`
   | `${'action' | 'entitlement' | 'destroy'}:${string}`;
 
@@ -50,6 +51,8 @@ export interface Dependencies<S extends JsonObject> {
   readonly mentions?: Mentions<S>;
   /** A user who may not list this kind can still delete what it references, with a warning. */
   readonly optionalListing?: boolean;
+  /** The tags of which an update takes something away. Objects that need one are deleted before it. */
+  withdraws?(before: S, after: S): Tag[];
   /** The tags whose subject a step with these changes writes anew. */
   rewrites?(spec: S, changes: readonly FieldChange[]): Tag[];
 }

@@ -1,9 +1,18 @@
+import type { JsonObject } from '../../core/json.js';
+
 /** What may be done to an object, where that is less than create, rename, update and delete. */
-export interface Lifecycle {
+export interface Lifecycle<S extends JsonObject> {
   /** Spec fields that cannot change in place. */
   readonly replaceOn?: readonly string[];
   /** What a replace costs, so that it takes a flag: "destroys its machines". */
   readonly replaceHarm?: string;
+  /**
+   * Whether a change of this field, or of `name`, takes a new object that must stand before the old one goes.
+   * Such a kind keeps `Write.replaces` with the new object, and gives it back as `Live.replaces`.
+   */
+  needsSuccessor?(field: string, live: S, wanted: S): boolean;
+  /** Why nothing may reference an object with this spec, as a clause: "it is a draft". */
+  unusable?(spec: S): string | undefined;
   /** The name is the server's key, so `previousNames` is an error. */
   readonly fixedName?: boolean;
   /** Only `absent: true` deletes one: `owns` and `--destroy` pass it over. */
@@ -16,6 +25,8 @@ export interface Lifecycle {
 export interface MultiStep {
   /** Fields that a create sets last. Until then they have whatever value the server picks. */
   readonly setLast?: readonly string[];
+  /** Values that a delete sets first. */
+  readonly setBeforeDelete?: JsonObject;
   /** An update may drop the object's record and write it anew, so that it has another id or, if cut short, none. */
   readonly rewritesRecord?: boolean;
 }

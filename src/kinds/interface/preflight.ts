@@ -5,12 +5,17 @@ import type { FieldChange } from '../../core/plan.js';
 import type { Live, Wanted } from './api.js';
 import type { Tag } from './dependencies.js';
 
-export interface Removal<S extends JsonObject, R> {
+interface InPlan {
+  /** Whether this plan writes an object that provides the tag, so that what holds now may not when the step runs. */
+  isChanging(tag: Tag): boolean;
+}
+
+export interface Removal<S extends JsonObject, R> extends InPlan {
   readonly action: 'delete';
   readonly live: Live<S, R>;
 }
 
-export interface Preflight<S extends JsonObject, R> extends Wanted<S> {
+export interface Preflight<S extends JsonObject, R> extends Wanted<S>, InPlan {
   readonly action: 'create' | 'update';
   /** Undefined for a create. */
   readonly live: Live<S, R> | undefined;

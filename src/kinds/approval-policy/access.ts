@@ -1,0 +1,51 @@
+import { sameJson } from '../../core/json.js';
+import type { AccessChange } from '../../core/plan.js';
+import { type Level, PHASES, type Spec } from './schema.js';
+
+const PHASE_NAMES = { preApproval: 'pre-approval', postApproval: 'post-approval' };
+const REQUESTERS = 'requests under this policy';
+
+/** What an edit of a policy in force means. One that comes or goes changes nothing until an entitlement says so. */
+export function describeAccess(before: Spec | undefined, after: Spec | undefined): AccessChange[] {
+  if (before?.status !== 'active' || after?.status !== 'active') return [];
+  return PHASES.flatMap((phase) => {
+    const label = ({ name }: Level): string => `the ${PHASE_NAMES[phase]} level ${name}`;
+    const whole = (effect: AccessChange['effect'], level: Level): AccessChange => ({
+      effect,
+      who: REQUESTERS,
+      what: `${label(level)} (${level.approvers?.join(', ') ?? 'external'})`,
+    });
+    // Levels may share a name, so each new one is paired once.
+    const unpaired = [...(after[phase] ?? [])];
+    const changes = (before[phase] ?? []).flatMap((old) => {
+      const index = unpaired.findIndex(({ name }) => name === old.name);
+      const [next] = index < 0 ? [] : unpaired.splice(index, 1);
+      return next ? levelChanges(label(old), old, next) : [whole('approval-dropped', old)];
+    });
+    return [...changes, ...unpaired.map((level) => whole('approval-added', level))];
+  });
+}
+
+function levelChanges(level: string, old: Level, next: Level): AccessChange[] {
+  const changes: AccessChange[] = [];
+  const approval = (isDropped: boolean, what: string): number =>
+    changes.push({ effect: isDropped ? 'approval-dropped' : 'approval-added', who: REQUESTERS, what });
+  const condition = ({ when, criteria }: Level): Level['when' | 'criteria'] => when ?? criteria;
+  if (!sameJson(condition(old), condition(next))) {
+    if (condition(next)) approval(true, `${level}, wherever its new condition is not met`);
+    else approval(false, `${level}, which loses its condition`);
+  }
+  if (old.mode !== next.mode) approval(next.mode === 'any', `the need for all approvers of ${level} to agree`);
+  for (const [effect, one, other] of [
+    ['gains', next, old],
+    ['loses', old, next],
+  ] as const) {
+    const people = decidersOf(one).filter((name) => !decidersOf(other).includes(name));
+    if (people.length > 0) changes.push({ effect, who: people.join(', '), what: `a say at ${level}` });
+  }
+  return changes;
+}
+
+function decidersOf({ approvers = [], external }: Level): string[] {
+  return external ? ['an event subscription', ...approvers] : approvers;
+}

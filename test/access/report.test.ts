@@ -1,0 +1,69 @@
+import { expect, test } from 'vitest';
+import { describeAccess } from '../../src/kinds/entitlement/access.js';
+import { DESTROY } from '../catalog/console.js';
+import { askOf, entitlement, PUBLISHED, policy, startWith, underPolicy } from './estate.js';
+
+test('a change of access stands out in the plan, the comment and `show`, whatever a saved plan claims', async () => {
+  const people = (...names) => ({ principals: names.map((name) => `${name}@example.com`) });
+  const rig = await startWith([
+    ...PUBLISHED,
+    policy(),
+    entitlement('team', { ...underPolicy(), ...people('admin', 'bob') }),
+  ]);
+  rig.declare(PUBLISHED, policy(), entitlement('team', people('admin', 'alice')));
+  const lines = [
+    '- APPROVAL DROPPED for admin@example.com: leads on the item centos',
+    '+ Granted to alice@example.com: the item centos, without approval',
+    `- Taken from bob@example.com: the action ${DESTROY}`,
+  ];
+  const plan = await rig.plan();
+  rig.write({ 'saved.plan': JSON.stringify({ ...plan, steps: plan.steps.map((step) => ({ ...step, access: [] })) }) });
+  for (const command of [['plan'], ['show', 'saved.plan'], ['show', 'saved.plan', '--format', 'markdown']]) {
+    const { stdout } = await rig.cli(command);
+    for (const line of lines) expect(stdout).toContain(line);
+    expect(stdout).toContain(
+      command.includes('markdown') ? 'changes access, and drops 1 approval' : 'Changes of access:',
+    );
+  }
+});
+
+test('a replaced policy shows what its levels lose, and the repointing shows nothing', async () => {
+  const finance = { name: 'Finance', approvers: ['alice@example.com'] };
+  const team = entitlement('team', underPolicy());
+  const rig = await startWith([...PUBLISHED, policy({ preApproval: [askOf('bob'), finance] }), team]);
+  rig.declare(PUBLISHED, policy({ preApproval: [askOf('carol', { when: { field: 'vm~cpu', equals: 4 } })] }), team);
+  const [create, ...others] = (await rig.plan()).steps;
+  expect(create.access.map(({ effect, what }) => `${effect} ${what}`)).toEqual([
+    'approval-dropped the pre-approval level Leads, wherever its new condition is not met',
+    'gains a say at the pre-approval level Leads',
+    'loses a say at the pre-approval level Leads',
+    'approval-dropped the pre-approval level Finance (alice@example.com)',
+  ]);
+  expect(others.map(({ access }) => access)).toEqual([undefined, undefined]);
+});
+
+const linux = (approvalPolicy = undefined) => [{ name: 'Linux', approvalPolicy }];
+const base = { businessGroup: 'Web', status: 'active', principals: ['a@x'], services: linux() };
+test.each([
+  ['a description', {}, { description: 'New' }, []],
+  ['an inactive one', { status: 'inactive' }, { status: 'inactive', principals: ['b@x'] }, []],
+  ['switching off', {}, { status: 'inactive' }, ['loses a@x']],
+  ['opening to all', {}, { allUsers: true, principals: undefined }, ['gains everyone else in Web']],
+  ['a new approval', {}, { services: linux('p') }, ['approval-added a@x']],
+  ['an item that falls back to its service', underPolicy(), {}, ['approval-dropped a@x', 'loses a@x']],
+  [
+    "an item that beats its service's policy",
+    { services: linux('p') },
+    { services: linux('p'), catalogItems: [{ name: 'centos' }] },
+    ['approval-dropped a@x', 'gains a@x'],
+  ],
+  [
+    'an item that is swapped for its service',
+    { ...underPolicy(), services: [] },
+    {},
+    ['approval-dropped a@x', 'gains a@x', 'loses a@x'],
+  ],
+])('the access in %s', (_title, before, after, expected) => {
+  const changes = describeAccess({ ...base, ...before }, { ...base, ...after });
+  expect(changes.map(({ effect, who }) => `${effect} ${who}`)).toEqual(expected);
+});
