@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { objectsNamedIn } from '../../src/kinds/content-package/source/dependencies.js';
+import { objectsNamedIn } from '../../src/kinds/content-package/source/mentions.js';
 import { scratchFolder } from '../support/cli.js';
 import { blueprint, CONTENTS, filesIn, liveItem, zipOf } from '../support/content.js';
 import { PATHS } from '../support/raw.js';
@@ -117,24 +117,25 @@ test.each([
 });
 
 describe('the profiles and policies that real blueprints name', () => {
-  const namesIn = (body) => [...new Set(objectsNamedIn(body).map(({ kind, name }) => `${kind}/${name}`))].sort();
+  const namesIn = (body) =>
+    objectsNamedIn(body)
+      .map(({ kind, name }) => `${kind}/${name}`)
+      .sort();
   const zipped = (zip, id) => filesIn(bytesOf(zip))[`composite-blueprint/${id}.yaml`];
 
   test.each([
-    ['MariaDB', () => bytesOf('intel-service-catalog/MariaDB.yaml'), ['External'], 3],
+    ['MariaDB', () => bytesOf('intel-service-catalog/MariaDB.yaml'), ['External']],
     [
       '2Routed',
       () => zipped('vra-api-samples-for-postman/2Routed.zip', '2Routed'),
       ['external-dlr-uplink2', 'routed-1', 'routed-2'],
-      7,
     ],
-    ['CentOS', () => bytesOf('PowervRA/CentOS.yaml'), [], 0],
-    ['centos', () => zipped('vra-api-py/centos.zip', 'centos'), [], 0],
-    ['Windows', () => bytesOf('rubrik-blueprints/composite-blueprint-deploy-windows2012.yaml'), [], 0],
-  ])('%s', (_name, read, profiles, places) => {
+    ['CentOS', () => bytesOf('PowervRA/CentOS.yaml'), []],
+    ['centos', () => zipped('vra-api-py/centos.zip', 'centos'), []],
+    ['Windows', () => bytesOf('rubrik-blueprints/composite-blueprint-deploy-windows2012.yaml'), []],
+  ])('%s', (_name, read, profiles) => {
     const body = parse(String(read()));
     expect(namesIn(body)).toEqual(profiles.map((name) => `NetworkProfile/${name}`));
-    expect(objectsNamedIn(body)).toHaveLength(places);
   });
 
   test('the guide\'s template names a profile, and its policy "None" is no policy', () => {

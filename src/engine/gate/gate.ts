@@ -80,6 +80,11 @@ function useProblems(intent: Intent, { dependencies, users }: Draft): Problem[] 
       hint: `Look in the console first, or plan with the ${api.role} role.`,
     }),
   );
+  const unread = users.unread(kind.name);
+  if (unread[0]) {
+    const message = `It is not known whether ${someOf(unread.map(({ label }) => label))} names it: ${unread[0].unread}.`;
+    problems.push({ severity: 'warning', message, hint: 'Look in the console first.' });
+  }
   const [staying, orphans] = [dependencies.usersLeftBy(intent), dependencies.orphansOf(intent)];
   if (staying.length > 0) {
     problems.push({

@@ -3,7 +3,7 @@ import type { Diagnostic } from '../../core/errors.js';
 import { groupBy, type JsonObject, sameJson } from '../../core/json.js';
 import { referencesIn } from '../../core/references.js';
 import { someOf } from '../../core/text.js';
-import type { Kind } from '../../kinds/kind.js';
+import type { Kind, MentioningText } from '../../kinds/kind.js';
 import type { Directory } from '../read/directory.js';
 import { kindNamed } from '../read/identity.js';
 import { diagnose } from '../read/snapshot.js';
@@ -77,16 +77,26 @@ export function findDependencies(
   const waitForUsers = (intent: Intent): void => {
     const { kind, live } = intent.subject;
     if (!live) return;
-    const naming = texts.filter(({ mentions }) => mentions.some((mention) => isMentioned(mention, kind.name, live)));
+    const names = ({ mentions }: MentioningText): boolean =>
+      mentions.some((mention) => isMentioned(mention, kind.name, live));
+    const naming = texts.filter(names);
     const staying = naming.filter(({ pair }) => pair?.goal !== 'remove').map(({ label }) => label);
     const orphans: string[] = [];
     for (const { label, ...user } of users.of(kind.name, live)) {
       const holder = user.id === undefined ? texts.find((text) => text.label === label && text.pair)?.pair : undefined;
       const step = holder ? bySubject.get(holder) : byLiveId.get(`${user.kind}/${user.id}`);
       const references = step && step.action !== 'delete' ? referencesIn(step.subject.kind.schema, step.after) : [];
+      // A step that ignores or skips the text leaves it naming the object.
+      const overwritten =
+        step && step.action !== 'delete' ? step.subject.kind.dependencies?.mentions?.overwritten(step.changes) : [];
+      const stays = holder && !overwritten?.some((text) => text.label === label && names(text));
       // Deleting a package never deletes its content, and no call does.
       if (holder?.goal === 'remove') orphans.push(label);
-      else if (!step || references.some((each) => each.kind === kind.name && directory.resolve(each)?.id === live.id))
+      else if (
+        !step ||
+        stays ||
+        references.some((each) => each.kind === kind.name && directory.resolve(each)?.id === live.id)
+      )
         staying.push(label);
       if (!staying.includes(label)) link(intent, step);
     }

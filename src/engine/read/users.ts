@@ -19,6 +19,8 @@ export interface Users {
   of(kind: string, live: Live): User[];
   /** The kinds in which this user may not look for users of `kind`. */
   unreadable(kind: string): Kind[];
+  /** The live texts that could name an object of `kind`, and could not be read. */
+  unread(kind: string): MentioningText[];
 }
 
 export function isMentioned(
@@ -62,6 +64,12 @@ export async function findUsers(reader: Reader, kinds: readonly Kind[], used: Re
       ...mentioning.flat().filter(({ mentions }) => mentions.some((mention) => isMentioned(mention, kind, live))),
     ],
     unreadable: (used) => refused.flatMap(({ kind, targets }) => (targets.includes(used) ? kind : [])),
+    unread: (used) =>
+      kinds.flatMap((kind, index) =>
+        kind.dependencies?.mentions?.kinds.includes(used)
+          ? (mentioning[index]?.filter(({ unread }) => unread) ?? [])
+          : [],
+      ),
   };
 }
 

@@ -4,6 +4,7 @@ import { describe, revise } from './compare/pull.js';
 import { forgetContents, listPackages, type PackageRecord, packagePath, ROLE, readPackage } from './live/listings.js';
 import { type Spec, schema } from './schema.js';
 import { rewrites, tags } from './source/dependencies.js';
+import { mentions } from './source/mentions.js';
 import { attach, checkTogether } from './source/read.js';
 import { preflight } from './write/preflight.js';
 import { create, update } from './write/steps.js';
@@ -18,7 +19,7 @@ export const contentPackage: Kind<Spec, PackageRecord> = {
   files: { field: 'source', comparedAs: 'items', importTo: 'content', attach, download: describe, revise, ignorePaths },
   multiStep: { rewritesRecord: true },
   manifest: { checkTogether },
-  dependencies: { tags, rewrites },
+  dependencies: { tags, rewrites, mentions },
   comparison: { fetch: observe },
 
   preflight: async (vra, change) => (change.action === 'delete' ? [] : preflight(vra, change)),

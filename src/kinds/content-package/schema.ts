@@ -45,8 +45,20 @@ export type Attachment = {
   paths: Record<string, string>;
   /** The content that each item may use. */
   dependencies: Record<string, string[]>;
+  /** The profiles and policies that each blueprint names. */
+  named?: Record<string, NamedObject[]>;
   /** The entries of `metadata.ignore` that reach inside items. Each starts with a content key or `*`. */
   ignored?: string[][];
+};
+
+/** A network profile or a policy, as a blueprint names it. */
+export type NamedObject = {
+  kind: 'NetworkProfile' | 'ReservationPolicy';
+  /** A policy's type. */
+  type?: 'compute' | 'storage';
+  /** Its name. Where a field is called `id`, this may be either. */
+  name: string;
+  location?: { file: string; line: number; column: number };
 };
 
 export function attachmentOf({ attachment }: { readonly attachment?: JsonObject }): Attachment {

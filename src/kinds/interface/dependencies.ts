@@ -30,6 +30,8 @@ export interface MentioningText {
   /** The same for the declared text and the live one: `composite-blueprint/WebServer`. */
   readonly label: string;
   readonly mentions: readonly Mention[];
+  /** Why the appliance does not give out this live text, so that what it names is unknown. */
+  readonly unread?: string;
 }
 
 export interface Mentions<S> {
@@ -37,6 +39,8 @@ export interface Mentions<S> {
   readonly kinds: readonly string[];
   /** Every text of the object, also those that name nothing. */
   declared(object: Wanted<S>): MentioningText[];
+  /** The live texts that a step with these changes overwrites, without the parts that it leaves alone. */
+  overwritten(changes: readonly FieldChange[]): MentioningText[];
   /** Every such text on the appliance, read afresh. */
   live(vra: VraClient): Promise<MentioningText[]>;
 }

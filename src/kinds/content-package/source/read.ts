@@ -4,6 +4,7 @@ import { isRecord, type Json, type JsonObject } from '../../../core/json.js';
 import { LIMITS, megabytes } from '../../../core/limits.js';
 import type { Declared } from '../../../core/project.js';
 import { nearestHint, normalText, quote, someOf } from '../../../core/text.js';
+import type { DataPath } from '../../../core/yaml-nodes.js';
 import type { Attached, ManifestContext, Problem, ProjectFiles } from '../../kind.js';
 import { canonicalText } from '../compare/equivalence.js';
 import {
@@ -20,9 +21,10 @@ import {
 } from '../format/item.js';
 import { secretsIn } from '../format/secure-values.js';
 import { isClutter, unzip } from '../format/zip.js';
-import type { Attachment, Spec } from '../schema.js';
+import type { Attachment, NamedObject, Spec } from '../schema.js';
 import { checkBlueprint, type Finding } from './blueprint-checks.js';
 import { dependenciesOf } from './dependencies.js';
+import { objectsNamedIn } from './mentions.js';
 import { substitute } from './variables.js';
 
 export interface Item {
@@ -34,6 +36,7 @@ export interface Item {
   readonly written: string;
   readonly body: JsonObject;
   readonly dependencies: string[];
+  readonly named: NamedObject[];
   /** Where the first secure value that is not blank stands. */
   readonly secretAt?: SourceLocation;
 }
@@ -94,6 +97,7 @@ export function attach(spec: Spec, files: ProjectFiles, manifest: ManifestContex
       Object.fromEntries(items.flatMap(({ key, text, written }) => (text === written ? [] : [[key, written]]))),
     paths: isFolder ? byKey((item) => `${path}/${item.path}`) : {},
     dependencies: byKey((item) => item.dependencies),
+    named: byKey((item) => item.named),
     ignored: ignored.filter((inside) => inside.length > 1),
   };
   const contents = [...new Set([...(rest.contents ?? []).map(parseKey), ...items.map((item) => item.key)])].sort();
@@ -197,7 +201,12 @@ export function readSource(files: SourceFiles): Source {
       const [secret] = secretsIn(file.body);
       const secretAt = secret && file.locate(file.offsetOf(secret.path));
       const { text, written, body } = file;
-      items.set(key, { key, path, text, written, body, dependencies: dependenciesOf(key, body), secretAt });
+      const place = (at: DataPath): NamedObject['location'] => {
+        const { excerpt, ...location } = file.locate(file.offsetOf(at));
+        return location;
+      };
+      const named = typeOf(key) === BLUEPRINT ? objectsNamedIn(body, place) : [];
+      items.set(key, { key, path, text, written, body, dependencies: dependenciesOf(key, body), named, secretAt });
     } else if (mustBeContent) {
       const hint = 'Give it the id under which the appliance is to know it.';
       problems.push({ severity: 'error', message: 'This item has no `id`.', hint, location: start });
