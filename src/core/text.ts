@@ -32,18 +32,26 @@ export function someOf(items: readonly string[], most = 5): string {
   return items.length > most ? `${shown} and ${items.length - most} more` : shown;
 }
 
-/** The candidates closest to `name`, best first. */
+/** The candidates that `name` may be a slip for, best first. */
 export function nearest(name: string, candidates: Iterable<string>, most = 5): string[] {
-  const lower = name.toLowerCase();
-  return [...new Set(candidates)]
-    .map((candidate) => ({ candidate, cost: distance(lower, candidate.toLowerCase()) }))
-    .sort((a, b) => a.cost - b.cost || compareText(a.candidate, b.candidate))
+  const typed = name.toLowerCase();
+  const ranked = [...new Set(candidates)]
+    .map((candidate) => ({ candidate, lower: candidate.toLowerCase(), cost: distance(typed, candidate.toLowerCase()) }))
+    .sort((a, b) => a.cost - b.cost || compareText(a.candidate, b.candidate));
+  // Names with a long common start are all within a third of each other, so the best one sets the bar too.
+  const limit = Math.min(Math.max(2, typed.length / 3), (ranked[0]?.cost ?? 0) + 2);
+  return ranked
+    .filter(({ lower, cost }) => cost <= limit || (typed.length > 2 && lower.includes(typed)))
     .slice(0, most)
     .map(({ candidate }) => candidate);
 }
 
 /** A hint for an unknown name. */
 export function nearestHint(name: string, candidates: Iterable<string>): string {
-  const names = nearest(name, candidates);
-  return names.length > 0 ? `Nearest valid names: ${names.map(quote).join(', ')}.` : 'There are none to choose from.';
+  const all = [...new Set(candidates)].sort(compareText);
+  const near = nearest(name, all);
+  if (near.length > 0) return `Nearest valid names: ${near.map(quote).join(', ')}.`;
+  return all.length > 0
+    ? `No name is similar. The choices are ${someOf(all.map(quote), 15)}.`
+    : 'There are none to choose from.';
 }

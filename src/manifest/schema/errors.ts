@@ -107,7 +107,7 @@ function unknownField(root: SchemaNode, schema: SchemaNode, path: DataPath, key:
   const [closest = ''] = nearest(key, known, 1);
   const [typed, valid] = [key.toLowerCase(), closest.toLowerCase()];
   const completed = known.find((field) => typed.length > 2 && field.toLowerCase().startsWith(typed));
-  const meant = distance(typed, valid) <= Math.ceil(valid.length / 4) ? closest : completed;
+  const meant = closest && distance(typed, valid) <= Math.ceil(valid.length / 4) ? closest : completed;
   if (meant) return { ...error, hint: `Did you mean ${meant}?`, meant: [...path, meant] };
   const home = homeOf(root, key);
   if (!home) return { ...error, hint: `It has ${someOf(known, 30)}.` };
