@@ -4,9 +4,9 @@ import { relative, resolve, sep } from 'node:path';
 import { type Diagnostic, type ErrorCode, failureOf, messageOf, VraformError } from '../core/errors.js';
 import type { RunEvent } from '../core/results.js';
 import { renderAnnotations } from '../report/annotations.js';
-import { renderEvent } from '../report/apply.js';
 import { renderFailure } from '../report/diagnostics.js';
 import type { Look } from '../report/look.js';
+import { StatusLine } from './status-line.js';
 
 /** Why a command ended. `internal` is a bug in vraform, which the library throws as it is. */
 interface Failure extends Pick<VraformError, 'message' | 'hint' | 'diagnostics'> {
@@ -21,6 +21,8 @@ export class Terminal {
   dir = '.';
   /** A failure is then also printed as JSON, for the program that waits for it. */
   wantsJson = false;
+  readonly #status = new StatusLine({ columns: liveColumns, look: this.errorLook, write: writeError });
+  #isAsking = false;
   #interrupt: AbortController | undefined;
   #outputIsLost = false;
 
@@ -29,8 +31,9 @@ export class Terminal {
       // A reader such as `head` may leave early, which is no failure.
       if (error.code !== 'EPIPE' && !this.#outputIsLost) this.fail(this.#loseOutput(error));
     });
-    // For the same reason as in `err`.
+    // For the same reason as in `writeError`.
     process.stderr.on('error', () => undefined);
+    process.on('exit', () => this.#status.clear());
   }
 
   /** Aborted by the first Ctrl-C or SIGTERM. A second one ends the process at once. */
@@ -50,6 +53,7 @@ export class Terminal {
 
   /** Throws when a file does not take all of it, so that apply does not run a plan of which there is no record. */
   out(text: string): void {
+    this.#status.clear();
     try {
       if (text !== '' && !this.#outputIsLost) write(process.stdout, asLines(text));
     } catch (error) {
@@ -58,11 +62,8 @@ export class Terminal {
   }
 
   err(text: string): void {
-    try {
-      if (text !== '') write(process.stderr, asLines(text));
-    } catch {
-      // There is nowhere left to say so, and lost progress must not stop an apply half-way.
-    }
+    this.#status.clear();
+    if (text !== '') writeError(asLines(text));
   }
 
   #loseOutput(error: unknown): VraformError {
@@ -77,7 +78,8 @@ export class Terminal {
   }
 
   event(event: RunEvent, verbose: boolean): void {
-    if (verbose || event.type !== 'request') this.err(renderEvent(event, this.errorLook));
+    this.#status.show(event, verbose);
+    if (this.#isAsking) this.#status.clear();
   }
 
   fail(error: Failure): void {
@@ -109,9 +111,12 @@ export class Terminal {
   async confirm(question: string): Promise<boolean> {
     const { createInterface } = await import('node:readline');
     const lines = createInterface({ input: process.stdin, terminal: false, signal: this.signal });
+    this.#status.clear();
+    this.#isAsking = true;
     process.stderr.write(`\n${question} Type yes to go on: `);
     for await (const line of lines) {
       lines.close();
+      this.#isAsking = false;
       return line.trim().toLowerCase() === 'yes';
     }
     return false;
@@ -128,6 +133,20 @@ export function toJson(value: unknown): string {
 function write(stream: NodeJS.WritableStream & { readonly fd: number }, text: string): void {
   if (stream instanceof Socket) stream.write(text);
   else writeFileSync(stream.fd, text);
+}
+
+function writeError(text: string): void {
+  try {
+    write(process.stderr, text);
+  } catch {
+    // There is nowhere left to say so, and lost progress must not stop an apply half-way.
+  }
+}
+
+/** Some CI servers give a job a terminal, and keep all that is written to it as the log. */
+function liveColumns(): number | undefined {
+  const { CI, TERM } = process.env;
+  return process.stderr.isTTY && TERM !== 'dumb' && (!CI || CI === 'false') ? process.stderr.columns || 80 : undefined;
 }
 
 function asLines(text: string): string {

@@ -44,6 +44,8 @@ export type ApplyResult = Static<typeof applySchema>;
 export type RunEvent =
   | { readonly type: 'warning'; readonly diagnostic: Diagnostic }
   | { readonly type: 'request'; readonly message: string }
+  | { readonly type: 'read-started' | 'read-finished'; readonly subject: string }
+  | { readonly type: 'apply-started'; readonly steps: number }
   | { readonly type: 'step-started'; readonly step: ObjectName & { readonly action: Action } }
   | { readonly type: 'step-progress'; readonly step: ObjectName; readonly message: string }
   | { readonly type: 'step-finished'; readonly result: StepResult };

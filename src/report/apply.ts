@@ -1,19 +1,12 @@
-import type { Action } from '../core/plan.js';
-import type { ApplyResult, RunEvent, StepResult, StepStatus } from '../core/results.js';
+import type { ApplyResult, StepResult, StepStatus } from '../core/results.js';
 import { count } from '../core/text.js';
-import { placeOf, renderDiagnostics } from './diagnostics.js';
+import { placeOf } from './diagnostics.js';
 import { markdownCode, terminalLines, terminalText } from './escape.js';
 import { type Look, paint, type Tone } from './look.js';
 import { fitMarkdown } from './markdown.js';
 
-const VERBS: Readonly<Record<Action, [during: string, after: string]>> = {
-  create: ['creating', 'created'],
-  update: ['updating', 'updated'],
-  replace: ['replacing', 'replaced'],
-  delete: ['deleting', 'deleted'],
-};
 /** In the order in which they need attention. */
-const STATUSES: Readonly<Record<StepStatus, { title: string; tone: Tone }>> = {
+export const STATUSES: Readonly<Record<StepStatus, { title: string; tone: Tone }>> = {
   failed: { title: 'Failed', tone: 'alarm' },
   unknown: { title: 'Unknown', tone: 'alarm' },
   pending: { title: 'Pending', tone: 'yellow' },
@@ -27,22 +20,6 @@ const OUTCOMES: Readonly<Record<ApplyResult['outcome'], [text: string, tone: Ton
   interrupted: ['Apply was interrupted', 'alarm'],
   declined: ['Apply was not approved', 'yellow'],
 };
-
-/** A line of progress. */
-export function renderEvent(event: RunEvent, look: Look): string {
-  switch (event.type) {
-    case 'warning':
-      return renderDiagnostics([event.diagnostic], look);
-    case 'request':
-      return paint(look, 'dim', terminalText(event.message));
-    case 'step-started':
-      return paint(look, 'dim', `${terminalText(event.step.address)}: ${VERBS[event.step.action][0]}`);
-    case 'step-progress':
-      return paint(look, 'dim', `${terminalText(event.step.address)}: ${terminalText(event.message)}`);
-    case 'step-finished':
-      return `${terminalText(event.result.address)}: ${paint(look, STATUSES[event.result.status].tone, endOf(event.result))}`;
-  }
-}
 
 export function renderApply(result: ApplyResult, format: 'text' | 'markdown', look: Look): string {
   const [outcome, tone] = OUTCOMES[result.outcome];
@@ -80,11 +57,6 @@ export function renderApply(result: ApplyResult, format: 'text' | 'markdown', lo
     ({ address, detail }) => `${paint(look, 'yellow', 'Pending:')} ${terminalText(address)}\n  ${terminalText(detail)}`,
   );
   return [...blocks, ...waiting, paint(look, tone, verdict)].join('\n\n');
-}
-
-function endOf({ action, status, message, deleted }: StepResult): string {
-  if (status !== 'done') return deleted ? `${status}, and the old object is gone` : status;
-  return message === undefined ? VERBS[action][1] : `already ${VERBS[action][1]}`;
 }
 
 function detailsOf({ status, message, hint, location }: StepResult): string[] {

@@ -102,7 +102,17 @@ export class VraClient {
   }
 
   async login(): Promise<void> {
-    await this.#tokens.get();
+    await this.announce('the login', this.#tokens.get());
+  }
+
+  /** Awaits a read, and tells the run's listener that `subject` is being read meanwhile. */
+  async announce<T>(subject: string, read: Promise<T>): Promise<T> {
+    this.#options.onEvent?.({ type: 'read-started', subject });
+    try {
+      return await read;
+    } finally {
+      this.#options.onEvent?.({ type: 'read-finished', subject });
+    }
   }
 
   get<T>(path: string, query?: Query): Promise<T> {

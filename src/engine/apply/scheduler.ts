@@ -21,6 +21,7 @@ export interface ApplySettings {
 export async function runSteps(context: ApplyContext, plan: Plan, settings: ApplySettings): Promise<ApplyResult> {
   const { parallelism, redactor } = context.reader.vra;
   const { signal, timeoutMs, onEvent } = settings;
+  onEvent({ type: 'apply-started', steps: plan.steps.length });
   const slots = pLimit(parallelism);
   const byAddress = new Map(plan.steps.map((step) => [step.address, step]));
   const dependenciesOf = (step: Step): Step[] => step.dependsOn.flatMap((address) => byAddress.get(address) ?? []);

@@ -35,7 +35,7 @@ export class Reader {
 
   list(kind: Kind): Promise<Live[]> {
     return this.shared(`list/${kind.name}`, async () => {
-      const lives = await reading(kind, `list ${kind.name} objects`, kind.api.list(this.vra));
+      const lives = await this.#reading(kind, `list ${kind.name} objects`, kind.api.list(this.vra));
       return lives.map((live) => inNormalForm(kind, live));
     });
   }
@@ -47,7 +47,7 @@ export class Reader {
         return await this.list(kind);
       } catch (error) {
         if (!kind.api.listVisible || !hasStatus(error, 400, 403, 404, 405, 501)) throw error;
-        const lives = await reading(kind, `list ${kind.name} objects`, kind.api.listVisible(this.vra));
+        const lives = await this.#reading(kind, `list ${kind.name} objects`, kind.api.listVisible(this.vra));
         return lives.map((live) => inNormalForm(kind, live));
       }
     });
@@ -56,7 +56,7 @@ export class Reader {
   /** This tenant's live objects with one identity. */
   async named(kind: Kind, name: string, spec: JsonObject): Promise<Live[]> {
     const lives = kind.api.find
-      ? (await reading(kind, `read ${kind.name}/${name}`, kind.api.find(this.vra, name, spec))).map((live) =>
+      ? (await this.#reading(kind, `read ${kind.name}/${name}`, kind.api.find(this.vra, name, spec))).map((live) =>
           inNormalForm(kind, live),
         )
       : (await this.#byName(kind)).get(name);
@@ -80,7 +80,7 @@ export class Reader {
       this.#viewing(async () => {
         // Most views are computation alone, so one starts per turn of the event loop and answers get through.
         await this.#turns(() => breathe());
-        return observe(this.vra, kind, declared, live);
+        return this.vra.announce(kind.name, observe(this.vra, kind, declared, live));
       }),
     );
   }
@@ -88,7 +88,7 @@ export class Reader {
   /** Always a fresh read. */
   async read(kind: Kind, id: string, purpose: 'compare' | 'write'): Promise<Live | undefined> {
     try {
-      const live = await reading(kind, `read ${kind.name} ${id}`, kind.api.read(this.vra, id, purpose));
+      const live = await this.#reading(kind, `read ${kind.name} ${id}`, kind.api.read(this.vra, id, purpose));
       return live && inNormalForm(kind, live);
     } catch (error) {
       // A missing object is not known always to be a 404, so a listing has the last word.
@@ -96,6 +96,10 @@ export class Reader {
       if ((await this.afresh().list(kind)).some((live) => live.id === id)) throw error;
       return undefined;
     }
+  }
+
+  #reading<T>(kind: Kind, doing: string, read: Promise<T>): Promise<T> {
+    return this.vra.announce(kind.name, reading(kind, doing, read));
   }
 
   #byName(kind: Kind): Promise<Map<string, Live[]>> {
