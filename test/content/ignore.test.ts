@@ -68,3 +68,23 @@ test('a whole item can be ignored, and one that the source lacks gets a warning'
     { severity: 'warning', hint: expect.stringContaining('"composite-blueprint/Web"') },
   ]);
 });
+
+test('what does not stick is shown as lines, and both ways out that the hint offers work', async () => {
+  const rig = await startRig();
+  const written = blueprint('Web', { cpu: 64, memory: 512 });
+  rig.write({ [WEB]: written });
+  rig.declare(pack());
+  const capped = { status: 200, body: blueprint('Web', { cpu: 32, memory: 512 }) };
+  rig.sandbox.intercept(({ path }) => (path.endsWith('/data') ? capped : undefined));
+  const { code, stdout } = await rig.cli(['apply', '--auto-approve']);
+  expect(code).toBe(1);
+  expect(stdout).toMatch(/not all of it stuck.*\n *- +cpu: 64\n *\+ +cpu: 32\n.*vraform pull/s);
+  expect(stdout).not.toContain('characters');
+
+  expect(stdout).toContain(`${DATA}.cpu`);
+  rig.declare(pack(`${DATA}.cpu`));
+  expect((await rig.plan()).steps).toEqual([]);
+  rig.declare(pack());
+  await rig.cli(['pull']);
+  expect(readFileSync(join(rig.dir, WEB), 'utf8')).toBe(written.replace('64', '32'));
+});

@@ -1,4 +1,6 @@
+import { diffLines } from 'diff';
 import { diffSpecs, isCovered, valueAt } from '../../core/changes.js';
+import { VraformError } from '../../core/errors.js';
 import { type Json, type JsonObject, sameJson } from '../../core/json.js';
 import { normalize } from '../../core/normal-form.js';
 import type { FieldChange, Step } from '../../core/plan.js';
@@ -6,6 +8,9 @@ import { quote, someOf } from '../../core/text.js';
 import type { Kind } from '../../kinds/kind.js';
 
 const LONGEST_VALUE = 60;
+const MOST_LINES = 20;
+/** Beyond this, two texts have so little in common that a line diff is slow and no help. */
+const MOST_EDITS = 2000;
 
 /** Where `current` differs from `expected`, leaving out what the step ignores. */
 export function differences(kind: Kind, step: Step, expected: JsonObject, current: JsonObject): FieldChange[] {
@@ -25,11 +30,41 @@ export function editsBeforeRemoval(kind: Kind, step: Step, current: JsonObject):
 
 /** `before` is what was expected and `after` what was found. */
 export function describeDifferences(changes: readonly FieldChange[]): string {
-  return someOf(changes.map(({ field, before, after }) => `${field} is ${brief(after)}, not ${brief(before)}`));
+  const describe = ({ field, before, after }: FieldChange): string =>
+    isLines(before) && isLines(after)
+      ? `${field} has other lines`
+      : `${field} is ${brief(after)}, not ${brief(before)}`;
+  return someOf(changes.map(describe));
+}
+
+/** The failure of a write that reads back otherwise. `others` are findings beside the fields. */
+export function notStuck(kind: Kind, lost: readonly FieldChange[], others: readonly string[]): VraformError {
+  const found = [...others, describeDifferences(lost)].filter(Boolean).join(', ');
+  const lines = lost.flatMap(differingLines);
+  const more = lines.length > MOST_LINES ? ['... `vraform plan` shows the rest.'] : [];
+  const message = [`It was written, but not all of it stuck: ${found}.`, ...lines.slice(0, MOST_LINES), ...more];
+  const paths = lost.flatMap((change) => kind.files?.ignorePaths?.(change) ?? []);
+  const ending = paths.length > 0 ? `: ${someOf(paths)}` : '.';
+  const hint = `The appliance ignored or changed these values. Take its own with \`vraform pull\`, or list them under metadata.ignore${ending}`;
+  return new VraformError('appliance', message.join('\n'), { hint });
 }
 
 export function describeNewName(step: Step, liveName: string): string | undefined {
   return liveName === step.name || liveName === step.previousName ? undefined : `it is now named ${quote(liveName)}`;
+}
+
+function differingLines({ field, before, after }: FieldChange): string[] {
+  const parts = isLines(before) && isLines(after) && diffLines(before, after, { maxEditLength: MOST_EDITS });
+  if (!parts) return [];
+  const lines = parts.flatMap(({ value, added, removed }) => {
+    const changed = added || removed ? value.replace(/\n$/, '').split('\n') : [];
+    return changed.map((line) => `${added ? '+' : '-'} ${line}`);
+  });
+  return [`${field} (- sent, + live):`, ...lines];
+}
+
+function isLines(value: Json | undefined): value is string {
+  return typeof value === 'string' && value.includes('\n');
 }
 
 function brief(value: Json | undefined): string {

@@ -10,7 +10,7 @@ import { hintFor, RequestError } from '../../vra/errors.js';
 import { occupiedProblem } from '../gate/gate.js';
 import type { Reader } from '../read/reader.js';
 import type { ApplyContext } from './context.js';
-import { describeDifferences, describeNewName, differences, editsBeforeRemoval } from './differences.js';
+import { describeDifferences, describeNewName, differences, editsBeforeRemoval, notStuck } from './differences.js';
 
 export type Verdict = Pick<StepResult, 'status' | 'message' | 'hint' | 'deleted'>;
 
@@ -190,11 +190,7 @@ export class StepRunner {
     const lost = differences(this.#kind, this.#step, expected, current);
     const name =
       live.name === this.#step.name ? [] : [`the name is ${quote(live.name)}, not ${quote(this.#step.name)}`];
-    if (lost.length + name.length === 0) return;
-    const found = [...name, describeDifferences(lost)].filter(Boolean).join(', ');
-    throw new VraformError('appliance', `It was written, but not all of it stuck: ${found}.`, {
-      hint: 'The appliance ignored or changed these values. Match the manifest to it, or list them under metadata.ignore.',
-    });
+    if (lost.length + name.length > 0) throw notStuck(this.#kind, lost, name);
   }
 
   /** Returns the error, in place of throwing it, when a fresh look may show that it is safe to try again. */
