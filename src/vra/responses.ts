@@ -2,7 +2,7 @@ import type { Redactor } from '../core/redactor.js';
 import { type Outcome, parseEnvelope, RequestError } from './errors.js';
 import type { WireResponse } from './transport.js';
 
-const DANGLING_PACKAGE = 85552;
+export const DANGLING_PACKAGE = 85552;
 const DANGLING_HINT =
   'A package refers to deleted content. A user with the infrastructure architect role must delete that package by id.';
 const LONGEST_RETRY_AFTER_MS = 120_000;

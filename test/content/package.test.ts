@@ -132,10 +132,33 @@ test("drift gives the time at which an item was edited, not that of the package'
   expect((await rig.drift()).findings).toMatchObject([{ status: 'changed', modifiedAt: lastUpdated }]);
 });
 
-test('a package whose content is gone fails the listing, and is not read as nothing there', async () => {
-  const rig = await applied();
-  rig.sandbox.deleteContent('composite-blueprint', 'Web');
-  expect(await refusal(rig.plan())).toMatch(/85552.*infrastructure architect/s);
+describe('a package whose content is gone', () => {
+  const POLICY = manifest('ReservationPolicy', 'gold');
+  async function dangling() {
+    const rig = await applied();
+    rig.sandbox.deleteContent('composite-blueprint', 'Web');
+    return rig;
+  }
+
+  test('is never read as nothing there, and the other kinds are planned and applied', async () => {
+    const rig = await dangling();
+    rig.configure({ owns: ['ContentPackage/*'] });
+    rig.declare(pack('web'), pack('old', {}, { absent: true }), POLICY);
+    const plan = await rig.converge();
+    expect(stepsOf(plan)).toEqual(['create ReservationPolicy/gold']);
+    expect(plan).toMatchObject({ summary: { unchanged: 0 }, notChecked: [{ address: 'ContentPackage/web' }] });
+    expect(warningsOf(plan)).toMatch(/left out.*85552/s);
+    expect((await rig.drift()).findings).toMatchObject([{ status: 'notChecked', address: 'ContentPackage/web' }]);
+    expect(warningsOf(await rig.plan({ destroy: true }))).toMatch(/none is created, changed or deleted/);
+  });
+
+  test('does not stop an import of the other kinds, and doctor reports it', async () => {
+    const rig = await dangling();
+    const { code, stdout, stderr } = await rig.cli(['import']);
+    expect([code, stdout]).toEqual([0, expect.stringContaining('BusinessGroup/Development')]);
+    expect(stdout + stderr).toMatch(/ContentPackage\/\*.*85552/s);
+    expect((await rig.cli(['doctor'])).stderr).toMatch(/ContentPackage.*85552.*delete that package/s);
+  });
 });
 
 test('a record that cannot be made anew is put back', async () => {

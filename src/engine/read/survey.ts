@@ -3,7 +3,7 @@ import { groupBy } from '../../core/json.js';
 import type { Declared } from '../../core/project.js';
 import { quote } from '../../core/text.js';
 import { type Kind, type Live, sameIdentity } from '../../kinds/kind.js';
-import { isErrorAnswer } from '../../vra/errors.js';
+import { isErrorAnswer, RequestError } from '../../vra/errors.js';
 import { Directory } from './directory.js';
 import { assignGoals, type Scope } from './goals.js';
 import { ambiguity, kindNamed, matcher, nameOf, replacedIds } from './identity.js';
@@ -42,7 +42,12 @@ export async function survey(
   );
   const [surveys] = await Promise.all([
     Promise.all(
-      managed.map((kind) => surveyKind(reader, kind, declaredByKind.get(kind.name) ?? [], renamed, goals, scope)),
+      managed.map((kind) => {
+        const declared = declaredByKind.get(kind.name) ?? [];
+        return surveyKind(reader, kind, declared, renamed, goals, scope).catch((error) =>
+          leftOut(kind, declared, goals, error),
+        );
+      }),
     ),
     Promise.all(scope.adopt ? [] : [...referenced].map((kind) => reader.referable(kind))),
   ]);
@@ -141,6 +146,27 @@ async function surveyKind(
   const ours = lives.filter((live) => !live.foreign).map((live) => [live, manifests.get(live)] as const);
   const listing = new Map(kind.api.find && !sweeps(kind, scope) ? [] : [[kind, new Map(ours)]]);
   return { listing, pairs: readPairs, undeclared: readUndeclared, diagnostics };
+}
+
+/** Without a listing, nothing is known to be there or to be missing. So nothing of the kind is created or deleted. */
+function leftOut(
+  kind: Kind,
+  objects: readonly Declared[],
+  goals: ReadonlyMap<Declared, Goal>,
+  error: unknown,
+): KindSurvey {
+  if (!(error instanceof RequestError) || !kind.api.spoilsList?.(error)) throw error;
+  const unreadable = `the appliance cannot list ${kind.name} objects`;
+  const pairs = objects.flatMap((declared): Pair[] => {
+    const goal = goals.get(declared);
+    if (!goal || goal === 'remove') return [];
+    const live = { id: '', name: declared.name, spec: {}, raw: undefined, unreadable, inexpressible: unreadable };
+    const notChecked = `all of it, because ${unreadable}`;
+    return [{ kind, object: nameOf(kind, declared), declared, goal, live, current: live.spec, notChecked }];
+  });
+  const message = `They are left out, so none is created, changed or deleted. ${error.message}`;
+  const warning: Diagnostic = { severity: 'warning', address: `${kind.name}/*`, message, hint: error.hint };
+  return { listing: new Map(), pairs, undeclared: [], diagnostics: [warning] };
 }
 
 async function readLives(

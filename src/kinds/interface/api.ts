@@ -1,6 +1,7 @@
 import type { JsonObject } from '../../core/json.js';
 import type { FieldChange } from '../../core/plan.js';
 import type { VraClient } from '../../vra/client.js';
+import type { RequestError } from '../../vra/errors.js';
 
 /** The calls that every kind needs. Each write is sent once; the engine decides whether it is safe to try again. */
 export interface Api<S extends JsonObject, R> {
@@ -21,6 +22,8 @@ export interface Api<S extends JsonObject, R> {
   find?(vra: VraClient, name: string, spec: S): Promise<Live<S, R>[]>;
   /** What a user who may not `list` can still see. It serves only to resolve references, never to pair or delete. */
   listVisible?(vra: VraClient): Promise<Live<S, R>[]>;
+  /** Whether one broken object is why `list` failed. A run then leaves the kind out, and goes on with the others. */
+  spoilsList?(error: RequestError): boolean;
 }
 
 export interface Live<S extends JsonObject = JsonObject, R = unknown> {

@@ -10,6 +10,7 @@ import {
   type ContentRow,
   exportPackage,
   forgetContents,
+  isDangling,
   isForeign,
   keyOf,
   listContents,
@@ -68,7 +69,12 @@ export async function readItems(vra: VraClient, rows: readonly ContentRow[], own
     }
   };
   if (own) await readFrom(own);
-  const others = rows.some(isUnread) ? await listRecords(vra) : [];
+  const unlisted = (error: unknown): PackageRecord[] => {
+    if (!isDangling(error)) throw error;
+    obstacle = 'the appliance gives out no single items, and a package with deleted content fails its package list';
+    return [];
+  };
+  const others = rows.some(isUnread) ? await listRecords(vra).catch(unlisted) : [];
   for (const record of others) if (record.id !== own?.id && !isForeign(vra, record)) await readFrom(record);
   return { items, obstacle };
 }

@@ -2,8 +2,8 @@ import { type ErrorCode, VraformError } from '../../../core/errors.js';
 import type { Json } from '../../../core/json.js';
 import { nearestHint, quote } from '../../../core/text.js';
 import { apiPath, type VraClient } from '../../../vra/client.js';
-import { hasStatus } from '../../../vra/errors.js';
-import { parseJson } from '../../../vra/responses.js';
+import { hasStatus, RequestError } from '../../../vra/errors.js';
+import { DANGLING_PACKAGE, parseJson } from '../../../vra/responses.js';
 import type { Live, Problem, Wanted } from '../../kind.js';
 import { contentKey, contentType, dig, parseContent, parseKey, typeOf } from '../format/item.js';
 import { attachmentOf, type Spec } from '../schema.js';
@@ -108,6 +108,11 @@ export function packagePath(id: string): string {
 export async function listRecords(vra: VraClient, $filter?: string): Promise<PackageRecord[]> {
   const rows = await vra.list<PackageRecord>(PACKAGES, { query: { $filter } });
   return Promise.all(rows.map((row) => withMembers(vra, row)));
+}
+
+/** One package whose content was deleted fails the whole list. */
+export function isDangling(error: unknown): boolean {
+  return error instanceof RequestError && error.serverCodes.includes(DANGLING_PACKAGE);
 }
 
 export async function listPackages(vra: VraClient, filter?: string): Promise<LivePackage[]> {
