@@ -60,6 +60,12 @@ describe('there is a limit to the size of', () => {
     expect((await findings(dir)).join('\n')).toContain(`the limit is ${limit} MB`);
   });
 
+  test('what aliases expand to', async () => {
+    const list = (item, length) => `[${Array(length).fill(item)}]`;
+    const spec = `  extension:\n    a: &a ${list('x', 1000)}\n    b: ${list('*a', 1100)}`;
+    expect((await findings({ 'a.yaml': typed('Reservation', 'web', spec) })).join('\n')).toContain('1000000 values');
+  });
+
   test('a secret file', async () => {
     const rig = await startRig();
     rig.write({ 'key.pem': 'k'.repeat(2 * MB) });
