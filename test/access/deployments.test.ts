@@ -32,6 +32,14 @@ test.each([{ actions: [] }, { catalogItems: [] }, { status: 'inactive' }, { prin
   },
 );
 
+test('a replace, which has to follow such an edit, is warned of it', async () => {
+  const rig = await startWith([CAPACITY, ...PUBLISHED, team(), APP]);
+  rig.declare(CAPACITY, PUBLISHED, team({ actions: [] }), deployment('app', { description: 'New' }));
+  expect((await rig.plan({ allowReplace: true })).warnings).toContainEqual(
+    expect.objectContaining({ address: 'Deployment/app', message: expect.stringContaining('is changed first') }),
+  );
+});
+
 test('the plan says why a deployment cannot be requested', async () => {
   const rig = await startWith([CAPACITY]);
   for (const [live, expected] of [

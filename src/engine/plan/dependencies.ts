@@ -126,7 +126,13 @@ export function findDependencies(
   );
   forEachNeed(directory, writes, link);
   forEachNeed(directory, deletes, (needer, provider) => link(provider, needer));
-  forEachWithdrawal(directory, writes, deletes, link);
+  forEachWithdrawal(directory, writes, intents.filter(isDestructive), (update, needer) => {
+    if (needer.action === 'delete') return link(update, needer);
+    // A replace also creates, so it cannot go first.
+    const message = `${update.subject.object.address} is changed first, and may take away what deleting the old one needs.`;
+    const hint = 'Add what is new in this run, and take the rest away in the next.';
+    diagnostics.push(diagnose(needer.subject, { severity: 'warning', message, hint }));
+  });
   return {
     of: (intent) => edges.get(intent) ?? new Set(),
     usersLeftBy: (intent) => left.get(intent)?.staying ?? [],
@@ -152,7 +158,7 @@ function forEachNeed(
 function forEachWithdrawal(
   directory: Directory,
   writes: readonly Intent[],
-  deletes: readonly Intent[],
+  leaving: readonly Intent[],
   visit: (update: Intent, needer: Intent) => void,
 ): void {
   for (const update of writes) {
@@ -160,7 +166,7 @@ function forEachWithdrawal(
     if (update.action !== 'update' || !current) continue;
     const named = (spec: JsonObject): JsonObject => directory.withNames(kind, spec);
     for (const tag of kind.dependencies?.withdraws?.(named(current), named(update.after)) ?? []) {
-      for (const needer of deletes) if (tagsOf(directory, needer).needs?.includes(tag)) visit(update, needer);
+      for (const needer of leaving) if (tagsOf(directory, needer).needs?.includes(tag)) visit(update, needer);
     }
   }
 }
