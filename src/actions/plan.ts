@@ -18,7 +18,6 @@ export function plan(options: PlanOptions = {}): Promise<Plan> {
   return withProject(options, (run) => interruptible(planProject(run, options), options.signal));
 }
 
-/** @internal */
 export async function planProject(run: ProjectRun, options: PlanOptions): Promise<Plan> {
   const { reader, settings, objects } = run;
   const rotate = selectorOf(options.rotate, '--rotate');

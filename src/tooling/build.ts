@@ -1,12 +1,11 @@
-// Compiles the CLI and the library into `dist`, or without their types into the folder given as the argument.
+// Compiles the CLI and the library into `dist`, or into the folder given as the argument.
 import { rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
-import { writeDeclarations } from './declarations.js';
 import { precompiledValidators } from './precompile.js';
-import { ROOT } from './root.js';
 
+const ROOT = fileURLToPath(new URL('../../', import.meta.url));
 const [target] = process.argv.slice(2);
 const outdir = resolve(ROOT, target ?? 'dist');
 
@@ -29,4 +28,3 @@ await build({
 });
 // Pipelines call the bin by this path.
 writeFileSync(join(outdir, 'vraform.cjs'), "#!/usr/bin/env node\nimport('./cli.js');\n", { mode: 0o755 });
-if (target === undefined) writeDeclarations(join(outdir, 'types'));
