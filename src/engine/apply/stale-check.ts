@@ -4,8 +4,9 @@ import { sameJson } from '../../core/json.js';
 import { normalize } from '../../core/normal-form.js';
 import type { FieldChange, Plan, Step } from '../../core/plan.js';
 import { count, someOf } from '../../core/text.js';
-import type { Live, Problem } from '../../kinds/kind.js';
+import type { Live, Problem, Tag } from '../../kinds/kind.js';
 import { occupiedProblem } from '../gate/gate.js';
+import { preflight } from '../plan/preflight.js';
 import { reading } from '../read/observe.js';
 import type { ApplyContext } from './context.js';
 import { describeDifferences, describeNewName, differences, editsBeforeRemoval, foreignEdits } from './differences.js';
@@ -34,9 +35,13 @@ export async function verify(context: ApplyContext, plan: Plan): Promise<Resumed
     if (state.createdId !== undefined) resumed.set(step, state.createdId);
     if (state.stale) return [{ severity: 'error', message: `Since the plan was made, ${state.stale}.` }];
     if (state.finished || state.createdId !== undefined) return [];
+    const kind = context.kindOf(step);
+    const isProvided = (tag: Tag): boolean => provided.has(tag);
+    const outlook = { isProvided, isChanging: isProvided, idOf: await context.idFinder(kind, step.after ?? {}) };
     return [
-      ...(await removalProblems(context, step, state.live, provided)),
-      ...(await writeProblems(context, step, state.live, provided)),
+      ...(state.live && step.action !== 'update' ? await removalProblems(context, step, state.live) : []),
+      ...(await context.brokenReferences(step)).map((message): Problem => ({ severity: 'error', message })),
+      ...(await preflight(context.reader.vra, kind, step, state.live, outlook)),
     ];
   };
   const found = await Promise.all(
@@ -107,46 +112,11 @@ async function stateOfCreate(context: ApplyContext, step: Step, namesake: Live |
   return { stale: `an object of this name has appeared, in which ${describeDifferences(found)}` };
 }
 
-async function removalProblems(
-  context: ApplyContext,
-  step: Step,
-  live: Live | undefined,
-  provided: ReadonlySet<string>,
-): Promise<Problem[]> {
-  if (!live || step.action === 'update') return [];
+async function removalProblems(context: ApplyContext, step: Step, live: Live): Promise<Problem[]> {
   const users = await context.unplannedUsers(step, live, context.reader);
-  const removal = { action: 'delete', live, isChanging: (tag: string) => provided.has(tag) } as const;
-  const problems = (await context.kindOf(step).preflight?.(context.reader.vra, removal)) ?? [];
-  if (users.length > 0) {
-    const message = `Since the plan was made, ${someOf(users.map((user) => user.label))} has begun to use it.`;
-    problems.push({ severity: 'error', message });
-  }
+  const message = `Since the plan was made, ${someOf(users.map((user) => user.label))} has begun to use it.`;
+  const problems: Problem[] = users.length > 0 ? [{ severity: 'error', message }] : [];
   // With earlier steps, the object is looked at again once they have had their chance to free it.
   if (live.occupied && step.dependsOn.length === 0) problems.push(occupiedProblem(step.action, live.occupied));
   return problems;
-}
-
-async function writeProblems(
-  context: ApplyContext,
-  step: Step,
-  live: Live | undefined,
-  provided: ReadonlySet<string>,
-): Promise<Problem[]> {
-  const { name, after: spec, attachment, changes } = step;
-  if (!spec) return [];
-  const kind = context.kindOf(step);
-  const broken = await context.brokenReferences(step);
-  const problems = await kind.preflight?.(context.reader.vra, {
-    action: step.action === 'update' ? 'update' : 'create',
-    name,
-    spec,
-    attachment,
-    changes,
-    live: step.action === 'update' ? live : undefined,
-    secrets: Object.keys(step.secrets ?? {}),
-    isProvided: (tag) => provided.has(tag),
-    isChanging: (tag) => provided.has(tag),
-    idOf: await context.idFinder(kind, spec),
-  });
-  return [...broken.map((message): Problem => ({ severity: 'error', message })), ...(problems ?? [])];
 }

@@ -7,6 +7,7 @@ import { diagnose, type Snapshot } from '../read/snapshot.js';
 import { findUsers, type Users } from '../read/users.js';
 import { type Intent, isDestructive, makesUnusable, tagsOf } from './intents.js';
 import { checkMentions, type DeclaredText, declaredTexts } from './mentions.js';
+import { type Change, preflight } from './preflight.js';
 
 /** What more had to be read once it was known which objects change. */
 export interface Checks {
@@ -25,45 +26,24 @@ export async function runChecks(
 ): Promise<Checks> {
   const { vra } = reader;
   const { pairs, directory } = snapshot;
-  let provided: Set<string> | undefined;
-  const isProvided = (tag: string): boolean => {
-    provided ??= new Set(
-      pairs.flatMap(({ kind, goal, declared }) =>
-        goal === 'remove' ? [] : (directory.tagsOf(kind, declared).provides ?? []),
-      ),
-    );
-    return provided.has(tag);
-  };
+  const provided = new Set(
+    (intents.length > 0 ? pairs : []).flatMap(({ kind, goal, declared }) =>
+      goal === 'remove' ? [] : (directory.tagsOf(kind, declared).provides ?? []),
+    ),
+  );
+  const changing = new Set(
+    intents.flatMap((each) => (each.action === 'delete' ? [] : (tagsOf(directory, each).provides ?? []))),
+  );
 
-  let changing: Set<string> | undefined;
-  const isChanging = (tag: string): boolean => {
-    changing ??= new Set(
-      intents.flatMap((intent) => (intent.action === 'delete' ? [] : (tagsOf(directory, intent).provides ?? []))),
-    );
-    return changing.has(tag);
-  };
-
-  const preflight = async (intent: Intent): Promise<Problem[]> => {
-    const { kind, live } = intent.subject;
-    const removal =
-      isDestructive(intent) && live
-        ? ((await kind.preflight?.(vra, { action: 'delete', live, isChanging })) ?? [])
-        : [];
-    if (intent.action === 'delete') return removal;
-    const { name, attachment, secrets } = intent.subject.declared;
-    const write = await kind.preflight?.(vra, {
-      action: intent.action === 'update' ? 'update' : 'create',
-      name,
-      spec: intent.after,
-      attachment,
-      live: intent.action === 'update' ? live : undefined,
-      changes: intent.changes,
-      secrets: Object.keys(secrets),
-      isProvided,
-      isChanging,
-      idOf: (path) => directory.idAt(kind, intent.after, path),
+  const check = (intent: Intent): Promise<Problem[]> => {
+    const { kind, object, live } = intent.subject;
+    const step: Change =
+      intent.action === 'delete' ? { ...object, ...intent } : { ...intent.subject.declared, ...intent };
+    return preflight(vra, kind, step, intent.action === 'create' ? undefined : live, {
+      isProvided: (tag) => provided.has(tag),
+      isChanging: (tag) => changing.has(tag),
+      idOf: (path) => directory.idAt(kind, step.after ?? {}, path),
     });
-    return [...removal, ...(write ?? [])];
   };
 
   const leaving = new Set(
@@ -75,7 +55,7 @@ export async function runChecks(
     checkMentions(reader, kinds, snapshot, texts),
     ...intents.map(async (intent) => {
       const { subject } = intent;
-      const found = await reading(subject.kind, `check ${subject.object.address}`, preflight(intent));
+      const found = await reading(subject.kind, `check ${subject.object.address}`, check(intent));
       return found.map((each) => diagnose(subject, { ...each, message: vra.redactor.redact(each.message) }));
     }),
   ]);
