@@ -26,7 +26,7 @@ export interface Kind<S extends JsonObject = JsonObject, R = unknown> {
   readonly api: Api<S, R>;
 
   /** What `vraform get` shows between the name and the id. */
-  columns?(spec: S): JsonObject;
+  columns?(spec: S, raw: R, vra: VraClient): JsonObject | Promise<JsonObject>;
   /** The spec fields that tell objects of one name apart. `same` is for a field that has several spellings. */
   readonly identity?: readonly { readonly field: string; same?(a: S, b: S): boolean }[];
   readonly manifest?: ManifestRules<S, R>;

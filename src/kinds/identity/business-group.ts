@@ -180,6 +180,11 @@ export const businessGroup: Kind<Spec, Raw> = {
   name: 'BusinessGroup',
   schema,
   multiStep: {},
+  async columns({ description = null, managerEmails = [] }, raw, vra) {
+    const id = prefixOf(raw) || null;
+    const machinePrefix = (await knownPrefixes(vra))?.find((each) => each.id === id)?.name ?? id;
+    return { description, managerEmails: managerEmails.filter(Boolean), machinePrefix };
+  },
 
   manifest: {
     normalize: (spec) => normalize(schema, { ...spec, members: spec.members && lowerCased(spec.members) }),
@@ -229,7 +234,7 @@ export const businessGroup: Kind<Spec, Raw> = {
   api: {
     role: 'tenant administrator',
     perTenant: true,
-    list: async (vra) => (await allGroups(vra)).map(decodeBusinessGroup),
+    list: async (vra, filter) => (await allGroups(vra, filter)).map(decodeBusinessGroup),
     listVisible: async (vra) => (await ownGroups(vra)).map(decodeBusinessGroup),
 
     async read(vra, id) {

@@ -54,6 +54,12 @@ function checkDelete(vra: VraClient, { id, raw }: Live<Spec, TenantRow>): Proble
 export const tenant: Kind<Spec, TenantRow> = {
   name: 'Tenant',
   schema,
+  columns: (_spec, { name = null, description = null, contactEmail = null, defaultTenant }) => ({
+    displayName: name,
+    description,
+    contactEmail,
+    default: defaultTenant === true,
+  }),
   lifecycle: { fixedName: true, deletedOnlyWhenAbsent: true },
   dependencies: { tags: ({ name }) => ({ provides: [tenantTag(name)] }) },
 

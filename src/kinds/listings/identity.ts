@@ -1,27 +1,9 @@
-import { refId } from '../../core/ref.js';
-import { allGroups, decodeBusinessGroup } from '../identity/business-group.js';
-import { knownPrefixes, listMachinePrefixes } from '../identity/machine-prefixes.js';
+import { listMachinePrefixes } from '../identity/machine-prefixes.js';
 import { isGroup, listPrincipals, principalText } from '../identity/principals.js';
 import { isScoped, listRoles } from '../identity/roles.js';
-import { TENANTS, type TenantRow } from '../identity/tenant.js';
 import type { Listing } from './listing.js';
 
 export const identityListings: readonly Listing[] = [
-  {
-    name: 'tenants',
-    description: 'The tenants of the appliance.',
-    role: 'system administrator',
-    accepts: ['filter'],
-    rows: async (vra, { filter }) =>
-      (await vra.list<TenantRow>(TENANTS, { query: { $filter: filter } })).map((tenant) => ({
-        name: tenant.id,
-        displayName: tenant.name ?? null,
-        description: tenant.description ?? null,
-        contactEmail: tenant.contactEmail ?? null,
-        default: tenant.defaultTenant === true,
-        id: tenant.id,
-      })),
-  },
   {
     name: 'principals',
     description: 'The users and groups that role assignments and business groups may name.',
@@ -58,24 +40,5 @@ export const identityListings: readonly Listing[] = [
         nextNumber: prefix.nextMachineNo ?? null,
         id: prefix.id,
       })),
-  },
-  {
-    name: 'business-groups',
-    description: "The business groups of the run's tenant.",
-    role: 'tenant administrator',
-    accepts: ['filter'],
-    async rows(vra, { filter }) {
-      const [groups, prefixes] = await Promise.all([allGroups(vra, filter), knownPrefixes(vra)]);
-      return groups.map(decodeBusinessGroup).map(({ id, name, spec }) => {
-        const prefix = refId(spec.machinePrefix);
-        return {
-          name,
-          description: spec.description ?? null,
-          managerEmails: spec.managerEmails?.filter(Boolean) ?? [],
-          machinePrefix: prefixes?.find((each) => each.id === prefix)?.name ?? prefix ?? null,
-          id,
-        };
-      });
-    },
   },
 ];

@@ -18,7 +18,9 @@ function listingOf({ name, api, columns }: Kind): Listing {
     async rows(vra, { filter }) {
       const lives = (await api.list(vra, filter)).filter((live) => !live.foreign);
       lives.sort((a, b) => compareText(a.name, b.name));
-      return lives.map((live) => ({ name: live.name, ...columns?.(live.spec), id: live.id }));
+      return Promise.all(
+        lives.map(async ({ name, spec, raw, id }) => ({ name, ...(await columns?.(spec, raw, vra)), id })),
+      );
     },
   };
 }
