@@ -77,6 +77,11 @@ export class Terminal {
     this.out(toJson(value));
   }
 
+  /** Prints `value` as JSON if that format was asked for, and otherwise as `render` gives it. */
+  result<T>(value: T, render: (value: T, look: Look) => string): void {
+    this.out(this.wantsJson ? toJson(value) : render(value, this.look));
+  }
+
   event(event: RunEvent, verbose: boolean): void {
     this.#status.show(event, verbose);
     if (this.#isAsking) this.#status.clear();

@@ -15,10 +15,8 @@ export function addDoctor(program: Command, terminal: Terminal): void {
     .description('check TLS, proxy, login, release, privileges, response shapes and paging, reading only');
   addExamples(addFormatFlag(addRunFlags(command), ['text', 'json']), ['vraform doctor', 'vraform doctor --env prod']);
   command.action(async (dir: string | undefined, flags: RunFlags & { format: string }) => {
-    const [{ doctor }, { renderTable }] = await Promise.all([
-      import('../../actions/doctor.js'),
-      import('../../report/table.js'),
-    ]);
+    const { doctor } = await import('../../actions/doctor.js');
+    const { renderTable } = await import('../../report/table.js');
     const checks = await doctor(runOptions(dir, flags, terminal));
     const failed = checks.filter(({ status }) => status === 'failed');
     terminal.exitWith(failed.length > 0 ? 1 : 0);

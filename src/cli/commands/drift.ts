@@ -40,10 +40,8 @@ export function addDrift(program: Command, terminal: Terminal): void {
   addFormatFlag(addRunFlags(addTargetFlag(command)), Object.values(FORMATS));
   addExamples(command, ['vraform drift', 'vraform drift --env prod --out drift.html --out drift.xml']);
   command.action(async (dir: string | undefined, flags: RunFlags & { format: Format; out?: string[] }) => {
-    const [{ drift }, { renderDrift }] = await Promise.all([
-      import('../../actions/drift.js'),
-      import('../../report/drift/index.js'),
-    ]);
+    const { drift } = await import('../../actions/drift.js');
+    const { renderDrift } = await import('../../report/drift/index.js');
     const report = await drift(runOptions(dir, flags, terminal));
     const render = (format: Format, look: Look): string =>
       format === 'json' ? toJson(report) : renderDrift(report, format, look);

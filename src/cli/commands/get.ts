@@ -4,7 +4,7 @@ import type { ListingOptions } from '../../kinds/listings/listing.js';
 import { addDirFlag, addExamples, addFormatFlag, addRunFlags, type RunFlags, runOptions } from '../flags.js';
 import type { Terminal } from '../terminal.js';
 
-type Flags = RunFlags & ListingOptions & { readonly format: string; readonly dir?: string };
+type Flags = RunFlags & ListingOptions & { readonly dir?: string };
 
 export function addGet(program: Command, terminal: Terminal): void {
   const command = program
@@ -22,14 +22,11 @@ export function addGet(program: Command, terminal: Terminal): void {
     'vraform get deployments --format json',
   ]);
   command.action(async (what: string | undefined, flags: Flags) => {
-    const [{ get }, { renderTable }] = await Promise.all([
-      import('../../actions/get.js'),
-      import('../../report/table.js'),
-    ]);
+    const { get } = await import('../../actions/get.js');
+    const { renderTable } = await import('../../report/table.js');
     const rows =
       what === undefined ? await catalogue() : await get(what, flags, runOptions(flags.dir, flags, terminal));
-    if (flags.format === 'json') terminal.json({ formatVersion: 1, items: rows });
-    else terminal.out(renderTable(rows, terminal.look));
+    terminal.result({ formatVersion: 1, items: rows }, (_, look) => renderTable(rows, look));
   });
 }
 

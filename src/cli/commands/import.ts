@@ -11,13 +11,9 @@ export function addImport(program: Command, terminal: Terminal): void {
     'vraform import infra',
     'vraform import --target "Reservation/web-*" --target "NetworkProfile/*"',
   ]);
-  command.action(async (dir: string | undefined, flags: RunFlags & { format: string }) => {
-    const [{ importObjects }, { renderImport }] = await Promise.all([
-      import('../../actions/import.js'),
-      import('../../report/adoption.js'),
-    ]);
-    const result = await importObjects(runOptions(dir, flags, terminal));
-    if (flags.format === 'json') terminal.json(result);
-    else terminal.out(renderImport(result, terminal.look));
+  command.action(async (dir: string | undefined, flags: RunFlags) => {
+    const { importObjects } = await import('../../actions/import.js');
+    const { renderImport } = await import('../../report/adoption.js');
+    terminal.result(await importObjects(runOptions(dir, flags, terminal)), renderImport);
   });
 }

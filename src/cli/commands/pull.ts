@@ -8,13 +8,9 @@ export function addPull(program: Command, terminal: Terminal): void {
     .description('edit the manifests and content files to match what is live');
   addFormatFlag(addRunFlags(addTargetFlag(command)), ['text', 'json']);
   addExamples(command, ['vraform pull', 'vraform pull --env prod --target Reservation/web-prod']);
-  command.action(async (dir: string | undefined, flags: RunFlags & { format: string }) => {
-    const [{ pull }, { renderPull }] = await Promise.all([
-      import('../../actions/pull.js'),
-      import('../../report/adoption.js'),
-    ]);
-    const result = await pull(runOptions(dir, flags, terminal));
-    if (flags.format === 'json') terminal.json(result);
-    else terminal.out(renderPull(result, terminal.look));
+  command.action(async (dir: string | undefined, flags: RunFlags) => {
+    const { pull } = await import('../../actions/pull.js');
+    const { renderPull } = await import('../../report/adoption.js');
+    terminal.result(await pull(runOptions(dir, flags, terminal)), renderPull);
   });
 }

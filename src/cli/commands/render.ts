@@ -9,10 +9,8 @@ export function addRender(program: Command, terminal: Terminal): void {
     .description('print the manifests with forEach and variables expanded, offline');
   addExamples(addProjectFlags(command), ['vraform render', 'vraform render infra --env prod > /tmp/prod.yaml']);
   command.action(async (dir: string | undefined, flags: ProjectFlags) => {
-    const [{ render }, { renderManifests }] = await Promise.all([
-      import('../../actions/render.js'),
-      import('../../report/manifests.js'),
-    ]);
+    const { render } = await import('../../actions/render.js');
+    const { renderManifests } = await import('../../report/manifests.js');
     const { manifests, warnings } = await render(projectOptions(dir, flags, terminal));
     terminal.err(renderDiagnostics(warnings, terminal.errorLook));
     terminal.out(renderManifests(manifests));

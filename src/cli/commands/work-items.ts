@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { addDirFlag, addExamples, addFormatFlag, addRunFlags, type RunFlags, runOptions } from '../flags.js';
 import type { Terminal } from '../terminal.js';
 
-type Flags = RunFlags & { readonly reason: string; readonly format: string; readonly dir?: string };
+type Flags = RunFlags & { readonly reason: string; readonly dir?: string };
 
 const DECISIONS = [
   { decision: 'approve', status: 'Approved', example: 'Within budget' },
@@ -18,14 +18,11 @@ export function addWorkItems(program: Command, terminal: Terminal): void {
     addFormatFlag(addRunFlags(addDirFlag(command)), ['text', 'json']);
     addExamples(command, ['vraform get work-items', `vraform ${decision} <id> --reason "${example}"`]);
     command.action(async (id: string, flags: Flags) => {
-      const [{ decide }, { renderTable }] = await Promise.all([
-        import('../../actions/work-items.js'),
-        import('../../report/table.js'),
-      ]);
+      const { decide } = await import('../../actions/work-items.js');
+      const { renderTable } = await import('../../report/table.js');
       const item = await decide(decision, id, { ...runOptions(flags.dir, flags, terminal), reason: flags.reason });
       const items = [{ ...item, status }];
-      if (flags.format === 'json') terminal.json({ formatVersion: 1, items });
-      else terminal.out(renderTable(items, terminal.look));
+      terminal.result({ formatVersion: 1, items }, (_, look) => renderTable(items, look));
     });
   }
 }
