@@ -15,8 +15,9 @@ export async function validate({ dir = '.', environment, vars }: ProjectOptions 
     for (const settings of others.length > 0
       ? others.map((name) => loadSettings(dir, { environment: name, vars }, kinds))
       : [base]) {
-      const { objects, diagnostics } = await loadManifests(settings, kinds);
-      for (const diagnostic of diagnostics) found.set(JSON.stringify(diagnostic), diagnostic);
+      const { objects, diagnostics, doubts } = await loadManifests(settings, kinds);
+      const warnings = doubts.map((doubt): Diagnostic => ({ severity: 'warning', ...doubt }));
+      for (const diagnostic of [...diagnostics, ...warnings]) found.set(JSON.stringify(diagnostic), diagnostic);
       for (const { locate, entries } of objects)
         declared.add(JSON.stringify([locate(), entries?.map(({ index }) => index)]));
     }

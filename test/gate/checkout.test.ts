@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { stringify } from 'yaml';
 import { scratchFolder } from '../support/cli.js';
-import { writeFiles } from '../support/project.js';
+import { findings, writeFiles } from '../support/project.js';
 import { refusal, startRig, stepsOf } from '../support/rig.js';
 import { liveNames, policy, warningsOf } from './support.js';
 
@@ -100,6 +100,7 @@ test('in a plan that destroys nothing, a doubt is a warning', async () => {
   const plan = await rig.converge();
   expect(stepsOf(plan)).toEqual(['create ReservationPolicy/new']);
   expect(warningsOf(plan)).toContain('teams/empty.yaml is empty');
+  expect(await findings(rig.dir)).toEqual([expect.stringMatching(/^warning teams\/empty.yaml is empty/)]);
 });
 
 describe('under git', () => {
