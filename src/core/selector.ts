@@ -58,7 +58,9 @@ export function parseSelector(patterns: readonly string[], kinds: readonly strin
       throw new VraformError('usage', `${origin}: ${quote(kind)} is not a kind.`, { hint: nearestHint(kind, kinds) });
     }
     // Only a pattern that spells out the brackets is an address, or `*e*` would take in all that ends in "(storage)".
-    return { reached, name: globToRegExp(name), isAddress: / \(.*\)$/s.test(name) };
+    // In `owns` it must spell out the whole address, so that no wildcard starts to sweep what it did not before.
+    const isAddress = / \(.*\)$/s.test(name) && !(origin === 'owns' && /[*?]/.test(pattern));
+    return { reached, name: globToRegExp(name), isAddress };
   });
   return {
     patterns,

@@ -66,6 +66,11 @@ test.each([
     /gold.yaml seems to declare it/,
   ],
   ['an editor has added .txt', (rig) => rig.move(`${FILE}.txt`), /gold.yaml.txt seems to declare it/],
+  [
+    'a template of it is not read',
+    (rig) => [rig.remove('teams/web'), rig.write({ 'web.yaml': stringify(policy('web-${each.tier}')) })],
+    /web.yaml seems to declare it/,
+  ],
   ['the file is hidden', (rig) => rig.move('teams/.gold.yaml'), /\.gold.yaml seems to declare it/],
   ['the file has left `manifests`', (rig) => rig.move('team/gold.yaml'), /team\/gold.yaml seems to declare it/],
 ])('nothing is swept when %s', async (_, damage, reason) => {
@@ -79,6 +84,10 @@ test.each([
   ['its folder is removed', (rig) => rig.remove('teams/web')],
   ['it is commented out', replacedBy(GOLD.replace(/^/gm, '# '))],
   ['an editor keeps a backup', (rig) => rig.write({ [`${FILE}~`]: GOLD, [FILE]: stringify(policy('other')) })],
+  [
+    'a template has a name that cannot be its',
+    (rig) => [rig.remove('teams/web'), rig.write({ 'templates/db.yaml': stringify(policy('db-${var.team}')) })],
+  ],
   ['a README shows it', (rig) => rig.move('teams/README.md')],
   ['git shows that the empty folder is no submodule', (rig) => [commit(rig.dir), rig.remove(FILE)]],
   [
@@ -121,6 +130,17 @@ describe('under git', () => {
     const rig = await withSubmodule();
     git(rig.dir, 'submodule', 'deinit', 'teams/web');
     expect(await refusal(rig.apply())).toMatch(/teams\/web is a submodule that is not checked out.*submodule update/);
+  });
+
+  test('so does one inside another', async () => {
+    const rig = await withSubmodule();
+    const inner = writeFiles(scratchFolder(), { 'silver.yaml': stringify(policy('web-silver')) });
+    commit(inner);
+    git(rig.at('teams/web'), 'submodule', 'add', inner, 'inner');
+    [rig.at('teams/web'), rig.dir].forEach(commit);
+    await rig.converge();
+    git(rig.at('teams/web'), 'submodule', 'deinit', 'inner');
+    expect(await refusal(rig.apply())).toContain('teams/web/inner is a submodule that is not checked out');
   });
 
   test('so does one that is behind', async () => {

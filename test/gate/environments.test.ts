@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { stringify } from 'yaml';
 import { PATHS } from '../support/raw.js';
-import { refusal, stepsOf } from '../support/rig.js';
+import { manifest, refusal, stepsOf } from '../support/rig.js';
 import { applied, here, liveNames, policy, reservation, warningsOf } from './support.js';
 
 const [DEV, PROD] = [{ environment: 'dev' }, { environment: 'prod' }];
@@ -71,4 +72,56 @@ test.each([
   rig.configure({ owns: OWNS, environments: { dev: here(rig), prod: { ...here(rig), ...place } } });
   const { steps } = await rig.plan(DEV);
   expect(steps.filter(({ action }) => action === 'delete').map(({ address }) => address)).toEqual(swept);
+});
+
+describe('what another environment on this appliance has', () => {
+  const moving = reservation('web', { businessGroup: '${var.group}' });
+  const [development, finance] = ['Development', 'Finance'].map((group) => ({ vars: { group } }));
+
+  test('is not swept after a console rename and edit, if it is protected', async () => {
+    const rig = await applied([dev, prod()], (each) => ({ ...shared(each), protect: ['Reservation/web-prod'] }), PROD);
+    await rig.raw.edit(PATHS.Reservation, 'web-prod', (live) =>
+      Object.assign(live, { name: 'web-prod-eu', priority: 3 }),
+    );
+    expect(await refusal(rig.apply(DEV))).toContain('will not delete or replace Reservation/web-prod-eu');
+  });
+
+  test('is not replaced when --env is forgotten', async () => {
+    const rig = await applied([moving], { ...development, environments: { prod: finance } }, PROD);
+    expect(await refusal(rig.apply())).toContain('with no environment chosen it would be replaced');
+  });
+
+  test('is not replaced when the project file names no tenants', async () => {
+    const settings = ({ env: { VRA_URL: url } }) => ({
+      environments: { dev: { url, ...development }, prod: { url, ...finance } },
+    });
+    const rig = await applied([moving], settings, PROD);
+    expect(await refusal(rig.apply(DEV))).toContain('environment prod is on the same appliance');
+  });
+
+  test('is not taken over through previousNames, though a rename that both want goes through', async () => {
+    const rig = await applied([prod(), policy('gold')], shared, PROD);
+    rig.declare(prod(), reservation('web-dev', {}, { environments: ['dev'], previousNames: ['web-prod'] }));
+    expect(await refusal(rig.apply(DEV))).toContain('would rename it, but the environment prod');
+    rig.declare(prod(), policy('platinum', {}, { previousNames: ['gold'] }));
+    expect(stepsOf(await rig.converge(DEV))).toEqual(['update ReservationPolicy/platinum']);
+  });
+
+  test('keeps what it needs, even before it is applied', async () => {
+    const rig = await applied([dev, policy('web-gold'), policy('web-silver')], shared, DEV);
+    const data = { reservation_policy: { id: 'web-silver', label: 'web-silver' } };
+    const components = { vm: { type: 'Infrastructure.CatalogItem.Machine.Virtual.vSphere', data } };
+    rig.write({
+      'content/composite-blueprint/App.yaml': stringify({ id: 'App', name: 'App', status: 'PUBLISHED', components }),
+    });
+    const environments = ['prod'];
+    rig.declare(
+      dev,
+      reservation('web-prod', { policy: 'web-gold' }, { environments }),
+      manifest('ContentPackage', 'app', { source: 'content' }, { environments }),
+    );
+    const text = await refusal(rig.apply(DEV));
+    expect(text).toMatch(/web-gold .*Reservation\/web-prod of the environment prod still uses it/);
+    expect(text).toMatch(/web-silver .*ContentPackage\/app of the environment prod still uses it/);
+  });
 });

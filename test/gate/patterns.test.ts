@@ -30,9 +30,9 @@ test('an address works in --target and in owns', async () => {
   expect(await typesLeft(rig)).toEqual(['ComputeResource']);
 });
 
-test('a glob does not reach into the brackets of an address', async () => {
+test('a glob in owns does not reach into the brackets of an address', async () => {
   const rig = await applied(both());
-  rig.configure({ owns: ['ReservationPolicy/*stor*'] });
+  rig.configure({ owns: ['ReservationPolicy/*stor*', 'ReservationPolicy/rep* (storage)'] });
   rig.declare(policy('other'));
   expect(stepsOf(await rig.plan())).toEqual(['create ReservationPolicy/other']);
 });

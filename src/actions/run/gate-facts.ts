@@ -1,6 +1,6 @@
 import type { Facts } from '../../engine/gate/facts.js';
 import { unmatchedProtection } from '../../engine/gate/protection.js';
-import { type Intent, isDestructive } from '../../engine/plan/intents.js';
+import { type Intent, isDestructive, isRename } from '../../engine/plan/intents.js';
 import { findRenames } from '../../engine/plan/renames.js';
 import { OtherEnvironments } from '../../engine/read/environments.js';
 import { nameOf, namesOf } from '../../engine/read/identity.js';
@@ -22,7 +22,10 @@ export async function gateFacts(
   const protect = selectorOf(settings.protect, 'protect');
   const swept = snapshot.undeclared.filter(({ owned }) => owned);
   const loaded =
-    intents.some(isDestructive) || unmatchedProtection(snapshot, protect).length > 0 ? await run.others() : [];
+    intents.some((intent) => isDestructive(intent) || isRename(intent)) ||
+    unmatchedProtection(snapshot, protect).length > 0
+      ? await run.others()
+      : [];
   const others = new OtherEnvironments(loaded, snapshot);
   const read = new Set([run, ...loaded].flatMap(({ files }) => [...files]));
   // A protected object comes first, since one that is swept counts as the twin of only one.
@@ -50,8 +53,8 @@ function missingElsewhere({ listings, pairs }: Snapshot, others: OtherEnvironmen
       ...[...lives.keys()].map(({ name }) => name),
       ...pairs.flatMap((pair) => (pair.kind === kind ? pair.object.name : [])),
     ]);
-    return others.all
-      .filter((other) => others.placeOf(other, kind) === 'here')
+    return others
+      .sharing(kind)
       .flatMap(({ objects }) => objects)
       .filter(
         (each) => each.kind === kind.name && !each.absent && !namesOf(kind, each).some(({ name }) => taken.has(name)),

@@ -3,11 +3,11 @@ import type { Doubt } from '../../core/surroundings.js';
 import { count, quote, someOf } from '../../core/text.js';
 import type { Kind, Problem } from '../../kinds/kind.js';
 import type { Dependencies } from '../plan/dependencies.js';
-import { type Intent, isDestructive, replacedFor } from '../plan/intents.js';
+import { type Intent, isDestructive, isRename, replacedFor } from '../plan/intents.js';
 import { ancestorsOf } from '../plan/order.js';
 import { diagnose, type Snapshot } from '../read/snapshot.js';
 import type { Users } from '../read/users.js';
-import { claimProblems, sparedInDoubt } from './claims.js';
+import { claimProblems, sparedInDoubt, usersElsewhere } from './claims.js';
 import type { Facts } from './facts.js';
 import { fadingProtection, protectionDoubts, protectionProblems } from './protection.js';
 
@@ -48,6 +48,9 @@ export function deleteGate(draft: Draft, facts: Facts): Diagnostic[] {
     ...destructive.flatMap((intent) =>
       problemsOf(intent, draft, facts).map((problem) => diagnose(intent.subject, problem)),
     ),
+    ...intents
+      .filter(isRename)
+      .flatMap((intent) => claimProblems(intent, facts).map((problem) => diagnose(intent.subject, problem))),
     ...tooManyDeletes(destructive.length, facts.maxDeletes),
     ...fadingProtection(snapshot, facts.protect),
     ...sparedInDoubt(snapshot),
@@ -61,7 +64,7 @@ function problemsOf(intent: Intent, draft: Draft, facts: Facts): Problem[] {
   const problems = [
     ...protectionProblems(intent, facts, because),
     ...claimProblems(intent, facts),
-    ...useProblems(intent, draft),
+    ...useProblems(intent, draft, facts),
   ];
   const harm = intent.subject.kind.lifecycle?.replaceHarm;
   if (intent.action === 'replace' && harm && !facts.allowReplace) {
@@ -71,7 +74,7 @@ function problemsOf(intent: Intent, draft: Draft, facts: Facts): Problem[] {
   return problems;
 }
 
-function useProblems(intent: Intent, { dependencies, users }: Draft): Problem[] {
+function useProblems(intent: Intent, { dependencies, users }: Draft, facts: Facts): Problem[] {
   const { kind, live } = intent.subject;
   const problems = users.unreadable(kind.name).map(
     ({ name, api }): Problem => ({
@@ -85,7 +88,8 @@ function useProblems(intent: Intent, { dependencies, users }: Draft): Problem[] 
     const message = `It is not known whether ${someOf(unread.map(({ label }) => label))} names it: ${unread[0].unread}.`;
     problems.push({ severity: 'warning', message, hint: 'Look in the console first.' });
   }
-  const [staying, orphans] = [dependencies.usersLeftBy(intent), dependencies.orphansOf(intent)];
+  const staying = [...dependencies.usersLeftBy(intent), ...usersElsewhere(intent, facts)];
+  const orphans = dependencies.orphansOf(intent);
   if (staying.length > 0) {
     problems.push({
       severity: 'error',

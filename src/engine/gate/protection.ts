@@ -16,18 +16,9 @@ const UNPROTECT = 'Undo the change, or take it out of `protect` in vraform.yaml.
 export function protectionProblems(intent: Intent, facts: Facts, because: string): Problem[] {
   const { subject } = intent;
   const { kind, object, live } = subject;
-  const rules = [
-    facts.protect,
-    ...facts.others.all
-      .filter((other) => facts.others.placeOf(other, kind) === 'here')
-      .map((other) =>
-        parseSelector(
-          other.protect,
-          facts.kinds.map(({ name }) => name),
-          'protect',
-        ),
-      ),
-  ];
+  const kindNames = facts.kinds.map(({ name }) => name);
+  const sharing = facts.others.sharing(kind, facts.environment === undefined);
+  const rules = [facts.protect, ...sharing.map((other) => parseSelector(other.protect, kindNames, 'protect'))];
   const isProtected = (name: ObjectName): boolean => rules.some(({ matches }) => matches(name));
   const names = [
     object,
@@ -74,15 +65,21 @@ export function protectionDoubts(
     const declares = (objects: readonly Declared[]): boolean =>
       objects.some((each) => each.kind === kind.name && !each.absent && namesOf(kind, each).some(entry.matches));
     const isOurs = declares(facts.objects);
-    if (!isOurs && facts.others.all.some(({ objects }) => declares(objects))) return [];
+    // Another environment's object may just not be applied yet, unless what is swept here looks like it renamed.
+    const name = String(entry.patterns).replace(/^[^/]*\/| \(.*\)$/gs, '');
+    const mayBeSwept =
+      facts.others.sharing(kind, true).some(({ objects }) => declares(objects)) &&
+      snapshot.undeclared.some((extra) => extra.owned && extra.kind === kind && extra.object.name.includes(name));
+    if (!isOurs && !mayBeSwept && facts.others.all.some(({ objects }) => declares(objects))) return [];
     const nothingIsAtStake =
       !intents.some((intent) => intent.subject.kind === kind && isDestructive(intent)) &&
       !snapshot.undeclared.some((extra) => extra.kind === kind);
     if (isOurs && nothingIsAtStake) return [];
     const target = quote(String(entry.patterns));
-    const hint = isOurs
-      ? `If it was renamed in the console, list its live name in previousNames. If it is new, create it first with --target ${target}.`
-      : 'Correct the entry in vraform.yaml, or take it out if the object is gone for good.';
+    const hint =
+      isOurs || mayBeSwept
+        ? `If it was renamed in the console, list its live name in previousNames. If it is new, create it first with --target ${target}.`
+        : 'Correct the entry in vraform.yaml, or take it out if the object is gone for good. For an object of one environment, write `protect: ${var.protect}` and give each its list.';
     return [{ kind, message: `\`protect\` names ${target}, and no such object is live.`, hint }];
   });
 }

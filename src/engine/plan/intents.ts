@@ -85,3 +85,7 @@ export function replacedFor(intent: Intent): readonly string[] | undefined {
   if (intent.action !== 'delete') return intent.replacedFor;
   return intent.reason === 'replaced' && 'declared' in intent.subject ? (intent.subject.replacedFor ?? []) : undefined;
 }
+
+export function isRename(intent: Intent): boolean {
+  return intent.action === 'update' && intent.previousName !== undefined;
+}

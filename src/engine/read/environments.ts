@@ -39,8 +39,15 @@ export class OtherEnvironments {
   }
 
   placeOf({ url, tenant }: OtherEnvironment, kind: Kind): Place {
-    const places = [appliancePlace(url, this.#here.url), kind.api.perTenant ? this.#tenantPlace(tenant) : 'here'];
-    return places.includes('elsewhere') ? 'elsewhere' : places.includes('maybe') ? 'maybe' : 'here';
+    const place = appliancePlace(url, this.#here.url);
+    // On this appliance, an environment that names no tenant takes it from VRA_TENANT, as this run may have.
+    return kind.api.perTenant && this.#tenantPlace(tenant) === 'elsewhere' ? 'elsewhere' : place;
+  }
+
+  /** The environments whose objects of a kind stand among the run's, or may do so if `orMaybe`. */
+  sharing(kind: Kind, orMaybe = false): OtherEnvironment[] {
+    const places: Place[] = orMaybe ? ['here', 'maybe'] : ['here'];
+    return this.all.filter((other) => places.includes(this.placeOf(other, kind)));
   }
 
   /** The manifests that name the object, wherever their environments are. */

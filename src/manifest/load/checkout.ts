@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { lstatSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, posix } from 'node:path';
 import type { Doubt } from '../../core/surroundings.js';
 import { statOf } from '../files.js';
 
@@ -12,11 +12,16 @@ const UPDATE_SUBMODULES = 'Run `git submodule update --init --recursive`.';
  * What git knows to be missing from the checkout, among the paths that `matters` picks. Undefined if git does not
  * track the folder, or cannot be asked.
  */
-export function checkoutDoubts(root: string, matters: (path: string, isFile: boolean) => boolean): Doubt[] | undefined {
-  const index = isInRepository(root) && git(root, 'ls-files', '-z', '-t', '--stage');
+export function checkoutDoubts(
+  root: string,
+  matters: (path: string, isFile: boolean) => boolean,
+  submodule = '',
+): Doubt[] | undefined {
+  const index = isInRepository(root) && git(join(root, submodule), 'ls-files', '-z', '-t', '--stage');
   if (!index) return undefined;
   const doubts = new Map<string, Doubt>();
-  for (const [, state, mode, commit, path = ''] of index.matchAll(/(\S) (\d+) (\w+) \d\t([^\0]+)/g)) {
+  for (const [, state, mode, commit, entry = ''] of index.matchAll(/(\S) (\d+) (\w+) \d\t([^\0]+)/g)) {
+    const path = posix.join(submodule, entry);
     if (!matters(path, mode !== SUBMODULE && mode !== LINK)) continue;
     const doubt = (what: string, hint: string): unknown => doubts.set(hint, { message: `${path} ${what}.`, hint });
     const onDisk = (): ReturnType<typeof lstatSync> => lstatSync(join(root, path), { throwIfNoEntry: false });
@@ -31,6 +36,8 @@ export function checkoutDoubts(root: string, matters: (path: string, isFile: boo
         'is a submodule at another commit than the project records',
         `${UPDATE_SUBMODULES} To keep it, \`git add\` it.`,
       );
+    } else if (mode === SUBMODULE) {
+      for (const inner of checkoutDoubts(root, matters, path) ?? []) doubts.set(inner.hint ?? '', inner);
     } else if (/^vraform\.ya?ml$/i.test(path) && !onDisk()) {
       doubt('is in git but not in the folder, so `protect` does not apply', 'Restore it, or remove it with `git rm`.');
     }
