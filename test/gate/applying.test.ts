@@ -38,6 +38,7 @@ test('a policy that gains a user while an earlier delete is running is not delet
   rig.declare(policy('a', {}, { absent: true }), policy('b', {}, { absent: true }));
   rig.sandbox.intercept(async ({ method, path, headers }) => {
     if (method !== 'DELETE' || !path.startsWith(PATHS.ReservationPolicy) || headers[RAW_HEADER]) return undefined;
+    if (path.endsWith(id)) return undefined;
     await rig.raw.edit(PATHS.Reservation, 'web', (live) => Object.assign(live, { reservationPolicyId: id }));
   });
   expect(statuses(await rig.apply({ parallelism: 1 }))).toEqual({ a: 'done', b: 'failed' });
