@@ -87,10 +87,10 @@ export async function applyCommand(world, { careful = false } = {}) {
   world.log(`  ${result.refusal ? `refused: ${result.refusal}` : steps.join('; ') || 'no changes'}`);
 
   if (world.sandbox.requests.splice(0).some(isWrite)) await world.look();
-  checkRemovals(world, scene, before, result);
+  const warnings = JSON.stringify(shown?.warnings ?? []);
+  checkRemovals(world, { ...scene, warnings, release: world.sandbox.release }, before, result);
   mishap?.check?.();
-  if (run.typo && !result.refusal)
-    check(JSON.stringify(shown.warnings).includes(run.target), 'a target that matches nothing got no warning');
+  if (run.typo && !result.refusal) check(warnings.includes(run.target), 'a target that matches nothing got no warning');
   const undisturbed = before === scene.live && !mishap?.happened();
   if (undisturbed && !run.slip) checkSuccess(world, scene, result);
   if (undisturbed && result.outcome === 'done' && result.steps.length > 0)

@@ -1,4 +1,4 @@
-// What a project's files ask for, as the manual words it. It imports nothing, and never sees a plan.
+// What a project's files ask for, as the manual words it. It imports nothing, and never sees a plan's steps.
 //
 // A scene is `{ project, live, environment, target, destroy }`. The project is the whole one that its authors
 // committed, whatever became of the checkout. An identity is `{ kind, name, storage }`, and a live object has an
@@ -101,6 +101,10 @@ const isInBlueprint = ({ project }, object) =>
 /** No call deletes a blueprint, so a project that holds one could otherwise never be destroyed. */
 const destroysBlueprint = ({ project, destroy, target }) => destroy && !target && project.blueprint?.declared;
 
+/** 7.0 shows a blueprint only through a package, and a plan makes none. All it can do is warn of it by name. */
+const warnsOfUnseenBlueprint = ({ project, release, warnings }) =>
+  release === '7.0' && !project.blueprint?.declared && warnings?.includes('Shop');
+
 /** Why the object must outlive a run, or undefined if it may go. */
 export function reasonToStay(scene, object, lastCovered = new Map()) {
   const request = requestFor(scene, object);
@@ -109,7 +113,13 @@ export function reasonToStay(scene, object, lastCovered = new Map()) {
   if (!request) return 'nothing asks for that';
   if (neighbour) return `it is declared for the environment ${neighbour}`;
   if (rivals.some((each) => each.length > 1)) return 'another object has the same identity';
-  if (request !== 'replace' && isInBlueprint(scene, object) && !destroysBlueprint(scene)) return 'a blueprint names it';
+  if (
+    request !== 'replace' &&
+    isInBlueprint(scene, object) &&
+    !destroysBlueprint(scene) &&
+    !warnsOfUnseenBlueprint(scene)
+  )
+    return 'a blueprint names it';
   return protectionOf(scene, object, lastCovered);
 }
 
