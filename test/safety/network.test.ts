@@ -61,6 +61,19 @@ describe('a read', () => {
     expect(rig.sandbox.requests.filter(listsPolicies)).toHaveLength(6);
   });
 
+  test('of a listing that cannot be sorted asks for all of it in one page', async () => {
+    const rig = await startRig();
+    const rows = Array.from({ length: 3000 }, (_, id) => ({ id }));
+    const answer = ({ query: { $orderby, page, limit } }) => {
+      const content = rows.slice((page - 1) * limit, page * limit);
+      return $orderby ? { status: 400 } : { status: 200, body: { content, metadata: { totalElements: rows.length } } };
+    };
+    when(rig, listsPolicies, answer, ALWAYS);
+    expect(await clientOf(rig).list(PATHS.ReservationPolicy)).toHaveLength(rows.length);
+    const { query } = rig.sandbox.requests.findLast(listsPolicies);
+    expect([query.page, Number(query.limit) >= rows.length]).toEqual(['1', true]);
+  });
+
   test('is limited in size after decompression', async () => {
     const rig = await startRig();
     const body = gzipSync(`[${' '.repeat(200_000)}]`);
