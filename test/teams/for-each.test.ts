@@ -212,10 +212,34 @@ describe('taking an entry out', () => {
     expect((await rig.plan()).warnings).toMatchObject([{ message: expect.stringContaining('is empty') }]);
   });
 
+  test('deletes nothing when a manifest has lost its forEach, unless it marks that very name absent', async () => {
+    const rig = await applied({ owns });
+    const lost = (metadata) => JSON.stringify(manifest('Reservation', '${each.team}-Cluster-A', vsphere(), metadata));
+    rig.write({ 'reservations.yaml': lost() });
+    expect(await refusal(rig.apply())).toMatch(/reservations.yaml:1 .*has no forEach/);
+    expect(await rig.raw.list(PATHS.Reservation)).toHaveLength(6);
+    rig.write({ 'reservations.yaml': lost({ absent: true }) });
+    expect((await rig.plan()).warnings).toEqual([]);
+  });
+
   test('leaves what another environment on the appliance generates', async () => {
     const rig = await applied({ owns, environments: { dev: { varFiles: ['dev.yaml'] }, prod: {} } });
     rig.write({ 'dev.yaml': WITHOUT_TEST });
     await rig.apply({ environment: 'dev' }).catch((error) => expect(error.code).toBe('refused'));
     expect(await rig.raw.list(PATHS.Reservation)).toHaveLength(6);
   });
+});
+
+test.each([
+  [{ a: '${team.name}' }, 1],
+  [{ a: '${ each.team.name }' }, 1],
+  [{ a: '${Each.team.name}' }, 1],
+  [{ a: '${each.team.name and ${each.team.name}' }, 1],
+  [{ '${each.team.name}.owner': 'a' }, 1],
+  [{ a: '${each.team.name} $${each.team.name} ${HOME} ${teams} ${_resource~team}' }, 0],
+])('the properties %j give %i warning that they stay as text', async (properties, warnings) => {
+  const groups = manifest('BusinessGroup', '${each.team.name}', { properties }, { forEach: team });
+  expect(await findings(teamsProject({ 'groups.json': JSON.stringify(groups) }))).toEqual(
+    Array(warnings).fill(expect.stringMatching(/^warning groups.json:1:\d+ .*stays as it is/)),
+  );
 });

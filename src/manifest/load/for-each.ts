@@ -7,6 +7,7 @@ import type { Doubt } from '../../core/surroundings.js';
 import { quote } from '../../core/text.js';
 import { type DataPath, offsetOf, trailOf } from '../../core/yaml-nodes.js';
 import type { Kind } from '../../kinds/kind.js';
+import { misspeltEntries } from './each-slips.js';
 import { type Context, type ObjectReading, readObject } from './object.js';
 import { type ParsedDocument, SourceFile } from './source-file.js';
 import { readPart } from './values.js';
@@ -26,7 +27,8 @@ export function* readObjects(kind: Kind, document: ParsedDocument, context: Cont
   if (diagnostics.length === 0 && size > 0) {
     generated.objects += size;
     for (const entries of combinations(lists.map(entriesOf))) yield readObject(kind, document, context, entries);
-    return;
+    const names = lists.map(({ name }) => name);
+    return yield { sources: [], diagnostics: misspeltEntries(document, context.file, names) };
   }
   // It generates nothing, and yet it may be for another environment, and its source is no folder of manifests.
   const { environments, sources } = readObject(kind, document, context);

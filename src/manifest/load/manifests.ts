@@ -9,6 +9,7 @@ import { checkTogether } from './cross-checks.js';
 import { findManifestFiles } from './discover.js';
 import { openManifestFile, readDocuments } from './documents.js';
 import { findDoubts } from './doubts.js';
+import { lostForEach } from './each-slips.js';
 import { type Context, isValid, type ObjectReading } from './object.js';
 import { type Finding, reportOnce } from './report-once.js';
 import { SourceFile, unreadable } from './source-file.js';
@@ -75,6 +76,7 @@ export async function loadManifests(
       ...(await findDoubts(settings, kinds, found, (path) => files.has(path) || isContent(path) || isData(path))),
     );
     doubts.push(...own.flatMap((reading) => reading.doubts ?? []));
+    if (settings.owns.length > 0) doubts.push(...objects.flatMap(lostForEach));
     doubts.push(...[...suspect].flatMap(([path, doubt]) => (isContent(path) ? [] : doubt)));
     diagnostics.push(...settings.unknownVars.filter((name) => !variables.used.has(name)).map(unusedVariable));
     if (objects.length === 0 && !allowEmpty) diagnostics.push(noManifests(settings));
