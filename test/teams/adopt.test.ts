@@ -143,3 +143,30 @@ test('pull reaches into a list that an entry gives whole', async () => {
   expect(await pull(rig.options())).toMatchObject({ skipped: [] });
   expect(filesBelow(rig.dir)['teams.yaml']).toBe(data(2));
 });
+
+async function withLeads(live, lead) {
+  const groups = (managers) =>
+    JSON.stringify(
+      manifest('BusinessGroup', '${each.t.name}', { members: { managers } }, { forEach: { t: '${var.t}' } }),
+    );
+  const rig = await startRig();
+  rig.write({ 'vraform.yaml': 'vars: { t: [{ name: web }] }\n', 'groups.json': groups(live) });
+  await rig.converge();
+  rig.write({
+    'vraform.yaml': `vars: { t: [{ name: web, lead: ${lead} }] }\n`,
+    'groups.json': groups(['${each.t.lead}']),
+  });
+  return rig;
+}
+
+test('pull writes the item that took the place of the one from an entry', async () => {
+  const rig = await withLeads(['alice@example.com'], 'bob@example.com');
+  expect(await pull(rig.options())).toMatchObject({ skipped: [] });
+  expect(filesBelow(rig.dir)['vraform.yaml']).toContain('lead: alice@example.com');
+  expect((await rig.plan()).steps).toEqual([]);
+});
+
+test('pull leaves the entry alone when several items took the place of its one', async () => {
+  const rig = await withLeads(['alice@example.com', 'carol@example.com'], 'bob@example.com');
+  expect(await refusedPull(rig)).toHaveLength(3);
+});

@@ -55,10 +55,10 @@ function propose(
   wishes: readonly Wish[],
   refuse: (wishes: readonly Wish[], reason: string) => void,
 ): Proposal[] {
-  const edits = wishes.map((wish) => ({
-    wish,
-    edit: entryEditFor(kindNamed(kinds, wish.declared.kind), wish.declared, wish.change),
-  }));
+  const edits = [...groupBy(wishes, ({ declared }) => declared)].flatMap(([declared, own]) => {
+    const [kind, changes] = [kindNamed(kinds, declared.kind), own.map(({ change }) => change)];
+    return own.map((wish) => ({ wish, edit: entryEditFor(kind, declared, wish.change, changes) }));
+  });
   const alike = groupBy(
     edits,
     ({ edit }) => edit && JSON.stringify([edit.origin.file, edit.origin.start, edit.path, { value: edit.value }]),

@@ -1,5 +1,6 @@
 import { isScalar } from 'yaml';
-import { groupBy, type Json } from '../../core/json.js';
+import { groupBy, type Json, sameJson } from '../../core/json.js';
+import { isSet } from '../../core/normal-form.js';
 import type { FieldChange } from '../../core/plan.js';
 import type { Declared, Entry, Origin } from '../../core/project.js';
 import { childSchema } from '../../core/schema.js';
@@ -23,8 +24,31 @@ export interface EntryEdit {
 /** Several new items would otherwise all claim the place after the last old one. */
 const AT_THE_END = Number.MAX_SAFE_INTEGER;
 
-/** What would give a generated object's field its `before` value. There is none unless it is exactly one `${each...}`. */
-export function entryEditFor(kind: Kind, declared: Declared, change: FieldChange): EntryEdit | undefined {
+/**
+ * What would give a generated object's field its `before` value. There is none unless it is exactly one `${each...}`.
+ * `all` are the object's changes: an item that was swapped for another is two of them, and one edit.
+ */
+export function entryEditFor(
+  kind: Kind,
+  declared: Declared,
+  change: FieldChange,
+  all: readonly FieldChange[],
+): EntryEdit | undefined {
+  const list = change.path.slice(0, -1);
+  const items = isSet(list.reduce(childSchema, kind.schema))
+    ? all.filter(({ path }) => sameJson(path.slice(0, -1), list))
+    : [];
+  const gone = items.filter(({ before }) => before === undefined);
+  const come = items.filter(({ after }) => after === undefined);
+  if (gone[0] && come[0] && items.length === 2) {
+    return editFor(kind, declared, { ...gone[0], before: come[0].before });
+  }
+  const edit = editFor(kind, declared, change);
+  // Among several, it is not known which took the item's place. A null would say that none did.
+  return edit?.value === null && come.length > 0 ? undefined : edit;
+}
+
+function editFor(kind: Kind, declared: Declared, change: FieldChange): EntryEdit | undefined {
   const { text } = declared.source();
   const { root } = new SourceFile('', text).documentAt({ start: 0, end: text.length });
   const target = ['spec', ...writtenPath(kind.schema, declared.expanded().spec, change.path)];
