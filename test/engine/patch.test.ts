@@ -32,6 +32,20 @@ test.each([
   expect([].polluted).toBeUndefined();
 });
 
+test.each([{ address: 'Reservation/web-2' }, { name: 'we' }])('a step edited to %j is refused', async (edit) => {
+  const { rig, plan } = await planOfNewPriority();
+  Object.assign(plan.steps[0], edit);
+  expect(await refusal(rig.apply({ plan }))).toContain('damaged at Reservation/web');
+});
+
+test('show counts the steps that a saved plan has', async () => {
+  const rig = await startRig();
+  rig.declare(['gold', 'silver'].map((name) => manifest('ReservationPolicy', name)));
+  const plan = await rig.plan();
+  rig.write({ 'saved.plan': JSON.stringify({ ...plan, steps: plan.steps.slice(1) }) });
+  expect((await rig.cli(['show', 'saved.plan'])).stdout).toContain('Plan: 1 to create');
+});
+
 test('a custom property may be called __proto__', async () => {
   const rig = await startRig();
   for (const value of ['one', 'two']) {

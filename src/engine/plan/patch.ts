@@ -3,7 +3,7 @@ import { diffSpecs } from '../../core/changes.js';
 import { VraformError } from '../../core/errors.js';
 import { isRecord, type JsonObject, sameJson } from '../../core/json.js';
 import { normalize } from '../../core/normal-form.js';
-import type { PatchOperation, Plan, Step } from '../../core/plan.js';
+import type { Action, PatchOperation, Plan, Step } from '../../core/plan.js';
 import type { Kind } from '../../kinds/kind.js';
 import { kindNamed } from '../read/identity.js';
 import { withAccess } from './access.js';
@@ -29,7 +29,7 @@ export function effectOf(
   return { after, changes: step.before ? changes : changes.map(({ before: _, ...addition }) => addition) };
 }
 
-/** A saved plan with its `changes` and `access` derived anew. It refuses one whose steps contradict themselves or each other. */
+/** A saved plan with its `changes`, `access` and counts derived anew. It refuses one whose steps contradict themselves or each other. */
 export function restorePlan(kinds: readonly Kind[], plan: Plan): Plan {
   const byAddress = new Map(plan.steps.map((step) => [step.address, step]));
   const damaged = ({ address }: Step): VraformError =>
@@ -44,7 +44,7 @@ export function restorePlan(kinds: readonly Kind[], plan: Plan): Plan {
     const kind = kindNamed(kinds, step.kind);
     const isWhole =
       byAddress.get(step.address) === step &&
-      step.address.startsWith(`${step.kind}/${step.name}`) &&
+      `${step.address} (`.startsWith(`${step.kind}/${step.name} (`) &&
       (step.replaces ?? []).every((id) => plan.steps.some((old) => old.id === id && old.reason === 'replaced')) &&
       step.dependsOn.every((address) => byAddress.has(address)) &&
       (step.action === 'create' || (step.id !== undefined && step.before !== undefined));
@@ -58,7 +58,12 @@ export function restorePlan(kinds: readonly Kind[], plan: Plan): Plan {
     }
     throw damaged(step);
   });
-  return { ...plan, steps: withAccess(kinds, steps) };
+  return { ...plan, summary: { ...plan.summary, ...countActions(steps) }, steps: withAccess(kinds, steps) };
+}
+
+export function countActions(steps: readonly Step[]): Record<Action, number> {
+  const total = (action: Action): number => steps.filter((step) => step.action === action).length;
+  return { create: total('create'), update: total('update'), replace: total('replace'), delete: total('delete') };
 }
 
 /** Users choose keys. In such a copy `__proto__` is a key like any other, and a patch can reach no prototype. */

@@ -1,6 +1,6 @@
 import { type Diagnostic, isError, VraformError } from '../../core/errors.js';
 import { compareText } from '../../core/json.js';
-import type { Action, Note, ObjectName, Plan, Step } from '../../core/plan.js';
+import type { Note, ObjectName, Plan, Step } from '../../core/plan.js';
 import type { Selector } from '../../core/selector.js';
 import { count } from '../../core/text.js';
 import type { Kind } from '../../kinds/kind.js';
@@ -12,7 +12,7 @@ import type { Checks } from './checks.js';
 import { type Dependencies, findDependencies } from './dependencies.js';
 import type { Intent } from './intents.js';
 import { sortByDependencies } from './order.js';
-import { effectOf, patchBetween } from './patch.js';
+import { countActions, effectOf, patchBetween } from './patch.js';
 import { idleRotation, lookalikes } from './slips.js';
 
 export interface PlanInput {
@@ -56,17 +56,13 @@ export function makePlan({ snapshot, intents, checks, facts, rotate, warnings }:
   const notChecked = notes(kept, notCheckedOf);
   const pending = notes(kept, (pair) => pair.live?.pending);
   const undeclared = byAddress(snapshot.undeclared.filter((extra) => !extra.owned).map((extra) => extra.object));
-  const total = (action: Action): number => steps.filter((step) => step.action === action).length;
   const plan: Plan = {
     formatVersion: 1,
     url: snapshot.url,
     tenant: snapshot.tenant,
     environment,
     summary: {
-      create: total('create'),
-      update: total('update'),
-      replace: total('replace'),
-      delete: total('delete'),
+      ...countActions(steps),
       unchanged: kept.filter((pair) => !changing.has(pair) && !notCheckedOf(pair) && !pair.live?.pending).length,
       notChecked: notChecked.length,
       pending: pending.length,
