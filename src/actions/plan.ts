@@ -8,6 +8,7 @@ import { kinds } from '../kinds/index.js';
 import type { PlanOptions } from './options.js';
 import { interruptible } from './run/appliance.js';
 import { gateFacts } from './run/gate-facts.js';
+import { toldOnce } from './run/generated.js';
 import { type ProjectRun, withProject } from './run/project.js';
 import { checkSecrets } from './run/secrets.js';
 import { selectorOf } from './run/settings.js';
@@ -33,5 +34,5 @@ export async function planProject(run: ProjectRun, options: PlanOptions): Promis
   ]);
   const made = makePlan({ snapshot, intents, checks, facts, rotate, warnings: [...run.warnings, ...idleTargets] });
   checkSecrets(made, settings.root, options);
-  return made;
+  return { ...made, warnings: toldOnce(made.warnings, run) };
 }

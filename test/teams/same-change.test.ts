@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { renderPlan } from '../../src/report/plan.js';
+import { MACHINE } from '../support/content.js';
 import { manifest, startRig, vsphere } from '../support/rig.js';
 
 const FORMATS = ['text', 'markdown'];
@@ -43,4 +44,14 @@ test('a comment on thousands of like objects shows the change, and counts the na
   expect(comment.length).toBeLessThan(65_536);
   expect(comment.match(/Standard/g)).toHaveLength(1);
   expect(Number(/the names of (\d+) objects/.exec(comment)[1]) + comment.match(/tier-\d/g).length).toBe(2000);
+});
+
+test('a warning about every generated object is given once, with the entries', async () => {
+  const rig = await startRig();
+  const machine = `{ type: ${MACHINE}, data: { nics: [{ network_profile: nope }] } }`;
+  rig.write({ 'web/composite-blueprint/Web.yaml': `id: Web\nname: Web\ncomponents: { vm: ${machine} }\n` });
+  rig.declare(manifest('ContentPackage', '${each.team}', { source: 'web' }, { forEach: { team: ['a', 'b', 'c'] } }));
+  expect((await rig.plan()).warnings.map(({ message }) => message)).toEqual([
+    expect.stringMatching(/"nope".*\nFor team "a" .*"b" .*"c" [^\n]*$/),
+  ]);
 });

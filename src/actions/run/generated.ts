@@ -1,19 +1,30 @@
-import { isError, VraformError } from '../../core/errors.js';
+import { type Diagnostic, isError, VraformError } from '../../core/errors.js';
 import type { Declared } from '../../core/project.js';
 import { count } from '../../core/text.js';
 import { kindNamed, nameOf } from '../../engine/read/identity.js';
 import { kinds } from '../../kinds/index.js';
 import { reportOnce } from '../../manifest/load/report-once.js';
 
+interface LoadedProject {
+  readonly objects: readonly Declared[];
+  /** The loader's, which are told once already. */
+  readonly warnings: readonly Diagnostic[];
+}
+
 /** The engine finds a mistake once for each generated object. This tells it as the loader would: once, with its entries. */
-export function withEntries(failure: unknown, objects: readonly Declared[]): unknown {
-  if (!(failure instanceof VraformError) || failure.diagnostics.length === 0) return failure;
-  const generated = objects.filter(({ entries }) => entries);
-  if (generated.length === 0) return failure;
+export function toldOnce(diagnostics: readonly Diagnostic[], { objects, warnings }: LoadedProject): Diagnostic[] {
+  const generated = diagnostics.length > 0 ? objects.filter(({ entries }) => entries) : [];
   const entriesAt = new Map(generated.map((each) => [nameOf(kindNamed(kinds, each.kind), each).address, each.entries]));
-  const diagnostics = reportOnce(
-    failure.diagnostics.map((each) => [each, isError(each) ? entriesAt.get(each.address ?? '') : undefined]),
+  const told = new Set(warnings.map(({ message }) => message));
+  return reportOnce(
+    diagnostics.map((each) => [each, told.has(each.message) ? undefined : entriesAt.get(each.address ?? '')]),
   );
+}
+
+export function withEntries(failure: unknown, project: LoadedProject): unknown {
+  if (!(failure instanceof VraformError) || !project.objects.some(({ entries }) => entries)) return failure;
+  if (failure.diagnostics.length === 0) return failure;
+  const diagnostics = toldOnce(failure.diagnostics, project);
   const [found, left] = [failure.diagnostics, diagnostics].map((list) => count(list.filter(isError).length, 'error'));
   return new VraformError(failure.code, failure.message.replace(`${found}`, `${left}`), {
     hint: failure.hint,

@@ -76,7 +76,7 @@ export async function withProject<T>(
       otherEnvironments: settings.environment && otherEnvironments,
     };
     return work({ reader, settings, ...project, scope, others, warn }).catch((error: unknown) => {
-      throw withEntries(error, project.objects);
+      throw withEntries(error, project);
     });
   };
   return withAppliance(options, open, connection);
