@@ -1,10 +1,11 @@
 // Who gains or loses what. It has a section of its own, since a reviewer cannot tell it from a field diff.
+import { groupBy } from '../core/json.js';
 import type { AccessChange, Step } from '../core/plan.js';
 import { count } from '../core/text.js';
 import { diffBlockLine, type Mark } from './changes.js';
-import { markdownCode, terminalText } from './escape.js';
+import { terminalText } from './escape.js';
 import { type Look, paint, type Tone } from './look.js';
-import type { Entry } from './markdown.js';
+import { type Entry, namedEntry } from './markdown.js';
 
 const EFFECTS: Readonly<Record<AccessChange['effect'], { mark: Mark; tone: Tone; says(who: string): string }>> = {
   gains: { mark: '+', tone: 'green', says: (who) => `Granted to ${who}` },
@@ -14,8 +15,8 @@ const EFFECTS: Readonly<Record<AccessChange['effect'], { mark: Mark; tone: Tone;
 };
 
 export function accessText(steps: readonly Step[], look: Look): string {
-  const lines = withAccess(steps).flatMap(({ address, access = [] }) => [
-    `  ${paint(look, 'bold', terminalText(address))}`,
+  const lines = sameAccess(steps).flatMap(({ addresses, access }) => [
+    ...addresses.map((address) => `  ${paint(look, 'bold', terminalText(address))}`),
     ...access.map((change) => {
       const { mark, tone } = EFFECTS[change.effect];
       return `      ${paint(look, tone, `${mark} ${terminalText(sentence(change))}`)}`;
@@ -32,11 +33,22 @@ export function accessAlert(steps: readonly Step[]): string {
 }
 
 export function accessEntries(steps: readonly Step[]): Entry[] {
-  return withAccess(steps).map(({ address, access = [] }) => ({
+  return sameAccess(steps).map(({ addresses, access }) => ({
     section: 'Access',
-    title: `${markdownCode(address)}${access.some(isDropped) ? ' <b>drops an approval</b>' : ''}`,
+    ...namedEntry(addresses, access.some(isDropped) ? ' <b>drops an approval</b>' : ''),
     details: access.map((change) => diffBlockLine({ mark: EFFECTS[change.effect].mark, text: sentence(change) })),
     open: true,
+  }));
+}
+
+/** As in the rest of a plan, creates and updates that would read the same are shown together. */
+function sameAccess(steps: readonly Step[]): { addresses: string[]; access: readonly AccessChange[] }[] {
+  const groups = groupBy(withAccess(steps), (step) =>
+    step.action === 'create' || step.action === 'update' ? JSON.stringify(step.access) : step,
+  );
+  return [...groups.values()].map((group) => ({
+    addresses: group.map(({ address }) => address),
+    access: group[0]?.access ?? [],
   }));
 }
 

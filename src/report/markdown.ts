@@ -1,6 +1,6 @@
 import { groupBy } from '../core/json.js';
-import { count } from '../core/text.js';
-import { markdownBlock } from './escape.js';
+import { count, someOf } from '../core/text.js';
+import { markdownBlock, markdownCode } from './escape.js';
 
 export interface Entry {
   /** The heading that it goes under, which is also how the note on what was cut counts it. */
@@ -19,6 +19,20 @@ export interface Entry {
 /** GitHub takes 65,536 characters in a comment. The rest is left for the note on cuts and for a caller's own lines. */
 const BUDGET = 62_000;
 const MOST_DETAIL_LINES = 200;
+const NAMES_IN_TITLE = 5;
+
+/** The title and names of an entry that stands for one object or several. `remark` is HTML. */
+export function namedEntry(
+  addresses: readonly string[],
+  remark: string,
+): Pick<Entry, 'title' | 'objects' | 'moreNames'> {
+  const names = addresses.map(markdownCode);
+  return {
+    title: `${names.length > 1 ? `Each of ${names.length} objects: ` : ''}${someOf(names, NAMES_IN_TITLE)}${remark}`,
+    objects: names.length,
+    moreNames: names.slice(NAMES_IN_TITLE),
+  };
+}
 
 /**
  * A document that fits a pull request comment. Entries come in order of importance. Every title has its place before

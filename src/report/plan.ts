@@ -7,7 +7,7 @@ import { changeLines, diffBlockLine, type Line, terminalLine } from './changes.j
 import { diagnosticLines, renderDiagnostics } from './diagnostics.js';
 import { markdownCode, terminalLines, terminalText } from './escape.js';
 import { type Look, PLAIN, paint, type Tone } from './look.js';
-import { type Entry, fitMarkdown } from './markdown.js';
+import { type Entry, fitMarkdown, namedEntry } from './markdown.js';
 import { originText } from './origin.js';
 
 /** Destructive actions come first, which is the order of a pull request comment. */
@@ -23,7 +23,6 @@ const REASONS: Readonly<Record<NonNullable<Step['reason']>, string>> = {
   destroy: '--destroy',
   replaced: 'the old one: retired and deleted once all its users have moved',
 };
-const NAMES_IN_TITLE = 5;
 
 /** One change, and the objects that get it. `step` is the first one's. */
 interface SameChange {
@@ -80,14 +79,11 @@ function planMarkdown(plan: Plan): string {
   const stepEntries = (...actions: Action[]): Entry[] =>
     actions.flatMap((action) =>
       sameChanges(steps.filter((step) => step.action === action)).map(({ step, addresses, lines }) => {
-        const names = addresses.map(markdownCode);
         const remark = remarkOn(step) && ` ${markdownCode(remarkOn(step))}`;
         return {
           section: ACTIONS[action].section,
-          title: `${names.length > 1 ? `Each of ${names.length} objects: ` : ''}${someOf(names, NAMES_IN_TITLE)}${remark}`,
+          ...namedEntry(addresses, remark),
           details: lines.map(diffBlockLine),
-          objects: names.length,
-          moreNames: names.slice(NAMES_IN_TITLE),
           open: action === 'replace',
         };
       }),

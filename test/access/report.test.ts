@@ -27,6 +27,22 @@ test('a change of access stands out in the plan, the comment and `show`, whateve
   }
 });
 
+test('the same change of access is shown once, but that of each delete by itself', async () => {
+  const names = ['team-a', 'team-b', 'team-c'];
+  const teams = (...principals) => names.map((name) => entitlement(name, { principals, actions: [] }));
+  const rig = await startWith([...PUBLISHED, ...teams('bob@example.com')]);
+  const times = async (line) => {
+    const outputs = [await rig.cli(['plan']), await rig.cli(['plan', '--format', 'markdown'])];
+    for (const { stdout } of outputs) expect(stdout.match(/Entitlement\/team-\w/g)).toHaveLength(6);
+    return outputs.map(({ stdout }) => stdout.split(line).length - 1);
+  };
+  rig.declare(PUBLISHED, teams('bob@example.com', 'alice@example.com'));
+  expect(await times('Granted to alice@example.com')).toEqual([1, 1]);
+  rig.declare(PUBLISHED);
+  rig.configure({ owns: ['Entitlement/team-*'] });
+  expect(await times('Taken from bob@example.com')).toEqual([3, 3]);
+});
+
 test('a replaced policy shows what its levels lose, and the repointing shows nothing', async () => {
   const finance = { name: 'Finance', approvers: ['alice@example.com'] };
   const team = entitlement('team', underPolicy());
