@@ -114,3 +114,10 @@ export function offsetOf(root: Node | null, path: DataPath): number {
 export function startOf(node: unknown): number {
   return (isNode(node) ? node.range?.[0] : undefined) ?? 0;
 }
+
+/** For a line with a syntax error: a variable's braces end a list or mapping that is written in one line. */
+export function unquotedVariableHint(line: string): string | undefined {
+  return /[[{].*\$\{(var|each)\./.test(line)
+    ? 'Between { } or [ ], put a variable in quotes: "${var.name}".'
+    : undefined;
+}

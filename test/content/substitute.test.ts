@@ -104,3 +104,10 @@ test.each([
   expect(stdout + stderr).toMatch(/components\.vm\.data\.(cpu|disks).* comes from a variable/);
   expect(readFileSync(join(rig.dir, WEB), 'utf8')).toBe(source(field));
 });
+
+test('a variable between braces is said to need quotes', async () => {
+  const rig = await project(source('cpu: { default: ${var.cpu} }'), { cpu: 2 });
+  expect((await validate({ dir: rig.dir })).diagnostics).toMatchObject([
+    { location: { line: 7 }, hint: expect.stringContaining('put a variable in quotes') },
+  ]);
+});

@@ -1,6 +1,6 @@
 import { Composer, type Document, isScalar, type Node, Parser, parseDocument } from 'yaml';
 import { type Diagnostic, type SourceLocation, VraformError } from '../../core/errors.js';
-import { describeSyntaxError } from '../../core/yaml-nodes.js';
+import { describeSyntaxError, unquotedVariableHint } from '../../core/yaml-nodes.js';
 
 /** One YAML document of a file. It keeps its span and not its syntax tree, which would cost a large project dearly. */
 export interface Span {
@@ -106,6 +106,8 @@ export class SourceFile {
 
 function syntaxHint(line: string): string {
   if (line.includes('\u00a0')) return 'The line has a no-break space, as text from a web page may. Type a space there.';
-  if (/[[{].*\$\{(var|each)\./.test(line)) return 'Between { } or [ ], put a variable in quotes: "${var.name}".';
-  return 'Check the indentation, and put text that holds a colon or starts with a symbol in quotes.';
+  return (
+    unquotedVariableHint(line) ??
+    'Check the indentation, and put text that holds a colon or starts with a symbol in quotes.'
+  );
 }

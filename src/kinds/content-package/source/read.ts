@@ -4,7 +4,7 @@ import { isRecord, type Json, type JsonObject } from '../../../core/json.js';
 import { LIMITS, megabytes } from '../../../core/limits.js';
 import type { Declared } from '../../../core/project.js';
 import { nearestHint, normalText, quote, someOf } from '../../../core/text.js';
-import type { DataPath } from '../../../core/yaml-nodes.js';
+import { type DataPath, unquotedVariableHint } from '../../../core/yaml-nodes.js';
 import type { Attached, ManifestContext, Problem, ProjectFiles } from '../../kind.js';
 import { canonicalText } from '../compare/equivalence.js';
 import {
@@ -265,7 +265,11 @@ function open(files: SourceFiles, path: string, start: SourceLocation, problems:
   const report = ({ message, hint }: Pick<Problem, 'message' | 'hint'>, offset: number): undefined => {
     problems.push({ severity: 'error', message, hint, location: locate(offset) });
   };
-  if (document.fault) return report(document.fault, document.fault.offset);
+  if (document.fault) {
+    const { message, offset } = document.fault;
+    const line = text.slice(text.lastIndexOf('\n', offset) + 1).split('\n', 1)[0] ?? '';
+    return report({ message, hint: unquotedVariableHint(line) }, offset);
+  }
   if (!files.expand || !text.includes('${var.')) return { ...document, text, written: text, locate };
   const substituted = substitute(text, files.expand);
   for (const { error, offset } of substituted.failures) report(error, offset);
