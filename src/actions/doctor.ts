@@ -11,10 +11,10 @@ import { hasStatus } from '../vra/errors.js';
 import type { Checkup } from './doctor/checkup.js';
 import { checkProxy, checkTls } from './doctor/connection.js';
 import { checkListings } from './doctor/listings.js';
+import { serverDifferences } from './doctor/server-differences.js';
 import type { RunOptions } from './options.js';
 import { connectionOf, interruptible, withAppliance } from './run/appliance.js';
 import { settingsOf } from './run/settings.js';
-import { serverDifferences } from './server-differences.js';
 
 type Finding = Omit<Checkup, 'check'>;
 

@@ -1,27 +1,21 @@
-import { someOf } from '../core/text.js';
-import type { Reader } from '../engine/read/reader.js';
-import { readBlueprints } from '../kinds/content-package/live/items.js';
-import { deployment } from '../kinds/deployment/index.js';
-import { listViews } from '../kinds/deployment/resources.js';
-import { businessGroup, type Subtenant, subtenantsPath, visibleGroups } from '../kinds/identity/business-group.js';
-import { listMachinePrefixes } from '../kinds/identity/machine-prefixes.js';
-import { listRoles, usualId } from '../kinds/identity/roles.js';
-import { reservationTypes } from '../kinds/inventory.js';
-import { unlessUnavailable } from '../kinds/look-ups.js';
-import { networkProfile } from '../kinds/network-profile/index.js';
-import { releaseOf } from '../vra/about.js';
-import { hasStatus } from '../vra/errors.js';
+import { someOf } from '../../core/text.js';
+import type { Reader } from '../../engine/read/reader.js';
+import { readBlueprints } from '../../kinds/content-package/live/items.js';
+import { deployment } from '../../kinds/deployment/index.js';
+import { listViews } from '../../kinds/deployment/resources.js';
+import { businessGroup, type Subtenant, subtenantsPath, visibleGroups } from '../../kinds/identity/business-group.js';
+import { listMachinePrefixes } from '../../kinds/identity/machine-prefixes.js';
+import { listRoles, usualId } from '../../kinds/identity/roles.js';
+import { reservationTypes } from '../../kinds/inventory.js';
+import { unlessUnavailable } from '../../kinds/look-ups.js';
+import { networkProfile } from '../../kinds/network-profile/index.js';
+import { releaseOf } from '../../vra/about.js';
+import { hasStatus } from '../../vra/errors.js';
+import type { Checkup } from './checkup.js';
 
-// For `doctor`: the ways in which appliances are known to differ, where that shows by reading.
+// The ways in which appliances are known to differ, where that shows by reading.
 
-interface Difference {
-  readonly check: string;
-  readonly status: 'ok' | 'warning';
-  readonly detail: string;
-  readonly hint?: string;
-}
-
-type Look = (reader: Reader) => Promise<Omit<Difference, 'check'> | undefined>;
+type Look = (reader: Reader) => Promise<Omit<Checkup, 'check'> | undefined>;
 
 const LOOKS: Readonly<Record<string, Look>> = {
   async 'prefix list'(reader) {
@@ -84,7 +78,7 @@ const LOOKS: Readonly<Record<string, Look>> = {
 };
 
 /** One line for each difference that is seen. What keeps a look from working shows in the line of its kind. */
-export async function serverDifferences(reader: Reader): Promise<Difference[]> {
+export async function serverDifferences(reader: Reader): Promise<Checkup[]> {
   const found = Object.entries(LOOKS).map(async ([check, look]) => {
     const difference = await look(reader).catch(() => undefined);
     return difference ? [{ check, ...difference }] : [];
