@@ -137,10 +137,40 @@ test("a manager's project neither sweeps nor mistakes its members' deployments",
   expect((await deploymentsIn(rig)).map(({ owners }) => owners[0])).toEqual(['Bob Example', 'Bob Example']);
 });
 
-test('a server that refuses managedOnly, and filters on a request, still converges', async () => {
+describe('a manager who takes a project over', () => {
+  test('replaces what a colleague requested, with a warning', async () => {
+    const { rig } = await deployAs('bob');
+    runAs(rig, 'alice');
+    rig.declare(deployment('app', { inputs: { vm: { cpu: 2 } } }));
+    const { warnings } = await rig.converge({ allowReplace: true });
+    expect(warnings).toMatchObject([{ message: expect.stringContaining('It belongs to Bob Example') }]);
+    expect((await deploymentsIn(rig)).map(({ owners }) => owners[0])).toEqual(['Alice Example']);
+  });
+
+  test('does not destroy what only managedOnly shows', async () => {
+    const { rig } = await deployAs('bob');
+    runAs(rig, 'alice');
+    answer(rig, /consumer\/requests$/, NO_ROWS);
+    expect(await refusal(rig.apply({ destroy: true }))).toContain('nothing shows that this user requested it');
+    expect(await deploymentsIn(rig)).toHaveLength(1);
+  });
+});
+
+test('a deployment whose actions cannot be listed fails its own step only', async () => {
+  const { rig } = await deployAs('bob');
+  answer(rig, /\/actions$/, failing(500));
+  rig.declare(deployment('app', { power: 'off' }), deployment('other'));
+  expect((await rig.plan()).warnings).toMatchObject([{ message: expect.stringContaining('cannot be listed') }]);
+  expect((await rig.apply()).steps).toMatchObject([
+    { name: 'app', status: 'failed' },
+    { name: 'other', status: 'done' },
+  ]);
+});
+
+test.each([400, 500])('a %i for managedOnly, and for filters on a request, stops nothing', async (status) => {
   const rig = await startSite();
   const isRefused = ({ query }) => query.managedOnly || query.$filter?.startsWith('request/');
-  answer(rig, /resourceViews$/, (request) => (isRefused(request) ? failing(400) : undefined));
+  answer(rig, /resourceViews$/, (request) => (isRefused(request) ? failing(status) : undefined));
   rig.declare(deployment('app'));
   await rig.converge();
   await rig.converge({ destroy: true });

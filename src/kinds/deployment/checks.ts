@@ -3,9 +3,9 @@ import type { JsonObject } from '../../core/json.js';
 import { refName } from '../../core/ref.js';
 import { quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
+import { isErrorAnswer } from '../../vra/errors.js';
 import { checkDestroyable, checkEntitled, explainNoDestroy } from '../entitlement/deployments.js';
 import { businessGroupTag } from '../identity/business-group.js';
-import { sameName } from '../identity/principals.js';
 import type { Preflight, Problem, Removal, Tag } from '../kind.js';
 import { problemsOf } from '../refusals.js';
 import { touches } from '../wire.js';
@@ -13,7 +13,8 @@ import { catalogFor, chooseItem, isEntitled, misfits, readTemplate } from './cat
 import { destroyJob, findAction, type Job, leaseJobs, powerJobs } from './day-two.js';
 import { looksSecret, sharedPaths, textsIn } from './inputs.js';
 import { leaseTime } from './lease.js';
-import type { LiveDeployment, Raw } from './live.js';
+import type { Raw } from './live.js';
+import { checkOwner } from './owner.js';
 import { isOpen, standingOf } from './requests.js';
 import type { Spec } from './schema.js';
 
@@ -84,7 +85,7 @@ export async function checkChange(vra: VraClient, change: Preflight<Spec, Raw>):
 export async function checkDestroy(vra: VraClient, removal: Removal<Spec, Raw>): Promise<Problem[]> {
   const { live } = removal;
   const { raw } = live;
-  const problems = checkOwner(vra, live);
+  const problems = await checkOwner(vra, live);
   const open = [...(raw.request ? [raw.request] : []), ...raw.actions].filter(isOpen);
   if (open.length === 0)
     return [...problems, ...(await explainNoDestroy(vra, removal, await checkOffered(vra, raw.trees.map(destroyJob))))];
@@ -92,20 +93,13 @@ export async function checkDestroy(vra: VraClient, removal: Removal<Spec, Raw>):
   return [...problems, { severity: 'warning', message }];
 }
 
-/** Another user's project may use the same name, so only a request of this user shows that the manifest means it. */
-function checkOwner(vra: VraClient, { raw, someoneElses }: LiveDeployment): Problem[] {
-  if (!someoneElses) return [];
-  const owners = raw.trees.flatMap(({ root }) => root.owners ?? []).join(', ') || 'another user';
-  if (raw.request && sameName(raw.request.requestedBy, vra.username)) {
-    return [{ severity: 'warning', message: `It has been handed over to ${owners}.` }];
-  }
-  const message = `It belongs to ${owners}, and nothing shows that this user requested it.`;
-  return [{ severity: 'error', message, hint: 'Run as its owner, or first make this user its owner in the console.' }];
-}
-
-/** An action that one deployment lacks harms nothing, and so does not stop the rest of the plan. */
+/** An action that one deployment lacks or fails to list harms nothing, and so does not stop the rest of the plan. */
 async function checkAction(vra: VraClient, jobs: readonly Job[], field: string): Promise<Problem[]> {
-  return (await checkOffered(vra, jobs, field)).map((problem) => ({
+  const problems = await checkOffered(vra, jobs, field).catch((error: unknown): Problem[] => {
+    if (!isErrorAnswer(error)) throw error;
+    return [{ severity: 'error', message: `Its actions cannot be listed (${error.message}).`, path: [field] }];
+  });
+  return problems.map((problem) => ({
     ...problem,
     severity: 'warning',
     message: `${problem.message} Unless that changes, this step fails.`,

@@ -11,6 +11,7 @@ import {
   type CatalogRequest,
   isDestroy,
   isOpen,
+  isProvisioning,
   markedRequests,
   openRequests,
   readRequest,
@@ -181,10 +182,6 @@ function findRequest(vra: VraClient, id: string): Promise<CatalogRequest | undef
     if (notFound || hasStatus(error, 403, 404)) return undefined;
     throw error;
   });
-}
-
-function isProvisioning(request: CatalogRequest): boolean {
-  return !request.resourceRef && !request.resourceActionRef;
 }
 
 function pendingOf(

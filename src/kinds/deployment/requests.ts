@@ -57,6 +57,10 @@ export function succeeded({ state, phase }: CatalogRequest): boolean {
   return state !== 'PARTIALLY_SUCCESSFUL' && (phase ?? state) === 'SUCCESSFUL';
 }
 
+export function isProvisioning(request: CatalogRequest): boolean {
+  return !request.resourceRef && !request.resourceActionRef;
+}
+
 export function isDestroy({ resourceActionRef }: CatalogRequest): boolean {
   return /destroy/i.test(resourceActionRef?.label ?? '');
 }

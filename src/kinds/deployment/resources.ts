@@ -58,7 +58,9 @@ export function listViews(vra: VraClient, query: Query = {}, path = VIEWS): Prom
 
 /** The resources of the groups that this user manages, which its own list may leave out. */
 export async function managedViews(vra: VraClient, query: Query = {}): Promise<ResourceView[]> {
-  return (await listViews(vra, { ...query, managedOnly: true }).catch(unlessUnavailable)) ?? [];
+  // As with a filter, a server may refuse the parameter with a 500.
+  const unlessRefused = (error: unknown): undefined => (hasStatus(error, 500) ? undefined : unlessUnavailable(error));
+  return (await listViews(vra, { ...query, managedOnly: true }).catch(unlessRefused)) ?? [];
 }
 
 /** The user's own resources, and those of the groups that it manages. */
