@@ -146,3 +146,17 @@ test("a business group's empty property is written, and one that is not declared
   rig.declare(manifest('BusinessGroup', 'Web'));
   await expectInSync(rig);
 });
+
+test.each([[NIC], [[{ data: NIC }]], [['DHCP']]])('nics written as %j are refused, and not sent bare', async (nics) => {
+  const rig = await start();
+  rig.declare(app({ inputs: { vm: { nics } } }));
+  expect(await refusal(rig.plan())).toContain('inputs.vm.nics is not a list of rows');
+});
+
+test("a further row's values get the types of the template's first", async () => {
+  const rig = await start();
+  rig.declare(app({ inputs: { vm: { disks: [{}, { capacity: '10', label: 2, is_clone: 'false', id: null }] } } }));
+  await rig.converge();
+  expect(sent(rig).vm.data.disks[1].data).toEqual({ capacity: 10, label: '2', is_clone: false });
+  await expectInSync(rig);
+});

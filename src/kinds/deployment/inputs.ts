@@ -43,7 +43,7 @@ export function mergeInputs(data: JsonObject, inputs: JsonObject): JsonObject {
     if (saysNothing(base, input)) return base;
     if (Array.isArray(input)) {
       const rows = Array.isArray(base) ? base : [];
-      return input.map((item, index) => merge(rows[index] ?? blankRow(rows, key), item) ?? null);
+      return input.map((item, index) => merge(rows[index] ?? blankRow(rows, key, item), item) ?? null);
     }
     if (!isRecord(base) || !isRecord(input)) return typedLike(base, input);
     if (!isWrapped(base)) return mergeInputs(base, input);
@@ -53,9 +53,14 @@ export function mergeInputs(data: JsonObject, inputs: JsonObject): JsonObject {
   return { ...data, ...mapValues(inputs, (input, key) => merge(own(data, key), input, key)) };
 }
 
-/** What a further row starts from: the wrapping of the first, and none of its values. */
-function blankRow([first]: readonly Json[], list: string): Wrapped | undefined {
-  if (isWrapped(first)) return { ...first, data: {} };
+/** What a further row starts from: the wrapping of the first, and the types of its fields but none of its values. */
+function blankRow([first]: readonly Json[], list: string, row: Json): Wrapped | undefined {
+  if (isWrapped(first)) {
+    const given = isWrapped(row) ? row.data : row;
+    const fields = Object.entries(isRecord(given) ? given : {}).filter(([, value]) => typeof value !== 'object');
+    const typed = fields.map(([key, value]) => [key, typedLike(own(first.data, key), value)]);
+    return { ...first, data: Object.fromEntries(typed) };
+  }
   const classId = own(ROW_CLASSES, list);
   const componentTypeId = 'com.vmware.csp.iaas.blueprint.service';
   return classId ? { componentTypeId, componentId: null, classId, typeFilter: null, data: {} } : undefined;
@@ -73,6 +78,9 @@ export function saysNothing(base: Json | undefined, input: Json | undefined): bo
 export function checkInputs(data: JsonObject, inputs: JsonObject, at: Path, elsewhere?: string): Problem[] {
   const check = (base: Json | undefined, input: Json | undefined, path: Path): Problem[] => {
     if (saysNothing(base, input)) return [];
+    const hasRows = Array.isArray(base) && base.length > 0;
+    if (!hasRows && typeof (base ?? null) === 'object' && own(ROW_CLASSES, path.at(-1) ?? ''))
+      return checkRows(input, path);
     const expected = shapeOf(base);
     if (expected && expected !== shapeOf(typedLike(base, input))) {
       const message = `${path.join('.')} is ${expected} in the request template, not ${shapeOf(input)}.`;
@@ -95,6 +103,14 @@ export function checkInputs(data: JsonObject, inputs: JsonObject, at: Path, else
       ];
     });
   return checkKeys(data, inputs, at);
+}
+
+/** Disks or NICs of which the template shows none. An appliance may pass over a row of another shape without a word. */
+function checkRows(input: Json | undefined, path: Path): Problem[] {
+  const isRow = (row: Json): boolean => row === null || isWrapped(row) || (isRecord(row) && !('data' in row));
+  if (input === '' || (Array.isArray(input) && input.every(isRow))) return [];
+  const hint = 'Write each row as a map of its own fields, in a list: [{ id: 0 }].';
+  return [{ severity: 'error', message: `${path.join('.')} is not a list of rows.`, hint, path }];
 }
 
 /** Inputs have no schema offline, so a plain value gets its type here. One that does not fit stays as it is. */
