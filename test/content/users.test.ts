@@ -174,3 +174,18 @@ test('where a blueprint cannot be read without a write, the delete gets a warnin
   expect(warningsOf(plan)).toMatch(/not known whether composite-blueprint\/centos names it/);
   expect(requests.filter(isWrite)).toEqual([]);
 });
+
+test('one broken blueprint stops no delete, and the others are still checked', async () => {
+  const rig = await applied({ declared: false });
+  const { id } = (await rig.raw.list(CONTENTS)).find(({ name }) => name === 'centos');
+  rig.sandbox.intercept(({ path }) => (path === `${CONTENTS}/${id}/data` ? { status: 500 } : undefined));
+  expect(warningsOf(await rig.plan({ destroy: true }))).toMatch(/whether composite-blueprint\/centos names it.*500/);
+  await saveInConsole(rig, { [`${KEY}.yaml`]: onNetwork() });
+  expect(await refusal(rig.plan({ destroy: true }))).toMatch(STILL_USED);
+});
+
+test.each([400, 405, 501])('a %i for a listing that only looks for users stops no delete', async (status) => {
+  const rig = await applied({ declared: false });
+  rig.sandbox.intercept(({ path }) => (path === CONTENTS ? { status } : undefined));
+  expect(warningsOf(await rig.converge({ destroy: true }))).toMatch(/not known whether one of them uses it/);
+});

@@ -79,7 +79,7 @@ function useProblems(intent: Intent, { dependencies, users }: Draft, facts: Fact
   const problems = users.unreadable(kind.name).map(
     ({ name, api }): Problem => ({
       severity: 'warning',
-      message: `This user may not read ${name} objects, so it is not known whether one of them uses it.`,
+      message: `This user may not read ${name} objects, or the appliance does not list them, so it is not known whether one of them uses it.`,
       hint: `Look in the console first, or plan with the ${api.role} role.`,
     }),
   );

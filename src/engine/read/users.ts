@@ -44,7 +44,7 @@ export async function findUsers(reader: Reader, kinds: readonly Kind[], used: Re
     try {
       return targets.some((target) => used.has(target)) ? await look() : [];
     } catch (error) {
-      if (!isOptional || !hasStatus(error, 401, 403, 404)) throw error;
+      if (!isOptional || !hasStatus(error, 400, 401, 403, 404, 405, 501)) throw error;
       refused.push({ kind, targets });
       return [];
     }

@@ -37,18 +37,24 @@ const LASTING_REFUSAL = [400, 403, 406, 415, ...NO_SUCH_ROUTE];
 const ATTEMPTS = 3;
 
 /** Reads items one by one where the appliance can, and else from the export of `own` or of any package that has them. */
-export async function readItems(vra: VraClient, rows: readonly ContentRow[], own?: PackageRecord): Promise<LiveItems> {
+export async function readItems(
+  vra: VraClient,
+  rows: readonly ContentRow[],
+  own?: PackageRecord,
+  refusals: readonly number[] = LASTING_REFUSAL,
+): Promise<LiveItems> {
   const items = new Map<string, LiveItem>();
+  let obstacle = 'the appliance does not give out single items, and no package exports them';
   await Promise.all(
     rows.map(async (row) => {
       const item = await readSingle(vra, row).catch((error: unknown) => {
-        if (!hasStatus(error, ...LASTING_REFUSAL)) throw error;
+        if (!hasStatus(error, ...refusals)) throw error;
+        if (error.status === 500) obstacle = 'the appliance fails to give it out (HTTP 500), and no package exports it';
       });
       if (item) items.set(keyOf(row), item);
     }),
   );
   const isUnread = (row: ContentRow): boolean => !items.has(keyOf(row));
-  let obstacle = 'the appliance does not give out single items, and no package exports them';
   if (!rows.some(isUnread)) return { items, obstacle };
 
   const contents = await listContents(vra);
@@ -60,7 +66,7 @@ export async function readItems(vra: VraClient, rows: readonly ContentRow[], own
     const keys = unreadIn(record).map(keyOf);
     if (keys.length === 0) return;
     const exported = await readExport(vra, record).catch((error: unknown) => {
-      if (!hasStatus(error, ...LASTING_REFUSAL)) throw error;
+      if (!hasStatus(error, ...refusals)) throw error;
       obstacle = `the appliance gives out neither single items nor the package's export (HTTP ${error.status})`;
     });
     for (const key of keys) {
@@ -83,9 +89,12 @@ export async function readItems(vra: VraClient, rows: readonly ContentRow[], own
 export async function readBlueprints(vra: VraClient): Promise<LiveItems & { readonly unread: string[] }> {
   forgetContents(vra);
   const rows = [...(await listContents(vra)).byKey].filter(([key]) => typeOf(key) === BLUEPRINT);
+  // These are other people's too, and one that is broken must not hold up every delete.
   const read = await readItems(
     vra,
     rows.map(([, row]) => row),
+    undefined,
+    [...LASTING_REFUSAL, 500],
   );
   return { ...read, unread: rows.flatMap(([key]) => (read.items.has(key) ? [] : key)) };
 }
