@@ -56,7 +56,10 @@ export async function listAll<Row>(path: string, source: PageSource, options: Li
     if (traits.has('refuses-order')) note(order ? 'refuses-order' : 'unsorted');
     const steady = pages.every(({ total }) => total === pages[0]?.total);
     if (!steady) note('changing');
-    if ((steady || order) && leaveNoGap(pages)) return [...rowsOf(pages).values()];
+    const rows = rowsOf(pages);
+    // Without an order, a change in the total excuses no missing row.
+    const addsUp = order !== undefined || pages.every(({ total }) => total <= rows.size);
+    if (addsUp && leaveNoGap(pages)) return [...rows.values()];
     const confirmed = tally.add(pages, steady);
     if (confirmed) return confirmed;
     if (++retry < PASSES) await source.pause(retry);

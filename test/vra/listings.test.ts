@@ -208,6 +208,18 @@ describe('servers that page or sort differently', () => {
     expect(stepsOf(await rig.plan())).toEqual([`create ReservationPolicy/p${amount}`]);
   });
 
+  test('a list that cannot be sorted, is longer than the cap and grows all the time', async () => {
+    const rows = rowsOf(700);
+    const answer = ({ query: { $orderby, page: number, limit } }) => {
+      if ($orderby) return { status: 400 };
+      rows.push({ id: `new-${rows.length}` });
+      const size = Math.min(Number(limit), 400);
+      const content = rows.slice((number - 1) * size, number * size);
+      return { status: 200, body: { content, metadata: { totalElements: rows.length } } };
+    };
+    expect(idsOf((await listing(answer)).rows)).toEqual(expect.arrayContaining(idsOf(rowsOf(700))));
+  });
+
   test('an order that is accepted and ignored', async () => {
     const rows = rowsOf(300);
     let turn = 0;
