@@ -99,7 +99,8 @@ function readCertificates(file: string): string {
   const hint = 'caFile and VRA_CA_FILE name a PEM file, which starts with -----BEGIN CERTIFICATE-----.';
   let text: string;
   try {
-    text = readFileSync(file, 'latin1');
+    // PowerShell writes UTF-16, which is PEM with a zero byte beside each character.
+    text = readFileSync(file, 'latin1').replaceAll('\0', '');
   } catch (error) {
     throw new VraformError('usage', `Cannot read the certificate authority ${file}: ${messageOf(error)}`, { hint });
   }

@@ -1,4 +1,5 @@
 // What went wrong below HTTP, in words that name the cause.
+import { X509Certificate } from 'node:crypto';
 import { messageOf } from '../core/errors.js';
 import { ProxyError, type Route } from './agent.js';
 import { RequestError } from './errors.js';
@@ -8,6 +9,8 @@ import type { ProxyServer } from './proxy.js';
 export type Stage = 'connection' | 'handshake' | 'answer';
 
 const LEGACY = 'Until then, --legacy-tls accepts it.';
+const UNTRUSTED = 'has a certificate that is not trusted';
+const DAMAGED = 'The certificate in `caFile` or VRA_CA_FILE is damaged, perhaps by pasting. Export it again.';
 
 /** The first that matches an error's code and text. OpenSSL gives several causes one code, so the text counts too. */
 const TLS_FAULTS: readonly (readonly [sign: RegExp, what: string, hint: string])[] = [
@@ -54,8 +57,13 @@ const TLS_FAULTS: readonly (readonly [sign: RegExp, what: string, hint: string])
     'Put a name that the certificate was issued for into VRA_URL.',
   ],
   [
-    /SELF_SIGNED|UNABLE_TO_VERIFY|UNABLE_TO_GET_ISSUER|CERT_UNTRUSTED|CERT_SIGNATURE/,
-    'has a certificate that is not trusted',
+    /UNABLE_TO_VERIFY|UNABLE_TO_GET_ISSUER/,
+    UNTRUSTED,
+    'Point `caFile` in vraform.yaml, or VRA_CA_FILE, to the certificate of the appliance or of the authority that issued it. A root is enough only if the server sends those in between.',
+  ],
+  [
+    /SELF_SIGNED|CERT_UNTRUSTED|CERT_SIGNATURE/,
+    UNTRUSTED,
     'Point `caFile` in vraform.yaml, or VRA_CA_FILE, to the certificate of the appliance or of an authority above it.',
   ],
   [
@@ -65,7 +73,8 @@ const TLS_FAULTS: readonly (readonly [sign: RegExp, what: string, hint: string])
   ],
 ];
 
-export function connectionFault(error: unknown, stage: Stage, { url, proxy }: Route): RequestError {
+export function connectionFault(error: unknown, stage: Stage, route: Route): RequestError {
+  const { url, proxy, certificateAuthorities = [] } = route;
   // got wraps the error that it met.
   const inner = error instanceof Error && error.cause instanceof Error ? error.cause : error;
   if (proxy && inner instanceof ProxyError) return proxyFault(inner, proxy);
@@ -74,8 +83,12 @@ export function connectionFault(error: unknown, stage: Stage, { url, proxy }: Ro
   // Of OpenSSL's line, with its addresses and source files, only the reason tells a user anything.
   const cause = /SSL routines:[^:]*:([^:]+)/.exec(text)?.[1] ?? (text.trim() || code);
   const [, what, hint] = (stage !== 'connection' && TLS_FAULTS.find(([sign]) => sign.test(`${code} ${text}`))) || [];
-  if (what)
-    return new RequestError(`${url} ${what} (${cause})`, { outcome: stage === 'answer' ? 'lost' : 'refused', hint });
+  if (what) {
+    return new RequestError(`${url} ${what} (${cause})`, {
+      outcome: stage === 'answer' ? 'lost' : 'refused',
+      hint: what === UNTRUSTED && certificateAuthorities.some(isDamaged) ? DAMAGED : hint,
+    });
+  }
   if (stage === 'connection') {
     return new RequestError(`cannot reach ${url} (${cause})`, {
       outcome: code === 'ENOTFOUND' ? 'refused' : 'busy',
@@ -123,6 +136,15 @@ function proxyFault({ message, status, cause }: ProxyError, proxy: ProxyServer):
     return fault('refused', "The proxy's own certificate is at fault. NODE_EXTRA_CA_CERTS can name its authority.");
   }
   return fault(code === 'ENOTFOUND' ? 'refused' : 'busy', `Check the host and port in ${proxy.variable}.`);
+}
+
+/** TLS passes over a certificate that it cannot parse, without a word. */
+function isDamaged(pem: string): boolean {
+  try {
+    return new X509Certificate(pem).raw.length === 0;
+  } catch {
+    return true;
+  }
 }
 
 function checkProxy({ variable }: ProxyServer): string {

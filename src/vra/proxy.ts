@@ -27,7 +27,9 @@ export function bareHost(host: string): string {
 }
 
 function parseProxy(variable: string, value: string): ProxyServer {
-  const text = value.includes('://') ? value.trim() : `http://${value.trim()}`;
+  // The login is cut out first, since a URL parser takes the DOMAIN of DOMAIN\user for the host.
+  const [, scheme = 'http://', login = '', address] = /^(\w+:\/\/)?(?:(.*)@)?(.*)$/s.exec(value.trim()) ?? [];
+  const text = scheme + address;
   const url = URL.canParse(text) ? new URL(text) : undefined;
   // The value may hold a password, so no message quotes it.
   if (!url || !['http:', 'https:'].includes(url.protocol)) {
@@ -35,13 +37,15 @@ function parseProxy(variable: string, value: string): ProxyServer {
       hint: 'Write it as http://proxy.example.com:3128, with any user and password percent-encoded. SOCKS is not supported.',
     });
   }
-  const credentials = Buffer.from(percentDecoded(`${url.username}:${url.password}`), 'latin1').toString('base64');
-  return { variable, url: new URL(url.origin), authorization: url.username ? `Basic ${credentials}` : undefined };
+  const credentials = percentDecoded(login.includes(':') ? login : `${login}:`).toString('base64');
+  return { variable, url: new URL(url.origin), authorization: login ? `Basic ${credentials}` : undefined };
 }
 
-/** One character for each byte. Unlike `decodeURIComponent`, it lets a lone % stand. */
-function percentDecoded(text: string): string {
-  return text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+/** Unlike `decodeURIComponent`, it lets a lone % stand, and bytes that are not UTF-8. */
+function percentDecoded(text: string): Buffer {
+  const bytes = Buffer.from(text).toString('latin1');
+  const decoded = bytes.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+  return Buffer.from(decoded, 'latin1');
 }
 
 /** An entry of NO_PROXY is `*`, a domain with all below it, an address or a CIDR block. A port narrows it. */

@@ -102,7 +102,7 @@ function loginError(cause: RequestError, username: string, tenant: string): Requ
 }
 
 function loginHint({ status, serverCodes, webPage }: RequestError): string | undefined {
-  if (webPage && status === 403) return FIREWALL_HINT;
+  if (webPage && (status === 400 || status === 403)) return FIREWALL_HINT;
   const credentials =
     'Check VRA_USERNAME (user@domain), VRA_PASSWORD and VRA_TENANT. A refused password is not retried.';
   if (serverCodes.includes(LOGIN_FAILED) || status === 400 || status === 401 || status === 403) return credentials;

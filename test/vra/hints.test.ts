@@ -32,6 +32,7 @@ test.each([
   [{ status: 400 }, /HTTP 400/, true],
   [{ status: 500 }, /identity service may be failing/, true],
   [{ status: 403, ...WEB_PAGE }, /firewall or load balancer/, false],
+  [{ status: 400, ...WEB_PAGE }, /firewall or load balancer/, false],
   [{ status: 404 }, /No vRA 7 login answers here/, false],
   [{ status: 503 }, /down, starting or overloaded/, false],
   [{ fault: 'reset-before' }, /dropped it/, false],

@@ -54,6 +54,16 @@ describe('the variables', () => {
     expect(proxyFor(`https://${host}`, { HTTPS_PROXY: 'proxy:3128', NO_PROXY }) === undefined).toBe(covered);
   });
 
+  test.each([
+    ['CORP\\me:secret', 'CORP\\me:secret'],
+    ['me@corp:12#3/?', 'me@corp:12#3/?'],
+    ['CORP%5Cme:grün%', 'CORP\\me:grün%'],
+    ['me', 'me:'],
+  ])('the login %s is sent as %s, and never taken for the host', (login, sent) => {
+    const { url, authorization } = proxyFor('https://vra.example.com', { HTTPS_PROXY: `http://${login}@proxy:3128` });
+    expect([url.origin, authorization]).toEqual(['http://proxy:3128', `Basic ${Buffer.from(sent).toString('base64')}`]);
+  });
+
   test('plain http never takes a proxy', () => {
     expect(proxyFor('http://localhost', { ALL_PROXY: 'proxy:3128' })).toBeUndefined();
   });

@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { describe, expect, test } from 'vitest';
 import { certificate, frontWithTls, listen, pemFile, startProxy } from '../support/network.js';
@@ -47,6 +48,23 @@ describe.each(['root', 'issuing', 'leaf'])('caFile with the %s certificate', (wh
     expect(await refusal(rig.plan({ legacyTls: true }))).toMatch(/not trusted.*caFile/);
     expect(rig.sandbox.requests).toEqual([]);
   });
+});
+
+test('a root alone, for a server that sends no chain, gets a hint at the issuing authority', async () => {
+  const { root, leaf } = await chain();
+  const rig = await behind({ key: leaf.key, cert: leaf.cert }, root);
+  expect(await refusal(rig.plan())).toMatch(/authority that issued it.*root is enough only if/);
+});
+
+test('a caFile in UTF-16 works, and a damaged one is named as the cause', async () => {
+  const { root, served } = await chain();
+  const rig = await behind(served, root);
+  writeFileSync(rig.env.VRA_CA_FILE, `\uFEFF${root.cert}`, 'utf16le');
+  expect((await rig.plan()).steps).toHaveLength(1);
+  for (const damaged of [root.cert.split('\n').toSpliced(3, 1).join('\n'), root.cert.replace(/\r?\n/g, ' ')]) {
+    writeFileSync(rig.env.VRA_CA_FILE, damaged);
+    expect(await refusal(rig.plan())).toContain('is damaged');
+  }
 });
 
 describe('an old load balancer', () => {
