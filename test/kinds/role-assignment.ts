@@ -16,7 +16,8 @@ const rolesPath = (principal) => `/identity/api/authorization/tenants/acme/princ
 
 async function read({ raw }, name) {
   const roles = await raw.list(rolesPath(name));
-  return roles.length > 0 ? { roles: roles.map(({ id }) => id) } : undefined;
+  // 7.0 lists the tenant administrator under another id than it is granted by.
+  return roles.length > 0 ? { roles: roles.map(({ id }) => id.replace(/^ABX_/, 'CSP_')) } : undefined;
 }
 
 export default {

@@ -71,24 +71,19 @@ test("every write of a business group carries its managers' addresses", async ()
 });
 
 describe('the tenant administrator role, listed as ABX_TENANT_ADMIN', () => {
-  const start = async () => {
-    const rig = await startRig();
-    rewrite(rig, /\/roles$/, (text) => text.replaceAll('CSP_TENANT_ADMIN', 'ABX_TENANT_ADMIN'));
-    return rig;
-  };
-
   test.each(['CSP_TENANT_ADMIN', 'ABX_TENANT_ADMIN'])('is granted, kept and revoked as %s', async (id) => {
-    const rig = await start();
+    const rig = await startRig({ release: '7.0' });
     rig.declare(roles(id));
     await rig.converge();
-    expect(await rolesOfBob(rig)).toEqual(['CSP_TENANT_ADMIN']);
+    expect(await rolesOfBob(rig)).toEqual(['ABX_TENANT_ADMIN']);
     rig.declare(roles('CSP_APPROVAL_ADMIN'));
     await rig.converge();
     expect(await rolesOfBob(rig)).toEqual(['CSP_APPROVAL_ADMIN']);
   });
 
   test('is granted and revoked on a server that takes only that id', async () => {
-    const rig = await start();
+    const rig = await startRig();
+    rewrite(rig, /\/roles$/, (text) => text.replaceAll('CSP_TENANT_ADMIN', 'ABX_TENANT_ADMIN'));
     answer(rig, /\/CSP_TENANT_ADMIN$/, failing(400));
     answer(rig, /\/ABX_TENANT_ADMIN$/, async ({ method, path }) => ({
       status: (await rig.raw.send(method, path.replace('ABX', 'CSP'))).status,

@@ -5,7 +5,7 @@ import { page } from '../http/paging.js';
 import { type Call, NO_CONTENT, ok, type Routes } from '../http/router.js';
 import { namedTenant } from './access.js';
 import { namedPrincipal } from './principal-routes.js';
-import { SYSTEM_ADMIN, scopeRoles, scopeRolesOf, TENANT_ROLES, tenantRolesOf } from './roles.js';
+import { SYSTEM_ADMIN, scopeRoles, scopeRolesOf, TENANT_ADMIN, TENANT_ROLES, tenantRolesOf } from './roles.js';
 
 function allRoles({ asGuide }: Appliance): Map<string, Fields> {
   const rows = (type: string, roles: Iterable<readonly [string, string]>): [string, Fields][] =>
@@ -30,6 +30,10 @@ export function roleRoutes(appliance: Appliance): Routes {
 export function grantRoutes(appliance: Appliance): Routes {
   const roles = allRoles(appliance);
 
+  // The guide grants the role under one id, and then lists it under another.
+  const asListed = (role: string): Fields | undefined =>
+    appliance.asGuide && role === TENANT_ADMIN ? { ...roles.get(role), id: 'ABX_TENANT_ADMIN' } : roles.get(role);
+
   function grantsOf(call: Call): Set<string> {
     if (!TENANT_ROLES.has(call.param('role'))) throw notFound('tenant role', call.param('role'));
     const { grants } = namedTenant(appliance, call);
@@ -45,7 +49,7 @@ export function grantRoutes(appliance: Appliance): Routes {
       const tenant = namedTenant(appliance, call);
       const { id } = namedPrincipal(appliance, call);
       const scoped = tenant.businessGroups.all().flatMap((group) => scopeRolesOf(tenant, group, id));
-      const rows = [...new Set([...tenantRolesOf(tenant, id), ...scoped])].map((role) => roles.get(role));
+      const rows = [...new Set([...tenantRolesOf(tenant, id), ...scoped])].map(asListed);
       return page(call, rows);
     },
     'PUT /:role': (call) => {
