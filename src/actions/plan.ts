@@ -3,11 +3,12 @@ import { runChecks } from '../engine/plan/checks.js';
 import { findIntents } from '../engine/plan/intents.js';
 import { makePlan } from '../engine/plan/planner.js';
 import { withSuccessors } from '../engine/plan/successors.js';
+import type { Snapshot } from '../engine/read/snapshot.js';
 import { survey } from '../engine/read/survey.js';
 import { kinds } from '../kinds/index.js';
 import type { PlanOptions } from './options.js';
 import { interruptible } from './run/appliance.js';
-import { gateFacts } from './run/gate-facts.js';
+import { type GateRun, gateFacts } from './run/gate-facts.js';
 import { toldOnce } from './run/generated.js';
 import { type ProjectRun, withProject } from './run/project.js';
 import { checkSecrets } from './run/secrets.js';
@@ -20,19 +21,29 @@ export function plan(options: PlanOptions = {}): Promise<Plan> {
 }
 
 export async function planProject(run: ProjectRun, options: PlanOptions): Promise<Plan> {
-  const { reader, settings, objects } = run;
-  const rotate = selectorOf(options.rotate, '--rotate');
+  const { reader, objects } = run;
   const snapshot = withSuccessors(await survey(reader, kinds, objects, { ...run.scope, destroy: options.destroy }));
   const idleTargets = checkTargets(
     run,
     snapshot.undeclared.filter((extra) => extra.owned || extra.claim).map((extra) => extra.object),
   );
+  return planSnapshot({ ...run, warnings: [...run.warnings, ...idleTargets] }, snapshot, options);
+}
+
+/** From what was read to the plan, by way of the checks and the delete gate. */
+export async function planSnapshot(
+  run: GateRun & Pick<ProjectRun, 'warnings'>,
+  snapshot: Snapshot,
+  options: PlanOptions,
+): Promise<Plan> {
+  const { reader, settings, objects, warnings } = run;
+  const rotate = selectorOf(options.rotate, '--rotate');
   const intents = findIntents(snapshot, rotate);
   const [checks, facts] = await Promise.all([
     runChecks(reader, kinds, objects, snapshot, intents),
     gateFacts(run, snapshot, intents, options),
   ]);
-  const made = makePlan({ snapshot, intents, checks, facts, rotate, warnings: [...run.warnings, ...idleTargets] });
+  const made = makePlan({ snapshot, intents, checks, facts, rotate, warnings });
   checkSecrets(made, settings.root, options);
   return { ...made, warnings: toldOnce(made.warnings, run) };
 }

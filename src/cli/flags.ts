@@ -55,11 +55,16 @@ export function addTargetFlag(command: Command): Command {
 export function addPlanFlags(command: Command): Command {
   addTargetFlag(command)
     .option('--destroy', 'remove all that is declared')
-    .option('--rotate <Kind/glob>', 'send the secrets of these objects again (repeatable)', collect)
+    .option('--rotate <Kind/glob>', 'send the secrets of these objects again (repeatable)', collect);
+  return addRunFlags(addGateFlags(command, 'allow a replace that destroys machines or resets a counter'));
+}
+
+/** What a plan may do. `replacing` describes `--allow-replace`. */
+export function addGateFlags(command: Command, replacing: string): Command {
+  return command
     .option('--max-deletes <n>', 'the most deletes and replaces (default: maxDeletes, or 10)', wholeNumber(0))
-    .option('--allow-replace', 'allow a replace that destroys machines or resets a counter')
+    .option('--allow-replace', replacing)
     .option('--allow-secrets-from <dir>', 'let fromFile read in this folder outside the project (repeatable)', collect);
-  return addRunFlags(command);
 }
 
 /** The first format is the default. */

@@ -13,6 +13,7 @@ import { addPlan, addShow } from './commands/plan.js';
 import { addPull } from './commands/pull.js';
 import { addRender } from './commands/render.js';
 import { addSandbox } from './commands/sandbox.js';
+import { addUndo } from './commands/undo.js';
 import { addValidate } from './commands/validate.js';
 import { addWorkItems } from './commands/work-items.js';
 import { addExamples } from './flags.js';
@@ -25,6 +26,7 @@ const COMMANDS = [
   addRender,
   addPlan,
   addApply,
+  addUndo,
   addShow,
   addDrift,
   addImport,

@@ -14,7 +14,7 @@ export const origin = { formatVersion, url: text, tenant: text, environment: opt
 export const objectName = shape(named);
 export type ObjectName = Static<typeof objectName>;
 
-const fieldChange = shape({
+export const fieldChange = shape({
   /** For people: `storage[datastore-1].sizeGB`. */
   field: text,
   /** For programs: `['storage', 'datastore-1', 'sizeGB']`. */
@@ -41,7 +41,7 @@ export type AccessChange = Static<typeof accessChange>;
 
 const secretSource = shape({ fromEnv: optional(text), fromFile: optional(text) });
 
-const step = shape({
+export const stepFields = {
   action,
   ...named,
   /** The live object's id. A create has none. */
@@ -49,7 +49,7 @@ const step = shape({
   /** The live name, when the step renames the object. */
   previousName: optional(text),
   /** Why a delete is planned. */
-  reason: optional(choice(['absent', 'owned', 'destroy', 'replaced'])),
+  reason: optional(choice(['absent', 'owned', 'destroy', 'replaced', 'undone'])),
   /** For `--destroy`: the project's own content that names the object, and stays on the appliance. */
   orphans: optional(list(text)),
   /** The fields that cannot change in place, and so force a replace. */
@@ -85,8 +85,11 @@ const step = shape({
   dependsOn: list(text),
   /** When the appliance last saw the object change, where it says so. */
   modifiedAt: optional(text),
+  /** What no undo could put back as it was. */
+  irreversible: optional(list(text)),
   location: optional(locationSchema),
-});
+};
+const step = shape(stepFields);
 export type Step = Static<typeof step>;
 
 /** An object that gets no step and yet cannot be called unchanged. */

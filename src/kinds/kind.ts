@@ -35,7 +35,7 @@ export interface Kind<S extends JsonObject = JsonObject, R = unknown> {
   readonly comparison?: Comparison<S, R>;
   /** Finds, by reading only, what would make a step fail or do harm. A replace is asked as a delete and a create. */
   preflight?(vra: VraClient, change: Preflight<S, R> | Removal<S, R>): Promise<Problem[]>;
-  readonly lifecycle?: Lifecycle<S>;
+  readonly lifecycle?: Lifecycle<S, R>;
   readonly multiStep?: MultiStep;
 }
 

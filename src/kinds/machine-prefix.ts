@@ -63,7 +63,12 @@ export const machinePrefix: Kind<Spec, MachinePrefix> = {
   name: 'MachinePrefix',
   schema,
   manifest: { check },
-  lifecycle: { fixedName: true, replaceOn: ['digits'], replaceHarm: 'resets its counter' },
+  lifecycle: {
+    fixedName: true,
+    replaceOn: ['digits'],
+    replaceHarm: 'resets its counter',
+    loses: () => ['its counter'],
+  },
   dependencies: { tags: ({ name }) => ({ provides: [`machine-prefix:${name}`], needs: [ACCESS_TAG] }) },
   // The counter runs on, so any first number is true of it.
   comparison: { respell: async (_vra, { firstNumber }, { spec }) => ({ ...spec, firstNumber }) },

@@ -14,14 +14,14 @@ export const STATUSES: Readonly<Record<StepStatus, { title: string; tone: Tone }
   done: { title: 'Done', tone: 'green' },
 };
 const OUTCOMES: Readonly<Record<ApplyResult['outcome'], [text: string, tone: Tone]>> = {
-  done: ['Apply complete', 'green'],
-  pending: ['Apply is waiting on the appliance', 'yellow'],
-  failed: ['Apply failed', 'alarm'],
-  interrupted: ['Apply was interrupted', 'alarm'],
-  declined: ['Apply was not approved', 'yellow'],
+  done: ['complete', 'green'],
+  pending: ['is waiting on the appliance', 'yellow'],
+  failed: ['failed', 'alarm'],
+  interrupted: ['was interrupted', 'alarm'],
+  declined: ['was not approved', 'yellow'],
 };
 
-export function renderApply(result: ApplyResult, format: 'text' | 'markdown', look: Look): string {
+export function renderApply(result: ApplyResult, format: 'text' | 'markdown', look: Look, run = 'Apply'): string {
   const [outcome, tone] = OUTCOMES[result.outcome];
   const statuses = Object.keys(STATUSES) as StepStatus[];
   const counts = statuses
@@ -29,7 +29,7 @@ export function renderApply(result: ApplyResult, format: 'text' | 'markdown', lo
     .flatMap((status) => (result.summary[status] > 0 ? `${result.summary[status]} ${status}` : []));
   const gone = result.steps.filter((step) => step.deleted).length;
   const loss = gone > 0 ? ` ${count(gone, 'object was', 'objects were')} deleted and not yet replaced.` : '';
-  const verdict = `${outcome}: ${counts.join(', ') || 'nothing to do'}.${loss}`;
+  const verdict = `${run} ${outcome}: ${counts.join(', ') || 'nothing to do'}.${loss}`;
   const steps = statuses.flatMap((status) => result.steps.filter((step) => step.status === status));
   if (format === 'markdown') {
     const entries = [

@@ -3,7 +3,7 @@ import { isRecord, type Json } from '../core/json.js';
 import { terminalText } from './escape.js';
 import { type Look, paint, type Tone } from './look.js';
 
-export type Mark = '+' | '-' | '~' | ' ';
+export type Mark = '+' | '-' | '~' | '!' | ' ';
 
 /** One line of a difference. Its text is not escaped yet. */
 export interface Line {
@@ -13,7 +13,13 @@ export interface Line {
   readonly nested?: boolean;
 }
 
-const TONES: Readonly<Record<Mark, Tone | undefined>> = { '+': 'green', '-': 'red', '~': 'yellow', ' ': undefined };
+const TONES: Readonly<Record<Mark, Tone | undefined>> = {
+  '+': 'green',
+  '-': 'red',
+  '~': 'yellow',
+  '!': 'alarm',
+  ' ': undefined,
+};
 /** Beyond this, two texts have so little in common that a line diff is slow and no help. */
 const MOST_EDITS = 2000;
 

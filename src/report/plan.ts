@@ -21,6 +21,7 @@ const REASONS: Readonly<Record<NonNullable<Step['reason']>, string>> = {
   absent: 'marked absent',
   owned: 'owned and not declared',
   destroy: '--destroy',
+  undone: 'created by the run that is undone',
   replaced: 'the old one: retired and deleted once all its users have moved',
 };
 
@@ -71,7 +72,7 @@ function planMarkdown(plan: Plan): string {
     `### ${summaryText(plan)}`,
     originText(plan, markdownCode),
     destructive > 0
-      ? `> [!CAUTION]\n> This plan deletes or replaces ${count(destructive, 'object')}. vRA has no undo.`
+      ? `> [!CAUTION]\n> This plan deletes or replaces ${count(destructive, 'object')}. An undo makes ${destructive > 1 ? 'them' : 'it'} anew, with another id.`
       : '',
     accessAlert(steps),
     summary.undeclared > 0 ? `${undeclaredText(plan)}.` : '',
@@ -121,7 +122,7 @@ function sameChanges(steps: readonly Step[]): SameChange[] {
   );
 }
 
-function linesOf({ name, previousName, changes, secrets = {}, action }: Step): Line[] {
+function linesOf({ name, previousName, changes, secrets = {}, action, irreversible }: Step): Line[] {
   const secretLines = Object.entries(secrets).map(
     ([field, { fromEnv, fromFile }]): Line => ({
       mark: action === 'update' ? '~' : '+',
@@ -132,6 +133,7 @@ function linesOf({ name, previousName, changes, secrets = {}, action }: Step): L
     ...(previousName === undefined || action === 'delete' ? [] : changeLines('name', previousName, name)),
     ...changes.flatMap(({ field, before, after }) => changeLines(field, before, after)),
     ...secretLines,
+    ...(irreversible ? [{ mark: '!' as const, text: `Cannot be undone: ${irreversible.join('; ')}.` }] : []),
   ];
 }
 

@@ -1,4 +1,5 @@
 import { planSchema } from '../core/plan.js';
+import { recordSchema } from '../core/record.js';
 import { applySchema, driftSchema, validationSchema } from '../core/results.js';
 import type { SchemaNode } from '../core/schema.js';
 import { kinds } from '../kinds/index.js';
@@ -14,7 +15,13 @@ A field in **bold** is required where its parent is present. A *name* may also b
 
 /** Every generated file's text, by its path in the repository. */
 export function generatedFiles(): Record<string, string> {
-  const results = { plan: planSchema, apply: applySchema, drift: driftSchema, validate: validationSchema };
+  const results = {
+    plan: planSchema,
+    apply: applySchema,
+    record: recordSchema,
+    drift: driftSchema,
+    validate: validationSchema,
+  };
   const sections = [
     INTRO,
     `## metadata\n\n${table(metadataSchema)}`,

@@ -2,6 +2,7 @@ import { Ajv } from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
 import type { Plugin } from 'esbuild';
 import { planSchema } from '../core/plan.js';
+import { recordSchema } from '../core/record.js';
 import { kinds } from '../kinds/index.js';
 import { AJV_OPTIONS } from '../manifest/schema/ajv-options.js';
 import { manifestSchema, projectSchema } from '../manifest/schema/formats.js';
@@ -11,6 +12,7 @@ export function precompiledValidators(): Plugin {
   const schemas = Object.entries({
     project: projectSchema,
     plan: planSchema,
+    record: recordSchema,
     ...Object.fromEntries(kinds.map((kind) => [kind.name, manifestSchema(kind)])),
   });
   const ajv = new Ajv({ ...AJV_OPTIONS, code: { source: true, esm: true } });

@@ -11,9 +11,11 @@ import type { PlanOptions } from '../options.js';
 import type { ProjectRun } from './project.js';
 import { selectorOf } from './settings.js';
 
+export type GateRun = Pick<ProjectRun, 'reader' | 'settings' | 'objects' | 'doubts' | 'files' | 'others'>;
+
 /** Gathers what the delete gate needs, and judges nothing. What is costly is read only if the gate will look at it. */
 export async function gateFacts(
-  run: ProjectRun,
+  run: GateRun,
   snapshot: Snapshot,
   intents: readonly Intent[],
   options: PlanOptions,

@@ -1,5 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import type { Command } from 'commander';
+import type { Recording } from '../../actions/run/records.js';
 import { VraformError } from '../../core/errors.js';
 import type { Plan } from '../../core/plan.js';
 import type { ApplyResult } from '../../core/results.js';
@@ -8,11 +9,12 @@ import { addExamples, addFormatFlag, addPlanFlags, duration, type PlanFlags, pla
 import type { Terminal } from '../terminal.js';
 import { openPlan, PLAN_FORMATS, type PlanFormat } from './plan.js';
 
-interface Flags extends PlanFlags {
+export interface ApplyFlags extends PlanFlags {
   readonly format: PlanFormat;
   readonly autoApprove?: boolean;
   readonly timeout?: number;
   readonly dir?: string;
+  readonly record?: string | false;
 }
 
 const EXIT_CODES: Readonly<Record<ApplyResult['outcome'], number>> = {
@@ -24,49 +26,83 @@ const EXIT_CODES: Readonly<Record<ApplyResult['outcome'], number>> = {
 };
 
 export function addApply(program: Command, terminal: Terminal): void {
-  const command = program
-    .command('apply [dir-or-plan]')
-    .description('plan, ask and run; or run a saved plan')
-    .option('--auto-approve', 'do not ask')
-    .option('--timeout <time>', 'how long to follow each catalog request (default: 1h)', duration)
-    .option('--dir <dir>', 'with a saved plan: the project, for its caFile and fromFile secrets (default: .)');
+  const command = program.command('apply [dir-or-plan]').description('plan, ask and run; or run a saved plan');
+  addApplyFlags(command).option(
+    '--dir <dir>',
+    'with a saved plan: the project, for its caFile, fromFile secrets and records (default: .)',
+  );
   addFormatFlag(addPlanFlags(command), PLAN_FORMATS);
   addExamples(command, [
     'vraform apply',
     'vraform apply prod.plan',
     'vraform apply --env prod --rotate KeyPair/deploy --auto-approve',
   ]);
-  command.action(async (path: string | undefined, flags: Flags) => {
-    const [{ apply }, { renderPlan }] = await Promise.all([
+  command.action(async (path: string | undefined, flags: ApplyFlags) => {
+    const [{ applyRecorded }, confirm] = await Promise.all([
       import('../../actions/apply.js'),
-      import('../../report/plan.js'),
+      reviewer(flags, terminal),
     ]);
-    const saved = path !== undefined && isFile(path) ? await openPlan(path) : undefined;
-    const confirm = (plan: Plan): boolean | Promise<boolean> => {
-      // In the other formats, standard output holds the result alone.
-      if (flags.format === 'text') terminal.out(renderPlan(plan, 'text', terminal.look));
-      else terminal.err(renderPlan(plan, 'text', terminal.errorLook));
-      terminal.annotate(plan.warnings);
-      return flags.autoApprove || plan.steps.length === 0 || ask(plan, terminal);
-    };
+    const saved =
+      path !== undefined && isFile(path, 'a file that `vraform plan --out` saved') ? await openPlan(path) : undefined;
     const options = planOptions(saved ? flags.dir : (path ?? flags.dir), flags, terminal);
-    const result = await apply({ ...options, plan: saved, confirm, timeoutMs: flags.timeout });
-    if (flags.format === 'json') terminal.json(result);
-    else terminal.out(`\n${renderApply(result, flags.format, terminal.look)}`);
-    terminal.exitWith(EXIT_CODES[result.outcome]);
+    const result = await applyRecorded(
+      { ...options, plan: saved, confirm, timeoutMs: flags.timeout },
+      recordingOf(flags),
+    );
+    printResult(result, flags, terminal, 'Apply');
   });
 }
 
-function isFile(path: string): boolean {
+/** For the commands that run a plan. */
+export function addApplyFlags(command: Command): Command {
+  return command
+    .option('--auto-approve', 'do not ask')
+    .option('--timeout <time>', 'how long to follow each catalog request (default: 1h)', duration)
+    .option('--record <file>', 'where to save what `undo` needs (default: in .vraform/applied)')
+    .option('--no-record', 'save nothing, so that this run cannot be undone');
+}
+
+export function recordingOf({ record }: ApplyFlags): Recording | undefined {
+  return record === false ? undefined : { file: record };
+}
+
+/** Gives a function that shows a plan and asks whether to run it. */
+export async function reviewer(
+  flags: ApplyFlags,
+  terminal: Terminal,
+): Promise<(plan: Plan) => boolean | Promise<boolean>> {
+  const { renderPlan } = await import('../../report/plan.js');
+  return (plan) => {
+    // In the other formats, standard output holds the result alone.
+    if (flags.format === 'text') terminal.out(renderPlan(plan, 'text', terminal.look));
+    else terminal.err(renderPlan(plan, 'text', terminal.errorLook));
+    terminal.annotate(plan.warnings);
+    return flags.autoApprove || plan.steps.length === 0 || ask(plan, flags, terminal);
+  };
+}
+
+export function printResult(
+  result: ApplyResult,
+  { format }: ApplyFlags,
+  terminal: Terminal,
+  run: 'Apply' | 'Undo',
+): void {
+  if (format === 'json') terminal.json(result);
+  else terminal.out(`\n${renderApply(result, format, terminal.look, run)}`);
+  terminal.exitWith(EXIT_CODES[result.outcome]);
+}
+
+/** `file` says which file the command takes in place of a folder. */
+export function isFile(path: string, file: string): boolean {
   if (existsSync(path)) return statSync(path).isFile();
-  throw new VraformError('usage', `${path} does not exist.`, {
-    hint: 'Give a project folder, or a file that `vraform plan --out` saved.',
-  });
+  throw new VraformError('usage', `${path} does not exist.`, { hint: `Give a project folder, or ${file}.` });
 }
 
-function ask({ url, tenant }: Plan, terminal: Terminal): Promise<boolean> {
-  if (terminal.isInteractive) return terminal.confirm(`Apply this to ${url}, tenant ${tenant}? vRA has no undo.`);
+function ask({ url, tenant, steps }: Plan, { record }: ApplyFlags, terminal: Terminal): Promise<boolean> {
+  const partly = steps.some(({ irreversible }) => irreversible) ? ' Not all of it can be undone.' : '';
+  const caution = record === false ? ' With --no-record it cannot be undone.' : partly;
+  if (terminal.isInteractive) return terminal.confirm(`Apply this to ${url}, tenant ${tenant}?${caution}`);
   throw new VraformError('usage', 'There is no terminal on which to ask for approval. Nothing was changed.', {
-    hint: 'Pass --auto-approve, or apply a plan that `vraform plan --out` saved.',
+    hint: 'Pass --auto-approve, or save the plan with --out and apply that file.',
   });
 }

@@ -87,7 +87,8 @@ function addSharedFlags(command: Command, examples: readonly string[]): void {
 async function ask({ url, tenant, items }: Preview, terminal: Terminal): Promise<boolean> {
   const { renderTable } = await import('../../report/table.js');
   if (items.length > 0) terminal.err(renderTable(items, terminal.errorLook));
-  if (terminal.isInteractive) return terminal.confirm(`Import this into ${url}, tenant ${tenant}? vRA has no undo.`);
+  if (terminal.isInteractive)
+    return terminal.confirm(`Import this into ${url}, tenant ${tenant}? \`vraform undo\` cannot reverse it.`);
   throw new VraformError('usage', 'There is no terminal on which to ask for approval. Nothing was changed.', {
     hint: 'Pass --auto-approve, or --dry-run to validate only.',
   });

@@ -49,7 +49,7 @@ export async function openPlan(file: string): Promise<Plan> {
   return (await import('../../actions/show.js')).openPlan(file);
 }
 
-async function printPlan(plan: Plan, format: PlanFormat, terminal: Terminal): Promise<void> {
+export async function printPlan(plan: Plan, format: PlanFormat, terminal: Terminal): Promise<void> {
   if (format === 'json') return terminal.json(plan);
   const { renderPlan } = await import('../../report/plan.js');
   terminal.out(renderPlan(plan, format, terminal.look));

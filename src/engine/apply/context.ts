@@ -16,12 +16,12 @@ import { findUsers, type User } from '../read/users.js';
 export class ApplyContext {
   readonly reader: Reader;
   readonly kinds: readonly Kind[];
-  readonly #plan: Plan;
+  readonly #plan: Pick<Plan, 'steps'>;
   readonly #directory = new Directory();
   readonly #began: Moment;
   readonly #replacedSteps: readonly Step[];
 
-  constructor(reader: Reader, kinds: readonly Kind[], plan: Plan) {
+  constructor(reader: Reader, kinds: readonly Kind[], plan: Pick<Plan, 'steps'>) {
     this.reader = reader;
     this.kinds = kinds;
     this.#plan = plan;

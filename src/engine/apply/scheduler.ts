@@ -1,6 +1,7 @@
 import pLimit from 'p-limit';
 import { messageOf } from '../../core/errors.js';
 import type { Plan, Step } from '../../core/plan.js';
+import type { Mark } from '../../core/record.js';
 import type { ApplyResult, RunEvent, StepResult, StepStatus } from '../../core/results.js';
 import { isDestructive } from '../plan/intents.js';
 import { sortByDependencies } from '../plan/order.js';
@@ -15,6 +16,8 @@ export interface ApplySettings {
   readonly signal: AbortSignal;
   readonly timeoutMs: number;
   onEvent(event: RunEvent): void;
+  /** Hears of each write before it is sent, and of what became of it. */
+  note(mark: Mark): void;
 }
 
 /** Runs each step as soon as those it depends on are done. Deletes wait for all the writes. */
@@ -43,7 +46,13 @@ export async function runSteps(context: ApplyContext, plan: Plan, settings: Appl
     onEvent({ type: 'step-started', step: { action, kind, name, address } });
     const progress = (message: string): void =>
       onEvent({ type: 'step-progress', step: { kind, name, address }, message: redactor.redact(message) });
-    const runner = new StepRunner(context, step, settings.secrets.get(step) ?? {}, { signal, timeoutMs, progress });
+    const runner = new StepRunner(
+      context,
+      step,
+      settings.secrets.get(step) ?? {},
+      { signal, timeoutMs, progress },
+      (mark) => settings.note({ address, ...mark }),
+    );
     // Even a bug must not cost the user the account of what has been written.
     const verdict = await runner.run(settings.resumed.get(step)).catch(
       (error: unknown): Verdict => ({

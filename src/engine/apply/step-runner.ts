@@ -2,6 +2,7 @@ import { applyChanges, valueAt } from '../../core/changes.js';
 import { VraformError } from '../../core/errors.js';
 import { type JsonObject, sameJson } from '../../core/json.js';
 import type { FieldChange, Step } from '../../core/plan.js';
+import type { Mark } from '../../core/record.js';
 import type { StepResult } from '../../core/results.js';
 import { quote, someOf } from '../../core/text.js';
 import type { Kind, Live, Run, Written } from '../../kinds/kind.js';
@@ -38,19 +39,27 @@ export class StepRunner {
   readonly #vra: VraClient;
   readonly #secrets: Readonly<Record<string, string>>;
   readonly #run: Run;
+  readonly #note: (mark: Mark) => void;
   /** A replace has got as far as the delete. */
   hasDeletedForReplace = false;
   #writes = 0;
   /** A write has gone out whose effect has not been seen yet. */
   #unconfirmed = false;
 
-  constructor(context: ApplyContext, step: Step, secrets: Readonly<Record<string, string>>, run: Run) {
+  constructor(
+    context: ApplyContext,
+    step: Step,
+    secrets: Readonly<Record<string, string>>,
+    run: Run,
+    note: (mark: Mark) => void,
+  ) {
     this.#context = context;
     this.#step = step;
     this.#kind = context.kindOf(step);
     this.#vra = context.reader.vra;
     this.#secrets = secrets;
     this.#run = run;
+    this.#note = note;
   }
 
   /** `createdId`: an earlier run of the same plan created the object already. */
@@ -80,10 +89,11 @@ export class StepRunner {
     const spec = await this.#context.bind(this.#kind, after);
     const write = { ...this.#run, name, spec, attachment, changes, replaces, secrets: this.#secrets };
     for (let attempt = 1; ; attempt++) {
-      const result = await this.#write(() => this.#kind.api.create(this.#vra, write));
+      const result = await this.#write('create', () => this.#kind.api.create(this.#vra, write));
       if (!(result instanceof RequestError)) return this.#readBack(result.id, after);
       if (result.outcome === 'refused') throw result;
       const found = await this.#lookUpLostCreate(result);
+      if (found) this.#note({ write: 'create', state: 'accepted', id: found.id });
       if (found) return this.#kind.multiStep ? this.#update(found.id) : this.#readBack(found.id, after);
       if (result.outcome === 'running') {
         // The appliance may yet finish it, and names need not be unique, so a second request could make a twin.
@@ -125,7 +135,7 @@ export class StepRunner {
 
       const spec = await this.#context.bind(this.#kind, target);
       const write = { ...this.#run, name, spec, attachment, changes, secrets: this.#secrets };
-      const result = await this.#write(() => this.#kind.api.update(this.#vra, live, write));
+      const result = await this.#write('update', () => this.#kind.api.update(this.#vra, live, write));
       if (!(result instanceof RequestError)) return this.#readBack(result.id ?? id, target);
       failure = result;
       await this.#vra.pause(attempt, result);
@@ -157,13 +167,14 @@ export class StepRunner {
       const fresh = this.#context.reader.afresh();
       const live = await this.#read(id, 'compare');
       this.#unconfirmed = false;
-      if (!live || live.implied) return;
+      if (!live || live.implied)
+        return result && this.#step.action === 'delete' ? this.#note({ state: 'read' }) : undefined;
       if (result instanceof RequestError && attempt > WRITE_ATTEMPTS) throw result;
       if (result && !(result instanceof RequestError)) {
         throw new VraformError('appliance', 'The appliance accepted the delete, but the object is still there.');
       }
       await this.#checkRemovable(live, fresh);
-      result = await this.#write(() => this.#kind.api.remove(this.#vra, live, this.#run));
+      result = await this.#write('delete', () => this.#kind.api.remove(this.#vra, live, this.#run));
       if (result instanceof RequestError) await this.#vra.pause(attempt, result);
     }
   }
@@ -184,28 +195,35 @@ export class StepRunner {
     const live = (id === undefined ? undefined : await this.#read(id, 'compare')) ?? (await this.#findAfresh());
     if (!live)
       throw new VraformError('appliance', 'The appliance accepted it, but it cannot be found.', { hint: REPLAN });
+    if (id !== live.id) this.#note({ state: 'accepted', id: live.id });
     await this.#context.record(this.#step, live.id);
     if (live.pending) throw new Stop({ status: 'pending', message: live.pending });
     const current = (await this.#context.view(this.#step, live)) ?? {};
     const lost = differences(this.#kind, this.#step, expected, current);
+    this.#note({ state: 'read', found: lost.length > 0 ? lost : undefined });
     const name =
       live.name === this.#step.name ? [] : [`the name is ${quote(live.name)}, not ${quote(this.#step.name)}`];
     if (lost.length + name.length > 0) throw notStuck(this.#kind, lost, name);
   }
 
   /** Returns the error, in place of throwing it, when a fresh look may show that it is safe to try again. */
-  async #write(send: () => Promise<Written>): Promise<Written | RequestError> {
+  async #write(write: Mark['write'], send: () => Promise<Written>): Promise<Written | RequestError> {
     // A replace that has deleted its object goes on to create the new one.
     if (this.#run.signal.aborted && this.#writes === 0) throw new Stop({ status: 'skipped', message: 'Interrupted.' });
     this.#writes++;
+    this.#note({ write, state: 'sent' });
     let written: Written;
     try {
       written = await send();
     } catch (error) {
+      // A write of several requests may have got part of the way before one was refused.
+      const isRefused = error instanceof RequestError ? error.outcome === 'refused' : error instanceof VraformError;
+      if (isRefused && !this.#kind.multiStep) this.#note({ write, state: 'refused' });
       if (!(error instanceof RequestError) || (error.outcome === 'refused' && error.status !== 409)) throw error;
       this.#unconfirmed = error.outcome === 'lost' || error.outcome === 'running';
       return error;
     }
+    this.#note({ write, state: 'accepted', id: written.id });
     if (written.pending) throw new Stop({ status: 'pending', message: written.pending });
     this.#unconfirmed = true;
     return written;

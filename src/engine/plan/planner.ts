@@ -11,6 +11,7 @@ import { withAccess } from './access.js';
 import type { Checks } from './checks.js';
 import { type Dependencies, findDependencies } from './dependencies.js';
 import type { Intent } from './intents.js';
+import { lossesOf } from './losses.js';
 import { sortByDependencies } from './order.js';
 import { countActions, effectOf, patchBetween } from './patch.js';
 import { idleRotation, lookalikes } from './slips.js';
@@ -113,6 +114,7 @@ function notes(pairs: readonly Pair[], detailOf: (pair: Pair) => string | undefi
 
 function toStep(intent: Intent, dependencies: Dependencies): Step {
   const orphans = dependencies.orphansOf(intent);
+  const losses = lossesOf(intent);
   const { subject } = intent;
   const { file, line, column } = 'declared' in subject ? subject.declared.locate() : {};
   const common = {
@@ -124,6 +126,7 @@ function toStep(intent: Intent, dependencies: Dependencies): Step {
     modifiedAt: subject.live?.modifiedAt,
     location: file && line && column ? { file, line, column } : undefined,
     before: subject.current,
+    irreversible: losses.length > 0 ? losses : undefined,
     orphans: orphans.length > 0 ? orphans : undefined,
   };
   if (intent.action === 'delete') return { ...common, reason: intent.reason, patch: [], changes: [] };

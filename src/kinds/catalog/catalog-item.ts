@@ -69,7 +69,7 @@ async function update(vra: VraClient, live: Live<Spec, Wire>, write: Write<Spec>
     live,
     { name: live.name, changes },
     {
-      service: { serviceRef: { id: refId(spec.service) } },
+      service: { serviceRef: spec.service ? { id: refId(spec.service) } : null },
       status: { status: spec.status === 'inactive' ? 'RETIRED' : 'PUBLISHED' },
       quota: { quota: spec.quota },
       noteworthy: { isNoteworthy: spec.noteworthy },

@@ -4,6 +4,7 @@ import { Type } from '@sinclair/typebox';
 import { failureOf, VraformError } from '../../core/errors.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import type { Attached, Comparison, Files, Problem, ProjectFiles, Wanted } from '../kind.js';
+import { touches } from '../wire.js';
 
 type WithIcon = { icon?: string };
 type WithIconId = { readonly iconId?: string | null };
@@ -59,6 +60,17 @@ export function iconFiles<S extends WithIcon, R extends WithIconId>(importTo: st
       const format = image && image.length <= MAX_BYTES && formatOf(image);
       return format ? { spec, files: { [`icon.${format}`]: image }, entry: `icon.${format}` } : { spec };
     },
+
+    async keep(vra, { action, changes }, live) {
+      const isLost = action === 'delete' ? !BUILT_IN.test(live?.raw.iconId ?? '') : touches(changes, 'icon');
+      const image = live && isLost ? await liveImage(vra, live.raw) : undefined;
+      return image && { spec: { icon: digestOf(image) }, attachment: { image: image.toString('base64') } };
+    },
+
+    loses: (changes, isLive) =>
+      isLive && changes.some(({ field, before }) => field === 'icon' && !before)
+        ? ['its first icon, since none can be removed']
+        : [],
 
     async revise(vra, wanted, { raw }) {
       const image = await liveImage(vra, raw);

@@ -14,6 +14,7 @@ import { type Spec, schema } from './schema.js';
 import { rewrites, tags } from './source/dependencies.js';
 import { mentions } from './source/mentions.js';
 import { attach, checkTogether } from './source/read.js';
+import { keep, loses, withoutSecrets } from './write/keep.js';
 import { preflight } from './write/preflight.js';
 import { create, update } from './write/steps.js';
 
@@ -24,7 +25,18 @@ import { create, update } from './write/steps.js';
 export const contentPackage: Kind<Spec, PackageRecord> = {
   name: 'ContentPackage',
   schema,
-  files: { field: 'source', comparedAs: 'items', importTo: 'content', attach, download: describe, revise, ignorePaths },
+  files: {
+    field: 'source',
+    comparedAs: 'items',
+    importTo: 'content',
+    attach,
+    download: describe,
+    revise,
+    ignorePaths,
+    keep,
+    withoutSecrets,
+    loses,
+  },
   multiStep: { rewritesRecord: true },
   manifest: { checkTogether },
   dependencies: { tags, rewrites, mentions },

@@ -19,6 +19,7 @@ export const deployment: Kind<Spec, Raw> = {
     replaceHarm: 'destroys its machines',
     fixedName: true,
     runsMachines: true,
+    loses: () => ['its machines and their data', 'inputs that no manifest declares'],
   },
 
   manifest: {

@@ -105,6 +105,12 @@ function isPlainProperty(value: Literal | null | undefined): value is Complex {
   return textOf(entriesOf(value.values), 'encrypted') !== 'true';
 }
 
+function encryptedProperties(group: Subtenant): string[] {
+  return entriesOf(group.extensionData).flatMap(({ key, value }) =>
+    value?.type === 'complex' && textOf(entriesOf(value.values), 'encrypted') === 'true' ? key : [],
+  );
+}
+
 /** One without a value counts only where it is declared, so a manifest that leaves it out does not remove it. */
 function propertiesOf(group: Subtenant, declared: Spec['properties'] = {}): Record<string, string> {
   const properties = entriesOf(group.extensionData).flatMap(({ key, value }) => {
@@ -180,6 +186,7 @@ export const businessGroup: Kind<Spec, Raw> = {
   name: 'BusinessGroup',
   schema,
   multiStep: {},
+  lifecycle: { loses: ({ raw }) => encryptedProperties(raw.group).map((key) => `the encrypted property ${key}`) },
   async columns({ description = null, managerEmails = [] }, raw, vra) {
     const id = prefixOf(raw) || null;
     const machinePrefix = (await knownPrefixes(vra))?.find((each) => each.id === id)?.name ?? id;

@@ -178,7 +178,7 @@ export const roleAssignment: Kind<Spec, Raw> = {
 
   comparison: {
     async respell(_vra, wanted, { raw }) {
-      const asDeclared = (role: string): string[] => wanted.roles.filter((id) => usualId(id) === role);
+      const asDeclared = (role: string): string[] => (wanted.roles ?? []).filter((id) => usualId(id) === role);
       const direct = raw.groupsUnknown ? [] : raw.direct;
       const undeclared = direct.filter((role) => asDeclared(role).length === 0);
       return {
@@ -189,7 +189,7 @@ export const roleAssignment: Kind<Spec, Raw> = {
 
     async hidden(_vra, wanted, { raw }) {
       const undeclared = unclearRoles(raw)
-        .filter((role) => !wanted.roles.map(usualId).includes(role))
+        .filter((role) => !(wanted.roles ?? []).map(usualId).includes(role))
         .join(', ');
       const cause = raw.groupsUnknown ? "the appliance will not list the user's groups" : 'a group gives the same';
       const why = `a direct grant of ${undeclared}, which cannot be seen because ${cause}`;

@@ -60,7 +60,7 @@ export const tenant: Kind<Spec, TenantRow> = {
     contactEmail,
     default: defaultTenant === true,
   }),
-  lifecycle: { fixedName: true, deletedOnlyWhenAbsent: true },
+  lifecycle: { fixedName: true, deletedOnlyWhenAbsent: true, loses: () => ['all that is in it'] },
   dependencies: { tags: ({ name }) => ({ provides: [tenantTag(name)] }) },
 
   comparison: {

@@ -1,6 +1,6 @@
 import type { Path } from '../../core/changes.js';
 import type { Json, JsonObject } from '../../core/json.js';
-import type { FieldChange } from '../../core/plan.js';
+import type { FieldChange, Step } from '../../core/plan.js';
 import type { VraClient } from '../../vra/client.js';
 import type { Live, Wanted } from './api.js';
 import type { Problem } from './preflight.js';
@@ -25,6 +25,18 @@ export interface Files<S extends JsonObject, R> {
     live: Live<S, R>,
     path: Path,
   ): Promise<{ file: string; content: FileContent }>;
+  /** For `undo`: reads the files that a step is about to overwrite or delete. They must hold no secret. */
+  keep?(vra: VraClient, step: Step, live: Live<S, R> | undefined): Promise<Overwritten | undefined>;
+  /** For `undo`: as much of the attachment as `comparison` needs, without any secret. Default: none of it. */
+  withoutSecrets?(wanted: Wanted<S>): JsonObject;
+  /** What of these changes no undo could reverse, as noun phrases. */
+  loses?(changes: readonly FieldChange[], isLive: boolean): string[];
+}
+
+/** The fields to lay over the old spec, and the attachment, with which a step would bring old files back. */
+export interface Overwritten {
+  readonly spec: JsonObject;
+  readonly attachment: JsonObject;
 }
 
 export type FileContent = string | Uint8Array;

@@ -1,7 +1,8 @@
 import type { JsonObject } from '../../core/json.js';
+import type { Live } from './api.js';
 
 /** What may be done to an object, where that is less than create, rename, update and delete. */
-export interface Lifecycle<S extends JsonObject> {
+export interface Lifecycle<S extends JsonObject, R> {
   /** Spec fields that cannot change in place. */
   readonly replaceOn?: readonly string[];
   /** What a replace costs, so that it takes a flag: "destroys its machines". */
@@ -13,6 +14,8 @@ export interface Lifecycle<S extends JsonObject> {
   needsSuccessor?(field: string, live: S, wanted: S): boolean;
   /** Why nothing may reference an object with this spec, as a clause: "it is a draft". */
   unusable?(spec: S): string | undefined;
+  /** What goes with a delete and cannot be made again from the spec, as noun phrases. Secret fields need no mention. */
+  loses?(live: Live<S, R>): string[];
   /** The name is the server's key, so `previousNames` is an error. */
   readonly fixedName?: boolean;
   /** Only `absent: true` deletes one: `owns` and `--destroy` pass it over. */

@@ -5,7 +5,7 @@ import { AJV_OPTIONS } from './ajv-options.js';
 
 const ajv = new Ajv(AJV_OPTIONS);
 
-/** `id` is `project`, `plan` or the name of a kind. */
+/** `id` is `project`, `plan`, `record` or the name of a kind. */
 export function validatorFor(id: string, schema: SchemaNode): ValidateFunction {
   return ajv.getSchema(id) ?? ajv.compile({ ...schema, $id: id });
 }

@@ -1,0 +1,52 @@
+import type { Command } from 'commander';
+import { GIT_ADVICE, undoHeading } from '../../report/undo.js';
+import { addExamples, addFormatFlag, addGateFlags, addRunFlags, addTargetFlag, planOptions } from '../flags.js';
+import { writeOutput } from '../output-file.js';
+import { type Terminal, toJson } from '../terminal.js';
+import { type ApplyFlags, addApplyFlags, isFile, printResult, recordingOf, reviewer } from './apply.js';
+import { PLAN_FORMATS, printPlan } from './plan.js';
+
+interface Flags extends ApplyFlags {
+  readonly out?: string;
+  readonly removeUnconfirmed?: boolean;
+}
+
+export function addUndo(program: Command, terminal: Terminal): void {
+  const command = program
+    .command('undo [dir-or-record]')
+    .description('plan the reverse of the last apply, ask and run')
+    .option('--out <file>', 'only save the reverse plan, for `apply <file>`')
+    .option('--remove-unconfirmed', 'also remove what a create that got no answer seems to have made')
+    .option('--dir <dir>', 'with a record: the project, for its protect, maxDeletes and caFile (default: .)');
+  addGateFlags(
+    addTargetFlag(addApplyFlags(command)),
+    'allow requesting or destroying machines, and resetting a counter',
+  );
+  addFormatFlag(addRunFlags(command), PLAN_FORMATS);
+  addExamples(command, [
+    'vraform undo',
+    'vraform undo infra --target "Reservation/web-*"',
+    'vraform undo prod.record --dir infra --out undo.plan',
+  ]);
+  command.action(async (path: string | undefined, flags: Flags) => {
+    const { chooseRecord, planUndo, undo } = await import('../../actions/undo.js');
+    const file = path !== undefined && isFile(path, 'the record of an apply') ? path : undefined;
+    const { removeUnconfirmed, timeout: timeoutMs } = flags;
+    const options = {
+      ...planOptions(file ? flags.dir : (path ?? flags.dir), flags, terminal),
+      removeUnconfirmed,
+      timeoutMs,
+    };
+    const chosen = chooseRecord(file, options);
+    terminal.err(undoHeading(chosen.path, chosen.record));
+    if (flags.out !== undefined) {
+      const plan = await planUndo(chosen, options);
+      writeOutput(flags.out, toJson(plan));
+      await printPlan(plan, flags.format, terminal);
+      return terminal.err('The plan is saved. Pass its file to `vraform apply` to run exactly these steps.');
+    }
+    const result = await undo(chosen, { ...options, confirm: await reviewer(flags, terminal) }, recordingOf(flags));
+    printResult(result, flags, terminal, 'Undo');
+    if (result.summary.done > 0) terminal.err(`\n${GIT_ADVICE}`);
+  });
+}

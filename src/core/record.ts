@@ -1,0 +1,46 @@
+import type { Static } from '@sinclair/typebox';
+import { list, mapping, optional, shape, text } from './output-schema.js';
+import { fieldChange, origin, stepFields } from './plan.js';
+import { choice } from './schema.js';
+
+const { action, kind, name, address, id, previousName, replaces, before, after, ignore, secrets, reapply } = stepFields;
+
+/** A planned step, with what it overwrites. */
+const recordedStep = shape({
+  ...{ action, kind, name, address, id, previousName, replaces, before, after, ignore, secrets, reapply },
+  irreversible: stepFields.irreversible,
+  /** The files that the step uploads, as far as a comparison needs them, and without secure values. */
+  attachment: optional(mapping),
+  /** The files that it overwrites, and the fields to lay over `before` to bring them back. */
+  overwritten: optional(shape({ spec: mapping, attachment: mapping })),
+});
+export type RecordedStep = Static<typeof recordedStep>;
+
+/** What became of a write. `sent` is noted before it goes out, so with nothing after it the outcome is unknown. */
+const mark = shape({
+  /** The step's. */
+  address: optional(text),
+  write: optional(choice(['create', 'update', 'delete'])),
+  /** `read`: the step has read its object back. `complete`, with no address: an undo has left nothing to do. */
+  state: choice(['sent', 'refused', 'accepted', 'read', 'complete']),
+  /** The id of the object that a create has made. */
+  id: optional(text),
+  /** With `read`: the fields that did not stick. */
+  found: optional(list(fieldChange)),
+});
+export type Mark = Static<typeof mark>;
+
+export const recordSchema = shape(
+  {
+    ...origin,
+    id: text,
+    appliedAt: text,
+    /** On the record of an undo: the id of the record that it reverses. */
+    undoes: optional(text),
+    steps: list(recordedStep),
+    /** In the order of events. It comes last, so that it can grow in place. */
+    journal: list(mark),
+  },
+  'What `apply` saves before its first write, and `undo` reads.',
+);
+export type ApplyRecord = Static<typeof recordSchema>;

@@ -1,0 +1,187 @@
+import { applyChanges, diffSpecs, isCovered, valueAt } from '../../core/changes.js';
+import { type JsonObject, sameJson } from '../../core/json.js';
+import { normalize } from '../../core/normal-form.js';
+import type { FieldChange } from '../../core/plan.js';
+import type { Kind, Live } from '../../kinds/kind.js';
+import type { ApplyContext } from '../apply/context.js';
+import { describeDifferences, describeNewName, differences } from '../apply/differences.js';
+import { type Deed, formerName } from './history.js';
+
+/** What it takes to reverse one deed. With none of these, it is as it was. */
+export interface Verdict {
+  /** The spec to bring the object back to, and the live object if there is one. */
+  readonly restore?: { readonly spec: JsonObject; readonly live?: Live };
+  /** The object that the apply created. */
+  readonly remove?: Live;
+  /** It may be the apply's or someone else's. */
+  readonly unconfirmed?: Live;
+  /** How it has changed since, so that it cannot be reversed. */
+  readonly changed?: string;
+}
+
+export interface Circumstances {
+  readonly context: ApplyContext;
+  /** A spec whose references have the names from before the apply. */
+  withFormerNames(kind: Kind, spec: JsonObject): JsonObject;
+  /** An earlier undo of the record was cut short, and may have left an object part of the way. */
+  readonly isResumed: boolean;
+  readonly removeUnconfirmed: boolean;
+}
+
+/** Holds one deed against the appliance. It only reads. */
+export class Judge {
+  readonly #deed: Deed;
+  readonly #kind: Kind;
+  readonly #run: Circumstances;
+  readonly #before: JsonObject;
+  readonly #after: JsonObject;
+
+  constructor(deed: Deed, run: Circumstances) {
+    this.#deed = deed;
+    this.#kind = run.context.kindOf(deed);
+    this.#run = run;
+    const written = applyChanges(this.#kind.schema, deed.after ?? {}, deed.notStuck);
+    this.#before = run.withFormerNames(this.#kind, deed.before ?? {});
+    this.#after = run.withFormerNames(this.#kind, written);
+  }
+
+  async verdict(): Promise<Verdict> {
+    const { action, writes } = this.#deed;
+    if (action === 'update') return this.#updated();
+    if (writes.has('create')) return this.#created();
+    // With neither, it only finished what an earlier run had created.
+    return writes.has('delete') ? this.#deleted() : {};
+  }
+
+  async #updated(): Promise<Verdict> {
+    const { schema, multiStep } = this.#kind;
+    const { id, name, writes, reapply, isReadBack, overwritten } = this.#deed;
+    const mayHaveNewId = multiStep?.rewritesRecord;
+    const heir = async (): Promise<Live | undefined> => {
+      const namesake = await this.#namesake(name, formerName(this.#deed));
+      return mayHaveNewId || namesake?.replaces?.includes(id ?? '') ? namesake : undefined;
+    };
+    const live = (await this.#read(id)) ?? (await heir());
+    if (!live) {
+      const isHalfWay = mayHaveNewId && (!isReadBack || this.#run.isResumed);
+      if (isHalfWay) return { restore: { spec: this.#restored(this.#before) } };
+      return writes.size > 0 ? { changed: 'it has been deleted' } : {};
+    }
+    const current = await this.#view(live);
+    // An earlier step may have reset the object, and then no value of it is anyone's edit.
+    if (reapply && !isReadBack) return { restore: { spec: this.#restored(this.#before), live } };
+    if (writes.size === 0) return { restore: { spec: this.#restored(current), live } };
+
+    const made = diffSpecs(schema, this.#before, this.#after);
+    const reached = [...made.map(({ path }) => path), ...Object.keys(overwritten?.spec ?? {}).map((field) => [field])];
+    const isReached = ({ path }: FieldChange): boolean =>
+      isCovered(path, reached) || reached.some((each) => isCovered(each, [path]));
+    const edits = this.#edits(this.#after, current).filter((edit) => isReached(edit) && !this.#isAsBefore(edit));
+    const changed = edits.length > 0 ? describeDifferences(edits) : this.#newName(live);
+    if (changed) return { changed };
+    const reverse = made.map((change) => ({ ...change, after: change.before }));
+    return { restore: { spec: this.#restored(applyChanges(schema, current, reverse)), live } };
+  }
+
+  async #created(): Promise<Verdict> {
+    const { action, name, createdId, replaces = [], isReadBack, overwritten } = this.#deed;
+    const known = await this.#read(createdId);
+    const live = known ?? (createdId === undefined ? await this.#namesake(name) : undefined);
+    if (!live || live.implied) return action === 'replace' ? this.#deleted() : this.#overwrittenOnly();
+    const current = await this.#view(live);
+    if (action === 'replace' && this.#edits(this.#before, current).length === 0) return {};
+
+    // A successor carries the ids of those that it replaces, which nobody else would give it.
+    const isOurs = known !== undefined || replaces.some((id) => live.replaces?.includes(id));
+    const isHalfWay = !isReadBack || this.#run.isResumed;
+    const edits = this.#edits(this.#after, current).filter((edit) => !(isHalfWay && this.#isPartOfTheWay(edit)));
+    const changed =
+      edits.length > 0 && !live.pending ? describeDifferences(edits) : describeNewName(this.#deed, live.name);
+    const restore = {
+      spec: this.#restored(action === 'replace' || replaces.length > 0 ? this.#before : current),
+      live,
+    };
+    if (!isOurs && (changed || !this.#run.removeUnconfirmed)) return { unconfirmed: live };
+    if (changed) return { changed };
+    if (action === 'replace' || replaces.length > 0) return { restore };
+    return { remove: live, restore: overwritten && restore };
+  }
+
+  /** A create may overwrite files first, and then never make its object. Only an object can carry them back. */
+  async #overwrittenOnly(): Promise<Verdict> {
+    const { overwritten, createdId, name } = this.#deed;
+    if (!overwritten || createdId !== undefined) return {};
+    const current = await this.#view(undefined);
+    const edits = this.#edits(this.#before, current).filter(({ before }) => before !== undefined);
+    if (edits.length === 0 || (await this.#namesake(name))) return {};
+    const others = edits.filter(({ path, after }) => !sameJson(after, valueAt(this.#kind.schema, this.#after, path)));
+    return others.length > 0 ? { changed: describeDifferences(others) } : { restore: { spec: this.#restored({}) } };
+  }
+
+  async #deleted(): Promise<Verdict> {
+    const { id, isReadBack } = this.#deed;
+    const old = await this.#read(id);
+    const live = old ?? (await this.#namesake(formerName(this.#deed)));
+    const restore = { spec: this.#restored(this.#before), live };
+    if (!live || live.implied) return { restore };
+    const isHalfWay = (old !== undefined && !isReadBack) || this.#run.isResumed;
+    const current = await this.#view(live, this.#deed.action === 'replace' ? this.#deed.after : undefined);
+    const edits = this.#edits(this.#before, current).filter(({ path }) => path[0] !== this.#kind.files?.comparedAs);
+    if (edits.length === 0) return {};
+    if (isHalfWay && edits.every((edit) => this.#isPartOfTheWay(edit))) return { restore };
+    // It was never deleted, so what differs is not the apply's doing.
+    if (old && !isReadBack) return {};
+    return { changed: `another object has its name, in which ${describeDifferences(edits)}` };
+  }
+
+  /** Whether the value is one that a stepwise create or delete passes through. */
+  #isPartOfTheWay(edit: FieldChange): boolean {
+    const { schema, multiStep } = this.#kind;
+    if (!multiStep) return false;
+    const has = (spec: JsonObject | undefined): boolean => sameJson(edit.after, valueAt(schema, spec, edit.path));
+    const isSetLast = multiStep.setLast?.includes(edit.path[0] ?? '') ?? false;
+    return isSetLast || has(normalize(schema, {})) || has(multiStep.setBeforeDelete) || this.#isAsBefore(edit);
+  }
+
+  #isAsBefore({ path, after }: FieldChange): boolean {
+    return sameJson(after, valueAt(this.#kind.schema, this.#before, path));
+  }
+
+  /** Files are brought back from what was kept of them, or else left as they are. */
+  #restored(spec: JsonObject): JsonObject {
+    const { schema, files } = this.#kind;
+    return files
+      ? normalize(schema, { ...spec, [files.comparedAs]: undefined, ...this.#deed.overwritten?.spec })
+      : spec;
+  }
+
+  #edits(expected: JsonObject, current: JsonObject): FieldChange[] {
+    return differences(this.#kind, this.#deed, expected, current);
+  }
+
+  #newName(live: Live): string | undefined {
+    return live.inexpressible ?? describeNewName(this.#deed, live.name);
+  }
+
+  async #view(
+    live: Live | undefined,
+    after = this.#deed.action === 'delete' ? undefined : this.#deed.after,
+  ): Promise<JsonObject> {
+    return this.#run.withFormerNames(this.#kind, (await this.#run.context.view({ ...this.#deed, after }, live)) ?? {});
+  }
+
+  async #read(id: string | undefined): Promise<Live | undefined> {
+    return id === undefined ? undefined : this.#run.context.reader.read(this.#kind, id, 'compare');
+  }
+
+  async #namesake(...names: string[]): Promise<Live | undefined> {
+    const { context } = this.#run;
+    for (const name of names) {
+      for (const spec of [this.#deed.after ?? this.#deed.before, this.#deed.after ? this.#after : this.#before]) {
+        const live = await context.namesake({ ...this.#deed, after: spec }, context.reader, name);
+        if (live) return live;
+      }
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,247 @@
+import pLimit from 'p-limit';
+import { type Diagnostic, VraformError } from '../../core/errors.js';
+import type { JsonObject } from '../../core/json.js';
+import type { ObjectName } from '../../core/plan.js';
+import type { Declared } from '../../core/project.js';
+import type { ApplyRecord } from '../../core/record.js';
+import { refId, refName } from '../../core/ref.js';
+import { mapReferences, referencesIn } from '../../core/references.js';
+import type { Selector } from '../../core/selector.js';
+import { count, nearestHint, quote } from '../../core/text.js';
+import type { Kind, Live } from '../../kinds/kind.js';
+import { ApplyContext } from '../apply/context.js';
+import { kindNamed, nameOf } from '../read/identity.js';
+import type { Reader } from '../read/reader.js';
+import { asReplaced, type Pair, type Snapshot } from '../read/snapshot.js';
+import { type Deed, deedsOf, formerName } from './history.js';
+import { type Circumstances, Judge, type Verdict } from './judge.js';
+
+/** A record, turned into what a project would declare to get back to where the apply began. */
+export interface Reversal {
+  readonly objects: readonly Declared[];
+  /** Those of `objects` that only carry overwritten files back, and are deleted once they have. */
+  readonly carriers: ReadonlySet<Declared>;
+  /** What stays otherwise than it was. */
+  readonly exceptions: readonly Diagnostic[];
+  /** Some object is left because it is not known whose it is. */
+  readonly leavesUnconfirmed: boolean;
+}
+
+export interface ReverseOptions extends Pick<Circumstances, 'isResumed' | 'removeUnconfirmed'> {
+  readonly targets: Selector | undefined;
+}
+
+interface Case extends Verdict {
+  readonly deed: Deed;
+  readonly kind: Kind;
+}
+
+/** Reads how each recorded object stands. Throws if one that is to be reversed has changed since. */
+export async function reverse(
+  reader: Reader,
+  kinds: readonly Kind[],
+  record: ApplyRecord,
+  { targets, ...options }: ReverseOptions,
+): Promise<Reversal> {
+  const all = deedsOf(record);
+  const isTarget = (deed: Deed): boolean => !targets || namesOf(deed).some(targets.matches);
+  checkTargets(all, targets);
+  const steps = all.map((deed): Deed => (isSuperseded(deed, all) ? { ...deed, reason: 'replaced' } : deed));
+  const context = new ApplyContext(reader, kinds, {
+    steps: steps.filter((deed) => !deed.reason || isBegun(deed, all)),
+  });
+  const circumstances = { ...options, context, withFormerNames: formerNames(all) };
+  const slots = pLimit(reader.vra.parallelism);
+  const cases = await Promise.all(
+    merged(kinds, all).map((deed) =>
+      slots(
+        async (): Promise<Case> => ({
+          deed,
+          kind: context.kindOf(deed),
+          ...(await new Judge(deed, circumstances).verdict()),
+        }),
+      ),
+    ),
+  );
+  refuseChanged(cases.filter(({ deed, changed }) => changed && isTarget(deed)));
+
+  const held = heldBack(cases);
+  const left = cases.filter((each) => each.changed || held.has(each));
+  const declared = new Map(
+    cases.flatMap((each) => (left.includes(each) ? [] : declare(each, left).map((object) => [object, each] as const))),
+  );
+  const concerned = cases.filter(({ deed }) => isTarget(deed));
+  return {
+    objects: [...declared.keys()],
+    carriers: new Set([...declared].flatMap(([object, { remove, restore }]) => (remove && restore ? [object] : []))),
+    exceptions: concerned.flatMap((each) => exceptionsOf(each, held.get(each))),
+    leavesUnconfirmed: held.size > 0,
+  };
+}
+
+/** Gives each carrier its delete, which waits for all writes as any other does. */
+export function withCarriersRemoved(snapshot: Snapshot, { carriers }: Reversal): Snapshot {
+  const removals = snapshot.pairs.flatMap((pair): Pair[] => {
+    const { declared, live, goal } = pair;
+    if (!live || goal !== 'keep' || !carriers.has(declared)) return [];
+    const absent = { ...declared, absent: true };
+    return [{ ...pair, ...asReplaced(pair, live), replaced: false, declared: absent, current: live.spec }];
+  });
+  return { ...snapshot, pairs: [...snapshot.pairs, ...removals] };
+}
+
+function namesOf(deed: Deed): ObjectName[] {
+  const { kind, name, address } = deed;
+  const former = formerName(deed);
+  return [deed, { kind, name: former, address: `${kind}/${former}${address.slice(`${kind}/${name}`.length)}` }];
+}
+
+function checkTargets(deeds: readonly Deed[], targets: Selector | undefined): void {
+  const idle = targets?.each().find(({ matches }) => !deeds.flatMap(namesOf).some(matches));
+  if (!idle) return;
+  const pattern = String(idle.patterns);
+  const addresses = deeds.map(({ address }) => address);
+  throw new VraformError('usage', `--target ${quote(pattern)} matches nothing in the record.`, {
+    hint: nearestHint(pattern, addresses),
+  });
+}
+
+function successorOf({ kind, id = '' }: Deed, deeds: readonly Deed[]): Deed | undefined {
+  return deeds.find((each) => each.kind === kind && each.replaces?.includes(id));
+}
+
+const isSuperseded = (deed: Deed, deeds: readonly Deed[]): boolean => successorOf(deed, deeds) !== undefined;
+const isBegun = (deed: Deed, deeds: readonly Deed[]): boolean => (successorOf(deed, deeds)?.writes.size ?? 0) > 0;
+
+/** One deed for each object that the apply has touched, or that must move along with one. */
+function merged(kinds: readonly Kind[], deeds: readonly Deed[]): Deed[] {
+  const outgoing = deeds.filter((deed) => isSuperseded(deed, deeds) && isBegun(deed, deeds));
+  const deletes = new Map(
+    deeds.flatMap((deed) => (deed.action === 'delete' ? [[`${deed.kind}/${deed.id}`, deed]] : [])),
+  );
+  const updated = new Set(deeds.flatMap(({ action, kind, id }) => (action === 'update' ? `${kind}/${id}` : [])));
+  const mustMove = ({ kind, before = {} }: Deed): boolean =>
+    referencesIn(kindNamed(kinds, kind).schema, before).some((reference) =>
+      outgoing.some((old) => old.kind === reference.kind && old.id === refId(reference.ref)),
+    );
+  const hasWritten = deeds.some(({ writes }) => writes.size > 0);
+  return deeds.flatMap((deed): Deed[] => {
+    const { action, kind, id, writes, replaces = [], reapply } = deed;
+    if (action === 'delete' && (outgoing.includes(deed) || updated.has(`${kind}/${id}`))) return [];
+    const old = deletes.get(`${kind}/${action === 'update' ? id : replaces[0]}`);
+    // A carrier's two steps.
+    if (action === 'update' && old?.writes.size)
+      return [{ ...old, address: deed.address, overwritten: deed.overwritten }];
+    if (old && writes.size > 0 && action === 'create')
+      return [{ ...deed, before: old.before, previousName: old.previousName }];
+    return writes.size > 0 || (action === 'update' && ((reapply && hasWritten) || mustMove(deed))) ? [deed] : [];
+  });
+}
+
+/** A plan's specs name each object as it stands after the plan, and one that is replaced by its id. */
+function formerNames(deeds: readonly Deed[]): Circumstances['withFormerNames'] {
+  const names = new Map<string, string>();
+  for (const deed of deeds) {
+    if (deed.previousName !== undefined) names.set(`${deed.kind}/${deed.name}`, deed.previousName);
+    if (deed.action === 'delete' || deed.action === 'replace')
+      names.set(`${deed.kind}/id:${deed.id}`, formerName(deed));
+  }
+  return (kind, spec) => renamed(kind, spec, names);
+}
+
+function renamed({ schema }: Kind, spec: JsonObject, names: ReadonlyMap<string, string>): JsonObject {
+  return mapReferences(schema, spec, ({ kind, ref }) => {
+    return names.get(`${kind}/${typeof ref === 'string' ? ref : `id:${ref.id}`}`) ?? ref;
+  });
+}
+
+function refuseChanged(cases: readonly Case[]): void {
+  if (cases.length === 0) return;
+  const diagnostics = cases.map(
+    ({ deed: { address }, changed }): Diagnostic => ({
+      severity: 'error',
+      address,
+      message: `Since the apply, ${changed}.`,
+    }),
+  );
+  const message = `No undo was planned: ${count(cases.length, 'object has', 'objects have')} changed since. Nothing was changed.`;
+  throw new VraformError('stale', message, {
+    diagnostics,
+    hint: 'Undo the others with --target, or first take those changes back in the console.',
+  });
+}
+
+/** Each unconfirmed object, and each that cannot go because such a one uses it, with that one. */
+function heldBack(cases: readonly Case[]): Map<Case, Case> {
+  const held = new Map(cases.flatMap((each) => (each.unconfirmed ? [[each, each]] : [])));
+  const tagsOf = ({ kind, deed }: Case): { provides?: readonly string[]; needs?: readonly string[] } =>
+    kind.dependencies?.tags?.({ ...deed, spec: deed.after ?? {} }) ?? {};
+  // A Map's iterator also visits what is added on the way.
+  for (const [user, cause] of held) {
+    const { schema, dependencies } = user.kind;
+    const spec = user.deed.after ?? {};
+    const used = [
+      ...referencesIn(schema, spec).map(({ kind, ref }) => ({ kind, name: refName(ref) })),
+      ...(dependencies?.mentions?.declared({ ...user.deed, spec }).flatMap(({ mentions }) => mentions) ?? []),
+    ];
+    const { needs = [] } = tagsOf(user);
+    for (const each of cases.filter(({ deed }) => deed.writes.has('create') && deed.action !== 'update')) {
+      const isUsed =
+        used.some(({ kind, name }) => kind === each.deed.kind && name === each.deed.name) ||
+        // A tag without a subject only orders steps.
+        tagsOf(each).provides?.some((tag) => tag.includes(':') && needs.includes(tag));
+      if (isUsed && !held.has(each)) held.set(each, cause);
+    }
+  }
+  return held;
+}
+
+function declare({ deed, kind, restore, remove }: Case, left: readonly Case[]): Declared[] {
+  const live: Live | undefined = remove ?? restore?.live;
+  const spec = restore?.spec ?? remove?.spec;
+  if (!spec) return [];
+  const name = deed.writes.size > 0 ? formerName(deed) : (live?.name ?? deed.name);
+  // What is left out keeps its new name.
+  const kept = new Map(left.map((each) => [`${each.deed.kind}/${formerName(each.deed)}`, each.deed.name]));
+  return [
+    {
+      kind: kind.name,
+      name,
+      previousNames: live && live.name !== name ? [live.name] : [],
+      ignore: [],
+      absent: !restore,
+      spec: restore ? renamed(kind, spec, kept) : spec,
+      secrets: restore ? (deed.secrets ?? {}) : {},
+      attachment: deed.overwritten?.attachment,
+      locate: () => ({ file: '', line: 1, column: 1 }),
+      expanded: () => spec,
+      source: () => ({ start: 0, end: 0, text: '' }),
+    },
+  ];
+}
+
+function exceptionsOf({ deed, kind, restore, remove, unconfirmed }: Case, cause: Case | undefined): Diagnostic[] {
+  const warning = (message: string, hint?: string): Diagnostic[] => {
+    const address = restore ? nameOf(kind, { name: formerName(deed), spec: restore.spec }).address : deed.address;
+    return [{ severity: 'warning', address, message, hint }];
+  };
+  if (unconfirmed) {
+    return warning(
+      `It stays: the apply never learnt whether its create was carried out, so this one (id ${unconfirmed.id}) may be someone else's.`,
+      "If it is the apply's, pass --remove-unconfirmed or delete it in the console.",
+    );
+  }
+  if (cause) return warning(`It stays, because ${cause.deed.address} does and needs it.`);
+  if (deed.writes.size === 0) return [];
+  if (deed.action === 'create' && restore && !restore.live)
+    return warning(
+      'It is created, to carry back what the apply overwrote.',
+      'Delete it afterwards if it is not wanted.',
+    );
+  const isMadeAgain = restore && (restore.live ? deed.action === 'replace' || deed.replaces : true);
+  const happened = remove !== undefined || deed.action === 'update' || deed.action === 'create' || isMadeAgain;
+  const lost = [...(happened ? (deed.irreversible ?? []) : []), ...(isMadeAgain ? ['its old id'] : [])];
+  return lost.length > 0 && (restore || remove || deed.isReadBack)
+    ? warning(`Cannot be undone: ${lost.join('; ')}.`)
+    : [];
+}

@@ -1,0 +1,65 @@
+// What an undo needs of the content that a step overwrites.
+import type { FieldChange, Step } from '../../../core/plan.js';
+import { someOf } from '../../../core/text.js';
+import type { VraClient } from '../../../vra/client.js';
+import type { Overwritten, Wanted } from '../../kind.js';
+import { canonicalText } from '../compare/equivalence.js';
+import { membersOf } from '../compare/observe.js';
+import { BLUEPRINT, parseContent, typeOf } from '../format/item.js';
+import { secureFields } from '../format/secure-values.js';
+import { readItems } from '../live/items.js';
+import { contentsFor, type LivePackage } from '../live/listings.js';
+import { type Attachment, attachmentOf, type Spec } from '../schema.js';
+import { dependenciesOf } from '../source/dependencies.js';
+import { objectsNamedIn } from '../source/mentions.js';
+
+function importedBy(changes: readonly FieldChange[]): { key: string; old: string | undefined }[] {
+  return changes.flatMap(({ path: [field, key], before, after }) =>
+    field === 'items' && key && after ? [{ key, old: typeof before === 'string' ? before : undefined }] : [],
+  );
+}
+
+/** The items as the appliance exports them, which is with secure values blanked. */
+export async function keep(
+  vra: VraClient,
+  step: Step,
+  live: LivePackage | undefined,
+): Promise<Overwritten | undefined> {
+  const imported = importedBy(step.changes);
+  if (imported.length === 0) return undefined;
+  const contents = await contentsFor(vra, { name: step.name, spec: step.after ?? {}, attachment: step.attachment });
+  const rows = imported.flatMap(({ key, old }) => (old === undefined ? [] : (contents.byKey.get(key) ?? [])));
+  const items = [...(await readItems(vra, rows, live?.raw)).items];
+  if (items.length === 0) return undefined;
+  const byKey = <T>(value: (key: string, item: (typeof items)[number][1]) => T): Record<string, T> =>
+    Object.fromEntries(items.map(([key, item]) => [key, value(key, item)]));
+  const attachment: Attachment = {
+    onConflict: 'overwrite',
+    texts: byKey((_, { text }) => text),
+    paths: {},
+    dependencies: byKey((key, { body }) => dependenciesOf(key, body)),
+    named: byKey((key, { body }) => (typeOf(key) === BLUEPRINT ? objectsNamedIn(body) : [])),
+    ignored: attachmentOf(step).ignored,
+  };
+  const spec = { items: byKey((key, { body }) => canonicalText(key, body)) };
+  if (!live) return { spec, attachment };
+  const members = membersOf(contents, live.raw.contents, { name: live.name, spec: live.spec, attachment });
+  return { spec: { ...spec, contents: members }, attachment };
+}
+
+/** The canonical texts stand in for the files, in which a secure value may be written out. */
+export function withoutSecrets(wanted: Wanted<Spec>): Attachment {
+  return { ...attachmentOf(wanted), texts: wanted.spec.items ?? {}, written: undefined };
+}
+
+export function loses(changes: readonly FieldChange[]): string[] {
+  const imported = importedBy(changes);
+  const added = imported.flatMap(({ key, old }) => (old === undefined ? key : []));
+  const blanked = imported.flatMap(({ key, old }) =>
+    old && secureFields(parseContent(old).body).length > 0 ? key : [],
+  );
+  return [
+    ...(added.length > 0 ? [`the import of ${someOf(added)}, since vraform deletes no content`] : []),
+    ...(blanked.length > 0 ? [`the secure values of ${someOf(blanked)}, which an export blanks`] : []),
+  ];
+}

@@ -1,0 +1,12 @@
+import type { ApplyRecord } from '../core/record.js';
+import { terminalText } from './escape.js';
+
+export function undoHeading(path: string, { appliedAt, undoes }: ApplyRecord): string {
+  return terminalText(`Reversing the ${undoes === undefined ? 'apply' : 'undo'} of ${appliedAt}, from ${path}.`);
+}
+
+export const GIT_ADVICE = [
+  'An undo changes no file. If git still declares the newer state, the next apply makes those changes again.',
+  'Revert the commit, or write what is live into the manifests with `vraform pull` and `vraform import`.',
+  '`vraform plan` shows what still differs.',
+].join('\n');
