@@ -1,0 +1,129 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Ajv } from 'ajv';
+import { expect, test } from 'vitest';
+import { CAPACITY, deployment, liveDeployment } from '../support/catalog.js';
+import { REPO } from '../support/cli.js';
+import { blueprint, liveItem, saveInConsole } from '../support/content.js';
+import { PATHS } from '../support/raw.js';
+import { manifest, startRig, vsphere } from '../support/rig.js';
+import { APPLY, recordsOf, run, runAndKill, UNDO } from './support.js';
+
+const POLICIES = PATHS.ReservationPolicy;
+const policy = (name, description = undefined, metadata = {}) =>
+  manifest('ReservationPolicy', name, { description }, metadata);
+const policiesOf = async ({ raw }) =>
+  Object.fromEntries((await raw.list(POLICIES)).map((row) => [row.name, row.description || '']));
+const makeInConsole = ({ raw }, name, description) =>
+  raw.post(POLICIES, {
+    name,
+    description,
+    reservationPolicyTypeId: 'Infrastructure.Reservation.Policy.ComputeResource',
+  });
+
+test('it reverses a create, an update, a rename and a sweep, and can itself be undone', async () => {
+  const rig = await startRig();
+  const web = (name) => manifest('Reservation', 'web', vsphere({ policy: name }));
+  rig.declare(policy('gold', 'old'), web('gold'));
+  await rig.converge();
+  expect(existsSync(join(rig.dir, '.vraform')), 'the library saves nothing').toBe(false);
+  await makeInConsole(rig, 'hand-made', 'by hand');
+  const before = await policiesOf(rig);
+  rig.configure({ owns: ['ReservationPolicy/hand-*'] });
+  rig.declare(policy('platinum', 'new', { previousNames: ['gold'] }), policy('silver'), web('silver'));
+  await run(rig, APPLY);
+  const after = await policiesOf(rig);
+  const isRecord = new Ajv({ strict: false }).compile(
+    JSON.parse(readFileSync(join(REPO, 'schemas/record.json'), 'utf8')),
+  );
+  expect(recordsOf(rig).map((text) => isRecord(JSON.parse(text)))).toEqual([true]);
+
+  expect(await run(rig, UNDO)).toMatch(/hand-made.*Cannot be undone: its old id.*Undo complete.*git still declares/s);
+  expect(await policiesOf(rig)).toEqual(before);
+  expect((await rig.raw.named(PATHS.Reservation, 'web')).reservationPolicyId).toBe(
+    (await rig.raw.named(POLICIES, 'gold')).id,
+  );
+  await run(rig, UNDO);
+  expect(await policiesOf(rig)).toEqual(after);
+});
+
+test('it refuses what has changed since, takes the rest by --target, and passes the gate', async () => {
+  const rig = await startRig();
+  rig.declare(policy('a', 'one'));
+  await rig.converge();
+  rig.declare(policy('a', 'two'), policy('b'), policy('c'));
+  await run(rig, APPLY);
+  await rig.raw.edit(POLICIES, 'a', (live) => Object.assign(live, { description: 'three' }));
+  await rig.raw.delete(`${POLICIES}/${(await rig.raw.named(POLICIES, 'c')).id}`);
+  await makeInConsole(rig, 'c', '');
+  expect(await run(rig, UNDO, 1)).toMatch(/ReservationPolicy\/a: Since the apply, description is "three"/);
+  const rest = [...UNDO, '--target', '*/b', '--target', '*/c'];
+  expect(await run(rig, [...rest, '--max-deletes', '0'], 1)).toContain('the limit is 0');
+  rig.configure({ protect: ['ReservationPolicy/b'] });
+  expect(await run(rig, rest, 1)).toContain('It is protected');
+  rig.configure({ protect: [] });
+  await run(rig, [...rest, '--out', 'undo.plan']);
+  expect(await policiesOf(rig)).toHaveProperty('b');
+  await run(rig, ['apply', 'undo.plan', '--auto-approve']);
+  const left = await policiesOf(rig);
+  expect([left.a, left.b, left.c]).toEqual(['three', undefined, '']);
+  expect(await run(rig, UNDO, 1, { VRA_URL: 'http://127.0.0.1:1' })).toContain('the record');
+});
+
+test('what a killed create may have made stays, with what it uses, until a flag says otherwise', async () => {
+  const rig = await startRig();
+  const before = await policiesOf(rig);
+  rig.declare(policy('gold'), manifest('Reservation', 'web', vsphere({ policy: 'gold' })));
+  await runAndKill(rig, APPLY, 2);
+  expect(await run(rig, UNDO)).toMatch(/gold: It stays, because Reservation\/web.*Reservation\/web: It stays/s);
+  expect(await rig.raw.named(PATHS.Reservation, 'web')).toBeDefined();
+  await run(rig, [...UNDO, '--remove-unconfirmed']);
+  expect([await rig.raw.named(PATHS.Reservation, 'web'), await policiesOf(rig)]).toEqual([undefined, before]);
+});
+
+test.each(['7.0', '7.6'])('overwritten content goes back, and no secure value is recorded (%s)', async (release) => {
+  const rig = await startRig({ release });
+  const web = (cpu, secret) => blueprint('Web', { cpu, Key: { secured: true, default: secret } });
+  await saveInConsole(rig, { 'composite-blueprint/Web.yaml': web(1, 'marker-old') });
+  rig.declare(manifest('ContentPackage', 'theirs', { contents: ['composite-blueprint/Web'] }));
+  await rig.converge();
+  rig.write({ 'content/composite-blueprint/Web.yaml': web(2, 'marker-new') });
+  rig.declare(manifest('ContentPackage', 'web', { source: 'content' }));
+  const state = async () => [
+    (await liveItem(rig, 'Web')).components.vm.data.cpu,
+    !!(await rig.raw.named(PATHS.ContentPackage, 'web')),
+  ];
+  expect(await run(rig, APPLY)).toContain('Cannot be undone: the secure values of composite-blueprint/Web');
+  expect(await run(rig, UNDO)).toContain('the secure values of');
+  expect(await state()).toEqual([1, false]);
+  await run(rig, UNDO);
+  expect(await state()).toEqual([2, true]);
+  expect(recordsOf(rig).join()).not.toContain('marker-');
+});
+
+test('machines are requested or destroyed only with --allow-replace', async () => {
+  const rig = await startRig({ requestDurationMs: 5 });
+  rig.declare(CAPACITY);
+  await rig.converge();
+  rig.declare(CAPACITY, deployment('app', { inputs: { vm: { cpu: 2 } } }));
+  await run(rig, APPLY);
+  expect(await run(rig, UNDO, 1)).toContain('would destroy its machines');
+  expect(await run(rig, [...UNDO, '--allow-replace'])).toContain('Cannot be undone: its machines');
+  expect(await liveDeployment(rig, 'app')).toBeUndefined();
+  expect(await run(rig, UNDO, 1)).toContain('would request new machines');
+  await run(rig, [...UNDO, '--allow-replace']);
+  expect((await rig.plan()).steps).toEqual([]);
+});
+
+test('a default record that cannot be written is a warning, and a named one an error', async () => {
+  const rig = await startRig();
+  rig.declare(policy('gold'));
+  rig.write({ '.vraform': 'a file in the way' });
+  expect(await run(rig, [...APPLY, '--record', 'main.yaml'], 1)).toContain('it exists and is not a record');
+  expect(await policiesOf(rig)).not.toHaveProperty('gold');
+  expect(await run(rig, APPLY)).toContain('The run goes on, and cannot be undone');
+  expect(await policiesOf(rig)).toHaveProperty('gold');
+  expect(await run(rig, UNDO, 1)).toContain('has no record');
+  rig.declare(policy('silver'));
+  expect(await run(rig, [...APPLY, '--no-record'])).not.toContain('record');
+});
