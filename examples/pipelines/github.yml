@@ -55,6 +55,7 @@ jobs:
         with: { node-version: 24 }
       - uses: actions/download-artifact@v4
         with: { name: plan }
+      # The action keeps the record for `vraform undo` as an artifact.
       - uses: OWNER/vraform/.github/actions/vraform@COMMIT
         with: { command: apply, dir: infra, environment: prod }
         env:

@@ -24,7 +24,10 @@ apply:
   resource_group: vraform-prod # one apply at a time
   interruptible: false
   script:
-    - vraform apply infra --env prod --auto-approve
+    - vraform apply infra --env prod --auto-approve --record prod.record
+  artifacts: # for `vraform undo prod.record --dir infra`
+    when: always
+    paths: [prod.record]
   allow_failure:
     exit_codes: 3 # waiting for an approval
 

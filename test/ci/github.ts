@@ -46,7 +46,7 @@ export async function startGitHub(tls = undefined) {
 export async function runAction(rig, github, inputs, event = { pull_request: { number: 7, head: { sha: 'abc123' } } }) {
   const files = projectOf({ event: JSON.stringify(event), summary: '', output: '' });
   const inputOf = (name) => inputs[name] ?? definition.inputs[name].default.replace('${{ github.token }}', TOKEN);
-  const passed = Object.entries(definition.runs.steps.at(-1).env).map(([name, value]) => [
+  const passed = Object.entries(definition.runs.steps.find(({ id }) => id === 'run').env).map(([name, value]) => [
     name,
     inputOf(/inputs\.([\w-]+)/.exec(value)[1]),
   ]);

@@ -1,6 +1,6 @@
 // No CI server runs here. These tests run what each example pipeline asks of vraform, in the order of its jobs.
-import { cpSync, existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { REPO } from '../support/cli.js';
@@ -32,6 +32,9 @@ test('GitHub Actions', async () => {
   expect(await run(jobs.plan)).toMatchObject({ code: 0, output: 'exit-code=2\n' });
   expect([github.comments.length, existsSync(uploadOf(jobs.plan))]).toEqual([1, true]);
   expect(await run(jobs.apply, {})).toMatchObject({ code: 0, summary: expect.stringContaining('8 done') });
+  const upload = parse(readFileSync(join(REPO, '.github/actions/vraform/action.yml'), 'utf8')).runs.steps.at(-1).with;
+  const kept = dirname(upload.path).replace(/^\$\{\{ inputs.dir \}\}/, 'infra');
+  expect(readdirSync(join(rig.dir, kept)).filter((name) => name.endsWith('.json'))).toHaveLength(1);
   expect((await run(jobs.drift, {})).code).toBe(0);
   await editInConsole(rig);
   expect(await run(jobs.drift, {})).toMatchObject({ code: 1, output: 'exit-code=2\n' });
@@ -52,6 +55,7 @@ test.each([
   const read = (file) => readFileSync(join(rig.dir, file), 'utf8');
   for (const line of lines) expect(await run(line), line).toBe(0);
   expect(read('plan.md')).toContain('8 to create');
+  expect(JSON.parse(read('prod.record')).steps).toHaveLength(8);
   await editInConsole(rig);
   expect(await run(lines.at(-1))).toBe(2);
   expect([read('drift.xml'), read('drift.html')]).toEqual([

@@ -17,6 +17,9 @@ inputs:
   args:
     description: More arguments for the command, one on each line.
     default: ""
+  record-artifact:
+    description: How the name starts of the artifact that keeps an apply's record, for `vraform undo`. Empty means none.
+    default: vraform-record
   github-token:
     description: For the pull request comment; it needs pull-requests write. Empty means no comment.
     default: ${{ github.token }}
@@ -46,3 +49,13 @@ runs:
         INPUT_ARGS: ${{ inputs.args }}
         INPUT_GITHUB_TOKEN: ${{ inputs.github-token }}
       run: exec "$GITHUB_ACTION_PATH/../../../node_modules/.bin/tsx" "$GITHUB_ACTION_PATH/run.ts"
+    # A failed or cancelled apply is the one most likely to be undone.
+    - name: Keep the record
+      if: always() && inputs.command == 'apply' && inputs.record-artifact != ''
+      continue-on-error: true
+      uses: actions/upload-artifact@v4
+      with:
+        name: ${{ inputs.record-artifact }}-${{ github.job }}-${{ strategy.job-index }}-${{ github.run_attempt }}
+        path: ${{ inputs.dir }}/.vraform/applied/*.json
+        include-hidden-files: true
+        if-no-files-found: ignore
