@@ -1,11 +1,16 @@
 // `npm run demo`: the life of the quick-start project, against a sandbox, through the built CLI.
 import { spawn, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
+import { cpSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 
 const CLI = process.argv[2] ?? fileURLToPath(new URL('../dist/vraform.cjs', import.meta.url));
-const PROJECT = fileURLToPath(new URL('quick-start', import.meta.url));
+// A copy, because each apply leaves a record.
+const PROJECT = mkdtempSync(join(tmpdir(), 'vraform-demo-'));
+cpSync(fileURLToPath(new URL('quick-start', import.meta.url)), PROJECT, { recursive: true });
 
 // No VRA_ setting of your own shell gets through: the demo can reach its sandbox only.
 const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^VRA_/i.test(name)));
@@ -50,6 +55,11 @@ try {
   vraform('Someone disables web-prod in the console and changes its priority.', 2, 'drift');
   vraform('Repair it. (`vraform pull` would accept the edit into the YAML instead.)', 0, 'apply', '--auto-approve');
   vraform('In sync again.', 0, 'drift');
+  const mistake = ['apply', '--destroy', '--target', 'Reservation/web-aws', '--auto-approve'];
+  vraform('Someone deletes a reservation by mistake.', 0, ...mistake);
+  vraform('Take that back.', 0, 'undo', '--auto-approve');
+  vraform('It is as it was.', 0, 'plan', '--detailed-exitcode');
 } finally {
+  rmSync(PROJECT, { recursive: true, force: true });
   sandbox.kill();
 }
