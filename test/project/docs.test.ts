@@ -5,7 +5,9 @@ import { validate } from '../../src/index.js';
 import { REPO } from '../support/cli.js';
 import { startRig } from '../support/rig.js';
 
-const manual = readdirSync(join(REPO, 'docs')).map((file) => `docs/${file}`);
+const manual = readdirSync(join(REPO, 'docs'), { withFileTypes: true })
+  .filter((entry) => entry.isFile())
+  .map(({ name }) => `docs/${name}`);
 const pages = ['README.md', ...manual].map((file) => ({ file, text: readFileSync(join(REPO, file), 'utf8') }));
 const blocks = pages.flatMap(({ file, text }) =>
   [...text.matchAll(/^```yaml\n(.*?)^```/gms)].map(([, yaml], index) => ({
