@@ -41,6 +41,14 @@ describe('what the docs show is valid', () => {
   });
 });
 
+test("the README's manifest gives the README's plan", async () => {
+  const [, yaml, shown] = /^```yaml\n(.*?)^```.*?^\$ vraform plan\n(.*?)^```/ms.exec(pages[0].text);
+  const rig = await startRig();
+  rig.write({ 'web-prod.yaml': yaml });
+  const stdout = shown.replace('http://127.0.0.1:18080', rig.env.VRA_URL);
+  expect(await rig.cli(['plan'])).toEqual({ code: 0, stdout, stderr: '' });
+});
+
 test.each(pages)('the links in $file lead somewhere', ({ file, text }) => {
   const targets = [...text.matchAll(/\]\(([^)#:]+)(#[^)]*)?\)/g)].map(([, target]) => target);
   expect(targets.filter((target) => !existsSync(join(REPO, dirname(file), target)))).toEqual([]);
