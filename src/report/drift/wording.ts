@@ -22,7 +22,7 @@ export function remarksOn({ status, modifiedAt, possibleRename, detail }: DriftF
   return [
     ...(detail ? [detail] : []),
     ...(possibleRename
-      ? [`It may have been renamed to ${possibleRename}. To undo that, list the new name in previousNames.`]
+      ? [`It may have been renamed to ${possibleRename}. To rename it back, list the new name in previousNames.`]
       : []),
     ...(modifiedAt && (status === 'changed' || status === 'unexpected') ? [`Last modified ${modifiedAt}.`] : []),
   ];
