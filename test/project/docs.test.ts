@@ -54,6 +54,20 @@ test.each(pages)('the links in $file lead somewhere', ({ file, text }) => {
   expect(targets.filter((target) => !existsSync(join(REPO, dirname(file), target)))).toEqual([]);
 });
 
+test.each(pages)('the headings that $file links to exist', ({ file, text }) => {
+  const anchorsOf = (page) =>
+    [...readFileSync(join(REPO, page), 'utf8').matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const lost = [...text.matchAll(/\]\(([^)#:]*)#([^)]*)\)/g)].filter(
+    ([, page, anchor]) => !anchorsOf(page ? join(dirname(file), page) : file).includes(anchor),
+  );
+  expect(lost.map(([link]) => link)).toEqual([]);
+});
+
 test('the README lists every page', () => {
   expect(manual.filter((file) => !pages[0].text.includes(`(${file})`))).toEqual([]);
 });
