@@ -199,5 +199,5 @@ test('every command has examples in its help, and a place in the manual', async 
       (await Promise.all(commands.map((name) => visit([...path, name])))).reduce((sum, found) => sum + found, 0)
     );
   };
-  expect(await visit([])).toBe(17);
+  expect(await visit([])).toBe(18);
 });
