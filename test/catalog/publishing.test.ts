@@ -48,6 +48,19 @@ describe.each(RELEASES)('publishing on %s', (release) => {
   });
 });
 
+test('what an item ignores is kept through a second import', async () => {
+  const rig = await startRig({ catalogDelayMs: 0 });
+  rig.write({ ...source('web', 1), 'web.png': png('web') });
+  rig.declare(PACKAGE, SERVICE, item('web', { icon: 'web.png' }, { ignore: ['quota', 'status', 'icon'] }));
+  await rig.converge();
+  const iconId = await addIcon(rig, png('console'));
+  await rig.raw.edit(ITEMS, 'web', (live) => Object.assign(live, { quota: 3, status: 'RETIRED', iconId }));
+  rig.write(source('web', 2));
+  await rig.converge();
+  const kept = { serviceRef: { label: 'Linux' }, quota: 3, status: 'RETIRED' };
+  expect(await rig.raw.named(ITEMS, 'web')).toMatchObject(kept);
+});
+
 test('an item that never appears is pending, and one without a blueprint is refused by the plan', async () => {
   const rig = await startRig({ catalogDelayMs: 600_000 });
   rig.declare(SERVICE, item('centoss'));

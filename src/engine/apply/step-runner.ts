@@ -1,4 +1,4 @@
-import { applyChanges, valueAt } from '../../core/changes.js';
+import { applyChanges, diffSpecs, valueAt } from '../../core/changes.js';
 import { VraformError } from '../../core/errors.js';
 import { type JsonObject, sameJson } from '../../core/json.js';
 import type { FieldChange, Step } from '../../core/plan.js';
@@ -149,7 +149,9 @@ export class StepRunner {
     const renamed = describeNewName(this.#step, live.name);
     if (renamed ?? live.inexpressible) throw this.#conflict(renamed ?? live.inexpressible ?? '');
     // An object that this plan has just created or reset has no edits of others to respect.
-    const planned = action === 'update' && !reapply ? changes : differences(this.#kind, this.#step, current, after);
+    const all = action === 'update' ? changes : differences(this.#kind, this.#step, current, after);
+    // A reset takes ignored fields too, and `after` has them as they were live.
+    const planned = reapply ? diffSpecs(schema, current, after) : all;
     const open = planned.filter((change) => !sameJson(valueAt(schema, current, change.path), change.after));
     const target = applyChanges(schema, current, open);
     const conflicts = open.flatMap((change) => {

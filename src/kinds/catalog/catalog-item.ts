@@ -11,7 +11,7 @@ import { ACCESS_TAG } from '../identity/principals.js';
 import type { Kind, Live, Problem, Write, Written } from '../kind.js';
 import { restCollection } from '../rest-collection.js';
 import { changedFields, touches } from '../wire.js';
-import { iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
+import { carriesIcon, iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
 
 const schema = fields(
   {
@@ -75,7 +75,7 @@ async function update(vra: VraClient, live: Live<Spec, Wire>, write: Write<Spec>
       noteworthy: { isNoteworthy: spec.noteworthy },
     },
   );
-  if (touches(changes, 'icon') && spec.icon) edits.iconId = await uploadIcon(vra, write);
+  if (touches(changes, 'icon') && carriesIcon(write)) edits.iconId = await uploadIcon(vra, write);
   await vra.put(ITEMS + apiPath`/${live.id}`, { ...live.raw, ...edits });
   return { id: live.id };
 }

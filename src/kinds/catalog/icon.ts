@@ -93,6 +93,11 @@ export function iconComparison<S extends WithIcon, R extends WithIconId>(): Comp
   };
 }
 
+/** False for an icon that was live and is not the manifest's, which a step may name but cannot upload. */
+export function carriesIcon(wanted: Wanted<WithIcon>): boolean {
+  return wanted.spec.icon !== undefined && digestOf(attachedImage(wanted)) === wanted.spec.icon;
+}
+
 /** Resolves to the icon's id. A POST overwrites, so the id comes from the content and no other icon can change. */
 export async function uploadIcon(vra: VraClient, wanted: Wanted<WithIcon>): Promise<string> {
   const image = attachedImage(wanted);
