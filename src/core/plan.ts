@@ -50,6 +50,8 @@ export const stepFields = {
   previousName: optional(text),
   /** Why a delete is planned. */
   reason: optional(choice(['absent', 'owned', 'destroy', 'replaced', 'undone'])),
+  /** For a delete that is known to leave the object there. */
+  instead: optional(choice(['detach'])),
   /** For `--destroy`: the project's own content that names the object, and stays on the appliance. */
   orphans: optional(list(text)),
   /** The fields that cannot change in place, and so force a replace. */

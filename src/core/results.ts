@@ -14,12 +14,17 @@ import { choice } from './schema.js';
 const stepStatus = choice(['done', 'failed', 'skipped', 'unknown', 'pending']);
 export type StepStatus = Static<typeof stepStatus>;
 
+const instead = choice(['detach', 'deactivate']);
+export type Instead = Static<typeof instead>;
+
 const stepResult = shape({
   action,
   ...named,
   status: stepStatus,
   /** On a replace that is not done: the old object is gone. */
   deleted: optional(flag),
+  /** For a delete that leaves the object there. */
+  instead: optional(instead),
   message: optional(text),
   hint: optional(text),
   location: optional(locationSchema),
@@ -46,7 +51,10 @@ export type RunEvent =
   | { readonly type: 'request'; readonly message: string }
   | { readonly type: 'read-started' | 'read-finished'; readonly subject: string }
   | { readonly type: 'apply-started'; readonly steps: number }
-  | { readonly type: 'step-started'; readonly step: ObjectName & { readonly action: Action } }
+  | {
+      readonly type: 'step-started';
+      readonly step: ObjectName & { readonly action: Action; readonly instead?: Instead };
+    }
   | { readonly type: 'step-progress'; readonly step: ObjectName; readonly message: string }
   | { readonly type: 'step-finished'; readonly result: StepResult };
 

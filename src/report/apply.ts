@@ -35,7 +35,7 @@ export function renderApply(result: ApplyResult, format: 'text' | 'markdown', lo
     const entries = [
       ...steps.map((step) => ({
         section: STATUSES[step.status].title,
-        title: `${step.action} ${markdownCode(step.address)}`,
+        title: `${step.instead ?? step.action} ${markdownCode(step.address)}`,
         details: detailsOf(step),
         open: step.status !== 'done',
       })),
@@ -50,7 +50,7 @@ export function renderApply(result: ApplyResult, format: 'text' | 'markdown', lo
   const unfinished = steps.filter((step) => step.status !== 'done' && result.outcome !== 'declined');
   const blocks = unfinished.map((step) => {
     const { title, tone: stepTone } = STATUSES[step.status];
-    const heading = `${paint(look, stepTone, `${title}:`)} ${step.action} ${paint(look, 'bold', terminalText(step.address))}`;
+    const heading = `${paint(look, stepTone, `${title}:`)} ${step.instead ?? step.action} ${paint(look, 'bold', terminalText(step.address))}`;
     return [heading, ...detailsOf(step).map((line) => `  ${line}`)].join('\n');
   });
   const waiting = result.pending.map(

@@ -11,9 +11,10 @@ import { type Entry, fitMarkdown, namedEntry } from './markdown.js';
 import { originText } from './origin.js';
 
 /** Destructive actions come first, which is the order of a pull request comment. */
-const ACTIONS: Readonly<Record<Action, { mark: string; tone: Tone; section: string }>> = {
+const ACTIONS: Readonly<Record<Action | 'detach', { mark: string; tone: Tone; section: string }>> = {
   delete: { mark: '  -', tone: 'red', section: 'Delete' },
   replace: { mark: '-/+', tone: 'alarm', section: 'Replace: delete, then create' },
+  detach: { mark: '  -', tone: 'red', section: 'Detach' },
   update: { mark: '  ~', tone: 'yellow', section: 'Update' },
   create: { mark: '  +', tone: 'green', section: 'Create' },
 };
@@ -67,7 +68,7 @@ function planText(plan: Plan, look: Look): string {
 
 function planMarkdown(plan: Plan): string {
   const { summary, steps } = plan;
-  const destructive = summary.delete + summary.replace;
+  const destructive = summary.delete - detaches(steps) + summary.replace;
   const intro = [
     `### ${summaryText(plan)}`,
     originText(plan, markdownCode),
@@ -77,17 +78,19 @@ function planMarkdown(plan: Plan): string {
     accessAlert(steps),
     summary.undeclared > 0 ? `${undeclaredText(plan)}.` : '',
   ];
-  const stepEntries = (...actions: Action[]): Entry[] =>
+  const stepEntries = (...actions: (keyof typeof ACTIONS)[]): Entry[] =>
     actions.flatMap((action) =>
-      sameChanges(steps.filter((step) => step.action === action)).map(({ step, addresses, lines }) => {
-        const remark = remarkOn(step) && ` ${markdownCode(remarkOn(step))}`;
-        return {
-          section: ACTIONS[action].section,
-          ...namedEntry(addresses, remark),
-          details: lines.map(diffBlockLine),
-          open: action === 'replace',
-        };
-      }),
+      sameChanges(steps.filter((step) => (step.instead ?? step.action) === action)).map(
+        ({ step, addresses, lines }) => {
+          const remark = remarkOn(step) && ` ${markdownCode(remarkOn(step))}`;
+          return {
+            section: ACTIONS[action].section,
+            ...namedEntry(addresses, remark),
+            details: lines.map(diffBlockLine),
+            open: action === 'replace',
+          };
+        },
+      ),
     );
   const warningEntry = (warning: Diagnostic): Entry => ({
     section: 'Warnings',
@@ -98,7 +101,7 @@ function planMarkdown(plan: Plan): string {
   const noteEntries = (section: string, notes: readonly Note[]): Entry[] =>
     notes.map(({ address, detail }) => ({ section, title: markdownCode(address), details: terminalLines(detail) }));
   const entries = [
-    ...stepEntries('delete', 'replace'),
+    ...stepEntries('delete', 'replace', 'detach'),
     ...accessEntries(steps),
     ...plan.warnings.map(warningEntry),
     ...stepEntries('update', 'create'),
@@ -137,10 +140,20 @@ function linesOf({ name, previousName, changes, secrets = {}, action, irreversib
   ];
 }
 
-function remarkOn({ action, reason, replacedFor = [], replaces, rotate, reapply, previousName }: Step): string {
+function remarkOn({
+  action,
+  reason,
+  instead,
+  replacedFor = [],
+  replaces,
+  rotate,
+  reapply,
+  previousName,
+}: Step): string {
   if (action === 'replace')
     return `WILL BE DELETED AND CREATED AGAIN: ${replacedFor.join(', ')} cannot change in place`;
   if (replaces) return `(takes the place of the live one: ${replacedFor.join(', ')} cannot change in place)`;
+  if (reason && instead) return `(${REASONS[reason]}; only detached, since it cannot be deleted)`;
   if (reason) return `(${REASONS[reason]}${previousName === undefined ? '' : `; live as ${previousName}`})`;
   if (reapply) return '(set again, in case an earlier step resets it)';
   return rotate ? '(--rotate)' : '';
@@ -150,6 +163,10 @@ function undeclaredText({ summary: { undeclared } }: Plan): string {
   return `${count(undeclared, 'live object is', 'live objects are')} not declared and left alone`;
 }
 
+function detaches(steps: readonly Step[]): number {
+  return steps.filter(({ instead }) => instead === 'detach').length;
+}
+
 function summaryText({ steps, summary }: Plan): string {
   const rest = [
     `${summary.unchanged} unchanged`,
@@ -157,6 +174,8 @@ function summaryText({ steps, summary }: Plan): string {
     ...(summary.pending > 0 ? [`${summary.pending} pending`] : []),
   ].join(', ');
   if (steps.length === 0) return `No changes. ${rest}.`;
-  const { create, update, replace, delete: deletes } = summary;
-  return `Plan: ${create} to create, ${update} to update, ${replace} to replace, ${deletes} to delete, ${rest}.`;
+  const { create, update, replace } = summary;
+  const detached = detaches(steps);
+  const deletes = `${summary.delete - detached} to delete${detached > 0 ? `, ${detached} to detach` : ''}`;
+  return `Plan: ${create} to create, ${update} to update, ${replace} to replace, ${deletes}, ${rest}.`;
 }

@@ -1,21 +1,23 @@
 import type { Action } from '../core/plan.js';
-import type { RunEvent, StepResult } from '../core/results.js';
+import type { Instead, RunEvent, StepResult } from '../core/results.js';
 import { count, someOf } from '../core/text.js';
 import { STATUSES } from './apply.js';
 import { renderDiagnostics } from './diagnostics.js';
 import { terminalText } from './escape.js';
 import { type Look, paint } from './look.js';
 
-const VERBS: Readonly<Record<Action, [during: string, after: string]>> = {
+const VERBS: Readonly<Record<Action | Instead, [during: string, after: string]>> = {
   create: ['creating', 'created'],
   update: ['updating', 'updated'],
   replace: ['replacing', 'replaced'],
   delete: ['deleting', 'deleted'],
+  detach: ['detaching', 'detached'],
+  deactivate: ['deactivating', 'deactivated'],
 };
 
 /** Follows a run's events, and says where it stands. */
 export class Progress {
-  readonly #inFlight = new Map<string, Action>();
+  readonly #inFlight = new Map<string, Action | Instead>();
   /** Reads under way, by what they read. */
   readonly #reads = new Map<string, number>();
   #requests = 0;
@@ -42,7 +44,7 @@ export class Progress {
         [this.#total, this.#finished, this.#began] = [event.steps, 0, Date.now()];
         return undefined;
       case 'step-started':
-        this.#inFlight.set(event.step.address, event.step.action);
+        this.#inFlight.set(event.step.address, event.step.instead ?? event.step.action);
         return undefined;
       case 'step-progress':
         return paint(look, 'dim', `${this.#counter()} ${terminalText(`${event.step.address}: ${event.message}`)}`);
@@ -73,7 +75,8 @@ export class Progress {
   }
 }
 
-function endOf({ action, status, message, deleted }: StepResult): string {
+function endOf({ action, instead, status, message, deleted }: StepResult): string {
   if (status !== 'done') return deleted ? `${status}, and the old object is gone` : status;
-  return message === undefined ? VERBS[action][1] : `already ${VERBS[action][1]}`;
+  const [, done] = VERBS[instead ?? action];
+  return message === undefined ? done : `already ${done}`;
 }

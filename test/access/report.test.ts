@@ -83,3 +83,20 @@ test.each([
   const changes = describeAccess({ ...base, ...before }, { ...base, ...after });
   expect(changes.map(({ effect, who }) => `${effect} ${who}`)).toEqual(expected);
 });
+
+test.each([
+  ['7.0', 'deactivate', 'deactivated'],
+  ['7.6', 'delete', 'deleted'],
+])('on %s, what stays on the appliance is not reported as deleted', async (release, verb, done) => {
+  const rig = await startWith([...PUBLISHED, entitlement('team')], { release });
+  const { stdout: comment } = await rig.cli(['plan', '--destroy', '--format', 'markdown']);
+  expect(comment).toContain('2 to delete, 1 to detach');
+  expect(comment).toContain('deletes or replaces 2 objects');
+  expect(comment).toMatch(/#### Detach\s+<div><code>CatalogItem\/centos/);
+  const { stdout, stderr } = await rig.cli(['apply', '--destroy', '--auto-approve', '--format', 'markdown']);
+  expect(stderr).toContain('CatalogItem/centos  (--destroy; only detached, since it cannot be deleted)');
+  expect(stderr).toContain('CatalogItem/centos: detached');
+  expect(stderr).toContain(`Entitlement/team (Development): ${done}`);
+  expect(stdout).toContain('detach <code>CatalogItem/centos');
+  expect(stdout).toContain(`${verb} <code>Entitlement/team`);
+});

@@ -39,11 +39,11 @@ export async function runSteps(context: ApplyContext, plan: Plan, settings: Appl
 
   const execute = async (step: Step): Promise<Verdict> => {
     if (signal.aborted) return { status: 'skipped', message: 'Interrupted.' };
-    const { action, kind, name, address } = step;
+    const { action, kind, name, address, instead } = step;
     if (isDestructive(step) && unwritten.has(kind)) {
       return { status: 'skipped', message: `No ${kind} is deleted, because ${unwritten.get(kind)} is not done.` };
     }
-    onEvent({ type: 'step-started', step: { action, kind, name, address } });
+    onEvent({ type: 'step-started', step: { action, kind, name, address, ...(instead && { instead }) } });
     const progress = (message: string): void =>
       onEvent({ type: 'step-progress', step: { kind, name, address }, message: redactor.redact(message) });
     const runner = new StepRunner(
@@ -101,8 +101,8 @@ export function declined(plan: Plan): ApplyResult {
   return summarize(plan, steps, 'declined');
 }
 
-function toResult({ action, kind, name, address, location }: Step, verdict: Verdict): StepResult {
-  return { action, kind, name, address, ...verdict, location };
+function toResult({ action, kind, name, address, instead, location }: Step, verdict: Verdict): StepResult {
+  return { action, kind, name, address, ...(instead && { instead }), ...verdict, location };
 }
 
 function outcomeOf(plan: Plan, steps: readonly StepResult[], signal: AbortSignal): ApplyResult['outcome'] {

@@ -13,7 +13,7 @@ import type { Reader } from '../read/reader.js';
 import type { ApplyContext } from './context.js';
 import { describeDifferences, describeNewName, differences, editsBeforeRemoval, notStuck } from './differences.js';
 
-export type Verdict = Pick<StepResult, 'status' | 'message' | 'hint' | 'deleted'>;
+export type Verdict = Pick<StepResult, 'status' | 'message' | 'hint' | 'deleted' | 'instead'>;
 
 const WRITE_ATTEMPTS = 4;
 const LOOKS_AFTER = { lost: 2, running: 4 };
@@ -43,6 +43,7 @@ export class StepRunner {
   /** A replace has got as far as the delete. */
   hasDeletedForReplace = false;
   #writes = 0;
+  #deactivated = false;
   /** A write has gone out whose effect has not been seen yet. */
   #unconfirmed = false;
 
@@ -73,6 +74,7 @@ export class StepRunner {
         this.hasDeletedForReplace = action === 'replace';
         if (action !== 'delete') await this.#create();
       }
+      if (this.#deactivated) return { ...DONE, instead: 'deactivate' };
       return this.#writes > 0 ? DONE : ALREADY_DONE;
     } catch (error) {
       if (error instanceof Stop) return error.verdict;
@@ -178,6 +180,7 @@ export class StepRunner {
       await this.#checkRemovable(live, fresh);
       result = await this.#write('delete', () => this.#kind.api.remove(this.#vra, live, this.#run));
       if (result instanceof RequestError) await this.#vra.pause(attempt, result);
+      else this.#deactivated = result.deactivated ?? false;
     }
   }
 

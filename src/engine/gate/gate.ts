@@ -91,9 +91,10 @@ function useProblems(intent: Intent, { dependencies, users }: Draft, facts: Fact
   const staying = [...dependencies.usersLeftBy(intent), ...usersElsewhere(intent, facts)];
   const orphans = dependencies.orphansOf(intent);
   if (staying.length > 0) {
+    const done = kind.lifecycle?.onlyAttached ? 'detached' : `${intent.action}d`;
     problems.push({
       severity: 'error',
-      message: `It cannot be ${intent.action}d while ${someOf(staying)} still uses it.`,
+      message: `It cannot be ${done} while ${someOf(staying)} still uses it.`,
       hint: wayPastUsers(intent),
     });
   }

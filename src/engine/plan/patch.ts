@@ -29,6 +29,10 @@ export function effectOf(
   return { after, changes: step.before ? changes : changes.map(({ before: _, ...addition }) => addition) };
 }
 
+export function deleteEffect({ lifecycle }: Kind): Pick<Step, 'changes' | 'instead'> {
+  return { changes: [], instead: lifecycle?.onlyAttached ? 'detach' : undefined };
+}
+
 /** A saved plan with its `changes`, `access` and counts derived anew. It refuses one whose steps contradict themselves or each other. */
 export function restorePlan(kinds: readonly Kind[], plan: Plan): Plan {
   const byAddress = new Map(plan.steps.map((step) => [step.address, step]));
@@ -49,7 +53,7 @@ export function restorePlan(kinds: readonly Kind[], plan: Plan): Plan {
       step.dependsOn.every((address) => byAddress.has(address)) &&
       (step.action === 'create' || (step.id !== undefined && step.before !== undefined));
     if (!isWhole) throw damaged(step);
-    if (step.action === 'delete') return { ...step, changes: [] };
+    if (step.action === 'delete') return { ...step, ...deleteEffect(kind) };
     try {
       const effect = effectOf(kind, step);
       if (sameJson(effect.after, step.after)) return { ...step, ...effect };

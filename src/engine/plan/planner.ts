@@ -13,7 +13,7 @@ import { type Dependencies, findDependencies } from './dependencies.js';
 import type { Intent } from './intents.js';
 import { lossesOf } from './losses.js';
 import { sortByDependencies } from './order.js';
-import { countActions, effectOf, patchBetween } from './patch.js';
+import { countActions, deleteEffect, effectOf, patchBetween } from './patch.js';
 import { idleRotation, lookalikes } from './slips.js';
 
 export interface PlanInput {
@@ -129,7 +129,7 @@ function toStep(intent: Intent, dependencies: Dependencies): Step {
     irreversible: losses.length > 0 ? losses : undefined,
     orphans: orphans.length > 0 ? orphans : undefined,
   };
-  if (intent.action === 'delete') return { ...common, reason: intent.reason, patch: [], changes: [] };
+  if (intent.action === 'delete') return { ...common, reason: intent.reason, patch: [], ...deleteEffect(subject.kind) };
   const { secrets, attachment, ignore } = intent.subject.declared;
   const patch = patchBetween(subject.current, intent.after);
   return {

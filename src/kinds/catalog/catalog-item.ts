@@ -115,7 +115,7 @@ export const catalogItem: Kind<Spec, Wire> = {
   schema,
   files: iconFiles('icons/catalog-items'),
   comparison: iconComparison(),
-  lifecycle: { fixedName: true },
+  lifecycle: { fixedName: true, onlyAttached: true },
   multiStep: {},
 
   dependencies: {

@@ -91,6 +91,7 @@ export const api: Api<Spec, Wire> = {
         ...(raw.allUsers && { allUsers: false }),
       });
       if (left) run.progress('This appliance cannot delete entitlements, so it stays there, inactive and empty.');
+      return { deactivated: left };
     }
     return {};
   },

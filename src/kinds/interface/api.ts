@@ -85,4 +85,6 @@ export interface Written {
   readonly id?: string;
   /** The appliance took the request but has not finished it. */
   readonly pending?: string;
+  /** The appliance would not delete it, so it stays there, switched off. */
+  readonly deactivated?: boolean;
 }

@@ -16,6 +16,8 @@ export interface Lifecycle<S extends JsonObject, R> {
   unusable?(spec: S): string | undefined;
   /** What goes with a delete and cannot be made again from the spec, as noun phrases. Secret fields need no mention. */
   loses?(live: Live<S, R>): string[];
+  /** Its objects come and go with something else, so a create only attaches one, and a delete detaches it. */
+  readonly onlyAttached?: boolean;
   /** The name is the server's key, so `previousNames` is an error. */
   readonly fixedName?: boolean;
   /** Only `absent: true` deletes one: `owns` and `--destroy` pass it over. */
