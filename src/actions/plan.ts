@@ -22,7 +22,8 @@ export function plan(options: PlanOptions = {}): Promise<Plan> {
 
 export async function planProject(run: ProjectRun, options: PlanOptions): Promise<Plan> {
   const { reader, objects } = run;
-  const snapshot = withSuccessors(await survey(reader, kinds, objects, { ...run.scope, destroy: options.destroy }));
+  const scope = { ...run.scope, destroy: options.destroy, withBystanders: true };
+  const snapshot = withSuccessors(await survey(reader, kinds, objects, scope));
   const idleTargets = checkTargets(
     run,
     snapshot.undeclared.filter((extra) => extra.owned || extra.claim).map((extra) => extra.object),

@@ -1,6 +1,7 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { CAPACITY, deployment } from '../support/catalog.js';
 import { blueprint } from '../support/content.js';
 import { findings, typed } from '../support/project.js';
 import { isWrite, manifest, RELEASES, refusal, startRig, stepsOf } from '../support/rig.js';
@@ -46,6 +47,24 @@ describe.each(RELEASES)('publishing on %s', (release) => {
     expect(live).toMatchObject({ serviceRef: { label: 'Linux' }, quota: 2 });
     expect(await liveIcon(rig, live)).toEqual(png('web'));
   });
+});
+
+test('--target on a package puts back the items that it resets, as they were live, and no others', async () => {
+  const rig = await startRig({ catalogDelayMs: 0 });
+  rig.write({ ...source('web', 1), ...source('db', 1), ...source('old', 1) });
+  rig.declare(PACKAGE, SERVICE, item('web', { quota: 2 }), item('db'));
+  await rig.converge();
+  rig.write({ ...source('web', 2), ...source('old', 2), ...source('new', 1) });
+  rig.declare(PACKAGE, SERVICE, item('web', { quota: 9 }), item('db', { quota: 9 }), item('old'), item('new'));
+  const plan = await rig.converge({ targets: ['ContentPackage/web'] });
+  expect(stepsOf(plan)).toEqual(['update ContentPackage/web', 'update CatalogItem/web']);
+  expect(await rig.raw.named(ITEMS, 'web')).toMatchObject({ serviceRef: { label: 'Linux' }, quota: 2 });
+});
+
+test('a target that needs an item puts it into its service', async () => {
+  const rig = await startRig();
+  rig.declare(CAPACITY, SERVICE, item('centos'), deployment('vm'));
+  expect(stepsOf(await rig.plan({ targets: ['Deployment/vm'] }))).toContain('update CatalogItem/centos');
 });
 
 test('what an item ignores is kept through a second import', async () => {

@@ -3,7 +3,7 @@ import type { Declared } from '../../core/project.js';
 import { refName } from '../../core/ref.js';
 import { referencesIn } from '../../core/references.js';
 import type { Selector } from '../../core/selector.js';
-import type { Kind } from '../../kinds/kind.js';
+import type { Kind, Tags } from '../../kinds/kind.js';
 import type { OtherEnvironments } from './environments.js';
 import { kindNamed, namesOf } from './identity.js';
 import type { Goal } from './snapshot.js';
@@ -13,6 +13,8 @@ export interface Scope {
   /** Undefined: everything. */
   readonly targets?: Selector;
   readonly destroy?: boolean;
+  /** The run may write, so it also reads what stands near its targets. */
+  readonly withBystanders?: boolean;
   /** Loads them on the first call. Undefined when no environment is chosen. */
   otherEnvironments?(): Promise<OtherEnvironments>;
 }
@@ -27,7 +29,17 @@ export function assignGoals(kinds: readonly Kind[], objects: readonly Declared[]
     else if (!kindNamed(kinds, declared.kind).lifecycle?.deletedOnlyWhenAbsent) goals.set(declared, 'remove');
   }
   if (scope.targets) addDependencies(kinds, objects, goals);
+  if (scope.targets && scope.withBystanders) addBystanders(kinds, objects, goals);
   return goals;
+}
+
+function addBystanders(kinds: readonly Kind[], objects: readonly Declared[], goals: Map<Declared, Goal>): void {
+  const tagsOf = (declared: Declared): Tags => kindNamed(kinds, declared.kind).dependencies?.tags?.(declared) ?? {};
+  const written = [...goals].flatMap(([declared, goal]) => (goal === 'remove' ? [] : declared));
+  const provided = new Set(written.flatMap((declared) => tagsOf(declared).provides ?? []));
+  for (const declared of objects.filter((each) => !each.absent && !goals.has(each))) {
+    if (tagsOf(declared).resetBy?.some((tag) => provided.has(tag))) goals.set(declared, 'bystander');
+  }
 }
 
 function addDependencies(kinds: readonly Kind[], objects: readonly Declared[], goals: Map<Declared, Goal>): void {

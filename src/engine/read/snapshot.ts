@@ -9,9 +9,10 @@ import type { Claim } from './environments.js';
 /**
  * - `keep`: make the live object match.
  * - `dependency`: outside `--target`, but a target needs it, so it may be created or renamed and no more.
+ * - `bystander`: outside `--target`, but a target's step may touch it, so it is kept as it is live.
  * - `remove`: delete it.
  */
-export type Goal = 'keep' | 'dependency' | 'remove';
+export type Goal = 'keep' | 'dependency' | 'bystander' | 'remove';
 
 /** A manifest beside its live object. */
 export interface Pair {

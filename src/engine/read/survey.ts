@@ -37,7 +37,7 @@ export async function survey(
   const managed = kinds.filter((kind) => used.has(kind.name) || sweeps(kind, scope));
   const referenced = new Set(
     [...goals].flatMap(([{ kind, spec }, goal]) =>
-      goal === 'remove' ? [] : referencedKinds(kinds, kindNamed(kinds, kind), spec),
+      goal === 'remove' || goal === 'bystander' ? [] : referencedKinds(kinds, kindNamed(kinds, kind), spec),
     ),
   );
   const [surveys] = await Promise.all([
@@ -103,7 +103,7 @@ async function surveyKind(
     const rival = live && manifests.get(live);
     for (const candidate of [...candidates, ...replaced]) manifests.set(candidate, declared);
     const goal = goals.get(declared);
-    if (!goal) continue;
+    if (!goal || (goal === 'bystander' && !live)) continue;
     const subject = { object: nameOf(kind, declared), declared };
     if (candidates.length > 1) {
       diagnostics.push(diagnose(subject, { severity: 'error', ...ambiguity(candidates) }));
