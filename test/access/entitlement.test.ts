@@ -141,11 +141,11 @@ test('what cannot work is refused by the plan, with the way forward', async () =
   }
 });
 
-test('the plan warns where priority, or the order of its own steps, decides on an approval', async () => {
+test('the plan warns where priority decides on an approval, and leaves no doubt to the order of its own steps', async () => {
   const open = team({ catalogItems: [], services: [{ name: 'Linux' }] });
   const rig = await startWith([PUBLISHED[0], open]);
   rig.declare(PUBLISHED, policy(), team({ ...open.spec, ...underPolicy() }), entitlement('other'));
-  const warnings = (await rig.plan()).warnings.map(({ message }) => message).join('\n');
-  expect(warnings).toContain('can be requested that way until this step has run');
-  expect(warnings).toContain('their priority decides');
+  const { warnings, steps } = await rig.plan();
+  expect(steps.find(({ kind }) => kind === 'CatalogItem').dependsOn).toContain('Entitlement/team (Development)');
+  expect(warnings.map(({ message }) => message).join('\n')).toContain('their priority decides');
 });

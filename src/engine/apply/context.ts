@@ -97,10 +97,25 @@ export class ApplyContext {
     this.#directory.add(entry);
   }
 
+  /** The creates that wait for this step, although it references their objects. */
+  overtaken(step: Step): Step[] {
+    const references = referencesIn(this.kindOf(step).schema, step.after ?? {});
+    return this.#plan.steps.filter(
+      ({ action, kind, name, dependsOn }) =>
+        action === 'create' &&
+        dependsOn.includes(step.address) &&
+        references.some((each) => each.kind === kind && each.ref === name),
+    );
+  }
+
   /** Who uses the step's object, but for what the plan has accepted. */
   async users(step: Step, live: Live, reader: Reader): Promise<User[]> {
     const users = await findUsers(reader, this.kinds, new Set([step.kind]));
-    return users.of(step.kind, live).filter(({ label }) => !step.orphans?.includes(label));
+    // A detached object is still there, so the plan may have a user let go of it afterwards.
+    const later = step.instead ? this.#plan.steps.filter(({ dependsOn }) => dependsOn.includes(step.address)) : [];
+    const isAccepted = ({ kind, id, label }: User): boolean =>
+      step.orphans?.includes(label) || later.some((each) => each.kind === kind && each.id === id);
+    return users.of(step.kind, live).filter((user) => !isAccepted(user));
   }
 
   /** The same, less those that the steps before this one deal with. */

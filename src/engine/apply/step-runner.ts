@@ -67,6 +67,7 @@ export class StepRunner {
   async run(createdId: string | undefined): Promise<Verdict> {
     const { action, id = '' } = this.#step;
     try {
+      await this.#awaitArrivals();
       if (createdId !== undefined) await this.#update(createdId);
       else if (action === 'update') await this.#update(id);
       else {
@@ -83,6 +84,14 @@ export class StepRunner {
         return { status: 'unknown', message: `It was sent but could not be read back: ${error.message}`, hint: REPLAN };
       }
       return { status: 'failed', message: error.message, hint: hintFor(error, this.#kind.api.role) };
+    }
+  }
+
+  async #awaitArrivals(): Promise<void> {
+    for (const later of this.#context.overtaken(this.#step)) {
+      const { id, pending } = (await this.#context.kindOf(later).api.arrival?.(this.#vra, later.name, this.#run)) ?? {};
+      if (pending) throw new Stop({ status: 'pending', message: `${later.address}: ${pending}` });
+      if (id !== undefined) await this.#context.record(later, id);
     }
   }
 

@@ -1,15 +1,16 @@
 import { valueAt } from '../../core/changes.js';
 import type { Diagnostic } from '../../core/errors.js';
 import { groupBy, type JsonObject, sameJson } from '../../core/json.js';
-import { referencesIn } from '../../core/references.js';
+import { type Reference, referencesIn } from '../../core/references.js';
 import { someOf } from '../../core/text.js';
 import type { Kind, MentioningText } from '../../kinds/kind.js';
 import type { Directory } from '../read/directory.js';
 import { kindNamed } from '../read/identity.js';
-import { diagnose } from '../read/snapshot.js';
+import { diagnose, type Snapshot } from '../read/snapshot.js';
 import { isMentioned } from '../read/users.js';
 import type { Checks } from './checks.js';
 import { type Intent, isDestructive, makesUnusable, tagsOf, type WriteIntent } from './intents.js';
+import { findInterlocks } from './interlocks.js';
 import type { DeclaredText } from './mentions.js';
 
 export interface Dependencies {
@@ -26,9 +27,10 @@ export interface Dependencies {
 export function findDependencies(
   kinds: readonly Kind[],
   intents: readonly Intent[],
-  directory: Directory,
+  snapshot: Snapshot,
   { users, texts }: Checks,
 ): Dependencies {
+  const { directory } = snapshot;
   const edges = new Map(intents.map((intent) => [intent, new Set<Intent>()]));
   const diagnostics: Diagnostic[] = [];
   const left = new Map<Intent, { staying: string[]; orphans: string[] }>();
@@ -133,12 +135,28 @@ export function findDependencies(
     const hint = 'Add what is new in this run, and take the rest away in the next.';
     diagnostics.push(diagnose(needer.subject, { severity: 'warning', message, hint }));
   });
+  const interlocks = findInterlocks(snapshot, intents);
+  for (const { first, second } of interlocks.orders.filter((each) => mayOvertake(directory, each.first, each.second))) {
+    // What the other waits for is what brings its object into being.
+    if (edges.get(first)?.delete(second) && second.action === 'create')
+      for (const earlier of edges.get(second) ?? []) link(first, earlier);
+  }
+  for (const { first, second } of interlocks.orders) link(second, first);
   return {
     of: (intent) => edges.get(intent) ?? new Set(),
     usersLeftBy: (intent) => left.get(intent)?.staying ?? [],
     orphansOf: (intent) => left.get(intent)?.orphans ?? [],
-    diagnostics,
+    diagnostics: [...diagnostics, ...interlocks.diagnostics],
   };
+}
+
+/** A reference need not decide the order where its target is there all along: attached or not, or referenced already. */
+function mayOvertake(directory: Directory, first: Intent, second: Intent): boolean {
+  if ([first, second].some(({ subject }) => subject.kind.lifecycle?.onlyAttached)) return true;
+  const { kind, current = {} } = first.subject;
+  const isSecond = (reference: Reference): boolean =>
+    directory.resolve(reference)?.address === second.subject.object.address;
+  return second.action === 'update' && referencesIn(kind.schema, current).some(isSecond);
 }
 
 function forEachNeed(

@@ -29,7 +29,7 @@ export interface PlanInput {
 /** Pure: the same input gives the same plan. Throws, with every reason at once, when the plan must not run. */
 export function makePlan({ snapshot, intents, checks, facts, rotate, warnings }: PlanInput): Plan {
   const { kinds, environment } = facts;
-  const dependencies = findDependencies(kinds, intents, snapshot.directory, checks);
+  const dependencies = findDependencies(kinds, intents, snapshot, checks);
   const { sorted, cycles } = sortByDependencies(inListingOrder(kinds, intents), dependencies.of);
   const diagnostics = [
     ...warnings,

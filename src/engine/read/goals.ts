@@ -36,9 +36,13 @@ export function assignGoals(kinds: readonly Kind[], objects: readonly Declared[]
 function addBystanders(kinds: readonly Kind[], objects: readonly Declared[], goals: Map<Declared, Goal>): void {
   const tagsOf = (declared: Declared): Tags => kindNamed(kinds, declared.kind).dependencies?.tags?.(declared) ?? {};
   const written = [...goals].flatMap(([declared, goal]) => (goal === 'remove' ? [] : declared));
+  const writtenKinds = new Set(written.map(({ kind }) => kind));
   const provided = new Set(written.flatMap((declared) => tagsOf(declared).provides ?? []));
   for (const declared of objects.filter((each) => !each.absent && !goals.has(each))) {
-    if (tagsOf(declared).resetBy?.some((tag) => provided.has(tag))) goals.set(declared, 'bystander');
+    const isInterlocked = kindNamed(kinds, declared.kind).dependencies?.interlock?.kinds.some((kind) =>
+      writtenKinds.has(kind),
+    );
+    if (isInterlocked || tagsOf(declared).resetBy?.some((tag) => provided.has(tag))) goals.set(declared, 'bystander');
   }
 }
 

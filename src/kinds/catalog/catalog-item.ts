@@ -8,7 +8,7 @@ import { choice, fields } from '../../core/schema.js';
 import { nearestHint, normalText, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { ACCESS_TAG } from '../identity/principals.js';
-import type { Kind, Live, Problem, Write, Written } from '../kind.js';
+import type { Kind, Live, Problem, Run, Write, Written } from '../kind.js';
 import { restCollection } from '../rest-collection.js';
 import { changedFields, touches } from '../wire.js';
 import { carriesIcon, iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
@@ -48,6 +48,7 @@ interface Wire {
 const ITEMS = '/catalog-service/api/catalogItems';
 const LONGEST_WAIT_MS = 60_000;
 const LONGEST_PAUSE_MS = 5000;
+const NOT_THERE = { pending: 'The item has not appeared. Check that its blueprint is PUBLISHED, and apply again.' };
 
 function decode(raw: Wire): Live<Spec, Wire> {
   const spec: Spec = {
@@ -81,24 +82,25 @@ async function update(vra: VraClient, live: Live<Spec, Wire>, write: Write<Spec>
 }
 
 /** The item comes from the import of its blueprint, and may appear a little after that. */
-async function create(vra: VraClient, write: Write<Spec>): Promise<Written> {
-  const deadline = Date.now() + Math.min(write.timeoutMs, LONGEST_WAIT_MS);
+async function appeared(vra: VraClient, name: string, run: Run): Promise<Live<Spec, Wire> | undefined> {
+  const deadline = Date.now() + Math.min(run.timeoutMs, LONGEST_WAIT_MS);
   for (let pause = 100; ; pause = Math.min(pause * 2, LONGEST_PAUSE_MS)) {
-    const found = (await listItems(vra)).filter(({ name }) => normalText(name) === write.name);
+    const found = (await listItems(vra)).filter((live) => normalText(live.name) === name);
     if (found.length > 1) {
       const bindings = found.map(({ raw }) => raw.providerBinding?.bindingId).join(', ');
       const hint = 'Rename all but one of the blueprints.';
       throw new VraformError('refused', `${found.length} catalog items have this name: ${bindings}.`, { hint });
     }
-    const [live] = found;
-    if (live) return update(vra, live, { ...write, changes: diffSpecs(schema, live.spec, write.spec) });
-    if (Date.now() >= deadline || write.signal.aborted) {
-      return { pending: 'The item has not appeared. Check that its blueprint is PUBLISHED, and apply again.' };
-    }
-    write.progress('Waiting for the item to appear');
+    if (found[0] || Date.now() >= deadline || run.signal.aborted) return found[0];
+    run.progress('Waiting for the item to appear');
     // An interrupt only cuts the pause short; the next turn reports it.
-    await sleep(pause, undefined, { signal: write.signal }).catch(() => undefined);
+    await sleep(pause, undefined, { signal: run.signal }).catch(() => undefined);
   }
+}
+
+async function create(vra: VraClient, write: Write<Spec>): Promise<Written> {
+  const live = await appeared(vra, write.name, write);
+  return live ? update(vra, live, { ...write, changes: diffSpecs(schema, live.spec, write.spec) }) : NOT_THERE;
 }
 
 async function noBlueprint(vra: VraClient, name: string): Promise<Problem> {
@@ -143,6 +145,11 @@ export const catalogItem: Kind<Spec, Wire> = {
     read,
     create,
     update,
+
+    async arrival(vra, name, run) {
+      const live = await appeared(vra, name, run);
+      return live ? { id: live.id } : NOT_THERE;
+    },
 
     async remove(vra, live) {
       await vra.put(ITEMS + apiPath`/${live.id}`, { ...live.raw, serviceRef: null });

@@ -55,7 +55,7 @@ export async function checkWrite(vra: VraClient, change: Change): Promise<Proble
     .filter((name) => !live?.spec.principals?.includes(name))
     .map((name) => checkPrincipal(vra, { tenant: vra.tenant, name, path: ['principals', name] }, isProvided));
   const found = await Promise.all([checkAllUsers(vra, change), checkActions(vra, change), ...principals]);
-  return [...checkFixedFields(change), ...checkNewItems(change), ...found.flat()];
+  return [...checkFixedFields(change), ...found.flat()];
 }
 
 export async function checkRemoval(vra: VraClient): Promise<Problem[]> {
@@ -77,22 +77,6 @@ function checkFixedFields({ spec, live, changes }: Change): Problem[] {
     problems.push({ severity: 'error', message, hint, path: ['businessGroup'] });
   }
   return problems;
-}
-
-/** An item joins its service before an entitlement can name it, and until then the service's entry decides. */
-function checkNewItems({ spec, live, changes, isChanging }: Change): Problem[] {
-  if (live?.spec.status !== 'active' || !live.spec.services?.some((entry) => !entry.approvalPolicy)) return [];
-  const isNew = (item: string): boolean =>
-    isChanging(`catalog-item:${item}`) &&
-    changes.some(({ path, before }) => path[0] === 'catalogItems' && path[1] === item && !before);
-  return (spec.catalogItems ?? [])
-    .filter(({ name, approvalPolicy }) => approvalPolicy && isNew(refText(name)))
-    .map(({ name }) => ({
-      severity: 'warning',
-      message: `If ${quote(refText(name))} joins a service that this entitlement gives without approval, it can be requested that way until this step has run.`,
-      hint: 'To rule that out, apply the item with `status: inactive` first.',
-      path: ['catalogItems', refText(name)],
-    }));
 }
 
 async function checkAllUsers(vra: VraClient, { spec, live }: Change): Promise<Problem[]> {

@@ -5,6 +5,7 @@ import { describeAccess } from './access.js';
 import { api } from './api.js';
 import { checkRemoval, checkSpec, checkTogether, checkWrite } from './checks.js';
 import { expiryOf, type Wire } from './codec.js';
+import { interlock } from './interlock.js';
 import { type Spec, schema } from './schema.js';
 import { tagsOf, withdraws } from './tags.js';
 
@@ -31,7 +32,7 @@ export const entitlement: Kind<Spec, Wire> = {
     checkTogether,
   },
 
-  dependencies: { tags: ({ spec }) => tagsOf(spec), withdraws, optionalListing: true },
+  dependencies: { tags: ({ spec }) => tagsOf(spec), withdraws, interlock, optionalListing: true },
 
   comparison: {
     access: describeAccess,

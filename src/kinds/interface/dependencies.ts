@@ -1,6 +1,6 @@
 import type { SourceLocation } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
-import type { FieldChange } from '../../core/plan.js';
+import type { Action, FieldChange } from '../../core/plan.js';
 import type { Reference } from '../../core/references.js';
 import type { VraClient } from '../../vra/client.js';
 import type { Wanted } from './api.js';
@@ -45,6 +45,24 @@ export interface Mentions<S> {
   live(vra: VraClient): Promise<MentioningText[]>;
 }
 
+/** An object of another kind that the plan changes, as it is before or after its step. */
+export interface Neighbour {
+  readonly kind: string;
+  readonly name: string;
+  readonly action: Action;
+  readonly spec: JsonObject;
+}
+
+/**
+ * For a kind that allows something together with objects of other kinds. Their steps are put in the order in which
+ * nothing is allowed in between that neither the start nor the end allows.
+ */
+export interface Interlock<S> {
+  readonly kinds: readonly string[];
+  /** As clauses: "bob could request web without approval". References are names wherever those are unambiguous. */
+  allows(spec: S, other: Neighbour): string[];
+}
+
 /** What an object depends on beyond the references in its schema. */
 export interface Dependencies<S extends JsonObject> {
   /**
@@ -53,6 +71,7 @@ export interface Dependencies<S extends JsonObject> {
    */
   tags?(object: Wanted<S>): Tags;
   readonly mentions?: Mentions<S>;
+  readonly interlock?: Interlock<S>;
   /** A user who may not list this kind can still delete what it references, with a warning. */
   readonly optionalListing?: boolean;
   /** The tags of which an update takes something away. Objects that need one are deleted before it. */
