@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { describeAccess } from '../../src/kinds/entitlement/access.js';
 import { DESTROY } from '../catalog/console.js';
+import { manifest } from '../support/rig.js';
 import { askOf, entitlement, PUBLISHED, policy, startWith, underPolicy } from './estate.js';
 
 test('a change of access stands out in the plan, the comment and `show`, whatever a saved plan claims', async () => {
@@ -99,4 +100,24 @@ test.each([
   expect(stderr).toContain(`Entitlement/team (Development): ${done}`);
   expect(stdout).toContain('detach <code>CatalogItem/centos');
   expect(stdout).toContain(`${verb} <code>Entitlement/team`);
+});
+
+test('an item or a service that changes access says so, although no entitlement changes', async () => {
+  const rig = await startWith([...PUBLISHED, manifest('Service', 'Open')]);
+  const access = async (service, item, metadata = {}) => {
+    rig.declare(
+      manifest('Service', 'Linux', service),
+      manifest('CatalogItem', 'centos', { service: 'Linux', ...item }, metadata),
+    );
+    return (await rig.plan()).steps.flatMap((step) => step.access ?? []).map(({ effect, who }) => `${effect} ${who}`);
+  };
+  expect(await access({ description: 'New' }, { quota: 1 })).toEqual([]);
+  expect(await access({}, { service: 'Open' })).toEqual([
+    'approval-dropped those entitled to both services',
+    'gains those entitled to the service Open',
+    'loses those entitled to the service Linux',
+  ]);
+  const lost = ['loses those entitled to it or the service Linux'];
+  expect([await access({}, { status: 'inactive' }), await access({}, {}, { absent: true })]).toEqual([lost, lost]);
+  expect(await access({ status: 'inactive' }, {})).toEqual(['loses those entitled to it or its items']);
 });

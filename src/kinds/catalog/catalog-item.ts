@@ -11,6 +11,7 @@ import { ACCESS_TAG } from '../identity/principals.js';
 import type { Kind, Live, Problem, Run, Write, Written } from '../kind.js';
 import { restCollection } from '../rest-collection.js';
 import { changedFields, touches } from '../wire.js';
+import { describeItemAccess } from './access.js';
 import { carriesIcon, iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
 
 const schema = fields(
@@ -116,7 +117,7 @@ export const catalogItem: Kind<Spec, Wire> = {
   name: 'CatalogItem',
   schema,
   files: iconFiles('icons/catalog-items'),
-  comparison: iconComparison(),
+  comparison: { ...iconComparison<Spec, Wire>(), access: describeItemAccess },
   lifecycle: { fixedName: true, onlyAttached: true },
   multiStep: {},
 

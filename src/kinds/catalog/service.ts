@@ -16,6 +16,7 @@ import {
 } from '../identity/principals.js';
 import type { Kind, Live, Preflight, Problem, Write } from '../kind.js';
 import { changedFields, touches } from '../wire.js';
+import { describeServiceAccess } from './access.js';
 import { iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
 
 const schema = fields(
@@ -105,7 +106,7 @@ export const service: Kind<Spec, Wire> = {
   schema,
   columns: ({ status, description, owner }) => ({ status, description: description ?? null, owner: owner ?? null }),
   files: iconFiles('icons/services'),
-  comparison: iconComparison(),
+  comparison: { ...iconComparison<Spec, Wire>(), access: describeServiceAccess },
 
   manifest: {
     normalize: (spec) => ({ ...spec, owner: spec.owner?.toLowerCase(), supportTeam: spec.supportTeam?.toLowerCase() }),
