@@ -67,6 +67,18 @@ test('a target that needs an item puts it into its service', async () => {
   expect(stepsOf(await rig.plan({ targets: ['Deployment/vm'] }))).toContain('update CatalogItem/centos');
 });
 
+test('a blueprint cannot be renamed without its item', async () => {
+  const rig = await startRig({ catalogDelayMs: 0 });
+  rig.write(source('web', 1));
+  rig.declare(PACKAGE, SERVICE, item('web'));
+  await rig.converge();
+  rig.write({ 'content/composite-blueprint/web.yaml': blueprint('web', { cpu: 1 }, { name: 'Shop' }) });
+  expect(await refusal(rig.plan())).toContain('to "Shop", but CatalogItem/web keeps the old name');
+  rig.declare(PACKAGE, SERVICE, item('Shop'));
+  await rig.converge();
+  expect(await rig.raw.named(ITEMS, 'Shop')).toMatchObject({ serviceRef: { label: 'Linux' } });
+});
+
 test('what an item ignores is kept through a second import', async () => {
   const rig = await startRig({ catalogDelayMs: 0 });
   rig.write({ ...source('web', 1), 'web.png': png('web') });

@@ -58,6 +58,15 @@ export function rewrites(spec: Spec, changes: readonly FieldChange[]): Tag[] {
     .flatMap(([, text]) => catalogTag(text));
 }
 
+/** The blueprints to which these changes give another name, and their catalog items with them. */
+export function renames(changes: readonly FieldChange[]): { from: string; to: string }[] {
+  return changes.flatMap(({ path: [field, key = ''], before, after }) => {
+    if (field !== 'items' || !CATALOG_TYPES.includes(typeOf(key))) return [];
+    const [from, to] = [before, after].map((text) => (typeof text === 'string' ? nameIn(text) : undefined));
+    return typeof from === 'string' && typeof to === 'string' && from !== to ? [{ from, to }] : [];
+  });
+}
+
 function catalogTag(canonical: string): Tag[] {
   const name = nameIn(canonical);
   return typeof name === 'string' ? [`blueprint:${name}`, `catalog-item:${name}`] : [];

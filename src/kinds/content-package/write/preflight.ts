@@ -6,7 +6,7 @@ import { idOf, typeOf } from '../format/item.js';
 import { secureFieldName, secureFields } from '../format/secure-values.js';
 import { type Contents, contentsFor, type PackageRecord, unknownContent } from '../live/listings.js';
 import { attachmentOf, type Spec } from '../schema.js';
-import { contentTag, dependenciesOf } from '../source/dependencies.js';
+import { contentTag, dependenciesOf, renames } from '../source/dependencies.js';
 import { failuresOf, type Upload, uploadFor, validateUpload } from './upload.js';
 
 type Change = Preflight<Spec, PackageRecord>;
@@ -19,11 +19,24 @@ export async function preflight(vra: VraClient, change: Change): Promise<Problem
   const upload = uploadFor(change, contents);
   return [
     ...memberProblems(change, contents),
+    ...strandedItems(change),
     ...blindOverwrites(change, upload, contents),
     ...(await missingGroups(vra, upload, contents, change.isProvided)),
     ...blankedSecureValues(upload, contents),
     ...(upload.items.length > 0 ? await validationProblems(vra, change, upload, contents) : []),
   ];
+}
+
+/** A manifest is known by its name, so one that keeps the old name would lose its item. */
+function strandedItems({ changes, isProvided }: Change): Problem[] {
+  return renames(changes)
+    .filter(({ from }) => isProvided(`catalog-item:${from}`) && !isProvided(`blueprint:${from}`))
+    .map(({ from, to }) => ({
+      severity: 'error',
+      message: `It renames the blueprint ${quote(from)} to ${quote(to)}, but CatalogItem/${from} keeps the old name.`,
+      hint: 'Write the new name there too, and in each entitlement that lists it.',
+      path: SOURCE,
+    }));
 }
 
 /** An export blanks secure values, so importing one can wipe a password that was set in the console. */
