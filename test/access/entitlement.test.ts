@@ -149,3 +149,15 @@ test('the plan warns where priority decides on an approval, and leaves no doubt 
   expect(steps.find(({ kind }) => kind === 'CatalogItem').dependsOn).toContain('Entitlement/team (Development)');
   expect(warnings.map(({ message }) => message).join('\n')).toContain('their priority decides');
 });
+
+test('an inactive service is refused by the plan, unless it is listed already or switched on', async () => {
+  const linux = (status) => manifest('Service', 'Linux', { status });
+  const listing = (more = {}) => team({ catalogItems: [], services: [{ name: 'Linux' }], ...more });
+  const rig = await startWith([linux('inactive')]);
+  rig.declare(linux('inactive'), listing());
+  expect(await refusal(rig.plan())).toContain('The service "Linux" is inactive, so it cannot be entitled.');
+  rig.declare(linux('active'), listing());
+  expect((await rig.apply({ plan: await rig.plan() })).outcome).toBe('done');
+  rig.declare(linux('inactive'), listing({ description: 'Closed' }));
+  await rig.converge();
+});

@@ -156,3 +156,14 @@ test('an entitlement that goes first waits for the item to appear', async () => 
   const { steps } = await rig.apply({ timeoutMs: 200 });
   expect(steps.map(({ status }) => status)).toEqual(['done', 'pending', 'skipped']);
 });
+
+test('the plan warns where another entitlement, declared or not, gives the item without its new approval', async () => {
+  const rig = await startWith([...BASE, team()]);
+  const warnings = async (service, principals = ['admin@example.com']) => {
+    const other = entitlement('new', { principals, catalogItems: [guarded('centos')] });
+    rig.declare(BASE, item('centos', { service }), other);
+    return (await rig.plan()).warnings.map(({ message }) => message);
+  };
+  expect(await warnings('Open')).toEqual([expect.stringContaining('"team" gives "centos" to the same people without')]);
+  expect([await warnings('Guarded'), await warnings('Open', ['bob@example.com'])]).toEqual([[], []]);
+});

@@ -72,7 +72,7 @@ export class ApplyContext {
 
   async idFinder(kind: Kind, spec: JsonObject): Promise<(path: Path) => string | undefined> {
     await this.#load(kind, spec);
-    return (path) => this.#directory.idAt(kind, spec, path);
+    return (path) => this.#directory.entryAt(kind, spec, path)?.id;
   }
 
   /** Why names in the step lead nowhere, now that the plan's own creates are discounted. */

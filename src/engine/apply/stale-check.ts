@@ -37,7 +37,8 @@ export async function verify(context: ApplyContext, plan: Plan): Promise<Resumed
     if (state.finished || state.createdId !== undefined) return [];
     const kind = context.kindOf(step);
     const isProvided = (tag: Tag): boolean => provided.has(tag);
-    const outlook = { isProvided, isChanging: isProvided, idOf: await context.idFinder(kind, step.after ?? {}) };
+    const idOf = await context.idFinder(kind, step.after ?? {});
+    const outlook = { isProvided, isChanging: isProvided, idOf, specOf: () => undefined };
     return [
       ...(state.live && step.action !== 'update' ? await removalProblems(context, step, state.live) : []),
       ...(await context.brokenReferences(step)).map((message): Problem => ({ severity: 'error', message })),

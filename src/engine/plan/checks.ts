@@ -42,7 +42,8 @@ export async function runChecks(
     return preflight(vra, kind, step, intent.action === 'create' ? undefined : live, {
       isProvided: (tag) => provided.has(tag),
       isChanging: (tag) => changing.has(tag),
-      idOf: (path) => directory.idAt(kind, step.after ?? {}, path),
+      idOf: (path) => directory.entryAt(kind, step.after ?? {}, path)?.id,
+      specOf: (path) => directory.entryAt(kind, step.after ?? {}, path)?.spec,
     });
   };
 

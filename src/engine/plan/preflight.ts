@@ -5,7 +5,7 @@ import type { VraClient } from '../../vra/client.js';
 
 export type Change = Pick<Step, 'action' | 'name' | 'after' | 'attachment' | 'secrets'> &
   Partial<Pick<Step, 'changes'>>;
-type Outlook = Pick<Preflight<JsonObject, unknown>, 'isProvided' | 'isChanging' | 'idOf'>;
+type Outlook = Pick<Preflight<JsonObject, unknown>, 'isProvided' | 'isChanging' | 'idOf' | 'specOf'>;
 
 /** What a kind holds against a step. Plans ask this, and so does the check of a saved one. */
 export async function preflight(

@@ -80,10 +80,10 @@ export class Directory {
     return kind.dependencies?.tags?.({ ...object, spec: this.withNames(kind, object.spec) }) ?? {};
   }
 
-  /** The live id of the object that the field at `path` references. */
-  idAt(kind: Kind, spec: JsonObject, path: Path): string | undefined {
+  /** The object that the field at `path` references. */
+  entryAt(kind: Kind, spec: JsonObject, path: Path): Entry | undefined {
     const reference = referencesIn(kind.schema, spec).find((each) => sameJson([...each.path], [...path]));
-    return reference && this.resolve(reference)?.id;
+    return reference && this.resolve(reference);
   }
 
   #candidates(reference: Reference): Entry[] {

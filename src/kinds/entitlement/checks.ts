@@ -1,5 +1,3 @@
-import { groupBy } from '../../core/json.js';
-import type { Declared } from '../../core/project.js';
 import { refText } from '../../core/ref.js';
 import { quote } from '../../core/text.js';
 import { releaseOf } from '../../vra/about.js';
@@ -8,9 +6,9 @@ import { checkPrincipal } from '../identity/principals.js';
 import type { Preflight, Problem } from '../kind.js';
 import { problemsOf } from '../refusals.js';
 import { touches } from '../wire.js';
-import { grantsOf } from './access.js';
 import { actionText, chooseOperation, listOperations } from './actions.js';
 import type { Wire } from './codec.js';
+import { checkRivals } from './rivals.js';
 import type { Spec } from './schema.js';
 import { actionTag } from './tags.js';
 
@@ -27,35 +25,18 @@ export function checkSpec({ principals, allUsers, status }: Spec): Problem[] {
   return [{ severity: 'error', message: 'An active entitlement must say whom it is for.', hint, path: ['principals'] }];
 }
 
-/** vraform leaves the priority of entitlements alone, so it cannot say which of two approvals a user meets. */
-export function checkTogether(objects: readonly Declared<Spec>[]): (Problem & { object: Declared<Spec> })[] {
-  const grants = objects
-    .filter(({ absent, spec }) => !absent && spec.status === 'active')
-    .flatMap((object) => grantsOf(object.spec).map((grant) => ({ ...grant, object })));
-  const overlap = (a: Spec, b: Spec): boolean =>
-    a.allUsers || b.allUsers || (a.principals ?? []).some((name) => b.principals?.includes(name));
-  return [...groupBy(grants, ({ object, what }) => `${refText(object.spec.businessGroup)}/${what}`).values()].flatMap(
-    (same) =>
-      same.flatMap(({ object, what, policy }, index) => {
-        const rival = same
-          .slice(0, index)
-          .find((other) => other.policy !== policy && overlap(other.object.spec, object.spec));
-        if (!rival) return [];
-        const message = `It and ${quote(rival.object.name)} give ${what} to the same people under different approvals, so their priority decides.`;
-        return [
-          { object, severity: 'warning' as const, message, hint: 'Check their order in the console, or keep one.' },
-        ];
-      }),
-  );
-}
-
 export async function checkWrite(vra: VraClient, change: Change): Promise<Problem[]> {
   const { spec, live, isProvided } = change;
   const principals = (spec.principals ?? [])
     .filter((name) => !live?.spec.principals?.includes(name))
     .map((name) => checkPrincipal(vra, { tenant: vra.tenant, name, path: ['principals', name] }, isProvided));
-  const found = await Promise.all([checkAllUsers(vra, change), checkActions(vra, change), ...principals]);
-  return [...checkFixedFields(change), ...found.flat()];
+  const found = await Promise.all([
+    checkAllUsers(vra, change),
+    checkActions(vra, change),
+    checkRivals(vra, change),
+    ...principals,
+  ]);
+  return [...checkFixedFields(change), ...checkNewServices(change), ...found.flat()];
 }
 
 export async function checkRemoval(vra: VraClient): Promise<Problem[]> {
@@ -77,6 +58,20 @@ function checkFixedFields({ spec, live, changes }: Change): Problem[] {
     problems.push({ severity: 'error', message, hint, path: ['businessGroup'] });
   }
   return problems;
+}
+
+function checkNewServices({ spec, changes, specOf }: Change): Problem[] {
+  const isAdded = (name: string): boolean =>
+    changes.some(({ path, before }) => path.length === 2 && path[0] === 'services' && path[1] === name && !before);
+  return (spec.services ?? [])
+    .map(({ name }) => refText(name))
+    .filter((name) => isAdded(name) && specOf(['services', name, 'name'])?.status === 'inactive')
+    .map((name) => ({
+      severity: 'error',
+      message: `The service ${quote(name)} is inactive, so it cannot be entitled.`,
+      hint: 'Make it active, or list its items.',
+      path: ['services', name],
+    }));
 }
 
 async function checkAllUsers(vra: VraClient, { spec, live }: Change): Promise<Problem[]> {

@@ -3,9 +3,10 @@ import { refId, refLabel, refName } from '../../core/ref.js';
 import type { Kind } from '../kind.js';
 import { describeAccess } from './access.js';
 import { api } from './api.js';
-import { checkRemoval, checkSpec, checkTogether, checkWrite } from './checks.js';
+import { checkRemoval, checkSpec, checkWrite } from './checks.js';
 import { expiryOf, type Wire } from './codec.js';
 import { interlock } from './interlock.js';
+import { checkTogether } from './rivals.js';
 import { type Spec, schema } from './schema.js';
 import { tagsOf, withdraws } from './tags.js';
 

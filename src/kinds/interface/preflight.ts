@@ -26,6 +26,8 @@ export interface Preflight<S extends JsonObject, R> extends Wanted<S>, InPlan {
   isProvided(tag: Tag): boolean;
   /** The live id of the object that a field references, or undefined when this plan creates it or it is unknown. */
   idOf(path: Path): string | undefined;
+  /** Its spec as the plan leaves it. Unknown when a saved plan is checked. */
+  specOf(path: Path): JsonObject | undefined;
 }
 
 export interface Problem extends Pick<Diagnostic, 'severity' | 'message' | 'hint'> {
