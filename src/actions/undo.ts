@@ -10,6 +10,7 @@ import { withSuccessors } from '../engine/plan/successors.js';
 import { kindNamed, nameOf } from '../engine/read/identity.js';
 import { Reader } from '../engine/read/reader.js';
 import { survey } from '../engine/read/survey.js';
+import { leftHalfWay } from '../engine/undo/history.js';
 import { reverse, withCarriersRemoved } from '../engine/undo/reverse.js';
 import { kinds } from '../kinds/index.js';
 import type { VraClient } from '../vra/client.js';
@@ -21,16 +22,13 @@ import { loadEnvironment, loadOthers } from './run/environments.js';
 import { type Recording, readRecord, recordsOf } from './run/records.js';
 import { selectorOf, settingsOf } from './run/settings.js';
 
-export interface UndoOptions extends Omit<ApplyOptions, 'plan' | 'destroy' | 'rotate'> {
-  /** Also removes what a create that never got its answer seems to have made. */
-  readonly removeUnconfirmed?: boolean;
-}
+export type UndoOptions = Omit<ApplyOptions, 'plan' | 'destroy' | 'rotate'>;
 
 export interface Chosen {
   readonly path: string;
   readonly record: ApplyRecord;
-  /** The project has the record of an undo of this one that did not get to its end. */
-  readonly isResumed: boolean;
+  /** The project's records of earlier undos of this one. */
+  readonly undos: readonly ApplyRecord[];
 }
 
 /** The named record, or else the newest. An undo that has left something to do stands for the record that it reverses. */
@@ -72,7 +70,7 @@ export function chooseRecord(file: string | undefined, { dir, environment }: Und
     }
   }
   const { id } = chosen.record;
-  return { ...chosen, isResumed: saved.some(({ record }) => record.undoes === id && isUnfinishedUndo(record)) };
+  return { ...chosen, undos: saved.flatMap(({ record }) => (record.undoes === id ? record : [])) };
 }
 
 /** The plan that reverses a record. It only reads. */
@@ -105,7 +103,7 @@ function withRecord<T>({ record }: Chosen, options: UndoOptions, work: (vra: Vra
 
 async function planReverse(
   vra: VraClient,
-  { record, isResumed }: Chosen,
+  { record, undos }: Chosen,
   given: UndoOptions,
 ): Promise<{ plan: Plan; root: string; isWhole: boolean }> {
   const environment = settingsOf({ dir: given.dir }).environments.find((name) => name === record.environment);
@@ -118,8 +116,7 @@ async function planReverse(
   const reader = new Reader(vra, 'any');
   const targets = options.targets?.length ? selectorOf(options.targets, '--target') : undefined;
   const work = async (): Promise<{ plan: Plan; root: string; isWhole: boolean }> => {
-    const removeUnconfirmed = options.removeUnconfirmed ?? false;
-    const reversal = await reverse(reader, kinds, record, { targets, isResumed, removeUnconfirmed });
+    const reversal = await reverse(reader, kinds, record, { targets, halfUndone: leftHalfWay(undos) });
     const { objects: manifests } = await loadEnvironment(options, environment);
     const hints = new Map<string | undefined, string>();
     // In place, because the reversal knows its carriers by identity.
@@ -131,7 +128,7 @@ async function planReverse(
     const run = { reader, settings, objects, warnings, doubts: [], files: new Set<string>(), others };
     const plan = asUndo(await planSnapshot(run, snapshot, options), record);
     if (!options.allowReplace) refuseMachines(plan);
-    return { plan, root: settings.root, isWhole: !targets && !reversal.leavesUnconfirmed };
+    return { plan, root: settings.root, isWhole: !targets };
   };
   return interruptible(work(), options.signal).catch((error: unknown) => {
     if (!(error instanceof VraformError)) throw error;

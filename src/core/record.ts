@@ -21,8 +21,14 @@ const mark = shape({
   /** The step's. */
   address: optional(text),
   write: optional(choice(['create', 'update', 'delete'])),
-  /** `read`: the step has read its object back. `complete`, with no address: an undo has left nothing to do. */
-  state: choice(['sent', 'refused', 'accepted', 'read', 'complete']),
+  /**
+   * `refused`: it had no effect. `stopped`: one of its several requests was refused, and it made no object but one
+   * whose id is noted. `read`: the step has read its object back. `complete`, with no address: an undo has left
+   * nothing to do.
+   */
+  state: choice(['sent', 'refused', 'stopped', 'accepted', 'read', 'complete']),
+  /** When a create was sent. */
+  at: optional(text),
   /** The id of the object that a create has made. */
   id: optional(text),
   /** With `read`: the fields that did not stick. */

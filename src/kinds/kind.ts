@@ -36,7 +36,7 @@ export interface Kind<S extends JsonObject = JsonObject, R = unknown> {
   /** Finds, by reading only, what would make a step fail or do harm. A replace is asked as a delete and a create. */
   preflight?(vra: VraClient, change: Preflight<S, R> | Removal<S, R>): Promise<Problem[]>;
   readonly lifecycle?: Lifecycle<S, R>;
-  readonly multiStep?: MultiStep;
+  readonly multiStep?: MultiStep<S>;
 }
 
 /** Whether two specs of one name stand for the same object. */

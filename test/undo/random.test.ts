@@ -13,7 +13,7 @@ import { APPLY, recordsOf, run, runAndKill, UNDO } from './support.js';
 const FIRST = Number(process.env.UNDO_FIRST_SEED ?? 1);
 const SEEDS = Array.from({ length: Number(process.env.UNDO_SEEDS ?? 4) }, (_, index) => FIRST + index);
 /** The listed exceptions are old ids, and these, which the appliance stamps on each write. */
-const STAMP = /^(id|version|created(Date|By)|lastUpdated(Date|By)?|lastModifiedDate|priorityOrder)$/;
+const STAMP = /^(id|version|created(Date|By)|lastUpdated(Date|By)?|lastModified(Date)?|priorityOrder)$/;
 const UUID = /[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/g;
 
 /** Every object whole, by raw requests. An id is given as the address of its object. */
@@ -29,7 +29,8 @@ async function stateOf(rig) {
     return value.replace(/\s*\[vraform[^\]]*\]$/, '').replace(UUID, (id) => addresses.get(id) ?? 'an id') || undefined;
   };
   const entries = objects.map(async ({ address, kind, name, row }) => {
-    const { id, ...whole } = (await fixtureOf(kind).read(rig, name)) ?? row;
+    // A service that is removed by its status keeps its name, so the name may not tell which one is meant.
+    const { id, ...whole } = (kind !== 'Service' && (await fixtureOf(kind).read(rig, name))) || row;
     return [address, JSON.parse(JSON.stringify(whole, plain))];
   });
   const state = Object.fromEntries(await Promise.all(entries));
@@ -70,22 +71,13 @@ test.each(SEEDS)(
     });
     await runAndKill(rig, [...APPLY, '--allow-replace'], killAt);
 
-    // What a killed create may have made is listed and stays, with what it needs. All else goes back.
     const undo = [...UNDO, '--allow-replace'];
     const cutShort = await runAndKill(rig, undo, killUndoAt);
     const output = cutShort.code === null ? await run(rig, undo) : cutShort.stdout + cutShort.stderr;
     expect(cutShort.code ?? 0, output).toBe(0);
-    const staying = [...output.matchAll(/(\w+\/\S+?)(?: \(.*\))?:?\s+It stays/g)].map(([, address]) => address);
-    const without = (state) =>
-      Object.fromEntries(Object.entries(state).filter(([address]) => !staying.includes(address)));
-    expect(
-      Object.keys(without(await stateOf(rig))).filter((address) => !before[address]),
-      output,
-    ).toEqual([]);
-    const rest = staying.length > 0 ? await run(rig, [...undo, '--remove-unconfirmed']) : '';
 
     const after = await stateOf(rig);
-    expect(after, output + rest).toEqual(before);
+    expect(after, output).toEqual(before);
     if (content) expect((await liveItem(rig, 'Chaos')).description).toBe(content);
     for (const record of recordsOf(rig)) expect(record).not.toContain(SECRETS.SECRET);
     const theirs = (await census(rig)).filter(({ name }) => name.startsWith('their-')).map(({ id }) => id);

@@ -14,12 +14,14 @@ export async function run(rig, args, code = 0, env = {}) {
   return output;
 }
 
-/** Runs the CLI, and kills it as the nth write reaches the appliance, which still carries it out. */
-export async function runAndKill(rig, args, nth, env = {}) {
-  const { child, finished } = rig.startCli(args, env);
+/** Runs the CLI, and kills it as the nth write reaches the appliance, which carries it out unless given a `reply`. */
+export async function runAndKill(rig, args, nth, reply = undefined) {
+  const { child, finished } = rig.startCli(args);
   let writes = 0;
   const stop = rig.sandbox.intercept((request) => {
-    if (isWrite(request) && ++writes === nth) child.kill('SIGKILL');
+    if (!isWrite(request) || ++writes !== nth) return undefined;
+    child.kill('SIGKILL');
+    return reply;
   });
   const result = await finished;
   stop();

@@ -1,15 +1,17 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Ajv } from 'ajv';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { CAPACITY, deployment, liveDeployment } from '../support/catalog.js';
 import { REPO } from '../support/cli.js';
 import { blueprint, liveItem, saveInConsole } from '../support/content.js';
+import { fixtureOf } from '../support/fixtures.js';
 import { PATHS } from '../support/raw.js';
-import { manifest, startRig, vsphere } from '../support/rig.js';
+import { isWrite, manifest, startRig, vsphere } from '../support/rig.js';
 import { APPLY, recordsOf, run, runAndKill, UNDO } from './support.js';
 
 const POLICIES = PATHS.ReservationPolicy;
+const GROUPS = fixtureOf('BusinessGroup').path;
 const policy = (name, description = undefined, metadata = {}) =>
   manifest('ReservationPolicy', name, { description }, metadata);
 const policiesOf = async ({ raw }) =>
@@ -70,15 +72,62 @@ test('it refuses what has changed since, takes the rest by --target, and passes 
   expect(await run(rig, UNDO, 1, { VRA_URL: 'http://127.0.0.1:1' })).toContain('the record');
 });
 
-test('what a killed create may have made stays, with what it uses, until a flag says otherwise', async () => {
+test('what a killed create has made is removed, with a warning', async () => {
   const rig = await startRig();
   const before = await policiesOf(rig);
   rig.declare(policy('gold'), manifest('Reservation', 'web', vsphere({ policy: 'gold' })));
   await runAndKill(rig, APPLY, 2);
-  expect(await run(rig, UNDO)).toMatch(/gold: It stays, because Reservation\/web.*Reservation\/web: It stays/s);
-  expect(await rig.raw.named(PATHS.Reservation, 'web')).toBeDefined();
-  await run(rig, [...UNDO, '--remove-unconfirmed']);
+  expect(await run(rig, UNDO)).toMatch(/Reservation\/web: The apply never got the answer to its create/);
   expect([await rig.raw.named(PATHS.Reservation, 'web'), await policiesOf(rig)]).toEqual([undefined, before]);
+});
+
+describe('an object that someone else has made in place of a create stays', () => {
+  const makeGroup = ({ raw }, description) =>
+    raw.post(GROUPS, { name: 'Web', description, tenant: 'acme', subtenantRoles: [], extensionData: { entries: [] } });
+  const groupOf = ({ raw }) => raw.named(GROUPS, 'Web');
+
+  test.each([400, 503])('if the create failed with %i, even with the same fields', async (status) => {
+    const rig = await startRig();
+    rig.declare(policy('gold', 'same'), manifest('BusinessGroup', 'Web', { description: 'same' }));
+    const stop = rig.sandbox.intercept((request) => (isWrite(request) ? { status, body: {} } : undefined));
+    await run(rig, APPLY, 1);
+    stop();
+    await Promise.all([makeInConsole(rig, 'gold', 'same'), makeGroup(rig, 'same')]);
+    await run(rig, UNDO);
+    expect([(await policiesOf(rig)).gold, (await groupOf(rig)).description]).toEqual(['same', 'same']);
+  });
+
+  test('if the create was lost in a kill, and its fields are not those that were sent', async () => {
+    const rig = await startRig();
+    rig.declare(manifest('BusinessGroup', 'Web', { description: 'ours' }));
+    await runAndKill(rig, APPLY, 1, { status: 503 });
+    await makeGroup(rig, '');
+    expect(await run(rig, UNDO)).toContain('BusinessGroup/Web: It stays');
+    expect(await groupOf(rig)).toBeDefined();
+  });
+
+  test('if the create was lost in a kill, and the appliance dates it much later', async () => {
+    const rig = await startRig();
+    rig.declare(policy('gold', 'same'));
+    await runAndKill(rig, [...APPLY, '--record', 'lost.record'], 1, { status: 503 });
+    const anHourAgo = new Date(Date.now() - 3_600_000).toISOString();
+    const text = readFileSync(join(rig.dir, 'lost.record'), 'utf8');
+    rig.write({ 'lost.record': text.replace(/"at":"[^"]+"/, `"at":"${anHourAgo}"`) });
+    await makeInConsole(rig, 'gold', 'same');
+    expect(await run(rig, [...UNDO, 'lost.record'])).toMatch(/gold: It stays.*it was saved at/);
+    expect(await policiesOf(rig)).toHaveProperty('gold');
+  });
+});
+
+test('a rename is not reversed onto an object that has taken the former name', async () => {
+  const rig = await startRig();
+  rig.declare(policy('gold', 'ours'));
+  await rig.converge();
+  rig.declare(policy('platinum', 'ours', { previousNames: ['gold'] }));
+  await run(rig, APPLY);
+  await makeInConsole(rig, 'gold', 'theirs');
+  expect(await run(rig, UNDO, 1)).toContain('another object has taken its former name "gold"');
+  expect(await policiesOf(rig)).toMatchObject({ gold: 'theirs', platinum: 'ours' });
 });
 
 test.each(['7.0', '7.6'])('overwritten content goes back, and no secure value is recorded (%s)', async (release) => {

@@ -8,7 +8,6 @@ import { PLAN_FORMATS, printPlan } from './plan.js';
 
 interface Flags extends ApplyFlags {
   readonly out?: string;
-  readonly removeUnconfirmed?: boolean;
 }
 
 export function addUndo(program: Command, terminal: Terminal): void {
@@ -16,7 +15,6 @@ export function addUndo(program: Command, terminal: Terminal): void {
     .command('undo [dir-or-record]')
     .description('plan the reverse of the last apply, ask and run')
     .option('--out <file>', 'only save the reverse plan, for `apply <file>`')
-    .option('--remove-unconfirmed', 'also remove what a create that got no answer seems to have made')
     .option('--dir <dir>', 'with a record: the project, for its protect, maxDeletes and caFile (default: .)');
   addGateFlags(
     addTargetFlag(addApplyFlags(command)),
@@ -31,11 +29,9 @@ export function addUndo(program: Command, terminal: Terminal): void {
   command.action(async (path: string | undefined, flags: Flags) => {
     const { chooseRecord, planUndo, undo } = await import('../../actions/undo.js');
     const file = path !== undefined && isFile(path, 'the record of an apply') ? path : undefined;
-    const { removeUnconfirmed, timeout: timeoutMs } = flags;
     const options = {
       ...planOptions(file ? flags.dir : (path ?? flags.dir), flags, terminal),
-      removeUnconfirmed,
-      timeoutMs,
+      timeoutMs: flags.timeout,
     };
     const chosen = chooseRecord(file, options);
     terminal.err(undoHeading(chosen.path, chosen.record));

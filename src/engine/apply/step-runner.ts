@@ -98,13 +98,14 @@ export class StepRunner {
   async #create(): Promise<void> {
     const { name, after = {}, attachment, changes, replaces } = this.#step;
     const spec = await this.#context.bind(this.#kind, after);
-    const write = { ...this.#run, name, spec, attachment, changes, replaces, secrets: this.#secrets };
+    const onCreated = (id: string): void => this.#note({ write: 'create', state: 'accepted', id });
+    const write = { ...this.#run, name, spec, attachment, changes, replaces, secrets: this.#secrets, onCreated };
     for (let attempt = 1; ; attempt++) {
       const result = await this.#write('create', () => this.#kind.api.create(this.#vra, write));
       if (!(result instanceof RequestError)) return this.#readBack(result.id, after);
       if (result.outcome === 'refused') throw result;
       const found = await this.#lookUpLostCreate(result);
-      if (found) this.#note({ write: 'create', state: 'accepted', id: found.id });
+      if (found) onCreated(found.id);
       if (found) return this.#kind.multiStep ? this.#update(found.id) : this.#readBack(found.id, after);
       if (result.outcome === 'running') {
         // The appliance may yet finish it, and names need not be unique, so a second request could make a twin.
@@ -112,6 +113,7 @@ export class StepRunner {
         throw new Stop({ status: 'unknown', message: `${result.message}. The object has not appeared so far.`, hint });
       }
       this.#unconfirmed = false;
+      this.#noteFailure('create');
       if (attempt === WRITE_ATTEMPTS) throw result;
     }
   }
@@ -225,14 +227,13 @@ export class StepRunner {
     // A replace that has deleted its object goes on to create the new one.
     if (this.#run.signal.aborted && this.#writes === 0) throw new Stop({ status: 'skipped', message: 'Interrupted.' });
     this.#writes++;
-    this.#note({ write, state: 'sent' });
+    this.#note({ write, state: 'sent', at: write === 'create' ? new Date().toISOString() : undefined });
     let written: Written;
     try {
       written = await send();
     } catch (error) {
-      // A write of several requests may have got part of the way before one was refused.
       const isRefused = error instanceof RequestError ? error.outcome === 'refused' : error instanceof VraformError;
-      if (isRefused && !this.#kind.multiStep) this.#note({ write, state: 'refused' });
+      if (isRefused) this.#noteFailure(write);
       if (!(error instanceof RequestError) || (error.outcome === 'refused' && error.status !== 409)) throw error;
       this.#unconfirmed = error.outcome === 'lost' || error.outcome === 'running';
       return error;
@@ -241,6 +242,11 @@ export class StepRunner {
     if (written.pending) throw new Stop({ status: 'pending', message: written.pending });
     this.#unconfirmed = true;
     return written;
+  }
+
+  /** A write of several requests may have got part of the way. */
+  #noteFailure(write: Mark['write']): void {
+    this.#note({ write, state: this.#kind.multiStep ? 'stopped' : 'refused' });
   }
 
   #read(id: string, purpose: 'compare' | 'write'): Promise<Live | undefined> {

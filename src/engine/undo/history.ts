@@ -8,6 +8,8 @@ export interface Deed extends Step, Pick<RecordedStep, 'overwritten'> {
   readonly writes: ReadonlySet<Mark['write']>;
   /** Undefined unless the apply learnt that it has made the object. */
   readonly createdId: string | undefined;
+  /** When the create was sent, unless the apply learnt that it failed. */
+  readonly createSentAt: string | undefined;
   readonly isReadBack: boolean;
   readonly notStuck: readonly FieldChange[];
 }
@@ -18,6 +20,8 @@ export function deedsOf({ steps, journal }: ApplyRecord): Deed[] {
     const marks = byAddress.get(step.address) ?? [];
     const effective = marks.filter(({ state }, index) => state === 'sent' && marks[index + 1]?.state !== 'refused');
     const readBack = marks.findLast(({ state }) => state === 'read');
+    const lastCreate = marks.findLast(({ write }) => write === 'create');
+    const isOpen = lastCreate?.state === 'sent' || lastCreate?.state === 'accepted';
     return {
       ...step,
       patch: [],
@@ -25,6 +29,7 @@ export function deedsOf({ steps, journal }: ApplyRecord): Deed[] {
       dependsOn: [],
       writes: new Set(effective.map(({ write }) => write)),
       createdId: marks.findLast(({ id }) => id !== undefined)?.id,
+      createSentAt: isOpen ? marks.findLast(({ at }) => at !== undefined)?.at : undefined,
       isReadBack: readBack !== undefined,
       notStuck: readBack?.found ?? [],
     };
@@ -33,4 +38,10 @@ export function deedsOf({ steps, journal }: ApplyRecord): Deed[] {
 
 export function formerName({ previousName, name }: Pick<Step, 'name' | 'previousName'>): string {
   return previousName ?? name;
+}
+
+/** The objects, as `Kind/name`, that these undos began to write and did not finish. */
+export function leftHalfWay(undos: readonly ApplyRecord[]): Set<string> {
+  const cutShort = undos.flatMap(deedsOf).filter(({ writes, isReadBack }) => writes.size > 0 && !isReadBack);
+  return new Set(cutShort.flatMap((deed) => [deed.name, formerName(deed)].map((name) => `${deed.kind}/${name}`)));
 }

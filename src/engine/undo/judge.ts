@@ -2,10 +2,14 @@ import { applyChanges, diffSpecs, isCovered, valueAt } from '../../core/changes.
 import { type JsonObject, sameJson } from '../../core/json.js';
 import { normalize } from '../../core/normal-form.js';
 import type { FieldChange } from '../../core/plan.js';
+import { quote } from '../../core/text.js';
 import type { Kind, Live } from '../../kinds/kind.js';
 import type { ApplyContext } from '../apply/context.js';
 import { describeDifferences, describeNewName, differences } from '../apply/differences.js';
 import { type Deed, formerName } from './history.js';
+
+/** A create that got no answer is carried out within this time or never, with room for clocks that differ. */
+const LONGEST_CREATE_MS = 10 * 60_000;
 
 /** What it takes to reverse one deed. With none of these, it is as it was. */
 export interface Verdict {
@@ -13,8 +17,10 @@ export interface Verdict {
   readonly restore?: { readonly spec: JsonObject; readonly live?: Live };
   /** The object that the apply created. */
   readonly remove?: Live;
-  /** It may be the apply's or someone else's. */
-  readonly unconfirmed?: Live;
+  /** The apply never learnt the id of what it created, and this object is taken for it. */
+  readonly presumed?: Live;
+  /** The apply never learnt that id, and the object of that name is not what it sent: "its ... is ...". */
+  readonly unlike?: string;
   /** How it has changed since, so that it cannot be reversed. */
   readonly changed?: string;
 }
@@ -23,9 +29,8 @@ export interface Circumstances {
   readonly context: ApplyContext;
   /** A spec whose references have the names from before the apply. */
   withFormerNames(kind: Kind, spec: JsonObject): JsonObject;
-  /** An earlier undo of the record was cut short, and may have left an object part of the way. */
-  readonly isResumed: boolean;
-  readonly removeUnconfirmed: boolean;
+  /** The objects, as `Kind/name`, that an earlier undo of the record may have left part of the way. */
+  readonly halfUndone: ReadonlySet<string>;
 }
 
 /** Holds one deed against the appliance. It only reads. */
@@ -35,6 +40,7 @@ export class Judge {
   readonly #run: Circumstances;
   readonly #before: JsonObject;
   readonly #after: JsonObject;
+  readonly #isHalfUndone: boolean;
 
   constructor(deed: Deed, run: Circumstances) {
     this.#deed = deed;
@@ -43,6 +49,7 @@ export class Judge {
     const written = applyChanges(this.#kind.schema, deed.after ?? {}, deed.notStuck);
     this.#before = run.withFormerNames(this.#kind, deed.before ?? {});
     this.#after = run.withFormerNames(this.#kind, written);
+    this.#isHalfUndone = [deed.name, formerName(deed)].some((name) => run.halfUndone.has(`${deed.kind}/${name}`));
   }
 
   async verdict(): Promise<Verdict> {
@@ -63,7 +70,7 @@ export class Judge {
     };
     const live = (await this.#read(id)) ?? (await heir());
     if (!live) {
-      const isHalfWay = mayHaveNewId && (!isReadBack || this.#run.isResumed);
+      const isHalfWay = mayHaveNewId && (!isReadBack || this.#isHalfUndone);
       if (isHalfWay) return { restore: { spec: this.#restored(this.#before) } };
       return writes.size > 0 ? { changed: 'it has been deleted' } : {};
     }
@@ -76,35 +83,33 @@ export class Judge {
     const reached = [...made.map(({ path }) => path), ...Object.keys(overwritten?.spec ?? {}).map((field) => [field])];
     const isReached = ({ path }: FieldChange): boolean =>
       isCovered(path, reached) || reached.some((each) => isCovered(each, [path]));
-    const edits = this.#edits(this.#after, current).filter((edit) => isReached(edit) && !this.#isAsBefore(edit));
-    const changed = edits.length > 0 ? describeDifferences(edits) : this.#newName(live);
+    const edits = this.#othersEdits(current).filter((edit) => isReached(edit) && !this.#isAsBefore(edit));
+    const changed = edits.length > 0 ? describeDifferences(edits) : await this.#nameProblem(live);
     if (changed) return { changed };
     const reverse = made.map((change) => ({ ...change, after: change.before }));
     return { restore: { spec: this.#restored(applyChanges(schema, current, reverse)), live } };
   }
 
   async #created(): Promise<Verdict> {
-    const { action, name, createdId, replaces = [], isReadBack, overwritten } = this.#deed;
-    const known = await this.#read(createdId);
-    const live = known ?? (createdId === undefined ? await this.#namesake(name) : undefined);
+    const { action, name, createdId, createSentAt, replaces = [], overwritten } = this.#deed;
+    const mayBeUnnoted = createdId === undefined && createSentAt !== undefined;
+    const live = mayBeUnnoted ? await this.#namesake(name) : await this.#read(createdId);
     if (!live || live.implied) return action === 'replace' ? this.#deleted() : this.#overwrittenOnly();
     const current = await this.#view(live);
     if (action === 'replace' && this.#edits(this.#before, current).length === 0) return {};
 
     // A successor carries the ids of those that it replaces, which nobody else would give it.
-    const isOurs = known !== undefined || replaces.some((id) => live.replaces?.includes(id));
-    const isHalfWay = !isReadBack || this.#run.isResumed;
-    const edits = this.#edits(this.#after, current).filter((edit) => !(isHalfWay && this.#isPartOfTheWay(edit)));
-    const changed =
-      edits.length > 0 && !live.pending ? describeDifferences(edits) : describeNewName(this.#deed, live.name);
-    const restore = {
-      spec: this.#restored(action === 'replace' || replaces.length > 0 ? this.#before : current),
-      live,
-    };
-    if (!isOurs && (changed || !this.#run.removeUnconfirmed)) return { unconfirmed: live };
+    const isKnown = !mayBeUnnoted || replaces.some((id) => live.replaces?.includes(id));
+    const edits = live.pending ? [] : isKnown ? this.#othersEdits(current) : this.#unlikeFirstRequest(current);
+    const changed = edits.length > 0 ? describeDifferences(edits) : await this.#nameProblem(live);
+    const isLate = Date.parse(live.modifiedAt ?? '') > Date.parse(createSentAt ?? '') + LONGEST_CREATE_MS;
+    const unlike = isKnown ? undefined : (changed ?? (isLate ? `it was saved at ${live.modifiedAt}` : undefined));
+    if (unlike) return { unlike };
     if (changed) return { changed };
-    if (action === 'replace' || replaces.length > 0) return { restore };
-    return { remove: live, restore: overwritten && restore };
+    const presumed = isKnown ? undefined : live;
+    if (action === 'replace' || replaces.length > 0)
+      return { restore: { spec: this.#restored(this.#before), live }, presumed };
+    return { remove: live, restore: overwritten && { spec: this.#restored(current), live }, presumed };
   }
 
   /** A create may overwrite files first, and then never make its object. Only an object can carry them back. */
@@ -124,7 +129,7 @@ export class Judge {
     const live = old ?? (await this.#namesake(formerName(this.#deed)));
     const restore = { spec: this.#restored(this.#before), live };
     if (!live || live.implied) return { restore };
-    const isHalfWay = (old !== undefined && !isReadBack) || this.#run.isResumed;
+    const isHalfWay = (old !== undefined && !isReadBack) || this.#isHalfUndone;
     const current = await this.#view(live, this.#deed.action === 'replace' ? this.#deed.after : undefined);
     const edits = this.#edits(this.#before, current).filter(({ path }) => path[0] !== this.#kind.files?.comparedAs);
     if (edits.length === 0) return {};
@@ -134,7 +139,20 @@ export class Judge {
     return { changed: `another object has its name, in which ${describeDifferences(edits)}` };
   }
 
-  /** Whether the value is one that a stepwise create or delete passes through. */
+  /** Where the object is not as the apply left it, or may have left it if it was cut short. */
+  #othersEdits(current: JsonObject): FieldChange[] {
+    const isHalfWay = !this.#deed.isReadBack || this.#isHalfUndone;
+    return this.#edits(this.#after, current).filter((edit) => !(isHalfWay && this.#isPartOfTheWay(edit)));
+  }
+
+  /** A create that has not told its id has got no further than that. */
+  #unlikeFirstRequest(current: JsonObject): FieldChange[] {
+    const { startsAs, setLast = [] } = this.#kind.multiStep ?? {};
+    const edits = this.#edits(startsAs?.(this.#after) ?? this.#after, current);
+    return startsAs ? edits : edits.filter(({ path }) => !setLast.includes(path[0] ?? ''));
+  }
+
+  /** Whether the value is one that a stepwise write passes through. */
   #isPartOfTheWay(edit: FieldChange): boolean {
     const { schema, multiStep } = this.#kind;
     if (!multiStep) return false;
@@ -159,8 +177,11 @@ export class Judge {
     return differences(this.#kind, this.#deed, expected, current);
   }
 
-  #newName(live: Live): string | undefined {
-    return live.inexpressible ?? describeNewName(this.#deed, live.name);
+  async #nameProblem(live: Live): Promise<string | undefined> {
+    const former = formerName(this.#deed);
+    const isTaken = live.name !== former && !this.#deed.replaces && (await this.#namesake(former));
+    const taken = isTaken ? `another object has taken its former name ${quote(former)}` : undefined;
+    return live.inexpressible ?? describeNewName(this.#deed, live.name) ?? taken;
   }
 
   async #view(

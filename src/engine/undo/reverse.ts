@@ -4,7 +4,7 @@ import type { JsonObject } from '../../core/json.js';
 import type { ObjectName } from '../../core/plan.js';
 import type { Declared } from '../../core/project.js';
 import type { ApplyRecord } from '../../core/record.js';
-import { refId, refName } from '../../core/ref.js';
+import { refId } from '../../core/ref.js';
 import { mapReferences, referencesIn } from '../../core/references.js';
 import type { Selector } from '../../core/selector.js';
 import { count, nearestHint, quote } from '../../core/text.js';
@@ -23,11 +23,9 @@ export interface Reversal {
   readonly carriers: ReadonlySet<Declared>;
   /** What stays otherwise than it was. */
   readonly exceptions: readonly Diagnostic[];
-  /** Some object is left because it is not known whose it is. */
-  readonly leavesUnconfirmed: boolean;
 }
 
-export interface ReverseOptions extends Pick<Circumstances, 'isResumed' | 'removeUnconfirmed'> {
+export interface ReverseOptions extends Pick<Circumstances, 'halfUndone'> {
   readonly targets: Selector | undefined;
 }
 
@@ -65,8 +63,7 @@ export async function reverse(
   );
   refuseChanged(cases.filter(({ deed, changed }) => changed && isTarget(deed)));
 
-  const held = heldBack(cases);
-  const left = cases.filter((each) => each.changed || held.has(each));
+  const left = cases.filter(({ changed, unlike }) => changed ?? unlike);
   const declared = new Map(
     cases.flatMap((each) => (left.includes(each) ? [] : declare(each, left).map((object) => [object, each] as const))),
   );
@@ -74,8 +71,7 @@ export async function reverse(
   return {
     objects: [...declared.keys()],
     carriers: new Set([...declared].flatMap(([object, { remove, restore }]) => (remove && restore ? [object] : []))),
-    exceptions: concerned.flatMap((each) => exceptionsOf(each, held.get(each))),
-    leavesUnconfirmed: held.size > 0,
+    exceptions: concerned.flatMap((each) => [...doubtsOf(each), ...lossesOf(each)]),
   };
 }
 
@@ -171,31 +167,6 @@ function refuseChanged(cases: readonly Case[]): void {
   });
 }
 
-/** Each unconfirmed object, and each that cannot go because such a one uses it, with that one. */
-function heldBack(cases: readonly Case[]): Map<Case, Case> {
-  const held = new Map(cases.flatMap((each) => (each.unconfirmed ? [[each, each]] : [])));
-  const tagsOf = ({ kind, deed }: Case): { provides?: readonly string[]; needs?: readonly string[] } =>
-    kind.dependencies?.tags?.({ ...deed, spec: deed.after ?? {} }) ?? {};
-  // A Map's iterator also visits what is added on the way.
-  for (const [user, cause] of held) {
-    const { schema, dependencies } = user.kind;
-    const spec = user.deed.after ?? {};
-    const used = [
-      ...referencesIn(schema, spec).map(({ kind, ref }) => ({ kind, name: refName(ref) })),
-      ...(dependencies?.mentions?.declared({ ...user.deed, spec }).flatMap(({ mentions }) => mentions) ?? []),
-    ];
-    const { needs = [] } = tagsOf(user);
-    for (const each of cases.filter(({ deed }) => deed.writes.has('create') && deed.action !== 'update')) {
-      const isUsed =
-        used.some(({ kind, name }) => kind === each.deed.kind && name === each.deed.name) ||
-        // A tag without a subject only orders steps.
-        tagsOf(each).provides?.some((tag) => tag.includes(':') && needs.includes(tag));
-      if (isUsed && !held.has(each)) held.set(each, cause);
-    }
-  }
-  return held;
-}
-
 function declare({ deed, kind, restore, remove }: Case, left: readonly Case[]): Declared[] {
   const live: Live | undefined = remove ?? restore?.live;
   const spec = restore?.spec ?? remove?.spec;
@@ -220,19 +191,23 @@ function declare({ deed, kind, restore, remove }: Case, left: readonly Case[]): 
   ];
 }
 
-function exceptionsOf({ deed, kind, restore, remove, unconfirmed }: Case, cause: Case | undefined): Diagnostic[] {
+function doubtsOf({ deed: { address }, presumed, unlike }: Case): Diagnostic[] {
+  const cause = 'The apply never got the answer to its create';
+  if (unlike) {
+    const message = `It stays. ${cause}, and this object may be someone else's: ${unlike}.`;
+    return [{ severity: 'warning', address, message, hint: "If it is the apply's, delete it in the console." }];
+  }
+  if (!presumed) return [];
+  const message = `${cause}. This object has the name and the fields that were sent, so it counts as the apply's.`;
+  return [{ severity: 'warning', address, message, hint: 'If someone else made it, undo the others with --target.' }];
+}
+
+function lossesOf({ deed, kind, restore, remove, unlike }: Case): Diagnostic[] {
   const warning = (message: string, hint?: string): Diagnostic[] => {
     const address = restore ? nameOf(kind, { name: formerName(deed), spec: restore.spec }).address : deed.address;
     return [{ severity: 'warning', address, message, hint }];
   };
-  if (unconfirmed) {
-    return warning(
-      `It stays: the apply never learnt whether its create was carried out, so this one (id ${unconfirmed.id}) may be someone else's.`,
-      "If it is the apply's, pass --remove-unconfirmed or delete it in the console.",
-    );
-  }
-  if (cause) return warning(`It stays, because ${cause.deed.address} does and needs it.`);
-  if (deed.writes.size === 0) return [];
+  if (deed.writes.size === 0 || unlike) return [];
   if (deed.action === 'create' && restore && !restore.live)
     return warning(
       'It is created, to carry back what the apply overwrote.',

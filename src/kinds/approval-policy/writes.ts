@@ -8,7 +8,8 @@ import { checkWaitingRequests } from './pending.js';
 import { findType } from './policy-types.js';
 import type { Spec } from './schema.js';
 
-export async function createPolicy(vra: VraClient, { name, spec, replaces }: Write<Spec>): Promise<Written> {
+export async function createPolicy(vra: VraClient, write: Write<Spec>): Promise<Written> {
+  const { name, spec, replaces } = write;
   const policyType = await findType(vra, spec.type ?? 'request');
   const id = await vra.create(POLICIES, {
     name,
@@ -17,7 +18,9 @@ export async function createPolicy(vra: VraClient, { name, spec, replaces }: Wri
     state: firstState(spec),
     phases: await encodePhases(vra, policyType.phaseTypes ?? [], spec),
   });
-  if (id !== undefined && spec.status === 'inactive') await moveTo(vra, id, STATES.inactive);
+  if (id === undefined) return {};
+  write.onCreated?.(id);
+  if (spec.status === 'inactive') await moveTo(vra, id, STATES.inactive);
   return { id };
 }
 

@@ -31,6 +31,7 @@ export async function provision(vra: VraClient, write: Write<Spec>): Promise<Wri
   const body = { ...fillTemplate(template, name, spec, secretInputs), businessGroupId: groupId };
   const waiter = new Waiter(vra, write);
   const id = await submit(vra, requestsPath(catalogItemId), body);
+  write.onCreated?.(id);
   try {
     const pending = await waiter.follow(id);
     if (pending) return { id, pending };

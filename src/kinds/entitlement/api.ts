@@ -43,7 +43,7 @@ export const api: Api<Spec, Wire> = {
   },
 
   // It starts as an empty draft, since 7.0.1 drops the actions of a POST. One PUT then gives all or nothing.
-  async create(vra, { name, spec }) {
+  async create(vra, { name, spec, onCreated }) {
     const groupId = refId(spec.businessGroup) ?? '';
     const fields = await encodeFields(vra, spec, {});
     await requireActivePolicies(vra, fields, {});
@@ -63,6 +63,7 @@ export const api: Api<Spec, Wire> = {
     };
     const id =
       leftBehind?.id ?? (await vra.create(ENTITLEMENTS, draft)) ?? (await named()).find((raw) => !isDeleted(raw))?.id;
+    if (id !== undefined) onCreated?.(id);
     const isBlank = spec.status === 'draft' && !spec.principals && !spec.allUsers && entriesOf(fields).length === 0;
     if (id !== undefined && !isBlank) await edit(vra, id, { ...fields, expiryDate: null });
     return { id };

@@ -19,7 +19,12 @@ export const entitlement: Kind<Spec, Wire> = {
   schema,
   api,
   identity: [{ field: 'businessGroup', same: inSameGroup }],
-  multiStep: { setLast: ['status'], setBeforeDelete: { status: 'inactive' } },
+  multiStep: {
+    startsAs: ({ businessGroup, description, actionsOnlyForTheseItems }) =>
+      normalize(schema, { businessGroup, description, actionsOnlyForTheseItems, status: 'draft' }),
+    setLast: ['status'],
+    setBeforeDelete: { status: 'inactive' },
+  },
 
   columns: ({ businessGroup, status, allUsers, principals = [] }) => ({
     businessGroup: refLabel(businessGroup),

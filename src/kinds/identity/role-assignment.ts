@@ -151,7 +151,7 @@ export const roleAssignment: Kind<Spec, Raw> = {
   name: 'RoleAssignment',
   schema,
   identity: [{ field: 'tenant', same: sameTenant }],
-  multiStep: {},
+  multiStep: { startsAs: (spec) => ({ ...spec, roles: spec.roles.slice(0, 1) }) },
   lifecycle: { fixedName: true },
 
   manifest: {
@@ -231,10 +231,13 @@ export const roleAssignment: Kind<Spec, Raw> = {
 
     read,
 
-    async create(vra, { name, spec }) {
+    async create(vra, { name, spec, onCreated }) {
       const tenant = tenantOf(vra, spec);
-      await grant(vra, tenant, principalText(await requirePrincipal(vra, tenant, name)), spec.roles);
-      return { id: scopedId(tenant, name) };
+      const [id, principal] = [scopedId(tenant, name), principalText(await requirePrincipal(vra, tenant, name))];
+      await grant(vra, tenant, principal, spec.roles.slice(0, 1));
+      onCreated?.(id);
+      await grant(vra, tenant, principal, spec.roles.slice(1));
+      return { id };
     },
 
     async update(vra, live, { changes }) {

@@ -80,6 +80,8 @@ export interface Write<S> extends Wanted<S>, Run {
   readonly replaces?: readonly string[];
   /** Secret values by field name. */
   readonly secrets: Readonly<Record<string, string>>;
+  /** A create that goes on after its object exists tells the id at once, so that an undo knows whose it is. */
+  onCreated?(id: string): void;
 }
 
 export interface Written {

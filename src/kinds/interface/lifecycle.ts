@@ -27,7 +27,9 @@ export interface Lifecycle<S extends JsonObject, R> {
 }
 
 /** For a kind whose write takes several requests, so that one which is cut short leaves the object part of the way. */
-export interface MultiStep {
+export interface MultiStep<S extends JsonObject> {
+  /** What the first request of a create makes of a spec, where that is not all of it. */
+  startsAs?(spec: S): S;
   /** Fields that a create sets last. Until then they have whatever value the server picks. */
   readonly setLast?: readonly string[];
   /** Values that a delete sets first. */
