@@ -48,7 +48,7 @@ export async function reverse(
   const context = new ApplyContext(reader, kinds, {
     steps: steps.filter((deed) => !deed.reason || isBegun(deed, all)),
   });
-  const circumstances = { ...options, context, withFormerNames: formerNames(all) };
+  const circumstances = { ...options, context, withFormerNames: await formerNames(context, all) };
   const slots = pLimit(reader.vra.parallelism);
   const cases = await Promise.all(
     merged(kinds, all).map((deed) =>
@@ -135,12 +135,18 @@ function merged(kinds: readonly Kind[], deeds: readonly Deed[]): Deed[] {
 }
 
 /** A plan's specs name each object as it stands after the plan, and one that is replaced by its id. */
-function formerNames(deeds: readonly Deed[]): Circumstances['withFormerNames'] {
+async function formerNames(context: ApplyContext, deeds: readonly Deed[]): Promise<Circumstances['withFormerNames']> {
   const names = new Map<string, string>();
   for (const deed of deeds) {
     if (deed.previousName !== undefined) names.set(`${deed.kind}/${deed.name}`, deed.previousName);
     if (deed.action === 'delete' || deed.action === 'replace')
       names.set(`${deed.kind}/id:${deed.id}`, formerName(deed));
+  }
+  // An undo that was cut short may have replaced a successor in turn.
+  for (const deed of deeds.filter(({ replaces, writes }) => replaces && writes.size > 0)) {
+    const former = names.get(`${deed.kind}/${deed.name}`) ?? deed.name;
+    for (const { id, name } of await context.reader.list(context.kindOf(deed)))
+      if (name === deed.name || name === former) names.set(`${deed.kind}/id:${id}`, former);
   }
   return (kind, spec) => renamed(kind, spec, names);
 }
