@@ -1,5 +1,5 @@
 import type { Static } from '@sinclair/typebox';
-import { list, mapping, optional, shape, text } from './output-schema.js';
+import { flag, list, mapping, optional, shape, text } from './output-schema.js';
 import { fieldChange, origin, stepFields } from './plan.js';
 import { choice } from './schema.js';
 
@@ -9,6 +9,8 @@ const { action, kind, name, address, id, previousName, replaces, before, after, 
 const recordedStep = shape({
   ...{ action, kind, name, address, id, previousName, replaces, before, after, ignore, secrets, reapply },
   irreversible: stepFields.irreversible,
+  /** `before` does not describe the object that is deleted, so it cannot be made again. */
+  inexpressible: optional(flag),
   /** The files that the step uploads, as far as a comparison needs them, and without secure values. */
   attachment: optional(mapping),
   /** The files that it overwrites, and the fields to lay over `before` to bring them back. */

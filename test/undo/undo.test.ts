@@ -40,7 +40,7 @@ test('it reverses a create, an update, a rename and a sweep, and can itself be u
   );
   expect(recordsOf(rig).map((text) => isRecord(JSON.parse(text)))).toEqual([true]);
 
-  expect(await run(rig, UNDO)).toMatch(/hand-made.*Cannot be undone: its old id.*Undo complete.*git still declares/s);
+  expect(await run(rig, UNDO)).toMatch(/has a new id.*hand-made.*Undo complete.*git still declares/s);
   expect(await policiesOf(rig)).toEqual(before);
   expect((await rig.raw.named(PATHS.Reservation, 'web')).reservationPolicyId).toBe(
     (await rig.raw.named(POLICIES, 'gold')).id,

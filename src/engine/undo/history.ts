@@ -3,7 +3,7 @@ import type { FieldChange, Step } from '../../core/plan.js';
 import type { ApplyRecord, Mark, RecordedStep } from '../../core/record.js';
 
 /** A recorded step, and how far it got. */
-export interface Deed extends Step, Pick<RecordedStep, 'overwritten'> {
+export interface Deed extends Step, Pick<RecordedStep, 'overwritten' | 'inexpressible'> {
   /** The writes that took effect, or may have. */
   readonly writes: ReadonlySet<Mark['write']>;
   /** Undefined unless the apply learnt that it has made the object. */

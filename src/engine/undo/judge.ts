@@ -25,6 +25,11 @@ export interface Verdict {
   readonly changed?: string;
 }
 
+export interface Case extends Verdict {
+  readonly deed: Deed;
+  readonly kind: Kind;
+}
+
 export interface Circumstances {
   readonly context: ApplyContext;
   /** A spec whose references have the names from before the apply. */
@@ -61,7 +66,7 @@ export class Judge {
   }
 
   async #updated(): Promise<Verdict> {
-    const { schema, multiStep } = this.#kind;
+    const { schema, multiStep, lifecycle } = this.#kind;
     const { id, name, writes, reapply, isReadBack, overwritten } = this.#deed;
     const mayHaveNewId = multiStep?.rewritesRecord;
     const heir = async (): Promise<Live | undefined> => {
@@ -87,7 +92,8 @@ export class Judge {
     const changed = edits.length > 0 ? describeDifferences(edits) : await this.#nameProblem(live);
     if (changed) return { changed };
     const reverse = made.map((change) => ({ ...change, after: change.before }));
-    return { restore: { spec: this.#restored(applyChanges(schema, current, reverse)), live } };
+    const spec = applyChanges(schema, current, reverse);
+    return { restore: { spec: this.#restored({ ...spec, ...lifecycle?.oneWay?.(spec, current)?.nearest }), live } };
   }
 
   async #created(): Promise<Verdict> {
@@ -124,7 +130,8 @@ export class Judge {
   }
 
   async #deleted(): Promise<Verdict> {
-    const { id, isReadBack } = this.#deed;
+    const { id, isReadBack, inexpressible } = this.#deed;
+    if (inexpressible) return {};
     const old = await this.#read(id);
     const live = old ?? (await this.#namesake(formerName(this.#deed)));
     const restore = { spec: this.#restored(this.#before), live };
@@ -162,7 +169,9 @@ export class Judge {
   }
 
   #isAsBefore({ path, after }: FieldChange): boolean {
-    return sameJson(after, valueAt(this.#kind.schema, this.#before, path));
+    const { schema, lifecycle } = this.#kind;
+    const nearest = { ...this.#before, ...lifecycle?.oneWay?.(this.#before, this.#after)?.nearest };
+    return [this.#before, nearest].some((spec) => sameJson(after, valueAt(schema, spec, path)));
   }
 
   /** Files are brought back from what was kept of them, or else left as they are. */

@@ -9,15 +9,22 @@ export async function keep(context: ApplyContext, step: Step): Promise<RecordedS
   const kept = { action, kind, name, address, id, previousName, replaces, before, after, ignore, secrets, reapply };
   const { irreversible } = step;
   const { files } = context.kindOf(step);
-  if (!files) return { ...kept, irreversible };
-  const attachment = after && files.withoutSecrets?.({ name, spec: after, attachment: step.attachment });
+  if (!files && !(action === 'delete' && irreversible)) return { ...kept, irreversible };
+  const attachment = after && files?.withoutSecrets?.({ name, spec: after, attachment: step.attachment });
   try {
     const { reader } = context;
     const live = id === undefined ? undefined : await reader.read(context.kindOf(step), id, 'compare');
-    return { ...kept, irreversible, attachment, overwritten: await files.keep?.(reader.vra, step, live) };
+    const inexpressible = live?.inexpressible === undefined ? undefined : true;
+    return {
+      ...kept,
+      irreversible,
+      inexpressible,
+      attachment,
+      overwritten: await files?.keep?.(reader.vra, step, live),
+    };
   } catch (error) {
     if (!(error instanceof VraformError)) throw error;
-    const unread = `its old ${files.field}, which could not be read`;
-    return { ...kept, irreversible: [...(irreversible ?? []), unread], attachment };
+    const unread = files ? [`its old ${files.field}, which could not be read`] : [];
+    return { ...kept, irreversible: [...(irreversible ?? []), ...unread], attachment };
   }
 }

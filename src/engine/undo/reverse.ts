@@ -10,11 +10,12 @@ import type { Selector } from '../../core/selector.js';
 import { count, nearestHint, quote } from '../../core/text.js';
 import type { Kind, Live } from '../../kinds/kind.js';
 import { ApplyContext } from '../apply/context.js';
-import { kindNamed, nameOf } from '../read/identity.js';
+import { kindNamed } from '../read/identity.js';
 import type { Reader } from '../read/reader.js';
 import { asReplaced, type Pair, type Snapshot } from '../read/snapshot.js';
+import { exceptionsOf } from './exceptions.js';
 import { type Deed, deedsOf, formerName } from './history.js';
-import { type Circumstances, Judge, type Verdict } from './judge.js';
+import { type Case, type Circumstances, Judge } from './judge.js';
 
 /** A record, turned into what a project would declare to get back to where the apply began. */
 export interface Reversal {
@@ -27,11 +28,6 @@ export interface Reversal {
 
 export interface ReverseOptions extends Pick<Circumstances, 'halfUndone'> {
   readonly targets: Selector | undefined;
-}
-
-interface Case extends Verdict {
-  readonly deed: Deed;
-  readonly kind: Kind;
 }
 
 /** Reads how each recorded object stands. Throws if one that is to be reversed has changed since. */
@@ -71,7 +67,7 @@ export async function reverse(
   return {
     objects: [...declared.keys()],
     carriers: new Set([...declared].flatMap(([object, { remove, restore }]) => (remove && restore ? [object] : []))),
-    exceptions: concerned.flatMap((each) => [...doubtsOf(each), ...lossesOf(each)]),
+    exceptions: exceptionsOf(concerned),
   };
 }
 
@@ -195,34 +191,4 @@ function declare({ deed, kind, restore, remove }: Case, left: readonly Case[]): 
       source: () => ({ start: 0, end: 0, text: '' }),
     },
   ];
-}
-
-function doubtsOf({ deed: { address }, presumed, unlike }: Case): Diagnostic[] {
-  const cause = 'The apply never got the answer to its create';
-  if (unlike) {
-    const message = `It stays. ${cause}, and this object may be someone else's: ${unlike}.`;
-    return [{ severity: 'warning', address, message, hint: "If it is the apply's, delete it in the console." }];
-  }
-  if (!presumed) return [];
-  const message = `${cause}. This object has the name and the fields that were sent, so it counts as the apply's.`;
-  return [{ severity: 'warning', address, message, hint: 'If someone else made it, undo the others with --target.' }];
-}
-
-function lossesOf({ deed, kind, restore, remove, unlike }: Case): Diagnostic[] {
-  const warning = (message: string, hint?: string): Diagnostic[] => {
-    const address = restore ? nameOf(kind, { name: formerName(deed), spec: restore.spec }).address : deed.address;
-    return [{ severity: 'warning', address, message, hint }];
-  };
-  if (deed.writes.size === 0 || unlike) return [];
-  if (deed.action === 'create' && restore && !restore.live)
-    return warning(
-      'It is created, to carry back what the apply overwrote.',
-      'Delete it afterwards if it is not wanted.',
-    );
-  const isMadeAgain = restore && (restore.live ? deed.action === 'replace' || deed.replaces : true);
-  const happened = remove !== undefined || deed.action === 'update' || deed.action === 'create' || isMadeAgain;
-  const lost = [...(happened ? (deed.irreversible ?? []) : []), ...(isMadeAgain ? ['its old id'] : [])];
-  return lost.length > 0 && (restore || remove || deed.isReadBack)
-    ? warning(`Cannot be undone: ${lost.join('; ')}.`)
-    : [];
 }

@@ -19,6 +19,13 @@ export const entitlement: Kind<Spec, Wire> = {
   schema,
   api,
   identity: [{ field: 'businessGroup', same: inSameGroup }],
+  lifecycle: {
+    loses: ({ raw }) => (raw.expiryDate ? ['its expiration date'] : []),
+    oneWay: (before, after) =>
+      before.status === 'draft' && after.status !== 'draft'
+        ? { loss: 'its draft status, in place of which it would be inactive', nearest: { status: 'inactive' } }
+        : undefined,
+  },
   multiStep: {
     startsAs: ({ businessGroup, description, actionsOnlyForTheseItems }) =>
       normalize(schema, { businessGroup, description, actionsOnlyForTheseItems, status: 'draft' }),

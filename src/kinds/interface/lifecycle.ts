@@ -18,6 +18,8 @@ export interface Lifecycle<S extends JsonObject, R> {
   loses?(live: Live<S, R>): string[];
   /** Its objects come and go with something else, so a create only attaches one, and a delete detaches it. */
   readonly onlyAttached?: boolean;
+  /** For an update that cannot be reversed: what is lost, as a noun phrase, and the nearest that an undo can get. */
+  oneWay?(before: S, after: S): { readonly loss: string; readonly nearest: Partial<S> } | undefined;
   /** The name is the server's key, so `previousNames` is an error. */
   readonly fixedName?: boolean;
   /** Only `absent: true` deletes one: `owns` and `--destroy` pass it over. */

@@ -1,0 +1,61 @@
+import { expect, test } from 'vitest';
+import { addMembers, ENTITLEMENTS, entitle, SERVICES } from '../catalog/console.js';
+import { liveIcon, png } from '../catalog/icons.js';
+import { PATHS } from '../support/raw.js';
+import { manifest, startRig } from '../support/rig.js';
+import { APPLY, run, UNDO } from './support.js';
+
+test('an entitlement cannot return to draft, so it is switched off', async () => {
+  const rig = await startRig();
+  await addMembers(rig, ['alice']);
+  const entitlement = (status) =>
+    manifest('Entitlement', 'web', { businessGroup: 'Development', principals: ['alice@example.com'], status });
+  rig.declare(entitlement('draft'));
+  await rig.converge();
+  rig.declare(entitlement('active'));
+  expect(await run(rig, APPLY)).toContain('! Cannot be undone: its draft status');
+  expect(await run(rig, [...UNDO, '--target', 'Entitlement/web'])).toContain('Cannot be undone: its draft status');
+  expect((await rig.raw.named(ENTITLEMENTS, 'web')).status).toBe('INACTIVE');
+  expect(await run(rig, UNDO)).toContain('nothing to do');
+});
+
+test('the loss of an expiration date is told before the delete and before its undo', async () => {
+  const rig = await startRig();
+  await addMembers(rig, ['alice']);
+  await entitle(rig, 'trial', ['alice'], { expiryDate: '2099-01-01T00:00:00.000Z' });
+  rig.configure({ owns: ['Entitlement/trial'] });
+  rig.declare(manifest('ReservationPolicy', 'gold'));
+  expect(await run(rig, APPLY)).toContain('! Cannot be undone: its expiration date');
+  expect(await run(rig, UNDO)).toContain('Cannot be undone: its expiration date');
+  expect(await rig.raw.named(ENTITLEMENTS, 'trial')).toMatchObject({ principals: [{ ref: 'alice@example.com' }] });
+});
+
+test('an object that no manifest can express is not made again as something else', async () => {
+  const rig = await startRig();
+  const path = PATHS.ReservationPolicy;
+  const typeId = 'Infrastructure.Reservation.Policy.ComputeResource';
+  const id = await rig.raw.post(path, { name: 'odd', reservationPolicyTypeId: typeId });
+  const odd = { ...(await rig.raw.get(`${path}/${id}`)), reservationPolicyTypeId: 'Vendor.Policy.Backup' };
+  const stop = rig.sandbox.intercept((request) => {
+    if (request.method === 'DELETE') stop();
+    if (request.method !== 'GET' || !request.path.startsWith(path)) return undefined;
+    const metadata = { size: 100, totalElements: 1, totalPages: 1, number: 1, offset: 0 };
+    return { status: 200, body: request.path === path ? { content: [odd], metadata } : odd };
+  });
+  rig.configure({ owns: ['ReservationPolicy/odd'] });
+  rig.declare(manifest('Service', 'Linux'));
+  expect(await run(rig, APPLY)).toContain('! Cannot be undone: all of it, since its type Vendor.Policy.Backup');
+  expect(await run(rig, UNDO)).toContain('Cannot be undone: all of it');
+  expect(await rig.raw.named(path, 'odd')).toBeUndefined();
+});
+
+test('an overwritten icon comes back', async () => {
+  const rig = await startRig();
+  rig.declare(manifest('Service', 'Linux', { icon: 'icon.png' }));
+  rig.write({ 'icon.png': png('old') });
+  await rig.converge();
+  rig.write({ 'icon.png': png('new') });
+  await run(rig, APPLY);
+  await run(rig, UNDO);
+  expect(await liveIcon(rig, await rig.raw.named(SERVICES, 'Linux'))).toEqual(png('old'));
+});
