@@ -1,7 +1,7 @@
-import { realpathSync } from 'node:fs';
 import pLimit from 'p-limit';
 import { type Diagnostic, VraformError } from '../core/errors.js';
 import type { Plan } from '../core/plan.js';
+import type { ProjectSettings } from '../core/project.js';
 import type { ApplyResult } from '../core/results.js';
 import { ApplyContext } from '../engine/apply/context.js';
 import { declined, runSteps } from '../engine/apply/scheduler.js';
@@ -16,9 +16,9 @@ import type { VraClient } from '../vra/client.js';
 import { type Connection, resolveConnection } from '../vra/connection.js';
 import type { ApplyOptions } from './options.js';
 import { planProject } from './plan.js';
+import { RecordFile, type Recording } from './records/writer.js';
 import { interruptible, withAppliance } from './run/appliance.js';
 import { withProject } from './run/project.js';
-import { RecordFile, type Recording } from './run/records.js';
 import { readSecrets } from './run/secrets.js';
 import { selectorOf, settingsOf } from './run/settings.js';
 
@@ -44,7 +44,7 @@ export async function applyRecorded(options: ApplyOptions, recording: Recording 
     const answer = options.confirm?.(plan) ?? true;
     if (!(await interruptible(Promise.resolve(answer), options.signal))) return declined(plan);
     // An answer that had to be waited for leaves time for the appliance to change.
-    return execute(plan, run.reader.vra, run.settings.root, options, answer instanceof Promise, recording);
+    return execute(plan, run.reader.vra, run.settings, options, answer instanceof Promise, recording);
   });
 }
 
@@ -56,17 +56,14 @@ function applySaved(plan: Plan, options: ApplyOptions, recording: Recording | un
     });
   }
   const connection = connectionFor(plan, options, 'plan');
-  checkProtection(plan, options);
-  const root = realpathSync(options.dir ?? '.');
-  return withAppliance(options, (vra) => execute(plan, vra, root, options, true, recording), connection);
-}
-
-/** An object may have become protected since the plan was made. */
-function checkProtection({ steps, environment }: Plan, { dir }: ApplyOptions): void {
-  const known = settingsOf({ dir }).environments.find((name) => name === environment);
-  const diagnostics = protectedSteps(steps, selectorOf(settingsOf({ dir, environment: known }).protect, 'protect'));
+  const { dir } = options;
+  const environment = settingsOf({ dir }).environments.find((name) => name === plan.environment);
+  const settings = settingsOf({ dir, environment });
+  // An object may have become protected since the plan was made.
+  const diagnostics = protectedSteps(plan.steps, selectorOf(settings.protect, 'protect'));
   if (diagnostics.length > 0)
     throw new VraformError('refused', 'The plan cannot run. Nothing was changed.', { diagnostics });
+  return withAppliance(options, (vra) => execute(plan, vra, settings, options, true, recording), connection);
 }
 
 /** The plan or record says where to go. A project, if one is at hand, must agree and may add its certificate authority. */
@@ -100,7 +97,7 @@ export function connectionFor(
 export async function execute(
   plan: Plan,
   vra: VraClient,
-  root: string,
+  settings: ProjectSettings,
   options: ApplyOptions,
   mayBeStale: boolean,
   recording: Recording | undefined,
@@ -108,14 +105,14 @@ export async function execute(
   const { signal = new AbortController().signal, timeoutMs = 3_600_000, onEvent = () => undefined } = options;
   if (mayBeStale) vra.cache.forget();
   const context = new ApplyContext(new Reader(vra, 'any'), kinds, plan);
-  const secrets = readSecrets(plan, root, options, vra.redactor);
+  const secrets = readSecrets(plan, settings.root, options, vra.redactor);
   await interruptible(vra.login(), signal);
   const resumed = mayBeStale ? await interruptible(verify(context, plan), signal) : new Map();
   let record: RecordFile | undefined;
   if (recording && (plan.steps.length > 0 || recording.file !== undefined)) {
     const kept = pLimit(vra.parallelism).map(plan.steps, (step) => keep(context, step));
     const warn = (diagnostic: Diagnostic): void => onEvent({ type: 'warning', diagnostic });
-    record = new RecordFile(root, recording, plan, await interruptible(kept, signal), warn);
+    record = new RecordFile(settings, recording, plan, await interruptible(kept, signal), warn);
   }
   try {
     const result = await runSteps(context, plan, {

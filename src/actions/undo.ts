@@ -1,9 +1,10 @@
-import { dirname, resolve } from 'node:path';
-import { type Diagnostic, failureOf, isError, VraformError } from '../core/errors.js';
+import { resolve } from 'node:path';
+import { type Diagnostic, isError, VraformError } from '../core/errors.js';
 import type { Plan, Step } from '../core/plan.js';
-import type { Declared } from '../core/project.js';
+import type { Declared, ProjectSettings } from '../core/project.js';
 import type { ApplyRecord } from '../core/record.js';
 import type { ApplyResult } from '../core/results.js';
+import type { Doubt } from '../core/surroundings.js';
 import { declined } from '../engine/apply/scheduler.js';
 import { secretFields } from '../engine/plan/losses.js';
 import { withSuccessors } from '../engine/plan/successors.js';
@@ -13,65 +14,18 @@ import { survey } from '../engine/read/survey.js';
 import { leftHalfWay } from '../engine/undo/history.js';
 import { reverse, withCarriersRemoved } from '../engine/undo/reverse.js';
 import { kinds } from '../kinds/index.js';
+import { goneAround, projectFileIn } from '../manifest/load/doubts.js';
 import type { VraClient } from '../vra/client.js';
 import { connectionFor, execute } from './apply.js';
 import type { ApplyOptions } from './options.js';
 import { planSnapshot } from './plan.js';
+import type { Chosen } from './records/folder.js';
+import type { Recording } from './records/writer.js';
 import { interruptible, withAppliance } from './run/appliance.js';
 import { loadEnvironment, loadOthers } from './run/environments.js';
-import { type Recording, readRecord, recordsOf } from './run/records.js';
 import { selectorOf, settingsOf } from './run/settings.js';
 
 export type UndoOptions = Omit<ApplyOptions, 'plan' | 'destroy' | 'rotate'>;
-
-export interface Chosen {
-  readonly path: string;
-  readonly record: ApplyRecord;
-  /** The project's records of earlier undos of this one. */
-  readonly undos: readonly ApplyRecord[];
-}
-
-/** The named record, or else the newest. An undo that has left something to do stands for the record that it reverses. */
-export function chooseRecord(file: string | undefined, { dir, environment }: UndoOptions): Chosen {
-  const { root } = settingsOf({ dir });
-  const isUnfinishedUndo = ({ undoes, journal }: ApplyRecord): boolean =>
-    undoes !== undefined && journal.at(-1)?.state !== 'complete';
-  const saved = recordsOf(root).flatMap((path, index) => {
-    let record: ApplyRecord | undefined;
-    const [failure] = failureOf(() => {
-      record = readRecord(path);
-    });
-    // To pass over the newest would undo an older apply.
-    if (failure && index === 0 && file === undefined) throw failure;
-    return record ? [{ path, record }] : [];
-  });
-  const newest = saved.find(({ record }) => environment === undefined || record.environment === environment);
-  let chosen = file === undefined ? newest : { path: file, record: readRecord(file) };
-  if (!chosen) {
-    const which = environment === undefined ? 'an apply' : `an apply to ${environment}`;
-    throw new VraformError('usage', `${root} has no record of ${which}.`, {
-      hint: 'Give the folder in which it ran, or its record, such as the one that a pipeline has kept.',
-    });
-  }
-  if (file === undefined && isUnfinishedUndo(chosen.record)) {
-    const {
-      path,
-      record: { undoes },
-    } = chosen;
-    chosen = saved.find(({ record }) => record.id === undoes);
-    if (!chosen) {
-      throw new VraformError(
-        'usage',
-        `The last undo has left something to do, and its record is not in ${dirname(path)}.`,
-        {
-          hint: `Name that record again to go on. To reverse that undo, name ${path}.`,
-        },
-      );
-    }
-  }
-  const { id } = chosen.record;
-  return { ...chosen, undos: saved.flatMap(({ record }) => (record.undoes === id ? record : [])) };
-}
 
 /** The plan that reverses a record. It only reads. */
 export function planUndo(chosen: Chosen, options: UndoOptions): Promise<Plan> {
@@ -85,11 +39,11 @@ export function undo(chosen: Chosen, options: UndoOptions, recording?: Recording
       hint: 'Give it another file.',
     });
   return withRecord(chosen, options, async (vra) => {
-    const { plan, root, isWhole } = await planReverse(vra, chosen, options);
+    const { plan, settings } = await planReverse(vra, chosen, options);
     const answer = options.confirm?.(plan) ?? true;
     if (!(await interruptible(Promise.resolve(answer), options.signal))) return declined(plan);
-    const own = recording && { ...recording, undoes: chosen.record.id, isWhole };
-    return execute(plan, vra, root, options, answer instanceof Promise, own);
+    const own = recording && { ...recording, undoes: chosen.record.id, isWhole: !options.targets?.length };
+    return execute(plan, vra, settings, options, answer instanceof Promise, own);
   });
 }
 
@@ -105,7 +59,7 @@ async function planReverse(
   vra: VraClient,
   { record, undos }: Chosen,
   given: UndoOptions,
-): Promise<{ plan: Plan; root: string; isWhole: boolean }> {
+): Promise<{ plan: Plan; settings: ProjectSettings }> {
   const environment = settingsOf({ dir: given.dir }).environments.find((name) => name === record.environment);
   const options = { ...given, environment };
   const settings = settingsOf(options);
@@ -115,9 +69,9 @@ async function planReverse(
   }
   const reader = new Reader(vra, 'any');
   const targets = options.targets?.length ? selectorOf(options.targets, '--target') : undefined;
-  const work = async (): Promise<{ plan: Plan; root: string; isWhole: boolean }> => {
+  const work = async (): Promise<{ plan: Plan; settings: ProjectSettings }> => {
     const reversal = await reverse(reader, kinds, record, { targets, halfUndone: leftHalfWay(undos) });
-    const { objects: manifests } = await loadEnvironment(options, environment);
+    const { objects: manifests, files } = await loadEnvironment(options, environment);
     const hints = new Map<string | undefined, string>();
     // In place, because the reversal knows its carriers by identity.
     const objects = reversal.objects.map((each) => Object.assign(each, unrecorded(each, manifests, options, hints)));
@@ -125,10 +79,18 @@ async function planReverse(
     const snapshot = withCarriersRemoved(withSuccessors(await survey(reader, kinds, objects, scope)), reversal);
     const warnings = reversal.exceptions.map((each) => ({ ...each, hint: each.hint ?? hints.get(each.address) }));
     const others = (): ReturnType<typeof loadOthers> => loadOthers(options, settings, []);
-    const run = { reader, settings, objects, warnings, doubts: [], files: new Set<string>(), others };
+    const run = {
+      reader,
+      settings,
+      objects,
+      warnings,
+      doubts: await doubtsAbout(settings, record, files),
+      files,
+      others,
+    };
     const plan = asUndo(await planSnapshot(run, snapshot, options), record);
     if (!options.allowReplace) refuseMachines(plan);
-    return { plan, root: settings.root, isWhole: !targets };
+    return { plan, settings };
   };
   return interruptible(work(), options.signal).catch((error: unknown) => {
     if (!(error instanceof VraformError)) throw error;
@@ -137,6 +99,18 @@ async function planReverse(
       diagnostics: error.diagnostics.map(unplaced),
     });
   });
+}
+
+/** An undo needs no manifest, so all that it can doubt is whether it sees the project's `protect`. */
+async function doubtsAbout(
+  { root }: ProjectSettings,
+  record: ApplyRecord,
+  files: ReadonlySet<string>,
+): Promise<Doubt[]> {
+  const hint = 'Give the folder that holds vraform.yaml with --dir.';
+  if (record.hasProtect && !projectFileIn(root))
+    return [{ message: `The apply ran in a project with \`protect\`, and ${root} has no vraform.yaml.`, hint }];
+  return (await goneAround(root, kinds, [...files])).map((doubt) => ({ ...doubt, hint }));
 }
 
 /** What a record must not hold comes from the object's manifest, if it has one, or from a variable. */

@@ -45,6 +45,8 @@ export const recordSchema = shape(
     appliedAt: text,
     /** On the record of an undo: the id of the record that it reverses. */
     undoes: optional(text),
+    /** The project had `protect`, so an undo that sees no project file deletes nothing. */
+    hasProtect: optional(flag),
     steps: list(recordedStep),
     /** In the order of events. It comes last, so that it can grow in place. */
     journal: list(mark),

@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import type { Command } from 'commander';
-import type { Recording } from '../../actions/run/records.js';
+import type { Recording } from '../../actions/records/writer.js';
 import { VraformError } from '../../core/errors.js';
 import type { Plan } from '../../core/plan.js';
 import type { ApplyResult } from '../../core/results.js';

@@ -15,7 +15,10 @@ export function addUndo(program: Command, terminal: Terminal): void {
     .command('undo [dir-or-record]')
     .description('plan the reverse of the last apply, ask and run')
     .option('--out <file>', 'only save the reverse plan, for `apply <file>`')
-    .option('--dir <dir>', 'with a record: the project, for its protect, maxDeletes and caFile (default: .)');
+    .option(
+      '--dir <dir>',
+      'with a record: the project, for its protect, maxDeletes and caFile (default: the one that holds it, or .)',
+    );
   addGateFlags(
     addTargetFlag(addApplyFlags(command)),
     'allow requesting or destroying machines, and resetting a counter',
@@ -27,12 +30,13 @@ export function addUndo(program: Command, terminal: Terminal): void {
     'vraform undo prod.record --dir infra --out undo.plan',
   ]);
   command.action(async (path: string | undefined, flags: Flags) => {
-    const { chooseRecord, planUndo, undo } = await import('../../actions/undo.js');
+    const [{ planUndo, undo }, { chooseRecord, projectOf }] = await Promise.all([
+      import('../../actions/undo.js'),
+      import('../../actions/records/folder.js'),
+    ]);
     const file = path !== undefined && isFile(path, 'the record of an apply') ? path : undefined;
-    const options = {
-      ...planOptions(file ? flags.dir : (path ?? flags.dir), flags, terminal),
-      timeoutMs: flags.timeout,
-    };
+    const dir = file ? (flags.dir ?? projectOf(file)) : (path ?? flags.dir);
+    const options = { ...planOptions(dir, flags, terminal), timeoutMs: flags.timeout };
     const chosen = chooseRecord(file, options);
     terminal.err(undoHeading(chosen.path, chosen.record));
     if (flags.out !== undefined) {

@@ -33,8 +33,7 @@ export async function findDoubts(
     ? []
     : found.emptyFolders.filter((path) => !unused.some(({ folder }) => isBelow(path, folder)));
   return [
-    ...(await projectFilesAbove(root, kinds, found.paths)),
-    ...projectFilesBelow(root, found.paths),
+    ...(await goneAround(root, kinds, found.paths)),
     ...unused.map(({ entry }) => ({
       message: `manifests: ${quote(entry)} holds no manifest.`,
       hint: 'Check it out, if it is a submodule. If it is meant to be empty, take it out of `manifests` in vraform.yaml.',
@@ -46,6 +45,11 @@ export async function findDoubts(
     })),
     ...found.brokenLinks.map((path) => ({ message: `${path} is a link to nothing.`, hint: 'Repair or remove it.' })),
   ];
+}
+
+/** The project files, above or below `root`, that a run over these manifests does not obey. */
+export async function goneAround(root: string, kinds: readonly Kind[], paths: readonly string[]): Promise<Doubt[]> {
+  return [...(await projectFilesAbove(root, kinds, paths)), ...projectFilesBelow(root, paths)];
 }
 
 export function isBelow(path: string, folder: string): boolean {
@@ -101,7 +105,7 @@ function projectFilesBelow(root: string, paths: readonly string[]): Doubt[] {
   });
 }
 
-function projectFileIn(folder: string): string | undefined {
+export function projectFileIn(folder: string): string | undefined {
   try {
     return readdirSync(folder).find((name) => PROJECT_FILE.test(name));
   } catch {

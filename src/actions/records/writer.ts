@@ -5,7 +5,6 @@ import {
   ftruncateSync,
   mkdirSync,
   openSync,
-  readdirSync,
   renameSync,
   rmSync,
   statSync,
@@ -13,20 +12,15 @@ import {
   writeSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { decodeText } from '../../core/decode.js';
 import { type Diagnostic, failureOf, messageOf, VraformError } from '../../core/errors.js';
-import { isRecord, type Json } from '../../core/json.js';
-import { LIMITS } from '../../core/limits.js';
 import type { Plan } from '../../core/plan.js';
-import { type ApplyRecord, type Mark, type RecordedStep, recordSchema } from '../../core/record.js';
-import { readLimited } from '../../manifest/files.js';
-import { schemaErrors } from '../../manifest/schema/errors.js';
+import type { ProjectSettings } from '../../core/project.js';
+import type { ApplyRecord, Mark, RecordedStep } from '../../core/record.js';
+import { defaultPath, FOLDER, recordsOf } from './folder.js';
+import { readRecord } from './read.js';
 
-const FOLDER = '.vraform/applied';
-const RECORD_NAME = /^\d{8}T\d{9}Z-[\da-f]{8}\.json$/;
 const MOST_KEPT = 20;
 const END = '\n]}\n';
-const NOT_A_RECORD = `Give a file from ${FOLDER}, or one that \`vraform apply --record\` saved.`;
 
 /** Where a run saves its record. Without `file`, that is the project's folder for them. */
 export interface Recording {
@@ -40,7 +34,8 @@ export interface Recording {
 /** A record that is being written. It is whole JSON after every mark, so a killed run leaves one that opens. */
 export class RecordFile {
   readonly path: string;
-  readonly #isDefault: boolean;
+  /** The project, unless the file is a named one. */
+  readonly #root: string | undefined;
   readonly #warn: (diagnostic: Diagnostic) => void;
   #descriptor: number | undefined;
   #size = 0;
@@ -48,7 +43,7 @@ export class RecordFile {
 
   /** Throws if a named file cannot be written. For the default one it warns, and then notes nothing. */
   constructor(
-    root: string,
+    { root, protect }: Pick<ProjectSettings, 'root' | 'protect'>,
     { file, undoes }: Recording,
     plan: Plan,
     steps: readonly RecordedStep[],
@@ -56,8 +51,7 @@ export class RecordFile {
   ) {
     const { url, tenant, environment } = plan;
     const [id, appliedAt] = [randomUUID(), new Date().toISOString()];
-    this.path = file ?? join(root, FOLDER, `${appliedAt.replace(/[-:.]/g, '')}-${id.slice(0, 8)}.json`);
-    this.#isDefault = file === undefined;
+    this.#root = file === undefined ? root : undefined;
     this.#warn = warn;
     const record: ApplyRecord = {
       formatVersion: 1,
@@ -67,14 +61,16 @@ export class RecordFile {
       id,
       appliedAt,
       undoes,
+      hasProtect: protect.length > 0,
       steps,
       journal: [],
     };
+    this.path = file ?? defaultPath(root, record);
     const start = JSON.stringify(record, null, 2).replace(/\]\n\}$/, '');
     try {
       if (file !== undefined && !mayOverwrite(file)) throw new Error('it exists and is not a record.');
       mkdirSync(dirname(this.path), { recursive: true });
-      if (this.#isDefault) writeFileSync(join(root, FOLDER, '.gitignore'), '*\n');
+      if (file === undefined) writeFileSync(join(root, FOLDER, '.gitignore'), '*\n');
       writeFileSync(`${this.path}.tmp`, start + END, { mode: 0o600 });
       renameSync(`${this.path}.tmp`, this.path);
       this.#descriptor = openSync(this.path, 'r+');
@@ -82,7 +78,7 @@ export class RecordFile {
     } catch (error) {
       const message = `Cannot write the record ${this.path}: ${messageOf(error)}`;
       const hint = 'Give --record a writable file, or pass --no-record.';
-      if (!this.#isDefault) throw new VraformError('usage', `${message} Nothing was changed.`, { hint });
+      if (file !== undefined) throw new VraformError('usage', `${message} Nothing was changed.`, { hint });
       warn({ severity: 'warning', message: `${message} The run goes on, and cannot be undone.`, hint });
     }
   }
@@ -105,10 +101,10 @@ export class RecordFile {
   close(): void {
     if (this.#descriptor === undefined) return;
     closeSync(this.#descriptor);
-    if (!this.#isDefault) return;
+    if (this.#root === undefined) return;
     try {
       if (this.#marks === 0) rmSync(this.path);
-      for (const old of recordsIn(dirname(this.path)).slice(MOST_KEPT)) rmSync(old);
+      for (const old of recordsOf(this.#root).slice(MOST_KEPT)) rmSync(old);
     } catch (error) {
       this.#warn({ severity: 'warning', message: `Cannot remove an old record: ${messageOf(error)}` });
     }
@@ -133,39 +129,4 @@ function mayOverwrite(file: string): boolean {
     !existsSync(file) ||
     (statSync(file).isFile() && (statSync(file).size === 0 || failureOf(() => readRecord(file)).length === 0))
   );
-}
-
-function recordsIn(folder: string): string[] {
-  const names = existsSync(folder) && statSync(folder).isDirectory() ? readdirSync(folder) : [];
-  return names
-    .filter((name) => RECORD_NAME.test(name))
-    .sort()
-    .reverse()
-    .map((name) => join(folder, name));
-}
-
-/** The paths of a project's records, newest first. */
-export function recordsOf(root: string): string[] {
-  return recordsIn(join(root, FOLDER));
-}
-
-export function readRecord(path: string): ApplyRecord {
-  const bytes = readLimited(path, path, LIMITS.planFileBytes);
-  let value: Json;
-  try {
-    value = JSON.parse(decodeText(bytes));
-  } catch {
-    throw new VraformError('invalid', `${path} is not a record: it is not JSON, or it is cut off.`, {
-      hint: NOT_A_RECORD,
-    });
-  }
-  if (isRecord(value) && Number(value.formatVersion) > 1) {
-    const message = `${path} has format version ${value.formatVersion}, which a later vraform wrote.`;
-    throw new VraformError('invalid', message, { hint: 'Upgrade vraform.' });
-  }
-  if (!isRecord(value) || value.journal === undefined)
-    throw new VraformError('invalid', `${path} is not the record of an apply.`, { hint: NOT_A_RECORD });
-  const [error] = schemaErrors('record', recordSchema, value);
-  if (error) throw new VraformError('invalid', `${path} is damaged: ${error.message}`, { hint: NOT_A_RECORD });
-  return value as unknown as ApplyRecord;
 }
