@@ -69,7 +69,7 @@ function problemsOf(intent: Intent, draft: Draft, facts: Facts): Problem[] {
   const harm = intent.subject.kind.lifecycle?.replaceHarm;
   if (intent.action === 'replace' && harm && !facts.allowReplace) {
     const message = `Replacing it ${harm}${because}.`;
-    problems.push({ severity: 'error', message, hint: 'Undo the change, or pass --allow-replace.' });
+    problems.push({ severity: 'error', message, hint: 'Revert the edit, or pass --allow-replace.' });
   }
   return problems;
 }

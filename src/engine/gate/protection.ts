@@ -10,7 +10,7 @@ import { nameOf, namesOf } from '../read/identity.js';
 import { diagnose, type Snapshot } from '../read/snapshot.js';
 import type { Facts } from './facts.js';
 
-const UNPROTECT = 'Undo the change, or take it out of `protect` in vraform.yaml.';
+const UNPROTECT = 'Revert the edit, or take it out of `protect` in vraform.yaml.';
 
 /** Protection goes by every name that an object has or had, and by the rules of each environment on the appliance. */
 export function protectionProblems(intent: Intent, facts: Facts, because: string): Problem[] {
