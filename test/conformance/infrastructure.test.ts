@@ -200,7 +200,7 @@ test("a create finds its names in the guide's permissible values, and builds on 
 
   rig.declare(
     manifest('Reservation', 'typo', { ...spec, type: 'vsphere', computeResource: 'VC51' }),
-    manifest('KeyPair', 'typo', { computeResource: 'us-east' }),
+    manifest('KeyPair', 'typo', { computeResource: 'us-west' }),
   );
   const text = await refusal(rig.plan());
   for (const type of ['vsphere', 'amazon'])
