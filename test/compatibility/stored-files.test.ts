@@ -3,7 +3,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { liveDeployment } from '../support/catalog.js';
+import { census } from '../support/census.js';
 import { REPO } from '../support/cli.js';
+import { liveItem } from '../support/content.js';
 import { entry, PATHS } from '../support/raw.js';
 import { startRig } from '../support/rig.js';
 
@@ -17,4 +19,30 @@ test('format 1: the saved plan runs, and leaves nothing for its project to plan'
   expect(entry(await rig.raw.named(PATHS.Reservation, 'web'), 'machineQuota').value).toBe(5);
   expect((await liveDeployment(rig, 'app')).power).toEqual(['Off']);
   expect(await rig.plan({ dir, environment: 'prod' })).toMatchObject({ steps: [], summary: { unchanged: 9 } });
+});
+
+test('record 1: its undo goes back from the second project to the first', async () => {
+  const folder = join(REPO, 'test/compatibility/record-1');
+  const rig = await startRig();
+  rig.env.SECRET = 'secret-value';
+  const idsAfter = async (project) => {
+    await rig.converge({ dir: join(folder, project) });
+    return new Map((await census(rig)).map(({ address, id }) => [address, id]));
+  };
+  const [oldIds, newIds] = [await idsAfter('before'), await idsAfter('after')];
+
+  // Each sandbox has a port and ids of its own.
+  let text = readFileSync(join(folder, 'apply.record'), 'utf8').replace('http://127.0.0.1:18080', rig.sandbox.url);
+  const { steps, journal } = JSON.parse(text);
+  for (const { id, kind, name, previousName = name, address } of steps) {
+    const createdId = journal.find((mark) => mark.address === address && mark.id)?.id;
+    if (id) text = text.replaceAll(`"${id}"`, `"${oldIds.get(`${kind}/${previousName}`)}"`);
+    if (createdId) text = text.replaceAll(`"${createdId}"`, `"${newIds.get(`${kind}/${name}`)}"`);
+  }
+  rig.write({ 'apply.record': text });
+
+  expect(await rig.cli(['undo', 'apply.record', '--auto-approve'])).toMatchObject({ code: 0 });
+  expect((await census(rig)).map(({ address }) => address).sort()).toEqual([...oldIds.keys()].sort());
+  expect((await liveItem(rig, 'Sizes')).label).toBe('Old sizes');
+  expect(await rig.plan({ dir: join(folder, 'before') })).toMatchObject({ steps: [], summary: { unchanged: 5 } });
 });

@@ -1,0 +1,1 @@
+owns: [ReservationPolicy/swept]

@@ -1,0 +1,2 @@
+id: Sizes
+label: Old sizes
