@@ -130,6 +130,23 @@ test('a rename is not reversed onto an object that has taken the former name', a
   expect(await policiesOf(rig)).toMatchObject({ gold: 'theirs', platinum: 'ours' });
 });
 
+test('the addresses that the apply printed serve for protect and --target', async () => {
+  const rig = await startRig();
+  const entitlement = (businessGroup, description) =>
+    manifest('Entitlement', 'all', { businessGroup, description, allUsers: true });
+  rig.declare(manifest('BusinessGroup', 'Old'), entitlement('Old', 'one'));
+  await rig.converge();
+  const keyPair = manifest('KeyPair', 'deploy', { computeResource: 'aws-us-east-1' });
+  rig.declare(manifest('BusinessGroup', 'New', {}, { previousNames: ['Old'] }), entitlement('New', 'two'), keyPair);
+  await run(rig, APPLY);
+  rig.configure({ protect: ['KeyPair/deploy (aws-us-east-1)'] });
+  expect(await run(rig, UNDO, 1)).toContain('KeyPair/deploy (aws-us-east-1): It is protected');
+  rig.configure({ protect: [] });
+  await run(rig, [...UNDO, '--target', 'KeyPair/deploy (aws-us-east-1)', '--target', 'Entitlement/all (New)']);
+  expect(await rig.raw.named(PATHS.KeyPair, 'deploy')).toBeUndefined();
+  expect((await rig.raw.named(fixtureOf('Entitlement').path, 'all')).description).toBe('one');
+});
+
 test.each(['7.0', '7.6'])('overwritten content goes back, and no secure value is recorded (%s)', async (release) => {
   const rig = await startRig({ release });
   const web = (cpu, secret) => blueprint('Web', { cpu, Key: { secured: true, default: secret } });

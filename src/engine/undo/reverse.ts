@@ -10,7 +10,7 @@ import type { Selector } from '../../core/selector.js';
 import { count, nearestHint, quote } from '../../core/text.js';
 import type { Kind, Live } from '../../kinds/kind.js';
 import { ApplyContext } from '../apply/context.js';
-import { kindNamed } from '../read/identity.js';
+import { kindNamed, nameOf } from '../read/identity.js';
 import type { Reader } from '../read/reader.js';
 import { asReplaced, type Pair, type Snapshot } from '../read/snapshot.js';
 import { exceptionsOf } from './exceptions.js';
@@ -22,6 +22,8 @@ export interface Reversal {
   readonly objects: readonly Declared[];
   /** Those of `objects` that only carry overwritten files back, and are deleted once they have. */
   readonly carriers: ReadonlySet<Declared>;
+  /** The given targets, as the addresses that `objects` have. A rename makes those differ from the apply's. */
+  readonly targets: Selector | undefined;
   /** What stays otherwise than it was. */
   readonly exceptions: readonly Diagnostic[];
 }
@@ -64,8 +66,12 @@ export async function reverse(
     cases.flatMap((each) => (left.includes(each) ? [] : declare(each, left).map((object) => [object, each] as const))),
   );
   const concerned = cases.filter(({ deed }) => isTarget(deed));
+  const targeted = new Set(
+    [...declared].flatMap(([object, { deed, kind }]) => (isTarget(deed) ? nameOf(kind, object).address : [])),
+  );
   return {
     objects: [...declared.keys()],
+    targets: targets && { ...targets, matches: ({ address }) => targeted.has(address) },
     carriers: new Set([...declared].flatMap(([object, { remove, restore }]) => (remove && restore ? [object] : []))),
     exceptions: exceptionsOf(concerned),
   };
@@ -171,7 +177,8 @@ function refuseChanged(cases: readonly Case[]): void {
 
 function declare({ deed, kind, restore, remove }: Case, left: readonly Case[]): Declared[] {
   const live: Live | undefined = remove ?? restore?.live;
-  const spec = restore?.spec ?? remove?.spec;
+  // As the apply spelt it, so that `protect` meets the address that it knows.
+  const spec = restore?.spec ?? (remove && deed.after);
   if (!spec) return [];
   const name = deed.writes.size > 0 ? formerName(deed) : (live?.name ?? deed.name);
   // What is left out keeps its new name.
