@@ -75,7 +75,7 @@ async function planReverse(
     const hints = new Map<string | undefined, string>();
     // In place, because the reversal knows its carriers by identity.
     const objects = reversal.objects.map((each) => Object.assign(each, unrecorded(each, manifests, options, hints)));
-    const scope = { owns: selectorOf([], 'owns'), targets: reversal.targets };
+    const scope = { owns: selectorOf([], 'owns'), targets: reversal.targets, withBystanders: true };
     const snapshot = withCarriersRemoved(withSuccessors(await survey(reader, kinds, objects, scope)), reversal);
     const warnings = reversal.exceptions.map((each) => ({ ...each, hint: each.hint ?? hints.get(each.address) }));
     const others = (): ReturnType<typeof loadOthers> => loadOthers(options, settings, []);

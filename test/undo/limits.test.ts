@@ -1,9 +1,10 @@
 import { expect, test } from 'vitest';
-import { addMembers, ENTITLEMENTS, entitle, SERVICES } from '../catalog/console.js';
+import { addMembers, ENTITLEMENTS, entitle, ITEMS, SERVICES } from '../catalog/console.js';
 import { liveIcon, png } from '../catalog/icons.js';
+import { blueprint } from '../support/content.js';
 import { PATHS } from '../support/raw.js';
 import { manifest, startRig } from '../support/rig.js';
-import { APPLY, run, UNDO } from './support.js';
+import { APPLY, run, runAndKill, UNDO } from './support.js';
 
 test('an entitlement cannot return to draft, so it is switched off', async () => {
   const rig = await startRig();
@@ -58,4 +59,25 @@ test('an overwritten icon comes back', async () => {
   await run(rig, APPLY);
   await run(rig, UNDO);
   expect(await liveIcon(rig, await rig.raw.named(SERVICES, 'Linux'))).toEqual(png('old'));
+});
+
+test.each([
+  ['kept', {}],
+  ['taken out', { absent: true }],
+])('an item that is %s has its settings back, although both imports reset it', async (_, metadata) => {
+  const rig = await startRig();
+  const declare = (cpu, more) => {
+    rig.write({ 'content/composite-blueprint/Web.yaml': blueprint('Web', { cpu }), 'icon.png': png('web') });
+    const item = manifest('CatalogItem', 'Web', { service: 'Linux', quota: 3, icon: 'icon.png' }, more);
+    rig.declare(manifest('ContentPackage', 'web', { source: 'content' }), manifest('Service', 'Linux'), item);
+  };
+  declare(1, {});
+  await rig.converge();
+  declare(2, metadata);
+  await run(rig, APPLY);
+  await runAndKill(rig, UNDO, 1);
+  await run(rig, UNDO);
+  const item = await rig.raw.named(ITEMS, 'Web');
+  expect(item).toMatchObject({ quota: 3, serviceRef: { label: 'Linux' } });
+  expect(await liveIcon(rig, item)).toEqual(png('web'));
 });

@@ -143,7 +143,10 @@ export class StepRunner {
       const current = (await this.#context.view(this.#step, live)) ?? {};
       this.#unconfirmed = false;
       const { target, changes } = this.#rebase(live, current);
-      if (changes.length === 0 && live.name === name && !this.#step.rotate) return this.#context.record(this.#step, id);
+      if (changes.length === 0 && live.name === name && !this.#step.rotate) {
+        if (this.#writes > 0 || this.#step.reapply) this.#note({ state: 'read' });
+        return this.#context.record(this.#step, id);
+      }
       if (failure && attempt > WRITE_ATTEMPTS) throw failure;
 
       const spec = await this.#context.bind(this.#kind, target);

@@ -40,8 +40,10 @@ export function formerName({ previousName, name }: Pick<Step, 'name' | 'previous
   return previousName ?? name;
 }
 
-/** The objects, as `Kind/name`, that these undos began to write and did not finish. */
+/** The objects, as `Kind/name`, that these undos began to write, or may have reset, and did not finish. */
 export function leftHalfWay(undos: readonly ApplyRecord[]): Set<string> {
-  const cutShort = undos.flatMap(deedsOf).filter(({ writes, isReadBack }) => writes.size > 0 && !isReadBack);
+  const cutShort = undos
+    .flatMap((undo) => (undo.journal.length > 0 ? deedsOf(undo) : []))
+    .filter(({ writes, reapply, isReadBack }) => (writes.size > 0 || reapply) && !isReadBack);
   return new Set(cutShort.flatMap((deed) => [deed.name, formerName(deed)].map((name) => `${deed.kind}/${name}`)));
 }

@@ -62,7 +62,7 @@ export class Judge {
     if (action === 'update') return this.#updated();
     if (writes.has('create')) return this.#created();
     // With neither, it only finished what an earlier run had created.
-    return writes.has('delete') ? this.#deleted() : {};
+    return action === 'delete' || writes.has('delete') ? this.#deleted() : {};
   }
 
   async #updated(): Promise<Verdict> {
@@ -81,7 +81,8 @@ export class Judge {
     }
     const current = await this.#view(live);
     // An earlier step may have reset the object, and then no value of it is anyone's edit.
-    if (reapply && !isReadBack) return { restore: { spec: this.#restored(this.#before), live } };
+    if (reapply && (!isReadBack || this.#isHalfUndone))
+      return { restore: { spec: this.#restored(this.#before), live } };
     if (writes.size === 0) return { restore: { spec: this.#restored(current), live } };
 
     const made = diffSpecs(schema, this.#before, this.#after);
@@ -139,7 +140,8 @@ export class Judge {
     const isHalfWay = (old !== undefined && !isReadBack) || this.#isHalfUndone;
     const current = await this.#view(live, this.#deed.action === 'replace' ? this.#deed.after : undefined);
     const edits = this.#edits(this.#before, current).filter(({ path }) => path[0] !== this.#kind.files?.comparedAs);
-    if (edits.length === 0) return {};
+    // It is declared even so, in case the undo resets it.
+    if (edits.length === 0) return this.#deed.action === 'delete' ? { restore } : {};
     if (isHalfWay && edits.every((edit) => this.#isPartOfTheWay(edit))) return { restore };
     // It was never deleted, so what differs is not the apply's doing.
     if (old && !isReadBack) return {};

@@ -1,4 +1,5 @@
 import pLimit from 'p-limit';
+import { diffSpecs } from '../../core/changes.js';
 import { type Diagnostic, VraformError } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
 import type { ObjectName } from '../../core/plan.js';
@@ -122,9 +123,9 @@ function merged(kinds: readonly Kind[], deeds: readonly Deed[]): Deed[] {
     referencesIn(kindNamed(kinds, kind).schema, before).some((reference) =>
       outgoing.some((old) => old.kind === reference.kind && old.id === refId(reference.ref)),
     );
-  const hasWritten = deeds.some(({ writes }) => writes.size > 0);
+  const mayBeReset = resetTest(kinds, deeds);
   return deeds.flatMap((deed): Deed[] => {
-    const { action, kind, id, writes, replaces = [], reapply } = deed;
+    const { action, kind, id, writes, replaces = [] } = deed;
     if (action === 'delete' && (outgoing.includes(deed) || updated.has(`${kind}/${id}`))) return [];
     const old = deletes.get(`${kind}/${action === 'update' ? id : replaces[0]}`);
     // A carrier's two steps.
@@ -132,8 +133,23 @@ function merged(kinds: readonly Kind[], deeds: readonly Deed[]): Deed[] {
       return [{ ...old, address: deed.address, overwritten: deed.overwritten }];
     if (old && writes.size > 0 && action === 'create')
       return [{ ...deed, before: old.before, previousName: old.previousName }];
-    return writes.size > 0 || (action === 'update' && ((reapply && hasWritten) || mustMove(deed))) ? [deed] : [];
+    return writes.size > 0 || mayBeReset(deed) || (action === 'update' && mustMove(deed)) ? [deed] : [];
   });
+}
+
+/** Tells the deeds whose object another one's write may have reset, as the reverse of that write would again. */
+function resetTest(kinds: readonly Kind[], deeds: readonly Deed[]): (deed: Deed) => boolean {
+  const rewritten = new Set(
+    deeds.flatMap(({ kind, writes, before = {}, after }) => {
+      const { schema, dependencies } = kindNamed(kinds, kind);
+      return (writes.size > 0 && after && dependencies?.rewrites?.(after, diffSpecs(schema, before, after))) || [];
+    }),
+  );
+  return ({ kind, name, action, before = {} }) => {
+    const { resetBy = [] } =
+      (rewritten.size > 0 && kindNamed(kinds, kind).dependencies?.tags?.({ name, spec: before })) || {};
+    return action !== 'create' && resetBy.some((tag) => rewritten.has(tag));
+  };
 }
 
 /** A plan's specs name each object as it stands after the plan, and one that is replaced by its id. */

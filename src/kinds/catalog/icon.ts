@@ -61,8 +61,9 @@ export function iconFiles<S extends WithIcon, R extends WithIconId>(importTo: st
       return format ? { spec, files: { [`icon.${format}`]: image }, entry: `icon.${format}` } : { spec };
     },
 
-    async keep(vra, { action, changes }, live) {
-      const isLost = action === 'delete' ? !BUILT_IN.test(live?.raw.iconId ?? '') : touches(changes, 'icon');
+    async keep(vra, { action, changes, reapply }, live) {
+      const isLost =
+        touches(changes, 'icon') || ((action === 'delete' || reapply) && !BUILT_IN.test(live?.raw.iconId ?? ''));
       const image = live && isLost ? await liveImage(vra, live.raw) : undefined;
       return image && { spec: { icon: digestOf(image) }, attachment: { image: image.toString('base64') } };
     },
