@@ -64,3 +64,8 @@ export type NamedObject = {
 export function attachmentOf({ attachment }: { readonly attachment?: JsonObject }): Attachment {
   return { onConflict: 'overwrite', texts: {}, paths: {}, dependencies: {}, ...attachment };
 }
+
+/** Whether the step is from a plan that the first release saved. Every later one writes `ignored`, if only as empty. */
+export function isFromFirstRelease(step: { readonly attachment?: JsonObject }): boolean {
+  return attachmentOf(step).ignored === undefined;
+}

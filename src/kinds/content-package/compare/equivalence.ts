@@ -48,8 +48,8 @@ const FIELD_SWITCHES = ['required', 'visible'];
 const OTHER_SWITCHES = ['builtIn', 'customAllowed', 'encrypted', 'isMultiValued', 'mandatory'];
 
 /** The text in which an item is compared and shown. Saved plans hold it, so its form must stay as it is. */
-export function canonicalText(key: string, body: Json): string {
-  return sortedYaml(canonicalBody(key, body));
+export function canonicalText(key: string, body: Json, alsoSecure: readonly SecureField[] = []): string {
+  return sortedYaml(canonicalBody(key, body, alsoSecure));
 }
 
 export function sortedYaml(body: Json): string {

@@ -4,6 +4,7 @@ import { someOf } from '../../../core/text.js';
 import type { VraClient } from '../../../vra/client.js';
 import type { Observation, Wanted } from '../../kind.js';
 import { differences, parseContent } from '../format/item.js';
+import { secureFields } from '../format/secure-values.js';
 import { type LiveItem, readItems } from '../live/items.js';
 import {
   type ContentRow,
@@ -14,7 +15,7 @@ import {
   type LivePackage,
   withDependencies,
 } from '../live/listings.js';
-import { attachmentOf, type Spec } from '../schema.js';
+import { attachmentOf, isFromFirstRelease, type Spec } from '../schema.js';
 import { resourceKeys } from '../source/dependencies.js';
 import { canonicalText, type Leeway, reconcile, sortedYaml } from './equivalence.js';
 
@@ -81,12 +82,15 @@ function comparableText(key: string, item: LiveItem, wanted: Wanted<Spec>, conte
   const text = canonicalText(key, item.body);
   if (text === declared || declared === undefined) return text;
   const [file, leeway] = [own(attachmentOf(wanted).texts, key) ?? '', leewayFor(key, wanted, contents)];
-  const { body, differing } = reconcile(key, parseContent(file).body, item.body, leeway);
+  const written = parseContent(file).body;
+  const { body, differing } = reconcile(key, written, item.body, leeway);
   // Which YAML the appliance speaks is not known, so `yes` or `0123` may have come back as YAML 1.2 reads it.
   const isSame =
     differing.length === 0 ||
     reconcile(key, parseContent(file, '1.2').body, parseContent(item.text, '1.2').body, leeway).differing.length === 0;
-  return isSame ? declared : sortedYaml(body);
+  if (isSame) return declared;
+  // A saved plan is stale unless this is the text that it holds, and the first release did not spell it like the file.
+  return isFromFirstRelease(wanted) ? canonicalText(key, item.body, secureFields(written)) : sortedYaml(body);
 }
 
 /** The entries of `metadata.ignore` that would cover a difference in an item. */

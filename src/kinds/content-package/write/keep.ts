@@ -39,7 +39,7 @@ export async function keep(
     paths: {},
     dependencies: byKey((key, { body }) => dependenciesOf(key, body)),
     named: byKey((key, { body }) => (typeOf(key) === BLUEPRINT ? objectsNamedIn(body) : [])),
-    ignored: attachmentOf(step).ignored,
+    ignored: attachmentOf(step).ignored ?? [],
   };
   const spec = { items: byKey((key, { body }) => canonicalText(key, body)) };
   if (!live) return { spec, attachment };
