@@ -1,3 +1,4 @@
+import { X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { messageOf, VraformError } from '../core/errors.js';
 import type { ProjectSettings } from '../core/project.js';
@@ -23,6 +24,7 @@ export type Destination = NonNullable<ProjectSettings['environment']>;
 export const DEFAULT_TIMEOUT_MS = 120_000;
 
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
+const PEM_CERTIFICATE = /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g;
 
 /** `destination.name` reads as a subject in messages, so it is phrased by the caller. */
 export function resolveConnection(env: Variables, destination?: Destination): Connection {
@@ -36,7 +38,7 @@ export function resolveConnection(env: Variables, destination?: Destination): Co
     tenant,
     credentials: credentialsFrom(env),
     username: env.VRA_USERNAME?.trim() || undefined,
-    certificateAuthorities: caFiles.map(readCertificates),
+    certificateAuthorities: caFiles.flatMap(readCertificates),
   };
 }
 
@@ -95,16 +97,24 @@ function credentialsFrom(env: Variables): Credentials {
   return { username, password: env.VRA_PASSWORD };
 }
 
-function readCertificates(file: string): string {
-  const hint = 'caFile and VRA_CA_FILE name a PEM file, which starts with -----BEGIN CERTIFICATE-----.';
-  let text: string;
+/** Each by itself, since TLS stops reading a bundle at the first that is damaged. */
+function readCertificates(file: string): string[] {
+  const hint = 'caFile and VRA_CA_FILE name a certificate in PEM or DER form. A .p7b or .pfx must be converted first.';
+  let bytes: Buffer;
   try {
-    // PowerShell writes UTF-16, which is PEM with a zero byte beside each character.
-    text = readFileSync(file, 'latin1').replaceAll('\0', '');
+    bytes = readFileSync(file);
   } catch (error) {
     throw new VraformError('usage', `Cannot read the certificate authority ${file}: ${messageOf(error)}`, { hint });
   }
-  const certificates = text.match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g);
-  if (!certificates) throw new VraformError('usage', `${file} holds no PEM certificate.`, { hint });
-  return certificates.join('\n');
+  // PowerShell writes UTF-16, which is PEM with a zero byte beside each character. A pasted one may be indented.
+  const text = bytes
+    .toString('latin1')
+    .replaceAll('\0', '')
+    .replace(/^[ \t]+/gm, '');
+  try {
+    // Windows exports DER by default.
+    return text.match(PEM_CERTIFICATE) ?? [new X509Certificate(bytes).toString()];
+  } catch {
+    throw new VraformError('usage', `${file} holds no PEM certificate, and no DER one.`, { hint });
+  }
 }

@@ -1,3 +1,4 @@
+import { X509Certificate } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { describe, expect, test } from 'vitest';
@@ -65,6 +66,17 @@ test('a caFile in UTF-16 works, and a damaged one is named as the cause', async 
     writeFileSync(rig.env.VRA_CA_FILE, damaged);
     expect(await refusal(rig.plan())).toContain('is damaged');
   }
+});
+
+test.each([
+  ['in DER form', (pem) => new X509Certificate(pem).raw],
+  ['that is indented', (pem) => pem.replace(/^/gm, '  ')],
+  ['that follows a damaged one', (pem) => `${pem.split('\n').toSpliced(3, 1).join('\n')}\n${pem}`],
+])('a caFile works with a certificate %s', async (_how, written) => {
+  const { root, served } = await chain();
+  const rig = await behind(served, root);
+  writeFileSync(rig.env.VRA_CA_FILE, written(root.cert));
+  expect((await rig.plan()).steps).toHaveLength(1);
 });
 
 describe('an old load balancer', () => {
