@@ -123,6 +123,17 @@ describe('extraInputs', () => {
   });
 });
 
+test.each(['cpu', 'vm.cpu'])("a component's field that is written as %s is not sent to extraInputs", async (key) => {
+  const rig = await start();
+  const hint = "For a component's field, write it as vm: { cpu: ... }.";
+  rig.declare(app({ inputs: { [key]: 2 } }));
+  const message = await refusal(rig.plan());
+  expect(message).toContain(hint);
+  expect(message).not.toContain('extraInputs');
+  rig.declare(app({ extraInputs: { [key]: 2, 'App.Owner': 'web' } }));
+  expect((await rig.converge()).warnings).toMatchObject([{ hint }]);
+});
+
 test('secret inputs may be extra too, and take no row away from a list', async () => {
   const rig = await start();
   rig.env.SECRETS = JSON.stringify({

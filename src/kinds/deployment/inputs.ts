@@ -95,14 +95,26 @@ export function checkInputs(data: JsonObject, inputs: JsonObject, at: Path, else
     Object.entries(given).flatMap(([key, input]): Problem[] => {
       if (Object.hasOwn(fields, key)) return check(fields[key], input, [...path, key]);
       const isComponent = fields === data && isRecord(input) && !('classId' in input);
-      if (!elsewhere && !isComponent) return [];
+      const meant = fields === data && !isComponent ? componentHint(data, key) : undefined;
+      // The deployment may have a custom property of that very name.
+      const severity = elsewhere || isComponent ? 'error' : 'warning';
+      if (severity === 'warning' && !meant) return [];
       const message = `The request template has no ${quote(key)} under ${path.join('.')}.`;
       const otherwise = isComponent ? '' : ` To send a key that the template lacks, put it under ${elsewhere}.`;
-      return [
-        { severity: 'error', message, hint: nearestHint(key, Object.keys(fields)) + otherwise, path: [...path, key] },
-      ];
+      const hint = meant ?? nearestHint(key, Object.keys(fields)) + otherwise;
+      return [{ severity, message, hint, path: [...path, key] }];
     });
   return checkKeys(data, inputs, at);
+}
+
+/** For a component's field that is written at the top, as `cpu` or `vm.cpu`. There it would change no machine. */
+function componentHint(data: JsonObject, key: string): string | undefined {
+  for (const [name, component] of Object.entries(data)) {
+    const field = key.startsWith(`${name}.`) ? key.slice(name.length + 1) : key;
+    if (isWrapped(component) && (field !== key || Object.hasOwn(component.data, key)))
+      return `For a component's field, write it as ${name}: { ${field}: ... }.`;
+  }
+  return undefined;
 }
 
 /** Disks or NICs of which the template shows none. An appliance may pass over a row of another shape without a word. */
