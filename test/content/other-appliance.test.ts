@@ -142,6 +142,13 @@ describe('a property group that the appliance lacks', () => {
     expect(rig.sandbox.requests.filter(isWrite)).toEqual([]);
   });
 
+  test('is not missed where it is written without its list', async () => {
+    const rig = await startRig();
+    rig.write({ 'c/composite-blueprint/Web.yaml': blueprint('Web', { cpu: 1 }, { propertyGroups: 'Sizes' }) });
+    rig.declare(manifest('ContentPackage', 'p', { source: 'c' }));
+    expect(await refusal(rig.plan())).toContain('`propertyGroups` must be a list');
+  });
+
   test('may come from the same package or another', async () => {
     for (const folder of ['web', 'groups']) {
       const rig = await declared();

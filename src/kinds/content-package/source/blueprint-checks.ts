@@ -31,8 +31,16 @@ export function checkBlueprint(body: JsonObject): Finding[] {
   return [
     ...entriesOf(components).flatMap(([id, component]) => checkComponent(id, component, ids)),
     ...entriesOf(properties).flatMap(([name, field]) => checkField(name, field, ['properties', name])),
+    ...checkList(body, [], 'propertyGroups', 'property group ids'),
     ...checkCycles(components),
   ];
+}
+
+/** What is not in a list escapes the checks of the things that it names. */
+function checkList(holder: Json | undefined, at: DataPath, field: string, what: string): Finding[] {
+  const value = dig(holder, field);
+  if (!value || Array.isArray(value)) return [];
+  return [error([...at, field], `\`${field}\` must be a list of ${what}.`, 'Write it as [id].')];
 }
 
 function checkComponent(id: string, component: Json | undefined, ids: readonly string[]): Finding[] {
@@ -48,9 +56,10 @@ function checkComponent(id: string, component: Json | undefined, ids: readonly s
     const hint = 'Give it one, such as Infrastructure.CatalogItem.Machine.Virtual.vSphere or Software.Apache.';
     findings.push(error(at, `The component ${quote(id)} has no \`type\`.`, hint));
   }
-  if (dependsOn && !Array.isArray(dependsOn)) {
-    findings.push(error([...at, 'dependsOn'], '`dependsOn` must be a list of component ids.', 'Write it as [id].'));
-  }
+  findings.push(
+    ...checkList(component, at, 'dependsOn', 'component ids'),
+    ...checkList(component, at, 'propertyGroups', 'property group ids'),
+  );
   if (data && !isRecord(data)) findings.push(error([...at, 'data'], '`data` must map field names to values.'));
   for (const [index, target] of textsIn(dependsOn).entries())
     mustExist(target, [...at, 'dependsOn', index], 'depends on');
