@@ -69,10 +69,13 @@ describe('import', () => {
     expect(await refusal(importAll(rig, { targets: ['ReservationPolicy/*'] }))).toContain(`${status}`);
   });
 
-  test('goes on after one object that cannot be read', async () => {
+  test.each([
+    ['cannot be read', '/roles', 500],
+    ['has gone since it was listed', '', 404],
+  ])('goes on after one object that %s', async (_how, below, status) => {
     const rig = await startRig();
     const { id } = await rig.raw.named(GROUPS, 'Finance');
-    answer(rig, new RegExp(`${id}/roles$`), failing(500));
+    answer(rig, new RegExp(`${id}${below}$`), failing(status));
     const { imported, skipped } = await importAll(rig, { targets: ['BusinessGroup/*'] });
     expect([imported.length, addresses(skipped)]).toEqual([2, ['BusinessGroup/Finance']]);
   });

@@ -1,4 +1,4 @@
-import type { Diagnostic } from '../../core/errors.js';
+import { type Diagnostic, VraformError } from '../../core/errors.js';
 import { groupBy } from '../../core/json.js';
 import type { Declared } from '../../core/project.js';
 import { quote } from '../../core/text.js';
@@ -196,8 +196,10 @@ async function readPair(
   return { ...pair, live, ...(await reader.view(pair.kind, pair.declared, live)) };
 }
 
+/** For a row whose read failed, or that has gone since it was listed. */
 function asUnreadable(row: Live, error: unknown): Live {
-  if (!isErrorAnswer(error)) throw error;
+  const isTheObjects = error instanceof VraformError && (error.code === 'stale' || isErrorAnswer(error));
+  if (!isTheObjects) throw error;
   return { ...row, inexpressible: error.message, unreadable: error.message };
 }
 
