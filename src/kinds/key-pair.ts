@@ -3,9 +3,11 @@ import { VraformError } from '../core/errors.js';
 import { type Ref, refLabel, refName } from '../core/ref.js';
 import { fields, ref, secret } from '../core/schema.js';
 import { apiPath, type VraClient } from '../vra/client.js';
+import { RequestError } from '../vra/errors.js';
 import type { EntityRef } from '../vra/literals.js';
 import { choose, computeResources, findType, sameComputeResource, sameId } from './inventory.js';
 import type { Kind, Live, Problem } from './kind.js';
+import { isUnavailable } from './look-ups.js';
 import { restCollection } from './rest-collection.js';
 import { changedFields } from './wire.js';
 
@@ -25,6 +27,7 @@ interface Wire {
 }
 
 const KEY_PAIRS = '/iaas-proxy-provider/api/keyPairs';
+const NO_REGIONS = 'their Amazon regions cannot be looked up';
 
 async function regions(vra: VraClient): Promise<EntityRef[]> {
   const amazon = await findType(vra, 'amazon');
@@ -36,9 +39,17 @@ async function chooseRegion(vra: VraClient, region: Ref): Promise<EntityRef | Pr
 }
 
 /** The region has both id and name here, because a manifest may give either as the identity. */
-async function decode(raw: Wire, vra: VraClient): Promise<Live<Spec, Wire>> {
-  const name = (await regions(vra)).find((region) => sameId(region.id, raw.computeResourceId))?.label ?? undefined;
+function decodeAmong(raw: Wire, known: readonly EntityRef[]): Live<Spec, Wire> {
+  const name = known.find((region) => sameId(region.id, raw.computeResourceId))?.label ?? undefined;
   return { id: String(raw.id), name: raw.name, spec: { computeResource: { id: raw.computeResourceId, name } }, raw };
+}
+
+async function decode(raw: Wire, vra: VraClient): Promise<Live<Spec, Wire>> {
+  const known = await regions(vra).catch((error: unknown) => {
+    if (!(error instanceof RequestError && isUnavailable(error))) throw error;
+    throw new RequestError(`${NO_REGIONS}: ${error.message}`, error);
+  });
+  return decodeAmong(raw, known);
 }
 
 function sameRegion(a: Spec, b: Spec): boolean {
@@ -77,6 +88,9 @@ export const keyPair: Kind<Spec, Wire> = {
     role: 'fabric administrator',
     // A site without Amazon may have no regions to list. Where a key pair needs them, `decode` meets the failure.
     ...restCollection({ path: KEY_PAIRS, decode, prepare: (vra) => regions(vra).catch(() => undefined) }),
+    // Without its region's name, a key pair cannot be matched with a manifest, but a reservation can still name it.
+    spoilsList: ({ message }) => message.includes(NO_REGIONS),
+    listVisible: async (vra) => (await vra.list<Wire>(KEY_PAIRS)).map((raw) => decodeAmong(raw, [])),
 
     async create(vra, { name, spec, secrets }) {
       const region = await chooseRegion(vra, spec.computeResource);

@@ -5,6 +5,10 @@ import { hasStatus } from '../vra/errors.js';
  * A failure that may pass is thrown, since the same plan must not come out in two ways.
  */
 export function unlessUnavailable(error: unknown): undefined {
-  if (hasStatus(error, 400, 403, 404, 405, 501)) return undefined;
+  if (isUnavailable(error)) return undefined;
   throw error;
+}
+
+export function isUnavailable(error: unknown): boolean {
+  return hasStatus(error, 400, 403, 404, 405, 501);
 }

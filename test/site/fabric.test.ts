@@ -91,6 +91,27 @@ test('a site with no key pairs needs no Amazon regions', async () => {
   expect((await rig.plan()).steps).toMatchObject([{ name: 'gold' }]);
 });
 
+test.each([
+  [403, /reservations\/types$/],
+  [404, /Amazon\/default\/computeResource\/values$/],
+])('a %i for %s leaves key pairs not checked, and the rest goes on', async (status, path) => {
+  const rig = await startRig();
+  const region = { computeResource: 'aws-us-east-1' };
+  const vpcs = [{ name: 'vpc-main', subnets: ['subnet-a'], securityGroups: ['vpc-web'] }];
+  const cloud = { type: 'amazon', businessGroup: 'Development', ...region, keyPair: 'deploy', vpcs };
+  const declare = (priority) =>
+    rig.declare(manifest('KeyPair', 'deploy', region), manifest('Reservation', 'cloud', { ...cloud, priority }));
+  declare(1);
+  await rig.converge();
+  answer(rig, path, failing(status));
+  declare(2);
+  expect(await rig.converge()).toMatchObject({
+    steps: [{ action: 'update', name: 'cloud', changes: [{ field: 'priority' }] }],
+    notChecked: [{ kind: 'KeyPair' }],
+  });
+  expect(await rig.raw.list(PATHS.KeyPair)).toHaveLength(1);
+});
+
 describe('a network profile on 7.0', () => {
   const profile = (spec) => manifest('NetworkProfile', 'net', externalProfile(spec));
 

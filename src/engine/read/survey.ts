@@ -23,6 +23,9 @@ interface KindSurvey {
   readonly diagnostics: readonly Diagnostic[];
 }
 
+/** That of the stand-in for an object whose kind is left out. */
+const NO_ID = '';
+
 /** Reads what the project declares, owns and references, and nothing else. It changes nothing. */
 export async function survey(
   reader: Reader,
@@ -160,7 +163,7 @@ function leftOut(
   const pairs = objects.flatMap((declared): Pair[] => {
     const goal = goals.get(declared);
     if (!goal || goal === 'remove') return [];
-    const live = { id: '', name: declared.name, spec: {}, raw: undefined, unreadable, inexpressible: unreadable };
+    const live = { id: NO_ID, name: declared.name, spec: {}, raw: undefined, unreadable, inexpressible: unreadable };
     const notChecked = `all of it, because ${unreadable}`;
     return [{ kind, object: nameOf(kind, declared), declared, goal, live, current: live.spec, notChecked }];
   });
@@ -252,7 +255,8 @@ async function buildDirectory(
     }),
   );
   for (const { kind, object, declared, goal, live, replaced } of pairs) {
-    if (!kinds.has(kind) || (goal === 'remove' && !live)) continue;
+    const isLeftOut = live?.id === NO_ID;
+    if (!kinds.has(kind) || (goal === 'remove' && !live) || isLeftOut) continue;
     const { name, spec } = goal === 'remove' && live ? live : declared;
     directory.add({ ...object, name, spec, id: live?.id, replaced });
   }

@@ -24,7 +24,7 @@ export interface Api<S extends JsonObject, R> {
   find?(vra: VraClient, name: string, spec: S): Promise<Live<S, R>[]>;
   /** What a user who may not `list` can still see. It serves only to resolve references, never to pair or delete. */
   listVisible?(vra: VraClient): Promise<Live<S, R>[]>;
-  /** Whether one broken object is why `list` failed. A run then leaves the kind out, and goes on with the others. */
+  /** Whether one broken object, or a missing look-up, is why `list` failed. A run then leaves the kind out, and goes on with the others. */
   spoilsList?(error: RequestError): boolean;
 }
 
