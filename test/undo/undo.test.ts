@@ -149,7 +149,12 @@ test('the addresses that the apply printed serve for protect and --target', asyn
 
 test.each(['7.0', '7.6'])('overwritten content goes back, and no secure value is recorded (%s)', async (release) => {
   const rig = await startRig({ release });
-  const web = (cpu, secret) => blueprint('Web', { cpu, Key: { secured: true, default: secret } });
+  const web = (cpu, secret) =>
+    blueprint(
+      'Web',
+      { cpu, Key: { secured: true, default: secret } },
+      { properties: { Token: { encrypted: true, defaultValue: secret } } },
+    );
   await saveInConsole(rig, { 'composite-blueprint/Web.yaml': web(1, 'marker-old') });
   rig.declare(manifest('ContentPackage', 'theirs', { contents: ['composite-blueprint/Web'] }));
   await rig.converge();

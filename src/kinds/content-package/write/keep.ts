@@ -3,11 +3,11 @@ import type { FieldChange, Step } from '../../../core/plan.js';
 import { someOf } from '../../../core/text.js';
 import type { VraClient } from '../../../vra/client.js';
 import type { Overwritten, Wanted } from '../../kind.js';
-import { canonicalText } from '../compare/equivalence.js';
+import { canonicalText, sortedYaml } from '../compare/equivalence.js';
 import { membersOf } from '../compare/observe.js';
-import { BLUEPRINT, parseContent, typeOf } from '../format/item.js';
-import { secureFields } from '../format/secure-values.js';
-import { readItems } from '../live/items.js';
+import { BLUEPRINT, dig, parseContent, typeOf } from '../format/item.js';
+import { secretsIn, secureFields } from '../format/secure-values.js';
+import { type LiveItem, readItems } from '../live/items.js';
 import { contentsFor, type LivePackage } from '../live/listings.js';
 import { type Attachment, attachmentOf, type Spec } from '../schema.js';
 import { dependenciesOf } from '../source/dependencies.js';
@@ -19,7 +19,16 @@ function importedBy(changes: readonly FieldChange[]): { key: string; old: string
   );
 }
 
-/** The items as the appliance exports them, which is with secure values blanked. */
+/** An export is asked to blank secure values, but a record must not depend on its having found them all. */
+function blanked({ text, body }: LiveItem): string {
+  const secrets = secretsIn(body);
+  if (secrets.length === 0) return text;
+  const copy = structuredClone(body);
+  for (const { path } of secrets) Object.assign(dig(copy, ...path.slice(0, -1)) ?? {}, { [String(path.at(-1))]: '' });
+  return sortedYaml(copy);
+}
+
+/** The items as the appliance exports them, without their secure values. */
 export async function keep(
   vra: VraClient,
   step: Step,
@@ -35,7 +44,7 @@ export async function keep(
     Object.fromEntries(items.map(([key, item]) => [key, value(key, item)]));
   const attachment: Attachment = {
     onConflict: 'overwrite',
-    texts: byKey((_, { text }) => text),
+    texts: byKey((_, item) => blanked(item)),
     paths: {},
     dependencies: byKey((key, { body }) => dependenciesOf(key, body)),
     named: byKey((key, { body }) => (typeOf(key) === BLUEPRINT ? objectsNamedIn(body) : [])),
@@ -55,11 +64,11 @@ export function withoutSecrets(wanted: Wanted<Spec>): Attachment {
 export function loses(changes: readonly FieldChange[]): string[] {
   const imported = importedBy(changes);
   const added = imported.flatMap(({ key, old }) => (old === undefined ? key : []));
-  const blanked = imported.flatMap(({ key, old }) =>
+  const secured = imported.flatMap(({ key, old }) =>
     old && secureFields(parseContent(old).body).length > 0 ? key : [],
   );
   return [
     ...(added.length > 0 ? [`the import of ${someOf(added)}, since vraform deletes no content`] : []),
-    ...(blanked.length > 0 ? [`the secure values of ${someOf(blanked)}, which an export blanks`] : []),
+    ...(secured.length > 0 ? [`the secure values of ${someOf(secured)}, which an export blanks`] : []),
   ];
 }
