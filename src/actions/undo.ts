@@ -74,7 +74,9 @@ async function planReverse(
     const { objects: manifests, files } = await loadEnvironment(options, environment);
     const hints = new Map<string | undefined, string>();
     // In place, because the reversal knows its carriers by identity.
-    const objects = reversal.objects.map((each) => Object.assign(each, unrecorded(each, manifests, options, hints)));
+    const objects = reversal.objects.map((each) =>
+      Object.assign(each, unrecorded(each, reversal.revived.has(each), manifests, options, hints)),
+    );
     const scope = { owns: selectorOf([], 'owns'), targets: reversal.targets, withBystanders: true };
     const snapshot = withCarriersRemoved(withSuccessors(await survey(reader, kinds, objects, scope)), reversal);
     const warnings = reversal.exceptions.map((each) => ({ ...each, hint: each.hint ?? hints.get(each.address) }));
@@ -116,6 +118,7 @@ async function doubtsAbout(
 /** What a record must not hold comes from the object's manifest, if it has one, or from a variable. */
 function unrecorded(
   object: Declared,
+  isRevived: boolean,
   manifests: readonly Declared[],
   { env = process.env }: UndoOptions,
   hints: Map<string | undefined, string>,
@@ -130,7 +133,7 @@ function unrecorded(
   const secrets = { ...manifest?.secrets, ...object.secrets, ...Object.fromEntries(set) };
   hints.set(address, `To send a value of your own, set ${fields.map(variableOf).join(' or ')}.`);
   // The inputs of a request cannot be told from its secret ones, so the record of a destroy has none.
-  const spec = kind.lifecycle?.runsMachines && !manifest?.absent ? { ...manifest?.spec, ...object.spec } : object.spec;
+  const spec = kind.lifecycle?.runsMachines && isRevived ? { ...manifest?.spec, ...object.spec } : object.spec;
   return { secrets, spec };
 }
 

@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
 import { addMembers, ENTITLEMENTS, entitle, ITEMS, SERVICES } from '../catalog/console.js';
 import { liveIcon, png } from '../catalog/icons.js';
+import { CAPACITY, deployment, liveDeployment } from '../support/catalog.js';
 import { blueprint } from '../support/content.js';
-import { PATHS } from '../support/raw.js';
+import { entry, PATHS } from '../support/raw.js';
 import { manifest, startRig } from '../support/rig.js';
 import { APPLY, run, runAndKill, UNDO } from './support.js';
 
@@ -80,4 +81,29 @@ test.each([
   const item = await rig.raw.named(ITEMS, 'Web');
   expect(item).toMatchObject({ quota: 3, serviceRef: { label: 'Linux' } });
   expect(await liveIcon(rig, item)).toEqual(png('web'));
+});
+
+test('a deployment goes back to what the record says, and only a destroyed one takes inputs from its manifest', async () => {
+  const rig = await startRig({ requestDurationMs: 5 });
+  const declare = (spec, metadata = {}) =>
+    rig.declare(CAPACITY, deployment('app', { inputs: { vm: { cpu: 2 } }, ...spec }, metadata));
+  const live = () => liveDeployment(rig, 'app');
+  declare({});
+  await rig.converge();
+  declare({ description: 'by mistake' });
+  await run(rig, [...APPLY, '--allow-replace']);
+  await run(rig, [...UNDO, '--allow-replace']);
+  const { id, request } = await live();
+  expect(request.description).toBe('[vraform:app]');
+
+  declare({ power: 'off' });
+  await run(rig, APPLY);
+  declare({ power: 'off', reasons: 'not applied yet' });
+  await run(rig, UNDO);
+  expect(await live()).toMatchObject({ id, power: ['On'] });
+
+  declare({}, { absent: true });
+  await run(rig, APPLY);
+  await run(rig, [...UNDO, '--allow-replace']);
+  expect(entry(entry((await live()).request.requestData, 'vm', 'provider-vm'), 'cpu').value).toBe(2);
 });

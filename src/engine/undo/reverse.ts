@@ -23,6 +23,8 @@ export interface Reversal {
   readonly objects: readonly Declared[];
   /** Those of `objects` that only carry overwritten files back, and are deleted once they have. */
   readonly carriers: ReadonlySet<Declared>;
+  /** Those of `objects` that the apply deleted, and that are made again from what was read of them. */
+  readonly revived: ReadonlySet<Declared>;
   /** The given targets, as the addresses that `objects` have. A rename makes those differ from the apply's. */
   readonly targets: Selector | undefined;
   /** What stays otherwise than it was. */
@@ -70,10 +72,13 @@ export async function reverse(
   const targeted = new Set(
     [...declared].flatMap(([object, { deed, kind }]) => (isTarget(deed) ? nameOf(kind, object).address : [])),
   );
+  const objectsWhere = (test: (each: Case) => unknown): Set<Declared> =>
+    new Set([...declared].flatMap(([object, each]) => (test(each) ? [object] : [])));
   return {
     objects: [...declared.keys()],
     targets: targets && { ...targets, matches: ({ address }) => targeted.has(address) },
-    carriers: new Set([...declared].flatMap(([object, { remove, restore }]) => (remove && restore ? [object] : []))),
+    carriers: objectsWhere(({ remove, restore }) => remove && restore),
+    revived: objectsWhere(({ deed, restore }) => deed.action === 'delete' && !restore?.live),
     exceptions: exceptionsOf(concerned),
   };
 }
