@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { type Diagnostic, isError, VraformError } from '../core/errors.js';
+import { sameJson } from '../core/json.js';
 import type { Plan, Step } from '../core/plan.js';
 import type { Declared, ProjectSettings } from '../core/project.js';
 import type { ApplyRecord } from '../core/record.js';
@@ -73,6 +74,7 @@ async function planReverse(
     const reversal = await reverse(reader, kinds, record, { targets, halfUndone: leftHalfWay(undos) });
     const { objects: manifests, files } = await loadEnvironment(options, environment);
     const hints = new Map<string | undefined, string>();
+    const sent = new Map(reversal.objects.map((each) => [each, each.secrets]));
     // In place, because the reversal knows its carriers by identity.
     const objects = reversal.objects.map((each) =>
       Object.assign(each, unrecorded(each, reversal.revived.has(each), manifests, options, hints)),
@@ -90,7 +92,14 @@ async function planReverse(
       files,
       others,
     };
-    const plan = asUndo(await planSnapshot(run, snapshot, options), record);
+    // Secrets are not compared, so one that is to take the place of the apply's needs a step of its own.
+    const rotate = snapshot.pairs.flatMap(({ kind, declared, object, live, goal }) => {
+      const isOther = Object.entries(sent.get(declared) ?? {}).some(
+        ([field, source]) => !sameJson(source, declared.secrets[field]),
+      );
+      return isOther && live && goal === 'keep' && !kind.lifecycle?.runsMachines ? object.address : [];
+    });
+    const plan = asUndo(await planSnapshot(run, snapshot, { ...options, rotate }), record);
     if (!options.allowReplace) refuseMachines(plan);
     return { plan, settings };
   };
@@ -130,7 +139,7 @@ function unrecorded(
   const manifest = manifests.find((each) => each.kind === object.kind && each.name === object.name);
   const variableOf = (field: string): string => `UNDO_${object.name}_${field}`.replace(/\W+/g, '_').toUpperCase();
   const set = fields.filter((field) => env[variableOf(field)]).map((field) => [field, { fromEnv: variableOf(field) }]);
-  const secrets = { ...manifest?.secrets, ...object.secrets, ...Object.fromEntries(set) };
+  const secrets = { ...object.secrets, ...manifest?.secrets, ...Object.fromEntries(set) };
   hints.set(address, `To send a value of your own, set ${fields.map(variableOf).join(' or ')}.`);
   // The inputs of a request cannot be told from its secret ones, so the record of a destroy has none.
   const spec = kind.lifecycle?.runsMachines && isRevived ? { ...manifest?.spec, ...object.spec } : object.spec;

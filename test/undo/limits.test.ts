@@ -107,3 +107,23 @@ test('a deployment goes back to what the record says, and only a destroyed one t
   await run(rig, [...UNDO, '--allow-replace']);
   expect(entry(entry((await live()).request.requestData, 'vm', 'provider-vm'), 'cpu').value).toBe(2);
 });
+
+test('the secret of a reverted manifest or of a variable takes the place of the one that the apply sent', async () => {
+  const rig = await startRig();
+  Object.assign(rig.env, { RIGHT: 'marker-right', WRONG: 'marker-wrong' });
+  const declare = (fromEnv) =>
+    rig.declare(manifest('KeyPair', 'deploy', { computeResource: 'aws-us-east-1', secretKey: { fromEnv } }));
+  const stored = async () => (await rig.raw.named(PATHS.KeyPair, 'deploy')).secretKey;
+  declare('RIGHT');
+  await rig.converge();
+  const right = await stored();
+  declare('WRONG');
+  await run(rig, [...APPLY, '--rotate', 'KeyPair/deploy']);
+  expect(await stored()).not.toBe(right);
+  await run(rig, UNDO, 0, { UNDO_DEPLOY_SECRETKEY: 'marker-right' });
+  expect(await stored()).toBe(right);
+  await run(rig, [...APPLY, '--rotate', 'KeyPair/deploy']);
+  declare('RIGHT');
+  await run(rig, UNDO);
+  expect(await stored()).toBe(right);
+});
