@@ -12,7 +12,7 @@ import { withSuccessors } from '../engine/plan/successors.js';
 import { kindNamed, nameOf } from '../engine/read/identity.js';
 import { Reader } from '../engine/read/reader.js';
 import { survey } from '../engine/read/survey.js';
-import { leftHalfWay } from '../engine/undo/history.js';
+import { leftHalfWay, withLaterIds } from '../engine/undo/history.js';
 import { reverse, withCarriersRemoved } from '../engine/undo/reverse.js';
 import { kinds } from '../kinds/index.js';
 import { goneAround, projectFileIn } from '../manifest/load/doubts.js';
@@ -28,6 +28,11 @@ import { selectorOf, settingsOf } from './run/settings.js';
 
 export type UndoOptions = Omit<ApplyOptions, 'plan' | 'destroy' | 'rotate'>;
 
+interface Planned extends Pick<Recording, 'formerIds'> {
+  readonly plan: Plan;
+  readonly settings: ProjectSettings;
+}
+
 /** The plan that reverses a record. It only reads. */
 export function planUndo(chosen: Chosen, options: UndoOptions): Promise<Plan> {
   return withRecord(chosen, options, async (vra) => (await planReverse(vra, chosen, options)).plan);
@@ -40,10 +45,10 @@ export function undo(chosen: Chosen, options: UndoOptions, recording?: Recording
       hint: 'Give it another file.',
     });
   return withRecord(chosen, options, async (vra) => {
-    const { plan, settings } = await planReverse(vra, chosen, options);
+    const { plan, settings, formerIds } = await planReverse(vra, chosen, options);
     const answer = options.confirm?.(plan) ?? true;
     if (!(await interruptible(Promise.resolve(answer), options.signal))) return declined(plan);
-    const own = recording && { ...recording, undoes: chosen.record.id, isWhole: !options.targets?.length };
+    const own = recording && { ...recording, formerIds, undoes: chosen.record.id, isWhole: !options.targets?.length };
     return execute(plan, vra, settings, options, answer instanceof Promise, own);
   });
 }
@@ -56,11 +61,7 @@ function withRecord<T>({ record }: Chosen, options: UndoOptions, work: (vra: Vra
   return withAppliance(options, connected, connectionFor(record, options, 'record'));
 }
 
-async function planReverse(
-  vra: VraClient,
-  { record, undos }: Chosen,
-  given: UndoOptions,
-): Promise<{ plan: Plan; settings: ProjectSettings }> {
+async function planReverse(vra: VraClient, { record, undos, later }: Chosen, given: UndoOptions): Promise<Planned> {
   const environment = settingsOf({ dir: given.dir }).environments.find((name) => name === record.environment);
   const options = { ...given, environment };
   const settings = settingsOf(options);
@@ -70,8 +71,11 @@ async function planReverse(
   }
   const reader = new Reader(vra, 'any');
   const targets = options.targets?.length ? selectorOf(options.targets, '--target') : undefined;
-  const work = async (): Promise<{ plan: Plan; settings: ProjectSettings }> => {
-    const reversal = await reverse(reader, kinds, record, { targets, halfUndone: leftHalfWay(undos) });
+  const work = async (): Promise<Planned> => {
+    const reversal = await reverse(reader, kinds, withLaterIds(record, later), {
+      targets,
+      halfUndone: leftHalfWay(undos),
+    });
     const { objects: manifests, files } = await loadEnvironment(options, environment);
     const hints = new Map<string | undefined, string>();
     const sent = new Map(reversal.objects.map((each) => [each, each.secrets]));
@@ -101,7 +105,7 @@ async function planReverse(
     });
     const plan = asUndo(await planSnapshot(run, snapshot, { ...options, rotate }), record);
     if (!options.allowReplace) refuseMachines(plan);
-    return { plan, settings };
+    return { plan, settings, formerIds: reversal.formerIds };
   };
   return interruptible(work(), options.signal).catch((error: unknown) => {
     if (!(error instanceof VraformError)) throw error;

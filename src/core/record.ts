@@ -9,6 +9,8 @@ const { action, kind, name, address, id, previousName, replaces, before, after, 
 const recordedStep = shape({
   ...{ action, kind, name, address, id, previousName, replaces, before, after, ignore, secrets, reapply },
   irreversible: stepFields.irreversible,
+  /** On an undo's create: the id that the object had before it was deleted. */
+  formerId: optional(text),
   /** `before` does not describe the object that is deleted, so it cannot be made again. */
   inexpressible: optional(flag),
   /** The files that the step uploads, as far as a comparison needs them, and without secure values. */

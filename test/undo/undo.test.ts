@@ -64,12 +64,31 @@ test('it refuses what has changed since, takes the rest by --target, and passes 
   rig.configure({ protect: ['ReservationPolicy/b'] });
   expect(await run(rig, rest, 1)).toContain('It is protected');
   rig.configure({ protect: [] });
-  await run(rig, [...rest, '--out', 'undo.plan']);
+  expect(await run(rig, [...rest, '--out', 'undo.plan'])).toContain('ReservationPolicy/c: It stays');
   expect(await policiesOf(rig)).toHaveProperty('b');
   await run(rig, ['apply', 'undo.plan', '--auto-approve']);
   const left = await policiesOf(rig);
   expect([left.a, left.b, left.c]).toEqual(['three', undefined, '']);
   expect(await run(rig, UNDO, 1, { VRA_URL: 'http://127.0.0.1:1' })).toContain('the record');
+});
+
+test('two applies are undone in turn, although the first undo has given objects new ids', async () => {
+  const rig = await startRig();
+  const approval = (name) =>
+    manifest('ApprovalPolicy', 'ok', { preApproval: [{ name: 'one', approvers: [`${name}@example.com`] }] });
+  rig.declare(policy('old', 'one'), approval('alice'));
+  await rig.converge();
+  const before = await policiesOf(rig);
+  rig.declare(policy('old', 'two'), policy('new'), approval('bob'));
+  await run(rig, [...APPLY, '--record', 'first.record']);
+  rig.declare(policy('old', '', { absent: true }), policy('new', '', { absent: true }), approval('carol'));
+  await run(rig, APPLY);
+  expect(await run(rig, [...UNDO, 'first.record'], 1)).toContain('ApprovalPolicy/ok: Since the apply');
+  await run(rig, UNDO);
+  await run(rig, [...UNDO, 'first.record']);
+  expect(await policiesOf(rig)).toEqual(before);
+  expect(JSON.stringify(await rig.raw.named(fixtureOf('ApprovalPolicy').path, 'ok'))).toContain('alice@');
+  expect(await run(rig, [...UNDO, 'first.record'])).toContain('nothing to do');
 });
 
 test('what a killed create has made is removed, with a warning', async () => {

@@ -36,6 +36,8 @@ export interface Chosen {
   readonly record: ApplyRecord;
   /** The project's records of earlier undos of this one. */
   readonly undos: readonly ApplyRecord[];
+  /** Its records of the other runs that the tenant has had since, oldest first. */
+  readonly later: readonly ApplyRecord[];
 }
 
 /** The named record, or else the newest. An undo that has left something to do stands for the record that it reverses. */
@@ -76,6 +78,12 @@ export function chooseRecord(file: string | undefined, { dir, environment }: Pro
       );
     }
   }
-  const { id } = chosen.record;
-  return { ...chosen, undos: saved.flatMap(({ record }) => (record.undoes === id ? record : [])) };
+  const { id, url, tenant, appliedAt } = chosen.record;
+  const alike = saved.filter(({ record }) => record.url === url && record.tenant === tenant);
+  const records = alike.map(({ record }) => record).reverse();
+  return {
+    ...chosen,
+    undos: records.filter(({ undoes }) => undoes === id),
+    later: records.filter((each) => each.appliedAt > appliedAt && each.undoes !== id),
+  };
 }

@@ -27,6 +27,8 @@ export interface Recording {
   readonly file?: string;
   /** The id of the record that the run reverses. */
   readonly undoes?: string;
+  /** For an undo: the ids that its objects had before that run, by address. */
+  readonly formerIds?: ReadonlyMap<string, string | undefined>;
   /** For an undo: once its steps are done, nothing of that record is left to reverse. */
   readonly isWhole?: boolean;
 }
@@ -44,7 +46,7 @@ export class RecordFile {
   /** Throws if a named file cannot be written. For the default one it warns, and then notes nothing. */
   constructor(
     { root, protect }: Pick<ProjectSettings, 'root' | 'protect'>,
-    { file, undoes }: Recording,
+    { file, undoes, formerIds }: Recording,
     plan: Plan,
     steps: readonly RecordedStep[],
     warn: (diagnostic: Diagnostic) => void,
@@ -62,7 +64,9 @@ export class RecordFile {
       appliedAt,
       undoes,
       hasProtect: protect.length > 0,
-      steps,
+      steps: steps.map((step) =>
+        step.action === 'create' ? { ...step, formerId: formerIds?.get(step.address) } : step,
+      ),
       journal: [],
     };
     this.path = file ?? defaultPath(root, record);

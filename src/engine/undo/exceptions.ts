@@ -19,8 +19,10 @@ export function exceptionsOf(cases: readonly Case[]): Diagnostic[] {
 }
 
 function notesOn(each: Case): Pick<Diagnostic, 'message' | 'hint'>[] {
-  const { deed, restore, remove, presumed, unlike } = each;
+  const { deed, restore, remove, presumed, unlike, namesake } = each;
   if (deed.writes.size === 0) return [];
+  if (namesake)
+    return [{ message: 'It stays. The object that the apply created is gone, and this is another of that name.' }];
   if (unlike) {
     const message = `It stays. ${UNANSWERED}, and this object may be someone else's: ${unlike}.`;
     return [{ message, hint: "If it is the apply's, delete it in the console." }];

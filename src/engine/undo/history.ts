@@ -3,7 +3,7 @@ import type { FieldChange, Step } from '../../core/plan.js';
 import type { ApplyRecord, Mark, RecordedStep } from '../../core/record.js';
 
 /** A recorded step, and how far it got. */
-export interface Deed extends Step, Pick<RecordedStep, 'overwritten' | 'inexpressible'> {
+export interface Deed extends Step, Pick<RecordedStep, 'overwritten' | 'inexpressible' | 'formerId'> {
   /** The writes that took effect, or may have. */
   readonly writes: ReadonlySet<Mark['write']>;
   /** Undefined unless the apply learnt that it has made the object. */
@@ -46,4 +46,25 @@ export function leftHalfWay(undos: readonly ApplyRecord[]): Set<string> {
     .flatMap((undo) => (undo.journal.length > 0 ? deedsOf(undo) : []))
     .filter(({ writes, reapply, isReadBack }) => (writes.size > 0 || reapply) && !isReadBack);
   return new Set(cutShort.flatMap((deed) => [deed.name, formerName(deed)].map((name) => `${deed.kind}/${name}`)));
+}
+
+/** The record with the ids that its objects have after these later runs, oldest first, have made some of them anew. */
+export function withLaterIds(record: ApplyRecord, later: readonly ApplyRecord[]): ApplyRecord {
+  const moves = later.map(
+    (run) =>
+      new Map(
+        deedsOf(run).flatMap(({ kind, id, formerId, replaces = [], createdId }) =>
+          [id, formerId, ...replaces].flatMap((old) => (old && createdId ? [[`${kind}/${old}`, createdId]] : [])),
+        ),
+      ),
+  );
+  const idNow = (kind: string | undefined, id: string | undefined): string | undefined =>
+    id && moves.reduce((last, moved) => moved.get(`${kind}/${last}`) ?? last, id);
+  const kinds = new Map<string | undefined, string>(record.steps.map(({ address, kind }) => [address, kind]));
+  return {
+    ...record,
+    // What it deleted keeps its id, by which the other steps know it.
+    steps: record.steps.map((step) => (step.action === 'update' ? { ...step, id: idNow(step.kind, step.id) } : step)),
+    journal: record.journal.map((mark) => ({ ...mark, id: idNow(kinds.get(mark.address), mark.id) })),
+  };
 }

@@ -21,6 +21,8 @@ export interface Verdict {
   readonly presumed?: Live;
   /** The apply never learnt that id, and the object of that name is not what it sent: "its ... is ...". */
   readonly unlike?: string;
+  /** What the apply created is gone, and this object has its name. */
+  readonly namesake?: Live;
   /** How it has changed since, so that it cannot be reversed. */
   readonly changed?: string;
 }
@@ -101,6 +103,9 @@ export class Judge {
     const { action, name, createdId, createSentAt, replaces = [], overwritten } = this.#deed;
     const mayBeUnnoted = createdId === undefined && createSentAt !== undefined;
     const live = mayBeUnnoted ? await this.#namesake(name) : await this.#read(createdId);
+    const namesake =
+      !live && createdId !== undefined && action === 'create' && !this.#isHalfUndone && (await this.#namesake(name));
+    if (namesake && !namesake.implied && replaces.length === 0) return { namesake };
     if (!live || live.implied) return action === 'replace' ? this.#deleted() : this.#overwrittenOnly();
     const current = await this.#view(live);
     if (action === 'replace' && this.#edits(this.#before, current).length === 0) return {};

@@ -25,6 +25,8 @@ export interface Reversal {
   readonly carriers: ReadonlySet<Declared>;
   /** Those of `objects` that the apply deleted, and that are made again from what was read of them. */
   readonly revived: ReadonlySet<Declared>;
+  /** The ids that `objects` had before the apply, by address. */
+  readonly formerIds: ReadonlyMap<string, string | undefined>;
   /** The given targets, as the addresses that `objects` have. A rename makes those differ from the apply's. */
   readonly targets: Selector | undefined;
   /** What stays otherwise than it was. */
@@ -79,6 +81,7 @@ export async function reverse(
     targets: targets && { ...targets, matches: ({ address }) => targeted.has(address) },
     carriers: objectsWhere(({ remove, restore }) => remove && restore),
     revived: objectsWhere(({ deed, restore }) => deed.action === 'delete' && !restore?.live),
+    formerIds: new Map([...declared].map(([object, { deed, kind }]) => [nameOf(kind, object).address, deed.id])),
     exceptions: exceptionsOf(concerned),
   };
 }
