@@ -91,6 +91,24 @@ test('two applies are undone in turn, although the first undo has given objects 
   expect(await run(rig, [...UNDO, 'first.record'])).toContain('nothing to do');
 });
 
+test('an apply that failed and was run again is undone run by run, as each undo says', async () => {
+  const rig = await startRig();
+  const before = await policiesOf(rig);
+  rig.declare(policy('gold'), manifest('Reservation', 'web', vsphere({ policy: 'gold' })));
+  const stop = rig.sandbox.intercept((request) =>
+    isWrite(request) && request.path === PATHS.Reservation ? { status: 400, body: {} } : undefined,
+  );
+  await run(rig, APPLY, 1);
+  await run(rig, APPLY, 1);
+  stop();
+  await run(rig, APPLY);
+  const [, first] = /To reverse that too: vraform undo "(.*)"/.exec(await run(rig, UNDO));
+  expect(await run(rig, [...UNDO, first])).not.toContain('To reverse that too');
+  expect(await policiesOf(rig)).toEqual(before);
+  await run(rig, APPLY);
+  expect(await run(rig, UNDO)).not.toContain('To reverse that too');
+});
+
 test('what a killed create has made is removed, with a warning', async () => {
   const rig = await startRig();
   const before = await policiesOf(rig);

@@ -2,6 +2,7 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { failureOf, VraformError } from '../../core/errors.js';
 import type { ApplyRecord } from '../../core/record.js';
+import { deedsOf } from '../../engine/undo/history.js';
 import type { ProjectOptions } from '../options.js';
 import { settingsOf } from '../run/settings.js';
 import { readRecord } from './read.js';
@@ -31,13 +32,18 @@ export function projectOf(file: string): string | undefined {
   return join(root, FOLDER) === dirname(resolve(file)) ? root : undefined;
 }
 
-export interface Chosen {
+export interface Saved {
   readonly path: string;
   readonly record: ApplyRecord;
+}
+
+export interface Chosen extends Saved {
   /** The project's records of earlier undos of this one. */
   readonly undos: readonly ApplyRecord[];
   /** Its records of the other runs that the tenant has had since, oldest first. */
   readonly later: readonly ApplyRecord[];
+  /** The tenant's last apply before this one that has written something and is not undone. */
+  readonly earlier: Saved | undefined;
 }
 
 /** The named record, or else the newest. An undo that has left something to do stands for the record that it reverses. */
@@ -81,8 +87,18 @@ export function chooseRecord(file: string | undefined, { dir, environment }: Pro
   const { id, url, tenant, appliedAt } = chosen.record;
   const alike = saved.filter(({ record }) => record.url === url && record.tenant === tenant);
   const records = alike.map(({ record }) => record).reverse();
+  const isUndone = (run: ApplyRecord): boolean =>
+    records.some(
+      (each) => each.undoes === run.id && each.appliedAt > run.appliedAt && !isUnfinishedUndo(each) && !isUndone(each),
+    );
+  const stands = (run: ApplyRecord): boolean =>
+    run.undoes === undefined && deedsOf(run).some(({ writes }) => writes.size > 0) && !isUndone(run);
   return {
     ...chosen,
+    earlier:
+      chosen.record.undoes === undefined
+        ? alike.find(({ record }) => record.appliedAt < appliedAt && stands(record))
+        : undefined,
     undos: records.filter(({ undoes }) => undoes === id),
     later: records.filter((each) => each.appliedAt > appliedAt && each.undoes !== id),
   };
