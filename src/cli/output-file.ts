@@ -6,6 +6,7 @@ import { messageOf, VraformError } from '../core/errors.js';
 export function writeOutput(path: string, text: string): void {
   try {
     if (isProjectsOwn(path)) throw new Error('it is a manifest or a project file, and would be lost.');
+    if (isRecordFile(path)) throw new Error('it is the record of an apply, and would be lost.');
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, text, { mode: 0o600 });
   } catch (error) {
@@ -19,4 +20,9 @@ function isProjectsOwn(path: string): boolean {
   if (/^vraform\.ya?ml$/i.test(basename(path))) return true;
   if (!/\.(ya?ml|json)$/i.test(path) || !statSync(path, { throwIfNoEntry: false })?.isFile()) return false;
   return /^[\s{\x80-\xff]*"?apiVersion"?\s*:/m.test(readFileSync(path, 'latin1').replaceAll('\0', ''));
+}
+
+function isRecordFile(path: string): boolean {
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return false;
+  return /^ {2}"appliedAt": /m.test(readFileSync(path, 'latin1'));
 }

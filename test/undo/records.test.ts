@@ -69,3 +69,14 @@ test('--record and --no-record leave the project folder alone', async () => {
   await run(rig, [...UNDO, 'out/first.record', '--no-record']);
   expect([await hasGold(rig), existsSync(join(rig.dir, '.vraform'))]).toEqual([false, false]);
 });
+
+test('neither a second --record nor --out loses a record', async () => {
+  const rig = await startRig();
+  rig.declare(gold);
+  await run(rig, [...APPLY, '--record', 'prod.record']);
+  expect(await run(rig, [...UNDO, 'prod.record', '--out', 'prod.record'], 1)).toContain('would be lost');
+  expect(await run(rig, [...APPLY, '--record', 'prod.record'])).toContain('held the record of an earlier run');
+  expect(await run(rig, [...UNDO, 'prod.record'])).toMatch(/nothing to do.*To reverse that too/s);
+  await run(rig, UNDO);
+  expect(await hasGold(rig)).toBe(false);
+});

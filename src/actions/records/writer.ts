@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import {
   closeSync,
-  existsSync,
+  copyFileSync,
   ftruncateSync,
   mkdirSync,
   openSync,
@@ -72,9 +72,13 @@ export class RecordFile {
     this.path = file ?? defaultPath(root, record);
     const start = JSON.stringify(record, null, 2).replace(/\]\n\}$/, '');
     try {
-      if (file !== undefined && !mayOverwrite(file)) throw new Error('it exists and is not a record.');
-      mkdirSync(dirname(this.path), { recursive: true });
-      if (file === undefined) writeFileSync(join(root, FOLDER, '.gitignore'), '*\n');
+      if (file === undefined) makeFolder(root);
+      else {
+        const moved = setAside(file, root);
+        if (moved)
+          warn({ severity: 'warning', message: `${file} held the record of an earlier run, which is now ${moved}.` });
+        mkdirSync(dirname(file), { recursive: true });
+      }
       writeFileSync(`${this.path}.tmp`, start + END, { mode: 0o600 });
       renameSync(`${this.path}.tmp`, this.path);
       this.#descriptor = openSync(this.path, 'r+');
@@ -128,9 +132,21 @@ export class RecordFile {
   }
 }
 
-function mayOverwrite(file: string): boolean {
-  return (
-    !existsSync(file) ||
-    (statSync(file).isFile() && (statSync(file).size === 0 || failureOf(() => readRecord(file)).length === 0))
-  );
+function makeFolder(root: string): void {
+  mkdirSync(join(root, FOLDER), { recursive: true });
+  writeFileSync(join(root, FOLDER, '.gitignore'), '*\n');
+}
+
+/** A command that is run again must not lose the way back from its first run. Gives the path of the copy. */
+function setAside(file: string, root: string): string | undefined {
+  const stats = statSync(file, { throwIfNoEntry: false });
+  if (!stats || (stats.isFile() && stats.size === 0)) return undefined;
+  if (!stats.isFile() || failureOf(() => readRecord(file)).length > 0)
+    throw new Error('it exists and is not a record.');
+  const earlier = readRecord(file);
+  if (earlier.journal.length === 0) return undefined;
+  const copy = defaultPath(root, earlier);
+  makeFolder(root);
+  copyFileSync(file, copy);
+  return copy;
 }
