@@ -4,8 +4,8 @@ import { liveIcon, png } from '../catalog/icons.js';
 import { CAPACITY, deployment, liveDeployment } from '../support/catalog.js';
 import { blueprint } from '../support/content.js';
 import { entry, PATHS } from '../support/raw.js';
-import { manifest, startRig } from '../support/rig.js';
-import { APPLY, run, runAndKill, UNDO } from './support.js';
+import { manifest, startRig, vsphere } from '../support/rig.js';
+import { APPLY, recordsOf, run, runAndKill, UNDO } from './support.js';
 
 test('an entitlement cannot return to draft, so it is switched off', async () => {
   const rig = await startRig();
@@ -126,4 +126,16 @@ test('the secret of a reverted manifest or of a variable takes the place of the 
   declare('RIGHT');
   await run(rig, UNDO);
   expect(await stored()).toBe(right);
+});
+
+test("a reservation's encrypted property is named as lost, and is in no record", async () => {
+  const rig = await startRig();
+  rig.declare(manifest('Reservation', 'web', vsphere()));
+  await rig.converge();
+  const secret = { key: 'Join.Password', value: { type: 'secureString', value: 'marker-join' } };
+  await rig.raw.edit(PATHS.Reservation, 'web', ({ extensionData }) => extensionData.entries.push(secret));
+  rig.declare(manifest('Reservation', 'web', vsphere(), { absent: true }));
+  expect(await run(rig, APPLY)).toContain('! Cannot be undone: the encrypted property Join.Password');
+  expect(await run(rig, UNDO)).toContain('Cannot be undone: the encrypted property Join.Password');
+  expect(recordsOf(rig).join()).not.toContain('marker-');
 });

@@ -101,7 +101,13 @@ export const reservation: Kind<Spec, Wire> = {
     priority: priority ?? null,
     memoryMB: memoryMB || null,
   }),
-  lifecycle: { replaceOn: ['type', 'businessGroup'] },
+  lifecycle: {
+    replaceOn: ['type', 'businessGroup'],
+    loses: ({ raw }) =>
+      entriesOf(raw.extensionData).flatMap(({ key, value }) =>
+        /secure/i.test(value?.type ?? '') ? `the encrypted property ${key}` : [],
+      ),
+  },
   manifest: { normalize: (spec) => (spec.type ? { ...spec, type: shortTypeName(spec.type) } : spec), check },
 
   dependencies: {
