@@ -77,7 +77,7 @@ test.each([
   declare(2, metadata);
   await run(rig, APPLY);
   await runAndKill(rig, UNDO, 1);
-  await run(rig, UNDO);
+  expect(await run(rig, UNDO)).not.toContain('an import may reset');
   const item = await rig.raw.named(ITEMS, 'Web');
   expect(item).toMatchObject({ quota: 3, serviceRef: { label: 'Linux' } });
   expect(await liveIcon(rig, item)).toEqual(png('web'));
@@ -138,4 +138,14 @@ test("a reservation's encrypted property is named as lost, and is in no record",
   expect(await run(rig, APPLY)).toContain('! Cannot be undone: the encrypted property Join.Password');
   expect(await run(rig, UNDO)).toContain('Cannot be undone: the encrypted property Join.Password');
   expect(recordsOf(rig).join()).not.toContain('marker-');
+});
+
+test('an undo says that an import may have reset a catalog item which has no manifest', async () => {
+  const rig = await startRig();
+  rig.declare(manifest('ContentPackage', 'web', { source: 'content' }));
+  rig.write({ 'content/composite-blueprint/Web.yaml': blueprint('Web', { cpu: 1 }) });
+  await rig.converge();
+  rig.write({ 'content/composite-blueprint/Web.yaml': blueprint('Web', { cpu: 2 }) });
+  await run(rig, APPLY);
+  expect(await run(rig, UNDO)).toContain('Cannot be undone: any service and other catalog settings of Web');
 });

@@ -11,7 +11,7 @@ import {
   readPackage,
 } from './live/listings.js';
 import { type Spec, schema } from './schema.js';
-import { rewrites, tags } from './source/dependencies.js';
+import { mayReset, rewrites, tags } from './source/dependencies.js';
 import { mentions } from './source/mentions.js';
 import { attach, checkTogether } from './source/read.js';
 import { keep, loses, withoutSecrets } from './write/keep.js';
@@ -39,7 +39,7 @@ export const contentPackage: Kind<Spec, PackageRecord> = {
   },
   multiStep: { rewritesRecord: true },
   manifest: { checkTogether },
-  dependencies: { tags, rewrites, mentions },
+  dependencies: { tags, rewrites, mayReset, mentions },
   comparison: { fetch: observe },
 
   preflight: async (vra, change) => (change.action === 'delete' ? [] : preflight(vra, change)),

@@ -78,4 +78,6 @@ export interface Dependencies<S extends JsonObject> {
   withdraws?(before: S, after: S): Tag[];
   /** The tags whose subject a step with these changes writes anew. */
   rewrites?(spec: S, changes: readonly FieldChange[]): Tag[];
+  /** What such a step may reset for good, as noun phrases, given which of those tags no declared object is `resetBy`. */
+  mayReset?(unguarded: readonly Tag[]): string[];
 }

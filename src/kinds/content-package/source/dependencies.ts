@@ -1,5 +1,6 @@
 import type { Json } from '../../../core/json.js';
 import type { FieldChange } from '../../../core/plan.js';
+import { someOf } from '../../../core/text.js';
 import type { DataPath } from '../../../core/yaml-nodes.js';
 import type { Tag, Tags, Wanted } from '../../kind.js';
 import {
@@ -56,6 +57,13 @@ export function rewrites(spec: Spec, changes: readonly FieldChange[]): Tag[] {
         CATALOG_TYPES.includes(typeOf(key)) && changes.some(({ path }) => path[0] === 'items' && path[1] === key),
     )
     .flatMap(([, text]) => catalogTag(text));
+}
+
+export function mayReset(unguarded: readonly Tag[]): string[] {
+  const names = unguarded.flatMap((tag) => /^blueprint:(.*)$/s.exec(tag)?.[1] ?? []);
+  return names.length > 0
+    ? [`any service and other catalog settings of ${someOf(names)}, which an import may reset`]
+    : [];
 }
 
 /** The blueprints to which these changes give another name, and their catalog items with them. */
