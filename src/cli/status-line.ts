@@ -29,7 +29,9 @@ export class StatusLine {
     this.#timer ??= setInterval(() => this.#tick(), REDRAW_MS).unref();
     const line = this.#progress.note(event, this.#screen.look);
     const isCounted =
-      event.type === 'step-finished' && event.result.status === 'done' && this.#screen.columns() !== undefined;
+      event.type === 'step-finished' &&
+      ['done', 'skipped'].includes(event.result.status) &&
+      this.#screen.columns() !== undefined;
     if (line === undefined || (!verbose && (event.type === 'request' || isCounted))) return;
     this.#print(line);
   }

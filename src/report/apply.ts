@@ -21,6 +21,9 @@ const OUTCOMES: Readonly<Record<ApplyResult['outcome'], [text: string, tone: Ton
   declined: ['was not approved', 'yellow'],
 };
 
+/** Any more would push the failures, which come first, off the screen. */
+const MOST_SKIPPED = 10;
+
 export function renderApply(result: ApplyResult, format: 'text' | 'markdown', look: Look, run = 'Apply'): string {
   const [outcome, tone] = OUTCOMES[result.outcome];
   const statuses = Object.keys(STATUSES) as StepStatus[];
@@ -48,15 +51,19 @@ export function renderApply(result: ApplyResult, format: 'text' | 'markdown', lo
     return fitMarkdown([`### ${verdict}`], entries, 'The text and JSON formats have every step.');
   }
   const unfinished = steps.filter((step) => step.status !== 'done' && result.outcome !== 'declined');
-  const blocks = unfinished.map((step) => {
-    const { title, tone: stepTone } = STATUSES[step.status];
-    const heading = `${paint(look, stepTone, `${title}:`)} ${step.instead ?? step.action} ${paint(look, 'bold', terminalText(step.address))}`;
-    return [heading, ...detailsOf(step).map((line) => `  ${line}`)].join('\n');
-  });
+  const unlisted = new Set(unfinished.filter((step) => step.status === 'skipped').slice(MOST_SKIPPED));
+  const rest = unlisted.size > 0 ? [`... and ${unlisted.size} more skipped. \`--format json\` lists every step.`] : [];
+  const blocks = unfinished
+    .filter((step) => !unlisted.has(step))
+    .map((step) => {
+      const { title, tone: stepTone } = STATUSES[step.status];
+      const heading = `${paint(look, stepTone, `${title}:`)} ${step.instead ?? step.action} ${paint(look, 'bold', terminalText(step.address))}`;
+      return [heading, ...detailsOf(step).map((line) => `  ${line}`)].join('\n');
+    });
   const waiting = result.pending.map(
     ({ address, detail }) => `${paint(look, 'yellow', 'Pending:')} ${terminalText(address)}\n  ${terminalText(detail)}`,
   );
-  return [...blocks, ...waiting, paint(look, tone, verdict)].join('\n\n');
+  return [...blocks, ...rest, ...waiting, paint(look, tone, verdict)].join('\n\n');
 }
 
 function detailsOf({ status, message, hint, location }: StepResult): string[] {

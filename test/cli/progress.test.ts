@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { StatusLine } from '../../src/cli/status-line.js';
-import { manifest, startRig } from '../support/rig.js';
+import { isWrite, manifest, startRig, vsphere } from '../support/rig.js';
 
 const step = (name) => ({ action: 'create', kind: 'Reservation', name, address: `Reservation/${name}` });
 
@@ -63,4 +63,21 @@ test('a terminal gets one line that is redrawn, and keeps only what did not succ
   status.clear();
   vi.advanceTimersByTime(5000);
   expect(written.at(-1)).toBe('\r\x1b[K');
+});
+
+test('skipped steps do not bury the failure that caused them', async () => {
+  const { written, show } = screenOf(40);
+  show({ type: 'apply-started', steps: 2 }, { type: 'step-finished', result: { ...step('a'), status: 'skipped' } });
+  expect(written).toEqual([]);
+  vi.useRealTimers();
+
+  const rig = await startRig();
+  const users = Array.from({ length: 12 }, (_, index) =>
+    manifest('Reservation', `r${index}`, vsphere({ policy: 'gold' })),
+  );
+  rig.declare(manifest('ReservationPolicy', 'gold'), users);
+  rig.sandbox.intercept((request) => (isWrite(request) ? { status: 400, body: {} } : undefined));
+  const { stdout } = await rig.cli(['apply', '--auto-approve']);
+  expect(stdout.match(/^Skipped:/gm)).toHaveLength(10);
+  expect(stdout).toMatch(/and 2 more skipped.*12 skipped, 1 failed/s);
 });
