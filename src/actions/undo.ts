@@ -110,7 +110,11 @@ async function planReverse(vra: VraClient, { record, undos, later }: Chosen, giv
   return interruptible(work(), options.signal).catch((error: unknown) => {
     if (!(error instanceof VraformError)) throw error;
     throw new VraformError(error.code, error.message, {
-      hint: error.hint,
+      hint:
+        error.hint ??
+        (error.diagnostics.some(({ address, severity }) => address && severity === 'error')
+          ? 'To leave an object as it is, undo the others with --target.'
+          : undefined),
       diagnostics: error.diagnostics.map(unplaced),
     });
   });

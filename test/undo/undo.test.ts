@@ -109,6 +109,18 @@ test('an apply that failed and was run again is undone run by run, as each undo 
   expect(await run(rig, UNDO)).not.toContain('To reverse that too');
 });
 
+test('an undo that is held up says how to go on', async () => {
+  const rig = await startRig();
+  rig.declare(policy('gold'));
+  await run(rig, APPLY);
+  const stop = rig.sandbox.intercept((request) => (isWrite(request) ? { status: 400, body: {} } : undefined));
+  expect(await run(rig, UNDO, 1)).toContain('Run the same command again');
+  stop();
+  rig.declare(policy('gold'), manifest('Reservation', 'web', vsphere({ policy: 'gold' })));
+  await rig.converge();
+  expect(await run(rig, UNDO, 1)).toMatch(/still uses it.*undo the others with --target/s);
+});
+
 test('what a killed create has made is removed, with a warning', async () => {
   const rig = await startRig();
   const before = await policiesOf(rig);

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { earlierAdvice, GIT_ADVICE, undoHeading } from '../../report/undo.js';
+import { earlierAdvice, GIT_ADVICE, RESUME_ADVICE, undoHeading } from '../../report/undo.js';
 import { addExamples, addFormatFlag, addGateFlags, addRunFlags, addTargetFlag, planOptions } from '../flags.js';
 import { writeOutput } from '../output-file.js';
 import { type Terminal, toJson } from '../terminal.js';
@@ -47,6 +47,7 @@ export function addUndo(program: Command, terminal: Terminal): void {
     }
     const result = await undo(chosen, { ...options, confirm: await reviewer(flags, terminal) }, recordingOf(flags));
     printResult(result, flags, terminal, 'Undo');
+    if (result.outcome !== 'done' && result.outcome !== 'declined') return terminal.err(`\n${RESUME_ADVICE}`);
     if (result.summary.done > 0) terminal.err(`\n${GIT_ADVICE}`);
     const { earlier } = chosen;
     if (earlier && result.outcome === 'done') terminal.err(`\n${earlierAdvice(earlier.path, earlier.record)}`);
