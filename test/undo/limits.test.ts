@@ -1,8 +1,8 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { addMembers, ENTITLEMENTS, entitle, ITEMS, SERVICES } from '../catalog/console.js';
 import { liveIcon, png } from '../catalog/icons.js';
 import { CAPACITY, deployment, liveDeployment } from '../support/catalog.js';
-import { blueprint } from '../support/content.js';
+import { blueprint, saveInConsole } from '../support/content.js';
 import { entry, PATHS } from '../support/raw.js';
 import { manifest, startRig, vsphere } from '../support/rig.js';
 import { APPLY, recordsOf, run, runAndKill, UNDO } from './support.js';
@@ -148,4 +148,16 @@ test('an undo says that an import may have reset a catalog item which has no man
   rig.write({ 'content/composite-blueprint/Web.yaml': blueprint('Web', { cpu: 2 }) });
   await run(rig, APPLY);
   expect(await run(rig, UNDO)).toContain('Cannot be undone: any service and other catalog settings of Web');
+});
+
+test('a first lease cannot be taken away, and both the plan and the undo say so', async () => {
+  const rig = await startRig({ requestDurationMs: 5 });
+  await saveInConsole(rig, { 'composite-blueprint/Lasting.yaml': blueprint('Lasting') });
+  await vi.waitFor(async () => expect(await rig.raw.named(ITEMS, 'Lasting')).toBeDefined(), 5000);
+  const declare = (leaseEnd) => rig.declare(CAPACITY, deployment('app', { catalogItem: 'Lasting', leaseEnd }));
+  declare(undefined);
+  await rig.converge();
+  declare(new Date(Date.now() + 5 * 86_400_000).toISOString().slice(0, 10));
+  expect(await run(rig, APPLY)).toContain('! Cannot be undone: its unlimited lease');
+  expect(await run(rig, UNDO)).toContain('Cannot be undone: its unlimited lease');
 });

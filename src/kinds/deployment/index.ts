@@ -20,6 +20,14 @@ export const deployment: Kind<Spec, Raw> = {
     fixedName: true,
     runsMachines: true,
     loses: () => ['its machines and their data', 'inputs that no manifest declares'],
+    // Left out, these two mean "as it is", so no spec can ask for what they were.
+    oneWay(before, after) {
+      const losses = [
+        ...(after.leaseEnd && !before.leaseEnd ? ['its unlimited lease'] : []),
+        ...(after.power && !before.power ? ['which of its machines were on'] : []),
+      ];
+      return losses.length > 0 ? { loss: losses.join(' and '), nearest: {} } : undefined;
+    },
   },
 
   manifest: {
