@@ -21,7 +21,8 @@ async function stateOf(rig) {
   const objects = await census(rig);
   const addresses = new Map(objects.map(({ id, address }) => [id, address]));
   const plain = (key, value) => {
-    if (STAMP.test(key) && !addresses.has(value)) return undefined;
+    // Key pairs are numbered, and a reference to one has its name beside the number.
+    if (STAMP.test(key) && (!addresses.has(value) || /^\d+$/.test(value))) return undefined;
     if (value === null || value === '') return undefined;
     if (Array.isArray(value))
       return value.toSorted((a, b) => JSON.stringify(a, plain).localeCompare(JSON.stringify(b, plain)));
@@ -44,7 +45,10 @@ test.each(SEEDS)(
   async (seed) => {
     const release = RELEASES[seed % 2];
     const rig = await startRig({ release });
-    Object.assign(rig.env, SECRETS, { UNDO_EXAMPLE_ORG_PASSWORD: SECRETS.SECRET });
+    Object.assign(rig.env, SECRETS, {
+      UNDO_EXAMPLE_ORG_PASSWORD: SECRETS.SECRET,
+      UNDO_OWN_KEY_SECRETKEY: SECRETS.SECRET,
+    });
     rig.declare(bystandersOn(release));
     await rig.converge();
     rig.configure({ owns: OWNS, maxDeletes: 100, manifests: ['main.yaml'] });
