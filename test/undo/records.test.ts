@@ -56,6 +56,7 @@ test('a file that is no whole record is refused by name, and no older one is und
   const later = text.replace('"formatVersion": 1', '"formatVersion": 2');
   rig.write({ 'later.record': later, '.vraform/applied/29990101T000000000Z-00000000.json': text.slice(0, 200) });
   expect(await run(rig, [...UNDO, 'saved.plan'], 1)).toContain('saved.plan is not the record of an apply');
+  expect(await run(rig, ['apply', 'later.record'], 1)).toContain('give it to `vraform undo`');
   expect(await run(rig, [...UNDO, 'later.record'], 1)).toContain('Upgrade vraform');
   expect(await run(rig, UNDO, 1)).toMatch(/29990101T.* is cut off/);
   expect(await hasGold(rig)).toBe(true);

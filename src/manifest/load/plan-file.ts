@@ -25,6 +25,11 @@ export function checkPlan(value: unknown, origin: string): Plan {
   if (!isRecord(value) || value.steps === undefined) {
     throw new VraformError('invalid', `${origin} is not a plan.`, { hint: NOT_A_PLAN });
   }
+  if (value.journal !== undefined) {
+    throw new VraformError('invalid', `${origin} is the record of an apply, not a plan.`, {
+      hint: 'To reverse that apply, give it to `vraform undo`.',
+    });
+  }
   if (Number(value.formatVersion) > 1) {
     const message = `${origin} has format version ${value.formatVersion}, which a later vraform wrote.`;
     throw new VraformError('invalid', message, { hint: 'Upgrade vraform, or plan again with this one.' });
