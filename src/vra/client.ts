@@ -1,4 +1,4 @@
-import { once } from 'node:events';
+import { once, setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
@@ -23,7 +23,7 @@ export interface ClientOptions {
   /** The first wait before a retry. Each further one doubles. */
   readonly retryDelayMs?: number;
   readonly redactor?: Redactor;
-  /** Once aborted, what timed out is not tried again, and the logout gets little time. */
+  /** Once aborted, what timed out or was put off for long is not tried again, and the logout gets little time. */
   readonly signal?: AbortSignal;
   onEvent?(event: RunEvent): void;
 }
@@ -47,7 +47,8 @@ export interface Call {
 const ATTEMPTS = 5;
 const RENEWALS_PER_REQUEST = 2;
 const LONGEST_BACKOFF_MS = 15_000;
-const INTERRUPTED_LOGOUT_MS = 3000;
+/** The longest that an interrupted run waits for a logout, or for a Retry-After. */
+const INTERRUPTED_PATIENCE_MS = 3000;
 
 /** A path template whose values are percent-encoded: apiPath`/tenants/${id}`. */
 export function apiPath(parts: TemplateStringsArray, ...values: (string | number)[]): string {
@@ -84,6 +85,7 @@ export class VraClient {
     this.parallelism = options.parallelism ?? 8;
     this.redactor = options.redactor ?? new Redactor();
     this.#options = options;
+    setMaxListeners(0, this.#closing.signal);
     this.#timeoutMs = options.requestTimeoutMs ?? DEFAULT_TIMEOUT_MS;
     const { url, certificateAuthorities } = connection;
     const route = { url, certificateAuthorities, proxy: proxyFor(url), legacyTls: options.legacyTls };
@@ -172,8 +174,14 @@ export class VraClient {
   /** Waits before attempt number `attempt + 1`: exponential, with jitter, and no shorter than Retry-After. */
   async pause(attempt: number, error?: RequestError): Promise<void> {
     const backoff = Math.min((this.#options.retryDelayMs ?? 250) * 2 ** (attempt - 1), LONGEST_BACKOFF_MS);
-    const wait = Math.max(backoff * (0.5 + Math.random() / 2), error?.retryAfterMs ?? 0);
-    await sleep(wait, undefined, { signal: this.#closing.signal }).catch(() => undefined);
+    const { signal: closing } = this.#closing;
+    const { signal: interrupt = closing } = this.#options;
+    await Promise.allSettled([
+      sleep(backoff * (0.5 + Math.random() / 2), undefined, { signal: closing }),
+      sleep(error?.retryAfterMs ?? 0, undefined, {
+        signal: isPutOffForLong(error) ? AbortSignal.any([closing, interrupt]) : closing,
+      }),
+    ]);
   }
 
   /** Drops queued requests, logs out and frees the connections. */
@@ -196,7 +204,7 @@ export class VraClient {
   async #lostPatience(cancel: AbortSignal): Promise<void> {
     const { signal = cancel } = this.#options;
     if (!signal.aborted) await once(signal, 'abort', { signal: cancel });
-    await sleep(INTERRUPTED_LOGOUT_MS, undefined, { signal: cancel });
+    await sleep(INTERRUPTED_PATIENCE_MS, undefined, { signal: cancel });
     if (this.#tokens.isHeld) throw new Error('the run was interrupted, and the appliance did not answer');
   }
 
@@ -218,7 +226,10 @@ export class VraClient {
           continue;
         }
         const passing = error.outcome === 'busy' || (repeatable && error.outcome !== 'refused' && !error.tooLarge);
-        const impatient = error.outcome === 'running' && (call.timesOutOnce || this.#options.signal?.aborted);
+        const timedOut = error.outcome === 'running';
+        const impatient = this.#options.signal?.aborted
+          ? timedOut || isPutOffForLong(error)
+          : timedOut && call.timesOutOnce;
         if (!passing || impatient || attempt >= ATTEMPTS) {
           throw new RequestError(`${call.method} ${this.redactor.redact(call.path, 8)}: ${error.message}`, error);
         }
@@ -254,6 +265,10 @@ export class VraClient {
       this.#options.onEvent?.({ type: 'request', message });
     }
   }
+}
+
+function isPutOffForLong(error: RequestError | undefined): boolean {
+  return (error?.retryAfterMs ?? 0) > INTERRUPTED_PATIENCE_MS;
 }
 
 function ignoreNotFound(error: unknown): undefined {

@@ -68,3 +68,18 @@ test('an interrupted run does not wait out a silent appliance to log out, and sa
     { diagnostic: { message: expect.stringContaining('Could not log out') } },
   ]);
 });
+
+test('an interrupted apply does not wait out a long Retry-After', async () => {
+  const rig = await startRig();
+  rig.declare(manifest('ReservationPolicy', 'gold'));
+  const interrupt = new AbortController();
+  rig.sandbox.intercept(({ method, path }) => {
+    if (method !== 'POST' || !path.endsWith('/policies')) return undefined;
+    setTimeout(() => interrupt.abort(), 100);
+    return { status: 429, headers: { 'retry-after': '120' } };
+  });
+  const startedAt = Date.now();
+  const { steps } = await rig.apply({ signal: interrupt.signal });
+  expect(steps).toMatchObject([{ status: 'failed', message: expect.stringContaining('429') }]);
+  expect(Date.now() - startedAt).toBeLessThan(30_000);
+});
