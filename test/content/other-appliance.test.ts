@@ -90,6 +90,19 @@ describe.each(RELEASES)('on %s', (release) => {
     expect(uploads.map((files) => idIn(parse(files['composite-blueprint/Web.yaml'])))).toEqual([local, 'id-in-dev']);
   });
 
+  test('a row that leaves all to the appliance converges, and an edit of it is drift', async () => {
+    const rig = await startRig({ release });
+    const file = (...nics) => blueprint('Web', { nics, disks: [{}, { capacity: 10 }] });
+    rig.write({ 'web/composite-blueprint/Web.yaml': file({ network: null }) });
+    rig.declare(pack('web'));
+    await rig.converge();
+    expect((await liveItem(rig, 'Web')).components.vm.data.nics).toHaveLength(1);
+    for (const nics of [[{ assignment_type: 'DHCP' }], [{}, {}]]) {
+      await saveInConsole(rig, { 'composite-blueprint/Web.yaml': file(...nics) });
+      expect(stepsOf(await rig.converge())).toEqual(['update ContentPackage/web']);
+    }
+  });
+
   test('hand-written content converges although the appliance fills it in', async () => {
     const rig = await startRig({ release });
     const data = {

@@ -137,8 +137,14 @@ export function reconcile(key: string, written: Json, exported: Json, { ignored,
       return ours;
     }
     if (isBlueprint && isField(path) && isSameField(ours, theirs, path)) return ours;
-    if (Array.isArray(ours) && Array.isArray(theirs)) {
-      return theirs.map((item, index) => settle(ours[index], item, [...path, index], index < ours.length) ?? item);
+    // A canonical item has null for a row that leaves all to the appliance, and no list if all its rows do.
+    const rows = ours ?? blankRows(dig(written, ...path));
+    if (Array.isArray(rows) && Array.isArray(theirs)) {
+      const settled = theirs.map(
+        (item, index) =>
+          settle(rows[index], item, [...path, index], index < rows.length) ?? (rows[index] === null ? null : item),
+      );
+      return sameJson(settled, rows) ? ours : settled;
     }
     if (!isRecord(ours ?? {}) || !isRecord(theirs ?? {})) return theirs;
     const [a, b] = [Object.fromEntries(entriesOf(ours)), Object.fromEntries(entriesOf(theirs))];
@@ -167,6 +173,10 @@ export function reconcile(key: string, written: Json, exported: Json, { ignored,
 
   const body = settle(file, live, [], true) ?? {};
   return { body, differing: differences(file, body), kept };
+}
+
+function blankRows(list: Value): Value {
+  return Array.isArray(list) ? list.map(() => null) : undefined;
 }
 
 /** Whether the appliance adds this value by itself. `blueprint` is the file, unless it is of another type. */
