@@ -107,6 +107,11 @@ export class VraClient {
     await this.announce('the login', this.#tokens.get());
   }
 
+  /** Resolves once a request can go out at once. */
+  async ready(): Promise<void> {
+    await this.#transport;
+  }
+
   /** Awaits a read, and tells the run's listener that `subject` is being read meanwhile. */
   async announce<T>(subject: string, read: Promise<T>): Promise<T> {
     this.#options.onEvent?.({ type: 'read-started', subject });

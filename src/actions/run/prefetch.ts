@@ -1,4 +1,4 @@
-import { setImmediate as breathe } from 'node:timers/promises';
+import { setImmediate as breathe, setTimeout as sleep } from 'node:timers/promises';
 import type { Declared } from '../../core/project.js';
 import { kindNamed } from '../../engine/read/identity.js';
 import type { Reader } from '../../engine/read/reader.js';
@@ -7,6 +7,7 @@ import { kinds } from '../../kinds/index.js';
 
 /** How long parsing may keep answers from the network waiting. */
 const SLICE_MS = 2;
+const HEAD_START_MS = 20;
 
 /**
  * All of the overlap between parsing and reading. It starts the login, and returns a function that starts an object's
@@ -22,7 +23,9 @@ export async function prefetcher(reader: Reader): Promise<(declared: Declared, s
     if (live && stays) await reader.view(kind, declared, live);
   };
   start(reader.vra.login());
-  await breathe();
+  // Searching and parsing files would hold up the login, and with it every request, until it is on its way.
+  await reader.vra.ready();
+  await sleep(HEAD_START_MS);
   let sliceStart = Date.now();
   return async (declared, stays) => {
     start(readLive(declared, stays));
