@@ -23,7 +23,7 @@ await build({
   packages: 'external',
   // The one package that is compiled in: it only builds our schemas, and its 200 files would take a third of a short run.
   alias: { '@sinclair/typebox': fileURLToPath(import.meta.resolve('@sinclair/typebox')) },
-  plugins: [precompiledValidators()],
+  plugins: [precompiledValidators(outdir)],
   logLevel: 'warning',
 });
 // Pipelines call the bin by this path.

@@ -1,3 +1,5 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Ajv } from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
 import type { Plugin } from 'esbuild';
@@ -7,33 +9,32 @@ import { kinds } from '../kinds/index.js';
 import { AJV_OPTIONS } from '../manifest/schema/ajv-options.js';
 import { manifestSchema, projectSchema } from '../manifest/schema/formats.js';
 
-/** Swaps the module that compiles schemas at run time for their compiled code, so the CLI starts without ajv's compiler. */
-export function precompiledValidators(): Plugin {
-  const schemas = Object.entries({
+const LOADER = `
+import { createRequire } from 'node:module';
+const require = createRequire(import.meta.url);
+const loaded = {};
+export const validatorFor = (id) => (loaded[id] ??= require(\`./validators/\${id}.cjs\`));
+`;
+
+/**
+ * Compiles each schema into a file in `outdir`, and swaps the module that would do so at run time for one that loads
+ * those files. So the CLI starts without ajv's compiler, and reads only the validators that it uses.
+ */
+export function precompiledValidators(outdir: string): Plugin {
+  const schemas = {
     project: projectSchema,
     plan: planSchema,
     record: recordSchema,
     ...Object.fromEntries(kinds.map((kind) => [kind.name, manifestSchema(kind)])),
-  });
-  const ajv = new Ajv({ ...AJV_OPTIONS, code: { source: true, esm: true } });
-  for (const [index, [, schema]] of schemas.entries()) ajv.addSchema(schema, `schema${index}`);
-  const code = standalone.default(
-    ajv,
-    Object.fromEntries(schemas.map((_, index) => [`check${index}`, `schema${index}`])),
-  );
-  const table = schemas.map(([id], index) => `[${JSON.stringify(id)}, check${index}]`).join(',');
-  const contents = [
-    // Even as a module, ajv's code requires its helpers.
-    "import { createRequire } from 'node:module';",
-    'const require = createRequire(import.meta.url);',
-    code,
-    `const compiled = new Map([${table}]);`,
-    'export const validatorFor = (id) => compiled.get(id);',
-  ].join('\n');
+  };
+  const ajv = new Ajv({ ...AJV_OPTIONS, code: { source: true, lines: true } });
   return {
     name: 'precompiled-validators',
     setup(build) {
-      build.onLoad({ filter: /[\\/]schema[\\/]validators\.ts$/ }, () => ({ contents, loader: 'js' }));
+      mkdirSync(join(outdir, 'validators'), { recursive: true });
+      for (const [id, schema] of Object.entries(schemas))
+        writeFileSync(join(outdir, 'validators', `${id}.cjs`), standalone.default(ajv, ajv.compile(schema)));
+      build.onLoad({ filter: /[\\/]schema[\\/]validators\.ts$/ }, () => ({ contents: LOADER, loader: 'js' }));
     },
   };
 }
