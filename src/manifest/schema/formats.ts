@@ -31,7 +31,7 @@ export type Metadata = Static<typeof metadataSchema>;
 const environmentSchema = fields({
   url: Type.Optional(text('The appliance, such as https://vra.example.com.')),
   tenant: Type.Optional(text('The tenant to log in to.')),
-  caFile: Type.Optional(text('A PEM file with a certificate authority to trust, relative to the project.')),
+  caFile: Type.Optional(text('A PEM or DER file with a certificate to trust, relative to the project.')),
   varFiles: texts("Data files whose values win over the project's."),
   vars: Type.Optional(freeForm("Values that win over the project's.")),
 });
