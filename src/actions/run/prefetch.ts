@@ -7,7 +7,7 @@ import { kinds } from '../../kinds/index.js';
 
 /** How long parsing may keep answers from the network waiting. */
 const SLICE_MS = 2;
-const HEAD_START_MS = 20;
+const HEAD_START_MS = 10;
 
 /**
  * All of the overlap between parsing and reading. It starts the login, and returns a function that starts an object's

@@ -1,5 +1,6 @@
+import { posix } from 'node:path';
 import { type Diagnostic, isError } from '../../core/errors.js';
-import { compareText } from '../../core/json.js';
+import { compareText, groupBy } from '../../core/json.js';
 import type { Declared, ProjectSettings } from '../../core/project.js';
 import type { Doubt } from '../../core/surroundings.js';
 import { quote } from '../../core/text.js';
@@ -47,7 +48,7 @@ export async function loadManifests(
   const files = new Set<string>();
   const suspect = new Map<string, Doubt>();
   const isData = (path: string): boolean => settings.dataFiles.includes(path);
-  for (const path of found.paths.filter((each) => !isData(each))) {
+  for (const path of foldersFirst(found.paths.filter((each) => !isData(each)))) {
     const read = readFile(path, settings, kinds, shared);
     if ('message' in read) suspect.set(path, read);
     for (const reading of 'message' in read ? [] : read) {
@@ -58,6 +59,7 @@ export async function loadManifests(
       if (reading.declared && isValid(reading)) await onObject?.(reading.declared);
     }
   }
+  readings.sort((a, b) => compareText(a.path, b.path));
   // Which files are content is known only now. A real manifest among them is an error of the package that holds it.
   const isContent = (path: string): boolean => sources.some((source) => path.startsWith(`${source}/`));
   const own = readings.filter(({ path, declared }) => declared || !isContent(path));
@@ -82,6 +84,11 @@ export async function loadManifests(
     if (objects.length === 0 && !allowEmpty) diagnostics.push(noManifests(settings));
   }
   return { objects, diagnostics: diagnostics.sort(byPlace), doubts, files };
+}
+
+/** One file of each folder before the rest. Folders tend to hold one kind each, so `onObject` soon meets them all. */
+function foldersFirst(paths: readonly string[]): Set<string> {
+  return new Set([...[...groupBy(paths, posix.dirname).values()].flatMap((files) => files.slice(0, 1)), ...paths]);
 }
 
 function readFile(
