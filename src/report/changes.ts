@@ -1,4 +1,4 @@
-import { structuredPatch } from 'diff';
+import { structuredPatch } from 'diff/lib/patch/create.js';
 import { isRecord, type Json } from '../core/json.js';
 import { terminalText } from './escape.js';
 import { type Look, paint, type Tone } from './look.js';
