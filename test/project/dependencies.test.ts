@@ -6,8 +6,8 @@ import { cliPath, REPO } from '../support/cli.js';
 // Here every package is at hand, so one that is listed as a development tool would fail only once installed.
 test('the packages that the build loads are exactly the dependencies', () => {
   const folder = dirname(cliPath());
-  const code = readdirSync(folder)
-    .filter((file) => file.endsWith('.js'))
+  const validators = readdirSync(join(folder, 'validators')).map((file) => join('validators', file));
+  const code = [...readdirSync(folder).filter((file) => file.endsWith('.js')), ...validators]
     .map((file) => readFileSync(join(folder, file), 'utf8'))
     .join('\n');
   const loaded = [
