@@ -197,6 +197,13 @@ export function isPlain(scene) {
     if (manifest) return !manifest.metadata.absent && manifest.metadata.name === reference.name;
     return twinsOf(scene, reference).length === 1;
   };
+  const renamesNeighboursObject = (manifest) =>
+    live.some(
+      (object) =>
+        mentions(manifest, object) &&
+        object.name !== manifest.metadata.name &&
+        project.manifests.some((other) => other !== manifest && isShared(other) && mentions(other, object)),
+    );
   const mayBeProtectedUnderNewName = ({ kind }) =>
     project.protect.some(
       (entry) =>
@@ -211,6 +218,7 @@ export function isPlain(scene) {
     isCoherent(project) &&
     live.every((object) => twinsOf(scene, object).length === 1) &&
     declared(scene).every((manifest) => live.filter((each) => mentions(manifest, each)).length < 2) &&
+    !declared(scene).some(renamesNeighboursObject) &&
     references.every(resolves) &&
     asked.every(isFreeToGo) &&
     !(scene.destroy && declared(scene).some((each) => each.kind === 'ContentPackage' && isShared(each))) &&
