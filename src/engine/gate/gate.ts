@@ -1,7 +1,7 @@
 import type { Diagnostic } from '../../core/errors.js';
 import type { Doubt } from '../../core/surroundings.js';
 import { count, quote, someOf } from '../../core/text.js';
-import type { Kind, Problem } from '../../kinds/kind.js';
+import type { Kind, Live, Problem } from '../../kinds/kind.js';
 import type { Dependencies } from '../plan/dependencies.js';
 import { type Intent, isDestructive, isRename, replacedFor } from '../plan/intents.js';
 import { ancestorsOf } from '../plan/order.js';
@@ -65,6 +65,7 @@ function problemsOf(intent: Intent, draft: Draft, facts: Facts): Problem[] {
     ...protectionProblems(intent, facts, because),
     ...claimProblems(intent, facts),
     ...useProblems(intent, draft, facts),
+    ...nextInLine(intent, draft),
   ];
   const harm = intent.subject.kind.lifecycle?.replaceHarm;
   if (intent.action === 'replace' && harm && !facts.allowReplace) {
@@ -108,6 +109,20 @@ function useProblems(intent: Intent, { dependencies, users }: Draft, facts: Fact
   );
   const message = `It holds ${live.occupied}, and goes only if the earlier steps free that.`;
   return [...problems, freed ? { severity: 'warning', message } : occupiedProblem(intent.action, live.occupied)];
+}
+
+/** Once the object is gone, its manifest stands for any other that has a previous name, and a second run deletes that. */
+function nextInLine(intent: Intent, { intents }: Draft): Problem[] {
+  const { subject } = intent;
+  if (intent.action !== 'delete' || !('declared' in subject) || subject.replaced) return [];
+  const goes = ({ id }: Live): boolean =>
+    intents.some(
+      (each) => each.action === 'delete' && each.subject.kind === subject.kind && each.subject.live?.id === id,
+    );
+  const names = (subject.superseded ?? []).filter((live) => !goes(live)).map(({ name }) => quote(name));
+  if (names.length === 0) return [];
+  const message = `Another object has its previous name ${someOf(names)}, and the next run would delete that one too.`;
+  return [{ severity: 'error', message, hint: 'Take that name out of previousNames.' }];
 }
 
 function wayPastUsers(intent: Intent): string {

@@ -118,7 +118,7 @@ async function surveyKind(
       // An import needs only to know which objects are declared, so nothing about those can stop it.
       pairs.push(Promise.resolve({ kind, goal, ...subject, live, current: undefined, notChecked: undefined }));
     } else {
-      pairs.push(readPair(reader, { kind, goal, ...subject }, live));
+      pairs.push(readPair(reader, { kind, goal, ...subject, superseded }, live));
       for (const old of goal === 'dependency' ? [] : replaced)
         pairs.push(readPair(reader, { kind, declared, ...asReplaced(subject, old) }, old));
     }
@@ -188,7 +188,7 @@ async function readLives(
 
 async function readPair(
   reader: Reader,
-  pair: Pick<Pair, 'kind' | 'object' | 'declared' | 'goal'>,
+  pair: Pick<Pair, 'kind' | 'object' | 'declared' | 'goal' | 'superseded'>,
   row: Live | undefined,
 ): Promise<Pair> {
   const live = row && (await reader.complete(pair.kind, row));
