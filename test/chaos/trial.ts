@@ -61,6 +61,11 @@ export async function trial(seed, release) {
     const mayGetNewId = ({ kind, address }) =>
       fixtureOf(kind).keepsId === false || steps.some((step) => step.action === 'replace' && step.address === address);
     const staying = (await census(rig)).filter((each) => addresses.includes(each.address) && !mayGetNewId(each));
+    const missingFrom = (now) =>
+      staying.filter(({ id }) => !now.some((each) => each.id === id)).map(({ address }) => address);
+    // The sandbox takes an item out of its service when its blueprint is imported, until a later step puts it back.
+    const mayBeReset = steps.filter(({ reapply }) => reapply).map(({ address }) => address);
+    const phaseStart = rig.sandbox.requests.length;
 
     const underFaults = async (run) => {
       rig.sandbox.setFaults({ seed: seed * 1000 + ++figures.runs, rate: FAULT_RATE, stallMs: 2000 });
@@ -71,10 +76,8 @@ export async function trial(seed, release) {
         now.map(({ address }) => address),
         'no duplicate',
       ).toEqual([...new Set(now.map(({ address }) => address))]);
-      expect(
-        now.map(({ id }) => id),
-        'no wrong delete',
-      ).toEqual(expect.arrayContaining(staying.map(({ id }) => id)));
+      const gone = missingFrom(now).filter((address) => !mayBeReset.includes(address));
+      expect(gone, `no wrong delete: ${gone}`).toEqual([]);
       expect(now.filter(isBystander), 'no unmanaged object changed').toEqual(bystanders);
       return result;
     };
@@ -90,6 +93,12 @@ export async function trial(seed, release) {
       expect((await rig.plan(project)).steps).toEqual([]);
     }
     const ours = (await census(rig)).filter((each) => !isBystander(each));
+    expect(missingFrom([...ours, ...bystanders]), 'what was reset is back, with its id').toEqual([]);
+    const detached = rig.sandbox.requests.slice(phaseStart).filter(({ body }) => body?.serviceRef === null);
+    expect(
+      staying.filter(({ id }) => detached.some(({ path }) => path.endsWith(`/${id}`))),
+      'no wrong detach',
+    ).toEqual([]);
     expect(ours.map(({ address }) => address).sort()).toEqual(addresses.sort());
   }
 
