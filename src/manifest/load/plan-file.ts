@@ -10,14 +10,17 @@ import { schemaErrors } from '../schema/errors.js';
 const NOT_A_PLAN = 'Give a file that `vraform plan --out` wrote. For manifests, give their folder.';
 
 export function readPlanFile(path: string): Plan {
+  return checkPlan(readSavedJson(path, 'plan', NOT_A_PLAN), path);
+}
+
+/** The content of a file that vraform has saved. */
+export function readSavedJson(path: string, what: 'plan' | 'record', hint: string): Json {
   const bytes = readLimited(path, path, LIMITS.planFileBytes);
-  let value: unknown;
   try {
-    value = JSON.parse(decodeText(bytes));
+    return JSON.parse(decodeText(bytes));
   } catch {
-    throw new VraformError('invalid', `${path} is not a plan: it is not JSON, or it is cut off.`, { hint: NOT_A_PLAN });
+    throw new VraformError('invalid', `${path} is not a ${what}: it is not JSON, or it is cut off.`, { hint });
   }
-  return checkPlan(value, path);
 }
 
 /** `origin` is the subject of error messages. */
