@@ -141,9 +141,11 @@ function makeFolder(root: string): void {
 function setAside(file: string, root: string): string | undefined {
   const stats = statSync(file, { throwIfNoEntry: false });
   if (!stats || (stats.isFile() && stats.size === 0)) return undefined;
-  if (!stats.isFile() || failureOf(() => readRecord(file)).length > 0)
-    throw new Error('it exists and is not a record.');
-  const earlier = readRecord(file);
+  let earlier: ApplyRecord | undefined;
+  failureOf(() => {
+    earlier = stats.isFile() ? readRecord(file) : undefined;
+  });
+  if (!earlier) throw new Error('it exists and is not a record.');
   if (earlier.journal.length === 0) return undefined;
   const copy = defaultPath(root, earlier);
   makeFolder(root);
