@@ -4,11 +4,15 @@ import type { Declared } from './project.js';
 /** A reason to think that the run does not see the whole project. It is a warning until a plan destroys something. */
 export type Doubt = Omit<Diagnostic, 'severity'>;
 
-/** An environment of the project other than the run's. */
+/** An environment other than the run's: of its own project, or of a project in a folder above or below it. */
 export interface OtherEnvironment {
+  /** Empty for another project that has no environments. */
   readonly name: string;
+  /** The folder of the other project, relative to the run's, as in `web` or `..`. Undefined for the run's own project. */
+  readonly project?: string;
   readonly url?: string;
   readonly tenant?: string;
+  readonly owns: readonly string[];
   readonly protect: readonly string[];
   readonly objects: readonly Declared[];
   /** Why `objects` may not be all that it declares. */

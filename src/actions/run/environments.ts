@@ -56,7 +56,8 @@ export async function loadOthers(
       : loaded.doubts
           .filter((doubt) => !known.some(({ message }) => message === doubt.message))
           .map((doubt) => ({ ...doubt, message: `For the environment ${name}: ${doubt.message}` }));
-    others.push({ ...settings?.environment, name, protect: settings?.protect ?? [], objects, doubts, files, errors });
+    const { owns = [], protect = [] } = settings ?? {};
+    others.push({ ...settings?.environment, name, owns, protect, objects, doubts, files, errors });
   }
   return others;
 }
