@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
-import { entitlement, PUBLISHED, startWith } from '../access/estate.js';
-import { ENTITLEMENTS, ITEMS, OPERATIONS, POLICIES, POLICY_TYPES, SERVICES } from '../catalog/console.js';
+import { ENTITLEMENTS, ITEMS, OPERATIONS, POLICIES, POLICY_TYPES, SERVICES } from '../kinds/catalog/console.js';
+import { entitlement, PUBLISHED, startWith } from '../kinds/entitlement/estate.js';
 import { filesBelow } from '../support/files.js';
 import { GROUPS } from '../support/raw.js';
 import { isWrite, manifest, startRig } from '../support/rig.js';

@@ -12,7 +12,7 @@ import {
   POLICY_TYPES,
   publish,
   SERVICES,
-} from '../catalog/console.js';
+} from '../kinds/catalog/console.js';
 import { GROUPS } from '../support/raw.js';
 import { startRig } from '../support/rig.js';
 import { readSample } from '../support/samples.js';

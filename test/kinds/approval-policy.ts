@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
-import { POLICIES } from '../catalog/console.js';
 import { blank, consoleEdit, names, oneOf, some, stage, text, withSome } from '../support/fixture-parts.js';
 import { manifest } from '../support/rig.js';
+import { POLICIES } from './catalog/console.js';
 
 const policy = (name, spec, metadata = {}) => manifest('ApprovalPolicy', name, spec, metadata);
 const askOf = (name) => [{ name: 'Leads', approvers: [`${name}@example.com`] }];

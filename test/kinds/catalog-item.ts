@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
-import { ITEMS } from '../catalog/console.js';
-import { liveIcon, png } from '../catalog/icons.js';
 import { blueprint, saveInConsole } from '../support/content.js';
 import { blank, consoleEdit, oneOf, stage, withSome } from '../support/fixture-parts.js';
 import { manifest } from '../support/rig.js';
+import { ITEMS } from './catalog/console.js';
+import { liveIcon, png } from './catalog/icons.js';
 
 const item = (name, spec) => manifest('CatalogItem', name, spec);
 const PUBLISHED = ['subject', ...[0, 1, 2, 3, 4].map((index) => `subject-${index}`)];

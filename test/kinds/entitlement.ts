@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
-import { addMembers, DESTROY, ENTITLEMENTS, POLICIES } from '../catalog/console.js';
 import { blank, consoleEdit, LATER, names, oneOf, some, stage, text } from '../support/fixture-parts.js';
 import { manifest } from '../support/rig.js';
+import { addMembers, DESTROY, ENTITLEMENTS, POLICIES } from './catalog/console.js';
 
 const POWER_ON = 'Infrastructure.Machine.Action.PowerOn';
 const entitlement = (name, spec, metadata = {}) => manifest('Entitlement', name, spec, metadata);

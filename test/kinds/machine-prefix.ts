@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
-import { PREFIXES } from '../catalog/console.js';
 import { stage } from '../support/fixture-parts.js';
 import { manifest } from '../support/rig.js';
+import { PREFIXES } from './catalog/console.js';
 
 const prefix = (name, spec = {}) => manifest('MachinePrefix', name, spec);
 

@@ -1,8 +1,8 @@
 import { expect } from 'vitest';
-import { SERVICES } from '../catalog/console.js';
-import { addIcon, liveIcon, png } from '../catalog/icons.js';
 import { blank, consoleEdit, names, oneOf, some, stage, text } from '../support/fixture-parts.js';
 import { manifest } from '../support/rig.js';
+import { SERVICES } from './catalog/console.js';
+import { addIcon, liveIcon, png } from './catalog/icons.js';
 
 const service = (name, spec = {}, metadata = {}) => manifest('Service', name, spec, metadata);
 const showsIcon = (label) => async (live, rig) => expect(await liveIcon(rig, live)).toEqual(png(label));
