@@ -3,11 +3,10 @@ import { VraformError } from '../core/errors.js';
 import { type Ref, refLabel, refName } from '../core/ref.js';
 import { fields, ref, secret } from '../core/schema.js';
 import { apiPath, type VraClient } from '../vra/client.js';
-import { RequestError } from '../vra/errors.js';
+import { isUnavailable, RequestError } from '../vra/errors.js';
 import type { EntityRef } from '../vra/literals.js';
 import { choose, computeResources, findType, sameComputeResource, sameId } from './inventory.js';
 import type { Kind, Live, Problem } from './kind.js';
-import { isUnavailable } from './look-ups.js';
 import { restCollection } from './rest-collection.js';
 import { changedFields } from './wire.js';
 
@@ -27,7 +26,9 @@ interface Wire {
 }
 
 const KEY_PAIRS = '/iaas-proxy-provider/api/keyPairs';
-const NO_REGIONS = 'their Amazon regions cannot be looked up';
+
+/** The key pairs were listed, but the names of their regions cannot be had. */
+class RegionsUnavailable extends RequestError {}
 
 async function regions(vra: VraClient): Promise<EntityRef[]> {
   const amazon = await findType(vra, 'amazon');
@@ -46,8 +47,8 @@ function decodeAmong(raw: Wire, known: readonly EntityRef[]): Live<Spec, Wire> {
 
 async function decode(raw: Wire, vra: VraClient): Promise<Live<Spec, Wire>> {
   const known = await regions(vra).catch((error: unknown) => {
-    if (!(error instanceof RequestError && isUnavailable(error))) throw error;
-    throw new RequestError(`${NO_REGIONS}: ${error.message}`, error);
+    if (!isUnavailable(error)) throw error;
+    throw new RegionsUnavailable(`their Amazon regions cannot be looked up: ${error.message}`, error);
   });
   return decodeAmong(raw, known);
 }
@@ -89,7 +90,7 @@ export const keyPair: Kind<Spec, Wire> = {
     // A site without Amazon may have no regions to list. Where a key pair needs them, `decode` meets the failure.
     ...restCollection({ path: KEY_PAIRS, decode, prepare: (vra) => regions(vra).catch(() => undefined) }),
     // Without its region's name, a key pair cannot be matched with a manifest, but a reservation can still name it.
-    spoilsList: ({ message }) => message.includes(NO_REGIONS),
+    spoilsList: (error) => error.original instanceof RegionsUnavailable,
     listVisible: async (vra) => (await vra.list<Wire>(KEY_PAIRS)).map((raw) => decodeAmong(raw, [])),
 
     async create(vra, { name, spec, secrets }) {

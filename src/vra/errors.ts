@@ -19,6 +19,7 @@ interface Details {
   readonly webPage?: boolean;
   readonly hint?: string;
   readonly code?: ErrorCode;
+  readonly original?: RequestError;
 }
 
 export const FIREWALL_HINT =
@@ -33,6 +34,8 @@ export class RequestError extends VraformError {
   readonly tooLarge: boolean;
   /** The error came as HTML, so it may not be vRA's. */
   readonly webPage: boolean;
+  /** The error as it was thrown, before `explainFailure` added what was being done. */
+  readonly original: RequestError | undefined;
 
   constructor(message: string, details: Details) {
     super(details.code ?? 'appliance', message, { hint: details.hint });
@@ -42,6 +45,7 @@ export class RequestError extends VraformError {
     this.retryAfterMs = details.retryAfterMs;
     this.tooLarge = details.tooLarge ?? false;
     this.webPage = details.webPage ?? false;
+    this.original = details.original;
   }
 }
 
@@ -58,10 +62,26 @@ export function isErrorAnswer(error: unknown): error is RequestError {
   return error instanceof RequestError && error.status !== undefined && error.status !== 401 && error.code !== 'login';
 }
 
+/**
+ * The one rule for a look-up that a run can do without: whether the appliance turned it down and would again, because
+ * this release lacks the call or this user may not make it. A 401 gets here only after two fresh logins. A fault that
+ * may pass does not count, since the same project must not give two different plans.
+ */
+export function isUnavailable(error: unknown): error is RequestError {
+  return hasStatus(error, 400, 401, 403, 404, 405, 406, 415, 501) && error.code !== 'login';
+}
+
+/** For the `catch` of an optional look-up: undefined if it `isUnavailable`. Any other failure is thrown again. */
+export function unlessUnavailable(error: unknown): undefined {
+  if (isUnavailable(error)) return undefined;
+  throw error;
+}
+
 /** Says what was being done when a request failed, and what may help. Other errors pass unchanged. */
 export function explainFailure(error: unknown, doing: string, role: string): unknown {
   if (!(error instanceof RequestError) || error.code === 'login') return error;
-  return new RequestError(`Cannot ${doing}: ${error.message}`, { ...error, hint: hintFor(error, role) });
+  const original = error.original ?? error;
+  return new RequestError(`Cannot ${doing}: ${error.message}`, { ...error, original, hint: hintFor(error, role) });
 }
 
 /** The way forward from a failed request. A missing `role` is blamed only when the server denied access. */

@@ -7,10 +7,9 @@ import { businessGroup, type Subtenant, subtenantsPath, visibleGroups } from '..
 import { listMachinePrefixes } from '../../kinds/identity/machine-prefixes.js';
 import { listRoles, usualId } from '../../kinds/identity/roles.js';
 import { reservationTypes } from '../../kinds/inventory.js';
-import { unlessUnavailable } from '../../kinds/look-ups.js';
 import { networkProfile } from '../../kinds/network-profile/index.js';
 import { releaseOf } from '../../vra/about.js';
-import { hasStatus } from '../../vra/errors.js';
+import { hasStatus, unlessUnavailable } from '../../vra/errors.js';
 import type { Checkup } from './checkup.js';
 
 // The ways in which appliances are known to differ, where that shows by reading.

@@ -3,7 +3,7 @@ import { isRecord, type JsonObject } from '../../core/json.js';
 import { type Ref, refName, refText } from '../../core/ref.js';
 import { nearestHint, normalText, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import { hasStatus } from '../../vra/errors.js';
+import { isUnavailable } from '../../vra/errors.js';
 import type { Query } from '../../vra/paging.js';
 import type { Problem } from '../kind.js';
 import { refuseOn } from '../refusals.js';
@@ -91,7 +91,7 @@ export async function readTemplate(
   try {
     return await vra.get<Template>(`${requestsPath(itemId)}/template`, { businessGroupId, requestedFor });
   } catch (error) {
-    if (!hasStatus(error, 400, 403, 404)) throw error;
+    if (!isUnavailable(error)) throw error;
     throw new VraformError('refused', `The appliance gives no request template: ${error.message}`, {
       hint: 'Check the entitlement, and that requestedFor is a member whom this user may request for.',
     });

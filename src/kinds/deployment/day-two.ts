@@ -1,7 +1,7 @@
 import { VraformError } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import { unlessUnavailable } from '../look-ups.js';
+import { unlessUnavailable } from '../../vra/errors.js';
 import type { Template } from './catalog.js';
 import { leaseTime, meetsLease } from './lease.js';
 import { mark } from './marker.js';

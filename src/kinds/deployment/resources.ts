@@ -1,8 +1,7 @@
 import { groupBy, isRecord, type JsonObject } from '../../core/json.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import { hasStatus } from '../../vra/errors.js';
+import { hasStatus, unlessUnavailable } from '../../vra/errors.js';
 import { odataText, type Query } from '../../vra/paging.js';
-import { unlessUnavailable } from '../look-ups.js';
 import { CONSUMER, REQUESTS } from './requests.js';
 
 export interface ResourceView {

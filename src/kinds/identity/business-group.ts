@@ -6,7 +6,7 @@ import { softReference } from '../../core/references.js';
 import { fields, KEEP_EMPTY, setOf, textMap } from '../../core/schema.js';
 import { normalText, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import { RequestError } from '../../vra/errors.js';
+import { RequestError, unlessUnavailable } from '../../vra/errors.js';
 import {
   type Complex,
   type Entry,
@@ -19,7 +19,6 @@ import {
   withEntry,
 } from '../../vra/literals.js';
 import type { Kind, Live, Problem, Tag } from '../kind.js';
-import { unlessUnavailable } from '../look-ups.js';
 import { problemsOf } from '../refusals.js';
 import { changedFields, touches } from '../wire.js';
 import {
@@ -34,7 +33,7 @@ import {
   writeMembers,
 } from './business-group-members.js';
 import { knownPrefixes, prefixId } from './machine-prefixes.js';
-import { ACCESS_TAG, domainTag, parsePrincipal, tenantPath, unlessForbidden } from './principals.js';
+import { ACCESS_TAG, domainTag, parsePrincipal, tenantPath } from './principals.js';
 
 const email = Type.String({ pattern: '^[^,;\\s](?:[^,;]*[^,;\\s])?$', 'x-expected': 'one e-mail address' });
 const schema = fields(
@@ -88,7 +87,7 @@ export async function allGroups(vra: VraClient, $filter?: string): Promise<Subte
 
 /** All groups, or just the user's own when it may not list the others. Never proof that a group is missing. */
 export async function visibleGroups(vra: VraClient): Promise<Subtenant[]> {
-  return (await allGroups(vra).catch(unlessForbidden)) ?? ownGroups(vra);
+  return (await allGroups(vra).catch(unlessUnavailable)) ?? ownGroups(vra);
 }
 
 function pathOf(vra: VraClient, id: string): string {

@@ -2,7 +2,7 @@ import { VraformError } from '../../core/errors.js';
 import { type Ref, refText } from '../../core/ref.js';
 import { nearestHint, normalText, quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
-import { unlessUnavailable } from '../look-ups.js';
+import { unlessUnavailable } from '../../vra/errors.js';
 import { sameName } from './principals.js';
 
 export const PREFIXES = '/iaas-proxy-provider/api/machine-prefixes';

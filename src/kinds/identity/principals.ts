@@ -3,7 +3,7 @@ import type { Path } from '../../core/changes.js';
 import { VraformError } from '../../core/errors.js';
 import { nearestHint, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import { hasStatus } from '../../vra/errors.js';
+import { hasStatus, unlessUnavailable } from '../../vra/errors.js';
 import type { Problem, Tag } from '../kind.js';
 
 export type PrincipalId = { name: string; domain: string };
@@ -73,16 +73,25 @@ export async function listDirectories<Row extends { domain: string }>(
 
 /** The user or group of that name, read afresh. */
 export async function findPrincipal(vra: VraClient, tenant: string, name: string): Promise<Principal | undefined> {
+  const refused: string[] = [];
   for (const collection of ['principals', 'groups']) {
-    const answer = await vra.find<Principal | { content: Principal[] }>(
-      tenantPath(tenant) + apiPath`/${collection}/${name}`,
-    );
+    const path = `${tenantPath(tenant)}/${collection}`;
+    const answer = await vra
+      .find<Principal | { content: Principal[] }>(path + apiPath`/${name}`)
+      .catch((error: unknown) => {
+        // A server may answer 400 when it is asked for a group among its users, or for a name that it lacks.
+        if (!hasStatus(error, 400)) throw error;
+        refused.push(path);
+        return undefined;
+      });
     // The guide shows this answer as a page of matches; clients read it as one object.
     const rows = answer && 'content' in answer ? answer.content : [answer];
     const found = rows.find((row) => row?.principalId && isSpeltAs(row.principalId, name, rows.length === 1));
     if (found) return found;
   }
-  return undefined;
+  // A 400 does not prove that the name is missing, so the listing has the last word.
+  const listed = await Promise.all(refused.map((path) => principalRows(vra, path)));
+  return listed.flat().find((row) => isSpeltAs(row.principalId, name, false));
 }
 
 export async function listPrincipals(vra: VraClient, tenant: string): Promise<Principal[]> {
@@ -92,12 +101,8 @@ export async function listPrincipals(vra: VraClient, tenant: string): Promise<Pr
 
 /** The groups that a principal is in, in lower case, or undefined when the server will not tell. */
 export async function groupsOf(vra: VraClient, tenant: string, name: string): Promise<string[] | undefined> {
-  try {
-    return (await principalRows(vra, tenantPath(tenant) + apiPath`/principals/${name}/groups`)).map(keyOf);
-  } catch (error) {
-    if (hasStatus(error, 400, 403, 404, 405)) return undefined;
-    throw error;
-  }
+  const path = tenantPath(tenant) + apiPath`/principals/${name}/groups`;
+  return (await principalRows(vra, path).catch(unlessUnavailable))?.map(keyOf);
 }
 
 /** Who the run is: what a grant or a membership may name and so reach the run's user. */
@@ -113,7 +118,7 @@ export async function selfOf(vra: VraClient): Promise<Self | undefined> {
   const { username, tenant } = vra;
   if (username === undefined) return undefined;
   // A login may use the domain's alias, or no domain; grants carry the real one.
-  const known = await findPrincipal(vra, tenant, username).catch(unlessForbidden);
+  const known = await findPrincipal(vra, tenant, username).catch(unlessUnavailable);
   const user = known ? keyOf(known) : username.toLowerCase();
   const groups = await groupsOf(vra, tenant, user);
   const names = [user, ...(groups ?? [])];
@@ -123,7 +128,7 @@ export async function selfOf(vra: VraClient): Promise<Self | undefined> {
       if (names.includes(principal.toLowerCase())) return true;
       if (!known && sameName(parsePrincipal(principal).name, parsePrincipal(user).name)) return true;
       if (groups) return false;
-      const other = await findPrincipal(vra, tenant, principal).catch(unlessForbidden);
+      const other = await findPrincipal(vra, tenant, principal).catch(unlessUnavailable);
       return other === undefined || isGroup(other);
     },
   };
@@ -150,8 +155,8 @@ export async function checkPrincipal(
 ): Promise<Problem[]> {
   const { tenant, name, path } = wanted;
   const found = await lookUpPrincipal(vra, tenant, name);
-  if (found === 'forbidden') {
-    const message = `${quote(name)} was not checked, because this user may not look up users and groups.`;
+  if (found === 'unavailable') {
+    const message = `${quote(name)} was not checked, because the appliance does not let this user look up users and groups.`;
     return [{ severity: 'warning', message, hint: 'It is sent as written.', path }];
   }
   if (found) {
@@ -172,7 +177,7 @@ export async function checkPrincipal(
 /** The principal as the server spells it. */
 export async function requirePrincipal(vra: VraClient, tenant: string, name: string): Promise<PrincipalId> {
   const found = await lookUpPrincipal(vra, tenant, name);
-  if (found) return found === 'forbidden' ? parsePrincipal(name) : found.principalId;
+  if (found) return found === 'unavailable' ? parsePrincipal(name) : found.principalId;
   throw new VraformError('refused', `There is no user or group ${quote(name)} in the tenant ${tenant}.`, {
     hint: `${await nearestPrincipals(vra, tenant, name)} A new identity store may need to sync first; then apply again.`,
   });
@@ -183,8 +188,10 @@ export function unlessForbidden(error: unknown): undefined {
   throw error;
 }
 
-function lookUpPrincipal(vra: VraClient, tenant: string, name: string): Promise<Principal | 'forbidden' | undefined> {
-  return findPrincipal(vra, tenant, name).catch((error: unknown) => unlessForbidden(error) ?? ('forbidden' as const));
+function lookUpPrincipal(vra: VraClient, tenant: string, name: string): Promise<Principal | 'unavailable' | undefined> {
+  return findPrincipal(vra, tenant, name).catch(
+    (error: unknown) => unlessUnavailable(error) ?? ('unavailable' as const),
+  );
 }
 
 async function isStillToCome(

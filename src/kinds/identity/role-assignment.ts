@@ -4,9 +4,8 @@ import type { FieldChange } from '../../core/plan.js';
 import { fields, setOf } from '../../core/schema.js';
 import { nearestHint, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import { hasStatus } from '../../vra/errors.js';
+import { hasStatus, unlessUnavailable } from '../../vra/errors.js';
 import type { Kind, Live, Problem } from '../kind.js';
-import { unlessUnavailable } from '../look-ups.js';
 import { refuseOn } from '../refusals.js';
 import {
   ACCESS_TAG,

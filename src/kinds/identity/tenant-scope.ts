@@ -1,8 +1,9 @@
 import { Type } from '@sinclair/typebox';
 import { nearestHint, quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
+import { unlessUnavailable } from '../../vra/errors.js';
 import type { Live, Problem, Tag } from '../kind.js';
-import { sameName, tenantPath, tenantTag, unlessForbidden } from './principals.js';
+import { sameName, tenantPath, tenantTag } from './principals.js';
 import { TENANTS, type TenantRow } from './tenant.js';
 
 /** The spec of a kind whose objects may lie in another tenant than the run's. */
@@ -57,7 +58,7 @@ export function checkLowerCase(name: string): Problem[] {
 export async function checkTenant(vra: VraClient, spec: Scoped, isProvided: (tag: Tag) => boolean): Promise<Problem[]> {
   const tenant = tenantOf(vra, spec);
   if (tenant === vra.tenant || isProvided(tenantTag(tenant)) || (await vra.find(tenantPath(tenant)))) return [];
-  const known = (await vra.list<TenantRow>(TENANTS).catch(unlessForbidden)) ?? [];
+  const known = (await vra.list<TenantRow>(TENANTS).catch(unlessUnavailable)) ?? [];
   const ids = known.map(({ id }) => id);
   const hint = `${nearestHint(tenant, ids)} Or declare it as a Tenant.`;
   return [{ severity: 'error', message: `There is no tenant ${quote(tenant)}.`, hint, path: ['tenant'] }];

@@ -3,7 +3,7 @@ import type { JsonObject } from '../../core/json.js';
 import { refId, refLabel } from '../../core/ref.js';
 import { nearestHint, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import { isErrorAnswer } from '../../vra/errors.js';
+import { isErrorAnswer, unlessUnavailable } from '../../vra/errors.js';
 import type { FormField } from '../../vra/form-schema.js';
 import { entriesOf } from '../../vra/literals.js';
 import {
@@ -15,7 +15,6 @@ import {
   shortTypeName,
 } from '../inventory.js';
 import type { Kind, Live, Problem } from '../kind.js';
-import { unlessUnavailable } from '../look-ups.js';
 import { restCollection } from '../rest-collection.js';
 import { changedFields, touches } from '../wire.js';
 import { alertFields, checkAlerts } from './alerts.js';

@@ -95,3 +95,26 @@ describe('the tenant administrator role, listed as ABX_TENANT_ADMIN', () => {
     expect(await rolesOfBob(rig)).toEqual([]);
   });
 });
+
+describe('where a look-up by name answers 400', () => {
+  const assignment = (name) => manifest('RoleAssignment', name, { roles: ['CSP_APPROVAL_ADMIN'] });
+
+  test.each([
+    ['a group among the users', /tenants\/acme\/principals\/cloud-ops[^/]*$/, 'cloud-ops@example.com'],
+    ['any name', /api\/tenants\/acme\/(principals|groups)\/[^/]+$/, 'bob@example.com'],
+  ])('for %s, the principal is still found', async (_what, path, name) => {
+    const rig = await startRig();
+    answer(rig, path, failing(400));
+    rig.declare(assignment(name), group({ members: { users: [name] } }));
+    expect((await rig.converge()).warnings).toEqual([]);
+    const held = await rig.raw.list(`/identity/api/authorization/tenants/acme/principals/${name}/roles`);
+    expect(held.map(({ id }) => id)).toContain('CSP_APPROVAL_ADMIN');
+  });
+
+  test('a name that no listing has is still refused', async () => {
+    const rig = await startRig();
+    answer(rig, /api\/tenants\/acme\/(principals|groups)\/[^/]+$/, failing(400));
+    rig.declare(assignment('bbo@example.com'));
+    expect(await refusal(rig.plan())).toContain('There is no user or group "bbo@example.com"');
+  });
+});

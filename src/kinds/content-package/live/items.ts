@@ -2,7 +2,7 @@ import { VraformError } from '../../../core/errors.js';
 import type { Json } from '../../../core/json.js';
 import { LIMITS } from '../../../core/limits.js';
 import { apiPath, type VraClient } from '../../../vra/client.js';
-import { hasStatus, RequestError } from '../../../vra/errors.js';
+import { hasStatus, isUnavailable, RequestError } from '../../../vra/errors.js';
 import { BLUEPRINT, contentKey, idIn, parseContent, typeOf } from '../format/item.js';
 import { unzip } from '../format/zip.js';
 import {
@@ -32,8 +32,6 @@ export interface LiveItems {
 }
 
 const NO_SUCH_ROUTE = [404, 405, 501];
-// Only a lasting "no" leaves an item unread. After a passing fault, a write would take it for already done.
-const LASTING_REFUSAL = [400, 403, 406, 415, ...NO_SUCH_ROUTE];
 const ATTEMPTS = 3;
 
 /** Reads items one by one where the appliance can, and else from the export of `own` or of any package that has them. */
@@ -41,14 +39,15 @@ export async function readItems(
   vra: VraClient,
   rows: readonly ContentRow[],
   own?: PackageRecord,
-  refusals: readonly number[] = LASTING_REFUSAL,
+  // Only a lasting "no" leaves an item unread. After a passing fault, a write would take the item for already done.
+  leavesUnread: (error: unknown) => error is RequestError = isUnavailable,
 ): Promise<LiveItems> {
   const items = new Map<string, LiveItem>();
   let obstacle = 'the appliance does not give out single items, and no package exports them';
   await Promise.all(
     rows.map(async (row) => {
       const item = await readSingle(vra, row).catch((error: unknown) => {
-        if (!hasStatus(error, ...refusals)) throw error;
+        if (!leavesUnread(error)) throw error;
         if (error.status === 500) obstacle = 'the appliance fails to give it out (HTTP 500), and no package exports it';
       });
       if (item) items.set(keyOf(row), item);
@@ -66,7 +65,7 @@ export async function readItems(
     const keys = unreadIn(record).map(keyOf);
     if (keys.length === 0) return;
     const exported = await readExport(vra, record).catch((error: unknown) => {
-      if (!hasStatus(error, ...refusals)) throw error;
+      if (!leavesUnread(error)) throw error;
       obstacle = `the appliance gives out neither single items nor the package's export (HTTP ${error.status})`;
     });
     for (const key of keys) {
@@ -94,7 +93,7 @@ export async function readBlueprints(vra: VraClient): Promise<LiveItems & { read
     vra,
     rows.map(([, row]) => row),
     undefined,
-    [...LASTING_REFUSAL, 500],
+    (error) => isUnavailable(error) || hasStatus(error, 500),
   );
   return { ...read, unread: rows.flatMap(([key]) => (read.items.has(key) ? [] : key)) };
 }
