@@ -4,6 +4,7 @@ import { refName } from '../../core/ref.js';
 import { referencesIn } from '../../core/references.js';
 import type { Selector } from '../../core/selector.js';
 import type { Kind, Tags } from '../../kinds/kind.js';
+import { allNeeds } from './directory.js';
 import type { OtherEnvironments } from './environments.js';
 import { kindNamed, namesOf } from './identity.js';
 import type { Goal } from './snapshot.js';
@@ -61,7 +62,7 @@ function addDependencies(kinds: readonly Kind[], objects: readonly Declared[], g
     const referenced = referencesIn(kind.schema, spec).flatMap(({ kind: target, ref, only }) =>
       (providers.get(`${target}/${refName(ref)}`) ?? []).filter(({ declared }) => only?.fits(declared.spec) ?? true),
     );
-    const tagged = (kind.dependencies?.tags?.({ spec, name, attachment }).needs ?? []).flatMap(
+    const tagged = allNeeds(kind.dependencies?.tags?.({ spec, name, attachment })).flatMap(
       (tag) => providers.get(tag) ?? [],
     );
     for (const { declared } of [...referenced, ...tagged]) if (!goals.has(declared)) goals.set(declared, 'dependency');

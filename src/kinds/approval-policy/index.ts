@@ -50,8 +50,9 @@ export const approvalPolicy: Kind<Spec, Wire> = {
   dependencies: {
     tags: ({ spec }) => {
       const approvers = levelsOf(spec).flatMap(({ level }) => level.approvers ?? []);
-      return { needs: [ACCESS_TAG, ...approvers.map((name) => domainTag(parsePrincipal(name).domain))] };
+      return { needs: [ACCESS_TAG], uses: approvers.map((name) => domainTag(parsePrincipal(name).domain)) };
     },
+    usesKinds: ['IdentityStore'],
   },
 
   comparison: {

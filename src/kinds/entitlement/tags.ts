@@ -27,11 +27,8 @@ export function tagsOf(spec: Spec): Tags {
   const { businessGroup, principals = [], actions = [] } = spec;
   return {
     provides: [entitlementTag(businessGroup), ...(allowsDestroy(spec) ? [destroyTag(businessGroup)] : [])],
-    needs: [
-      ACCESS_TAG,
-      ...principals.map((name) => domainTag(parsePrincipal(name).domain)),
-      ...actions.filter(({ target }) => target).map(({ name }) => actionTag(name)),
-    ],
+    needs: [ACCESS_TAG, ...actions.filter(({ target }) => target).map(({ name }) => actionTag(name))],
+    uses: principals.map((name) => domainTag(parsePrincipal(name).domain)),
   };
 }
 

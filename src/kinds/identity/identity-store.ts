@@ -205,7 +205,7 @@ export const identityStore: Kind<Spec, Directory> = {
     }),
   },
 
-  dependencies: { tags: ({ spec, name }) => ({ provides: [domainTag(name)], needs: tenantTags(spec) }) },
+  dependencies: { tags: ({ spec, name }) => ({ provides: [domainTag(name)], within: tenantTags(spec) }) },
 
   comparison: {
     async respell(_vra, wanted, live) {

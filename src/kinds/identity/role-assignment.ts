@@ -171,8 +171,10 @@ export const roleAssignment: Kind<Spec, Raw> = {
   dependencies: {
     tags: ({ spec, name }) => ({
       provides: [ACCESS_TAG],
-      needs: [...tenantTags(spec), domainTag(parsePrincipal(name).domain)],
+      within: tenantTags(spec),
+      uses: [domainTag(parsePrincipal(name).domain)],
     }),
+    usesKinds: ['IdentityStore'],
   },
 
   comparison: {

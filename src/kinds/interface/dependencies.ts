@@ -5,16 +5,17 @@ import type { Reference } from '../../core/references.js';
 import type { VraClient } from '../../vra/client.js';
 import type { Wanted } from './api.js';
 
-/** Something that objects supply to each other without a reference. */
-export type Tag =
-  | 'access'
-  | 'service'
-  | `${'tenant' | 'domain' | 'machine-prefix' | 'business-group' | 'capacity' | 'content' | 'blueprint' | 'catalog-item'}:${string}`
-  | `${'action' | 'entitlement' | 'destroy'}:${string}`;
+/** Something that objects supply to each other without a reference, such as `domain:example.com`. */
+export type Tag = string;
 
 export interface Tags {
   readonly provides?: readonly Tag[];
+  /** These only set the order of steps. */
   readonly needs?: readonly Tag[];
+  /** As `needs`, and the object is broken once nothing in its tenant provides one. See `Dependencies.usesKinds`. */
+  readonly uses?: readonly Tag[];
+  /** As `needs`, and the appliance deletes the object along with the one that provides it. */
+  readonly within?: readonly Tag[];
   /** When a step `rewrites` one of these, the appliance may reset the object, so it is set again afterwards. */
   readonly resetBy?: readonly Tag[];
 }
@@ -70,6 +71,8 @@ export interface Dependencies<S extends JsonObject> {
    * The spec's references are names wherever those are unambiguous, however the manifest writes them.
    */
   tags?(object: Wanted<S>): Tags;
+  /** The kinds that provide the tags which it `uses`. Before one of those is deleted, this kind is listed. */
+  readonly usesKinds?: readonly string[];
   readonly mentions?: Mentions<S>;
   readonly interlock?: Interlock<S>;
   /** A user who may not list this kind can still delete what it references, with a warning. */
