@@ -1,12 +1,11 @@
 import type { Diagnostic } from '../../core/errors.js';
 import { sameJson } from '../../core/json.js';
-import type { ObjectName } from '../../core/plan.js';
+import { mayDeclare } from '../../core/passed-over.js';
 import type { Declared } from '../../core/project.js';
 import { refId, refName } from '../../core/ref.js';
 import { referencesIn } from '../../core/references.js';
-import type { PassedOver } from '../../core/surroundings.js';
 import type { Problem } from '../../kinds/kind.js';
-import { type Intent, isRename, replacedFor } from '../plan/intents.js';
+import { type Intent, isRename, isSweep, replacedFor } from '../plan/intents.js';
 import { kindNamed } from '../read/identity.js';
 import { diagnose, type Snapshot } from '../read/snapshot.js';
 import { isMentioned } from '../read/users.js';
@@ -16,7 +15,6 @@ import type { Facts } from './facts.js';
 export function claimProblems(intent: Intent, facts: Facts): Problem[] {
   const { kind, object, live } = intent.subject;
   const refuse = (message: string, hint: string): Problem[] => [{ severity: 'error', message, hint }];
-  const isSweep = intent.action === 'delete' && intent.reason === 'owned';
   const ours = 'declared' in intent.subject ? intent.subject.declared : undefined;
   const disagrees = ({ name, spec }: Declared, field: string): boolean =>
     field === 'name' ? name !== ours?.name : !sameJson(spec[field], ours?.spec[field]);
@@ -26,7 +24,8 @@ export function claimProblems(intent: Intent, facts: Facts): Problem[] {
   );
   const verb = isRename(intent) ? 'rename' : intent.action;
 
-  const unchosen = facts.environment === undefined && rivals.find(({ place }) => isSweep || place !== 'elsewhere');
+  const unchosen =
+    facts.environment === undefined && rivals.find(({ place }) => isSweep(intent) || place !== 'elsewhere');
   if (unchosen) {
     return refuse(
       `${object.address} is declared for the environment ${unchosen.environment}, and with no environment chosen it would be ${verb}d.`,
@@ -40,7 +39,7 @@ export function claimProblems(intent: Intent, facts: Facts): Problem[] {
       'Make the two environments agree about it, or leave it out with --target. If their tenants differ, say so in vraform.yaml.',
     );
   }
-  const file = isSweep && facts.passedOver.find((each) => mayDeclare(each, object))?.file;
+  const file = isSweep(intent) && facts.passedOver.find((each) => mayDeclare(each, object))?.file;
   if (!file) return [];
   return refuse(
     `It would be deleted as undeclared, but ${file} seems to declare it and is not read as a manifest.`,
@@ -79,22 +78,4 @@ export function sparedInDoubt({ undeclared }: Snapshot): Diagnostic[] {
     const hint = `To delete it, give ${environment} its url and tenant in vraform.yaml, or declare it here with \`absent: true\`.`;
     return [diagnose(extra, { severity: 'warning', message, hint })];
   });
-}
-
-/** By the words alone, since the file may be damaged. A variable in a name could stand for anything. */
-function mayDeclare({ text }: PassedOver, { kind, name }: ObjectName): boolean {
-  const escaped = (word: string): string => word.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-  const has = (word: string): boolean =>
-    new RegExp(`(?<![\\w.-])${escaped(word)}(?![\\w.-])`, 'i').test(text.normalize('NFC'));
-  const fits = ([, template = '']: RegExpExecArray): boolean =>
-    new RegExp(
-      `^${template
-        .trim()
-        .split(/\$\{[^}]*\}/)
-        .map(escaped)
-        .join('.*')}$`,
-    ).test(name);
-  return (
-    has(kind) && (has(name) || [...text.matchAll(/\bname["']?\s*:\s*["']?((?:\$\{[^}]*\}|[^"',}#\n])+)/g)].some(fits))
-  );
 }

@@ -89,3 +89,14 @@ export function replacedFor(intent: Intent): readonly string[] | undefined {
 export function isRename(intent: Intent): boolean {
   return intent.action === 'update' && intent.previousName !== undefined;
 }
+
+/** For the end of a sentence: " (type cannot change in place)". It is empty unless the object is replaced. */
+export function whyReplaced(intent: Intent): string {
+  const fields = replacedFor(intent);
+  return fields?.length ? ` (${fields.join(', ')} cannot change in place)` : '';
+}
+
+/** A delete that nobody has written down: `owns` covers the object, and no manifest declares it. */
+export function isSweep(intent: Intent): boolean {
+  return intent.action === 'delete' && intent.reason === 'owned';
+}
