@@ -95,6 +95,7 @@ async function planReverse(vra: VraClient, { record, undos, later }: Chosen, giv
       doubts: await doubtsAbout(settings, record, files),
       files,
       others,
+      undo: { appliedEnvironments: later.flatMap(({ environment }) => environment ?? []) },
     };
     // Secrets are not compared, so one that is to take the place of the apply's needs a step of its own.
     const rotate = snapshot.pairs.flatMap(({ kind, declared, object, live, goal }) => {
@@ -104,7 +105,6 @@ async function planReverse(vra: VraClient, { record, undos, later }: Chosen, giv
       return isOther && live && goal === 'keep' && !kind.lifecycle?.runsMachines ? object.address : [];
     });
     const plan = asUndo(await planSnapshot(run, snapshot, { ...options, rotate }), record);
-    if (!options.allowReplace) refuseMachines(plan);
     return { plan, settings, formerIds: reversal.formerIds };
   };
   return interruptible(work(), options.signal).catch((error: unknown) => {
@@ -163,18 +163,4 @@ function asUndo(plan: Plan, { environment }: ApplyRecord): Plan {
 /** What comes from a record stands in no manifest. */
 function unplaced({ location, ...diagnostic }: Diagnostic): Diagnostic {
   return location?.file ? { ...diagnostic, location } : diagnostic;
-}
-
-function refuseMachines({ steps }: Plan): void {
-  const diagnostics = steps
-    .filter((step) => step.action !== 'update' && kindNamed(kinds, step.kind).lifecycle?.runsMachines)
-    .map(({ action, address }): Diagnostic => {
-      const message = `The undo would ${action === 'create' ? 'request new machines for it' : 'destroy its machines'}.`;
-      return { severity: 'error', address, message };
-    });
-  if (diagnostics.length === 0) return;
-  throw new VraformError('refused', 'No undo was planned. Nothing was changed.', {
-    diagnostics,
-    hint: 'Pass --allow-replace, or undo the others with --target.',
-  });
 }

@@ -16,7 +16,7 @@ export async function validate({ dir = '.', environment, vars }: ProjectOptions 
       ? others.map((name) => loadSettings(dir, { environment: name, vars }, kinds))
       : [base]) {
       const { objects, diagnostics, doubts } = await loadManifests(settings, kinds);
-      const warnings = doubts.map((doubt): Diagnostic => ({ severity: 'warning', ...doubt }));
+      const warnings = doubts.map(({ onlySweeps: _, ...doubt }): Diagnostic => ({ severity: 'warning', ...doubt }));
       for (const diagnostic of [...diagnostics, ...warnings]) found.set(JSON.stringify(diagnostic), diagnostic);
       for (const { locate, entries } of objects)
         declared.add(JSON.stringify([locate(), entries?.map(({ index }) => index)]));

@@ -39,6 +39,18 @@ const accessChange = shape({
 });
 export type AccessChange = Static<typeof accessChange>;
 
+const takenAway = shape({
+  /** A noun phrase: "the storage path datastore-1". */
+  what: text,
+  /** No undo brings it back. */
+  irreversible: optional(flag),
+  /** It is a working part of the object, such as a machine. */
+  destroys: optional(flag),
+  /** It is this object, which the appliance deletes along with the step's. */
+  object: optional(objectName),
+});
+export type TakenAway = Static<typeof takenAway>;
+
 const secretSource = shape({ fromEnv: optional(text), fromFile: optional(text) });
 
 export const stepFields = {
@@ -62,6 +74,8 @@ export const stepFields = {
   patch: list(patchOperation),
   /** The patch, field by field. A create lists what is not a default. */
   changes: list(fieldChange),
+  /** What goes with the step, beside a deleted object itself. */
+  takesAway: optional(list(takenAway)),
   /** What the patch, or the delete, means to people's access. */
   access: optional(list(accessChange)),
   /** The live spec in normal form. A create has one only when it overwrites or replaces something, such as existing content. */

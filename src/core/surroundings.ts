@@ -2,7 +2,10 @@ import type { Diagnostic } from './errors.js';
 import type { Declared } from './project.js';
 
 /** A reason to think that the run does not see the whole project. It is a warning until a plan destroys something. */
-export type Doubt = Omit<Diagnostic, 'severity'>;
+export interface Doubt extends Omit<Diagnostic, 'severity'> {
+  /** At worst a manifest is missing, so it can only be wrong about what `owns` deletes as undeclared. */
+  readonly onlySweeps?: boolean;
+}
 
 /** An environment other than the run's: of its own project, or of a project in a folder above or below it. */
 export interface OtherEnvironment {

@@ -6,6 +6,7 @@ import type { Comparison } from './interface/comparison.js';
 import type { Dependencies } from './interface/dependencies.js';
 import type { Files } from './interface/files.js';
 import type { Lifecycle, MultiStep } from './interface/lifecycle.js';
+import type { Loss, Transition } from './interface/losses.js';
 import type { ManifestRules } from './interface/manifest.js';
 import type { Preflight, Problem, Removal } from './interface/preflight.js';
 
@@ -13,6 +14,7 @@ export type * from './interface/api.js';
 export type * from './interface/comparison.js';
 export type * from './interface/dependencies.js';
 export type * from './interface/files.js';
+export type * from './interface/losses.js';
 export type * from './interface/preflight.js';
 
 /**
@@ -33,9 +35,11 @@ export interface Kind<S extends JsonObject = JsonObject, R = unknown> {
   readonly files?: Files<S, R>;
   readonly dependencies?: Dependencies<S>;
   readonly comparison?: Comparison<S, R>;
-  /** Finds, by reading only, what would make a step fail or do harm. A replace is asked as a delete and a create. */
+  /** Finds, by reading only, what would make a step fail. A replace is asked as a delete and a create. */
   preflight?(vra: VraClient, change: Preflight<S, R> | Removal<S, R>): Promise<Problem[]>;
-  readonly lifecycle?: Lifecycle<S, R>;
+  /** Finds, by reading only, what a step takes away. It is asked again before a saved plan runs. */
+  takesAway?(vra: VraClient, step: Transition<S, R>): Loss[] | Promise<Loss[]>;
+  readonly lifecycle?: Lifecycle<S>;
   readonly multiStep?: MultiStep<S>;
 }
 

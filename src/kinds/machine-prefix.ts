@@ -63,12 +63,11 @@ export const machinePrefix: Kind<Spec, MachinePrefix> = {
   name: 'MachinePrefix',
   schema,
   manifest: { check },
-  lifecycle: {
-    fixedName: true,
-    replaceOn: ['digits'],
-    replaceHarm: 'resets its counter',
-    loses: () => ['its counter'],
-  },
+  lifecycle: { fixedName: true, replaceOn: ['digits'] },
+  takesAway: (_vra, { action }) =>
+    action === 'delete' || action === 'replace'
+      ? [{ what: 'its counter', irreversible: true, destroys: action === 'replace' }]
+      : [],
   dependencies: { tags: ({ name }) => ({ provides: [`machine-prefix:${name}`], needs: [ACCESS_TAG] }) },
   // The counter runs on, so any first number is true of it.
   comparison: { respell: async (_vra, { firstNumber }, { spec }) => ({ ...spec, firstNumber }) },

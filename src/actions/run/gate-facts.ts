@@ -11,7 +11,8 @@ import type { PlanOptions } from '../options.js';
 import type { ProjectRun } from './project.js';
 import { selectorOf } from './settings.js';
 
-export type GateRun = Pick<ProjectRun, 'reader' | 'settings' | 'objects' | 'doubts' | 'files' | 'others'>;
+export type GateRun = Pick<ProjectRun, 'reader' | 'settings' | 'objects' | 'doubts' | 'files' | 'others'> &
+  Pick<Facts, 'undo'>;
 
 /** Gathers what the delete gate needs, and judges nothing. What is costly is read only if the gate will look at it. */
 export async function gateFacts(
@@ -41,6 +42,7 @@ export async function gateFacts(
     protect,
     maxDeletes: options.maxDeletes ?? settings.maxDeletes,
     allowReplace: options.allowReplace ?? false,
+    undo: run.undo,
     doubts,
     others,
     passedOver: swept.length > 0 ? findPassedOver(settings.root, read) : [],

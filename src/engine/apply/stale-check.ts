@@ -6,6 +6,7 @@ import type { FieldChange, Plan, Step } from '../../core/plan.js';
 import { count, someOf } from '../../core/text.js';
 import type { Live, Problem, Tag } from '../../kinds/kind.js';
 import { occupiedProblem } from '../gate/gate.js';
+import { findLosses, refusalsAmong } from '../plan/losses.js';
 import { preflight } from '../plan/preflight.js';
 import { reading } from '../read/observe.js';
 import type { ApplyContext } from './context.js';
@@ -42,6 +43,7 @@ export async function verify(context: ApplyContext, plan: Plan): Promise<Resumed
     return [
       ...(state.live && step.action !== 'update' ? await removalProblems(context, step, state.live) : []),
       ...(await context.brokenReferences(step)).map((message): Problem => ({ severity: 'error', message })),
+      ...refusalsAmong(await findLosses(context.reader.vra, kind, step, state.live)),
       ...(await preflight(context.reader.vra, kind, step, state.live, outlook)),
     ];
   };

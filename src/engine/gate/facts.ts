@@ -15,9 +15,16 @@ export interface Facts {
   readonly maxDeletes: number;
   /** Allows a replace that destroys machines or resets a counter. */
   readonly allowReplace: boolean;
+  /** Set when the plan reverses an apply. */
+  readonly undo?: UndoFacts;
   readonly doubts: readonly Doubt[];
   readonly others: OtherEnvironments;
   readonly passedOver: readonly PassedOver[];
   /** Objects that are missing, each with the one to be deleted that is equal to it in all but the name. */
   readonly twins: ReadonlyMap<Pair, Undeclared>;
+}
+
+export interface UndoFacts {
+  /** The environments that the project's history shows as applied to this appliance. */
+  readonly appliedEnvironments: readonly string[];
 }

@@ -1,14 +1,15 @@
 import type { Diagnostic } from '../../core/errors.js';
 import type { Doubt } from '../../core/surroundings.js';
 import { count, quote, someOf } from '../../core/text.js';
-import type { Kind, Live, Problem } from '../../kinds/kind.js';
+import type { Kind, Live, Loss, Problem } from '../../kinds/kind.js';
 import type { Dependencies } from '../plan/dependencies.js';
-import { type Intent, isDestructive, isRename, replacedFor } from '../plan/intents.js';
+import { type Intent, isDestructive, isRename, isSweep, whyReplaced } from '../plan/intents.js';
 import { ancestorsOf } from '../plan/order.js';
 import { diagnose, type Snapshot } from '../read/snapshot.js';
 import type { Users } from '../read/users.js';
 import { claimProblems, sparedInDoubt, usersElsewhere } from './claims.js';
 import type { Facts } from './facts.js';
+import { harmProblems } from './harm.js';
 import { fadingProtection, protectionDoubts, protectionProblems } from './protection.js';
 
 export interface Draft {
@@ -16,6 +17,7 @@ export interface Draft {
   readonly intents: readonly Intent[];
   readonly dependencies: Dependencies;
   readonly users: Users;
+  readonly losses: ReadonlyMap<Intent, readonly Loss[]>;
 }
 
 /**
@@ -25,9 +27,9 @@ export interface Draft {
 export function deleteGate(draft: Draft, facts: Facts): Diagnostic[] {
   const { snapshot, intents } = draft;
   const destructive = intents.filter(isDestructive);
-  const judge = ({ message, ...doubt }: Doubt, concerns: (kind: Kind) => boolean): Diagnostic => {
+  const judge = ({ message, onlySweeps, ...doubt }: Doubt, concerns: (kind: Kind) => boolean): Diagnostic => {
     const stopped = destructive
-      .filter(({ subject }) => concerns(subject.kind))
+      .filter((intent) => concerns(intent.subject.kind) && (!onlySweeps || isSweep(intent)))
       .map(({ subject }) => subject.object.address);
     return stopped.length > 0
       ? {
@@ -51,6 +53,9 @@ export function deleteGate(draft: Draft, facts: Facts): Diagnostic[] {
     ...intents
       .filter(isRename)
       .flatMap((intent) => claimProblems(intent, facts).map((problem) => diagnose(intent.subject, problem))),
+    ...intents.flatMap((intent) =>
+      harmProblems(intent, draft.losses.get(intent) ?? [], facts).map((problem) => diagnose(intent.subject, problem)),
+    ),
     ...tooManyDeletes(destructive.length, facts.maxDeletes),
     ...fadingProtection(snapshot, facts.protect),
     ...sparedInDoubt(snapshot),
@@ -59,20 +64,12 @@ export function deleteGate(draft: Draft, facts: Facts): Diagnostic[] {
 }
 
 function problemsOf(intent: Intent, draft: Draft, facts: Facts): Problem[] {
-  const fields = replacedFor(intent);
-  const because = fields?.length ? ` (${fields.join(', ')} cannot change in place)` : '';
-  const problems = [
-    ...protectionProblems(intent, facts, because),
+  return [
+    ...protectionProblems(intent, facts, whyReplaced(intent)),
     ...claimProblems(intent, facts),
     ...useProblems(intent, draft, facts),
     ...nextInLine(intent, draft),
   ];
-  const harm = intent.subject.kind.lifecycle?.replaceHarm;
-  if (intent.action === 'replace' && harm && !facts.allowReplace) {
-    const message = `Replacing it ${harm}${because}.`;
-    problems.push({ severity: 'error', message, hint: 'Revert the edit, or pass --allow-replace.' });
-  }
-  return problems;
 }
 
 function useProblems(intent: Intent, { dependencies, users }: Draft, facts: Facts): Problem[] {

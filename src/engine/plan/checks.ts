@@ -1,17 +1,19 @@
 import type { Diagnostic } from '../../core/errors.js';
 import type { Declared } from '../../core/project.js';
-import type { Kind, Problem } from '../../kinds/kind.js';
+import type { Kind, Loss, Problem } from '../../kinds/kind.js';
 import { reading } from '../read/observe.js';
 import type { Reader } from '../read/reader.js';
 import { diagnose, type Snapshot } from '../read/snapshot.js';
 import { findUsers, type Users } from '../read/users.js';
 import { type Intent, isDestructive, makesUnusable, tagsOf } from './intents.js';
+import { findLosses } from './losses.js';
 import { checkMentions, type DeclaredText, declaredTexts } from './mentions.js';
 import { type Change, preflight } from './preflight.js';
 
 /** What more had to be read once it was known which objects change. */
 export interface Checks {
   readonly diagnostics: readonly Diagnostic[];
+  readonly losses: ReadonlyMap<Intent, readonly Loss[]>;
   readonly users: Users;
   readonly texts: readonly DeclaredText[];
 }
@@ -35,11 +37,14 @@ export async function runChecks(
     intents.flatMap((each) => (each.action === 'delete' ? [] : (tagsOf(directory, each).provides ?? []))),
   );
 
-  const check = (intent: Intent): Promise<Problem[]> => {
-    const { kind, object, live } = intent.subject;
+  const losses = new Map<Intent, Loss[]>();
+  const check = async (intent: Intent): Promise<Problem[]> => {
+    const { kind, object, current: before } = intent.subject;
+    const live = intent.action === 'create' ? undefined : intent.subject.live;
     const step: Change =
       intent.action === 'delete' ? { ...object, ...intent } : { ...intent.subject.declared, ...intent };
-    return preflight(vra, kind, step, intent.action === 'create' ? undefined : live, {
+    losses.set(intent, await findLosses(vra, kind, { ...step, before }, live));
+    return preflight(vra, kind, step, live, {
       isProvided: (tag) => provided.has(tag),
       isChanging: (tag) => changing.has(tag),
       idOf: (path) => directory.entryAt(kind, step.after ?? {}, path)?.id,
@@ -60,5 +65,5 @@ export async function runChecks(
       return found.map((each) => diagnose(subject, { ...each, message: vra.redactor.redact(each.message) }));
     }),
   ]);
-  return { users, texts, diagnostics: diagnostics.flat() };
+  return { users, texts, losses, diagnostics: diagnostics.flat() };
 }

@@ -1,20 +1,42 @@
-import type { Kind } from '../../kinds/kind.js';
-import type { Intent } from './intents.js';
+import type { JsonObject } from '../../core/json.js';
+import type { Step } from '../../core/plan.js';
+import type { Kind, Live, Loss, Problem, Transition } from '../../kinds/kind.js';
+import type { VraClient } from '../../vra/client.js';
+import type { Change } from './preflight.js';
 
 export function secretFields({ schema }: Kind): string[] {
   return Object.entries(schema.properties ?? {}).flatMap(([field, { writeOnly }]) => (writeOnly ? field : []));
 }
 
-/** What no undo could put back as it was before the step, as noun phrases. */
-export function lossesOf(intent: Intent): string[] {
-  const { kind, live, current } = intent.subject;
-  const files = intent.action === 'delete' ? [] : (kind.files?.loses?.(intent.changes, live !== undefined) ?? []);
-  if (!live || intent.action === 'create') return files;
-  const old = (field: string): string => `any old ${field}`;
-  if (intent.action === 'update') {
-    const oneWay = kind.lifecycle?.oneWay?.(current ?? {}, intent.after);
-    return [...(oneWay ? [oneWay.loss] : []), ...Object.keys(intent.subject.declared.secrets).map(old), ...files];
-  }
-  if (live.inexpressible) return [`all of it, since ${live.inexpressible}`];
-  return [...(kind.lifecycle?.loses?.(live) ?? []), ...secretFields(kind).map(old), ...files];
+/** What a step takes away: what its kind says, and the secrets, which can never be read back. */
+export async function findLosses(vra: VraClient, kind: Kind, step: Change, live: Live | undefined): Promise<Loss[]> {
+  const { action, name, after, changes = [], secrets = {} } = step;
+  const before = live && (step.before ?? live.spec);
+  const transition = { action: live ? action : 'create', name, changes, live, before, after };
+  const own = (await kind.takesAway?.(vra, transition as Transition<JsonObject, unknown>)) ?? [];
+  if (!live) return own;
+  if (live.inexpressible) return [{ what: `all of it, since ${live.inexpressible}`, irreversible: true }, ...own];
+  const overwritten = action === 'update' ? Object.keys(secrets) : secretFields(kind);
+  return [...own, ...overwritten.map((field) => ({ what: `any old ${field}`, irreversible: true }))];
+}
+
+export function refusalsAmong(losses: readonly Loss[]): Problem[] {
+  return losses.flatMap(({ refusal }): Problem[] => (refusal ? [{ ...refusal, severity: 'error' }] : []));
+}
+
+/** The losses as a step carries them. */
+export function lossFields(losses: readonly Loss[]): Pick<Step, 'takesAway' | 'irreversible'> {
+  const takesAway = losses
+    .filter(({ isAddition }) => !isAddition)
+    .map(({ what, irreversible, destroys, object }) => ({
+      what,
+      irreversible: irreversible || undefined,
+      destroys: destroys || undefined,
+      object,
+    }));
+  const irreversible = losses.flatMap(({ what, irreversible }) => (irreversible ? what : []));
+  return {
+    takesAway: takesAway.length > 0 ? takesAway : undefined,
+    irreversible: irreversible.length > 0 ? irreversible : undefined,
+  };
 }

@@ -3,7 +3,7 @@ import { compareText } from '../../core/json.js';
 import type { Note, ObjectName, Plan, Step } from '../../core/plan.js';
 import type { Selector } from '../../core/selector.js';
 import { count } from '../../core/text.js';
-import type { Kind } from '../../kinds/kind.js';
+import type { Kind, Loss } from '../../kinds/kind.js';
 import type { Facts } from '../gate/facts.js';
 import { deleteGate } from '../gate/gate.js';
 import { diagnose, type Pair, type Snapshot } from '../read/snapshot.js';
@@ -11,7 +11,7 @@ import { withAccess } from './access.js';
 import type { Checks } from './checks.js';
 import { type Dependencies, findDependencies } from './dependencies.js';
 import type { Intent } from './intents.js';
-import { lossesOf } from './losses.js';
+import { lossFields } from './losses.js';
 import { sortByDependencies } from './order.js';
 import { countActions, deleteEffect, effectOf, patchBetween } from './patch.js';
 import { idleRotation, lookalikes } from './slips.js';
@@ -37,7 +37,7 @@ export function makePlan({ snapshot, intents, checks, facts, rotate, warnings }:
     ...dependencies.diagnostics,
     ...checks.diagnostics,
     ...cycles.flatMap(cycleError),
-    ...deleteGate({ snapshot, intents, dependencies, users: checks.users }, facts),
+    ...deleteGate({ snapshot, intents, dependencies, users: checks.users, losses: checks.losses }, facts),
     ...idleRotation(snapshot, rotate),
     ...lookalikes(snapshot, intents),
   ];
@@ -50,7 +50,7 @@ export function makePlan({ snapshot, intents, checks, facts, rotate, warnings }:
 
   const steps = withAccess(
     kinds,
-    sorted.map((intent) => toStep(intent, dependencies)),
+    sorted.map((intent) => toStep(intent, dependencies, checks.losses.get(intent) ?? [])),
   );
   const changing = new Set(intents.map((intent) => intent.subject));
   const kept = snapshot.pairs.filter((pair) => pair.goal === 'keep');
@@ -112,9 +112,8 @@ function notes(pairs: readonly Pair[], detailOf: (pair: Pair) => string | undefi
   );
 }
 
-function toStep(intent: Intent, dependencies: Dependencies): Step {
+function toStep(intent: Intent, dependencies: Dependencies, losses: readonly Loss[]): Step {
   const orphans = dependencies.orphansOf(intent);
-  const losses = lossesOf(intent);
   const { subject } = intent;
   const { file, line, column } = 'declared' in subject ? subject.declared.locate() : {};
   const common = {
@@ -126,7 +125,7 @@ function toStep(intent: Intent, dependencies: Dependencies): Step {
     modifiedAt: subject.live?.modifiedAt,
     location: file && line && column ? { file, line, column } : undefined,
     before: subject.current,
-    irreversible: losses.length > 0 ? losses : undefined,
+    ...lossFields(losses),
     orphans: orphans.length > 0 ? orphans : undefined,
   };
   if (intent.action === 'delete') return { ...common, reason: intent.reason, patch: [], ...deleteEffect(subject.kind) };

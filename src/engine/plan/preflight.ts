@@ -3,7 +3,7 @@ import type { Step } from '../../core/plan.js';
 import type { Kind, Live, Preflight, Problem } from '../../kinds/kind.js';
 import type { VraClient } from '../../vra/client.js';
 
-export type Change = Pick<Step, 'action' | 'name' | 'after' | 'attachment' | 'secrets'> &
+export type Change = Pick<Step, 'action' | 'name' | 'before' | 'after' | 'attachment' | 'secrets'> &
   Partial<Pick<Step, 'changes'>>;
 type Outlook = Pick<Preflight<JsonObject, unknown>, 'isProvided' | 'isChanging' | 'idOf' | 'specOf'>;
 

@@ -96,7 +96,7 @@ export class Judge {
     if (changed) return { changed };
     const reverse = made.map((change) => ({ ...change, after: change.before }));
     const spec = applyChanges(schema, current, reverse);
-    return { restore: { spec: this.#restored({ ...spec, ...lifecycle?.oneWay?.(spec, current)?.nearest }), live } };
+    return { restore: { spec: this.#restored({ ...spec, ...lifecycle?.nearestUndo?.(spec, current) }), live } };
   }
 
   async #created(): Promise<Verdict> {
@@ -177,7 +177,7 @@ export class Judge {
 
   #isAsBefore({ path, after }: FieldChange): boolean {
     const { schema, lifecycle } = this.#kind;
-    const nearest = { ...this.#before, ...lifecycle?.oneWay?.(this.#before, this.#after)?.nearest };
+    const nearest = { ...this.#before, ...lifecycle?.nearestUndo?.(this.#before, this.#after) };
     return [this.#before, nearest].some((spec) => sameJson(after, valueAt(schema, spec, path)));
   }
 

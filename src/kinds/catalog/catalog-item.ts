@@ -12,7 +12,7 @@ import type { Kind, Live, Problem, Run, Write, Written } from '../kind.js';
 import { restCollection } from '../rest-collection.js';
 import { changedFields, touches } from '../wire.js';
 import { describeItemAccess } from './access.js';
-import { carriesIcon, iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
+import { carriesIcon, firstIcon, iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
 
 const schema = fields(
   {
@@ -129,6 +129,8 @@ export const catalogItem: Kind<Spec, Wire> = {
       resetBy: [`blueprint:${name}`],
     }),
   },
+
+  takesAway: (_vra, step) => firstIcon(step),
 
   async preflight(vra, change) {
     if (change.action === 'delete') {

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { Type } from '@sinclair/typebox';
 import { failureOf, VraformError } from '../../core/errors.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import type { Attached, Comparison, Files, Problem, ProjectFiles, Wanted } from '../kind.js';
+import type { Attached, Comparison, Files, Loss, Problem, ProjectFiles, Transition, Wanted } from '../kind.js';
 import { touches } from '../wire.js';
 
 type WithIcon = { icon?: string };
@@ -68,11 +68,6 @@ export function iconFiles<S extends WithIcon, R extends WithIconId>(importTo: st
       return image && { spec: { icon: digestOf(image) }, attachment: { image: image.toString('base64') } };
     },
 
-    loses: (changes, isLive) =>
-      isLive && changes.some(({ field, before }) => field === 'icon' && !before)
-        ? ['its first icon, since none can be removed']
-        : [],
-
     async revise(vra, wanted, { raw }) {
       const image = await liveImage(vra, raw);
       const file = String(wanted.attachment?.file);
@@ -82,6 +77,12 @@ export function iconFiles<S extends WithIcon, R extends WithIconId>(importTo: st
       });
     },
   };
+}
+
+/** The appliance has no call that removes an icon. */
+export function firstIcon<S extends WithIcon, R>({ live, changes }: Transition<S, R>): Loss[] {
+  const isFirst = live && changes.some(({ field, before }) => field === 'icon' && !before);
+  return isFirst ? [{ what: 'its first icon, since none can be removed', irreversible: true, isAddition: true }] : [];
 }
 
 /** The live icon is read only for a manifest that declares one. */

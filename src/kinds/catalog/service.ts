@@ -17,7 +17,7 @@ import {
 import type { Kind, Live, Preflight, Problem, Write } from '../kind.js';
 import { changedFields, touches } from '../wire.js';
 import { describeServiceAccess } from './access.js';
-import { iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
+import { firstIcon, iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
 
 const schema = fields(
   {
@@ -115,12 +115,13 @@ export const service: Kind<Spec, Wire> = {
   dependencies: {
     tags: ({ spec }) => ({
       provides: ['service'],
-      needs: [
-        ACCESS_TAG,
-        ...CONTACTS.flatMap((field) => spec[field] ?? []).map((name) => domainTag(parsePrincipal(name).domain)),
-      ],
+      needs: [ACCESS_TAG],
+      uses: CONTACTS.flatMap((field) => spec[field] ?? []).map((name) => domainTag(parsePrincipal(name).domain)),
     }),
+    usesKinds: ['IdentityStore'],
   },
+
+  takesAway: (_vra, step) => firstIcon(step),
 
   async preflight(vra, change) {
     if (change.action === 'delete') return [];

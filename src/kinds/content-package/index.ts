@@ -14,7 +14,7 @@ import { type Spec, schema } from './schema.js';
 import { mayReset, rewrites, tags } from './source/dependencies.js';
 import { mentions } from './source/mentions.js';
 import { attach, checkTogether } from './source/read.js';
-import { keep, loses, withoutSecrets } from './write/keep.js';
+import { importLosses, keep, withoutSecrets } from './write/keep.js';
 import { preflight } from './write/preflight.js';
 import { create, update } from './write/steps.js';
 
@@ -35,8 +35,8 @@ export const contentPackage: Kind<Spec, PackageRecord> = {
     ignorePaths,
     keep,
     withoutSecrets,
-    loses,
   },
+  takesAway: (_vra, { changes }) => importLosses(changes),
   multiStep: { rewritesRecord: true },
   manifest: { checkTogether },
   dependencies: { tags, rewrites, mayReset, mentions },

@@ -16,18 +16,23 @@ export const deployment: Kind<Spec, Raw> = {
 
   lifecycle: {
     replaceOn: ['catalogItem', 'businessGroup', 'requestedFor', 'description', 'reasons', 'inputs', 'extraInputs'],
-    replaceHarm: 'destroys its machines',
     fixedName: true,
     runsMachines: true,
-    loses: () => ['its machines and their data', 'inputs that no manifest declares'],
-    // Left out, these two mean "as it is", so no spec can ask for what they were.
-    oneWay(before, after) {
-      const losses = [
-        ...(after.leaseEnd && !before.leaseEnd ? ['its unlimited lease'] : []),
-        ...(after.power && !before.power ? ['which of its machines were on'] : []),
+  },
+
+  takesAway(_vra, { action, before, after }) {
+    if (action === 'create') return [];
+    if (action !== 'update') {
+      return [
+        { what: 'its machines and their data', irreversible: true, destroys: true },
+        { what: 'inputs that no manifest declares', irreversible: true },
       ];
-      return losses.length > 0 ? { loss: losses.join(' and '), nearest: {} } : undefined;
-    },
+    }
+    // Left out, these two mean "as it is", so no spec can ask for what they were.
+    return [
+      ...(after.leaseEnd && !before.leaseEnd ? ['its unlimited lease'] : []),
+      ...(after.power && !before.power ? ['which of its machines were on'] : []),
+    ].map((what) => ({ what, irreversible: true }));
   },
 
   manifest: {

@@ -14,17 +14,22 @@ function inSameGroup({ businessGroup: a }: Spec, { businessGroup: b }: Spec): bo
   return refId(a) && refId(b) ? refId(a) === refId(b) : refName(a) === refName(b);
 }
 
+/** The appliance never lets an entitlement become a draft again. */
+function leavesDraft(before: Spec, after: Spec): boolean {
+  return before.status === 'draft' && after.status !== 'draft';
+}
+
 export const entitlement: Kind<Spec, Wire> = {
   name: 'Entitlement',
   schema,
   api,
   identity: [{ field: 'businessGroup', same: inSameGroup }],
-  lifecycle: {
-    loses: ({ raw }) => (raw.expiryDate ? ['its expiration date'] : []),
-    oneWay: (before, after) =>
-      before.status === 'draft' && after.status !== 'draft'
-        ? { loss: 'its draft status, in place of which it would be inactive', nearest: { status: 'inactive' } }
-        : undefined,
+  lifecycle: { nearestUndo: (before, after) => (leavesDraft(before, after) ? { status: 'inactive' } : undefined) },
+  takesAway(_vra, { action, live, before, after }) {
+    if (action === 'delete') return live.raw.expiryDate ? [{ what: 'its expiration date', irreversible: true }] : [];
+    return before && leavesDraft(before, after)
+      ? [{ what: 'its draft status, in place of which it would be inactive', irreversible: true, isAddition: true }]
+      : [];
   },
   multiStep: {
     startsAs: ({ businessGroup, description, actionsOnlyForTheseItems }) =>
@@ -45,7 +50,13 @@ export const entitlement: Kind<Spec, Wire> = {
     checkTogether,
   },
 
-  dependencies: { tags: ({ spec }) => tagsOf(spec), withdraws, interlock, optionalListing: true },
+  dependencies: {
+    tags: ({ spec }) => tagsOf(spec),
+    usesKinds: ['IdentityStore'],
+    withdraws,
+    interlock,
+    optionalListing: true,
+  },
 
   comparison: {
     access: describeAccess,

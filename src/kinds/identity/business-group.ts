@@ -185,7 +185,13 @@ export const businessGroup: Kind<Spec, Raw> = {
   name: 'BusinessGroup',
   schema,
   multiStep: {},
-  lifecycle: { loses: ({ raw }) => encryptedProperties(raw.group).map((key) => `the encrypted property ${key}`) },
+  takesAway: (_vra, { action, live }) =>
+    action === 'delete'
+      ? encryptedProperties(live.raw.group).map((key) => ({
+          what: `the encrypted property ${key}`,
+          irreversible: true,
+        }))
+      : [],
   async columns({ description = null, managerEmails = [] }, raw, vra) {
     const id = prefixOf(raw) || null;
     const machinePrefix = (await knownPrefixes(vra))?.find((each) => each.id === id)?.name ?? id;
@@ -209,8 +215,10 @@ export const businessGroup: Kind<Spec, Raw> = {
   dependencies: {
     tags: ({ spec, name }) => ({
       provides: [businessGroupTag(name)],
-      needs: [ACCESS_TAG, ...allMembers(spec.members).map((member) => domainTag(parsePrincipal(member).domain))],
+      needs: [ACCESS_TAG],
+      uses: allMembers(spec.members).map((member) => domainTag(parsePrincipal(member).domain)),
     }),
+    usesKinds: ['IdentityStore'],
   },
 
   comparison: {

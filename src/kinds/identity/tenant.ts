@@ -60,7 +60,8 @@ export const tenant: Kind<Spec, TenantRow> = {
     contactEmail,
     default: defaultTenant === true,
   }),
-  lifecycle: { fixedName: true, deletedOnlyWhenAbsent: true, loses: () => ['all that is in it'] },
+  lifecycle: { fixedName: true, deletedOnlyWhenAbsent: true },
+  takesAway: (_vra, { action }) => (action === 'delete' ? [{ what: 'all that is in it', irreversible: true }] : []),
   dependencies: { tags: ({ name }) => ({ provides: [tenantTag(name)] }) },
 
   comparison: {

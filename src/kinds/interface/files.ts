@@ -29,8 +29,6 @@ export interface Files<S extends JsonObject, R> {
   keep?(vra: VraClient, step: Step, live: Live<S, R> | undefined): Promise<Overwritten | undefined>;
   /** For `undo`: as much of the attachment as `comparison` needs, without any secret. Default: none of it. */
   withoutSecrets?(wanted: Wanted<S>): JsonObject;
-  /** What of these changes no undo could reverse, as noun phrases. */
-  loses?(changes: readonly FieldChange[], isLive: boolean): string[];
 }
 
 /** The fields to lay over the old spec, and the attachment, with which a step would bring old files back. */

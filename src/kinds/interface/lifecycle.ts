@@ -1,12 +1,9 @@
 import type { JsonObject } from '../../core/json.js';
-import type { Live } from './api.js';
 
 /** What may be done to an object, where that is less than create, rename, update and delete. */
-export interface Lifecycle<S extends JsonObject, R> {
+export interface Lifecycle<S extends JsonObject> {
   /** Spec fields that cannot change in place. */
   readonly replaceOn?: readonly string[];
-  /** What a replace costs, so that it takes a flag: "destroys its machines". */
-  readonly replaceHarm?: string;
   /**
    * Whether a change of this field, or of `name`, takes a new object that must stand before the old one goes.
    * Such a kind keeps `Write.replaces` with the new object, and gives it back as `Live.replaces`.
@@ -14,12 +11,10 @@ export interface Lifecycle<S extends JsonObject, R> {
   needsSuccessor?(field: string, live: S, wanted: S): boolean;
   /** Why nothing may reference an object with this spec, as a clause: "it is a draft". */
   unusable?(spec: S): string | undefined;
-  /** What goes with a delete and cannot be made again from the spec, as noun phrases. Secret fields need no mention. */
-  loses?(live: Live<S, R>): string[];
   /** Its objects come and go with something else, so a create only attaches one, and a delete detaches it. */
   readonly onlyAttached?: boolean;
-  /** For an update that cannot be reversed: what is lost, as a noun phrase, and the nearest that an undo can get. */
-  oneWay?(before: S, after: S): { readonly loss: string; readonly nearest: Partial<S> } | undefined;
+  /** For an update that cannot be reversed: the values that an undo sets in place of the old ones. */
+  nearestUndo?(before: S, after: S): Partial<S> | undefined;
   /** The name is the server's key, so `previousNames` is an error. */
   readonly fixedName?: boolean;
   /** Only `absent: true` deletes one: `owns` and `--destroy` pass it over. */

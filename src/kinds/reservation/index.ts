@@ -100,13 +100,11 @@ export const reservation: Kind<Spec, Wire> = {
     priority: priority ?? null,
     memoryMB: memoryMB || null,
   }),
-  lifecycle: {
-    replaceOn: ['type', 'businessGroup'],
-    loses: ({ raw }) =>
-      entriesOf(raw.extensionData).flatMap(({ key, value }) =>
-        /secure/i.test(value?.type ?? '') ? `the encrypted property ${key}` : [],
-      ),
-  },
+  lifecycle: { replaceOn: ['type', 'businessGroup'] },
+  takesAway: (_vra, { action, live }) =>
+    entriesOf(live && action !== 'update' ? live.raw.extensionData : undefined).flatMap(({ key, value }) =>
+      /secure/i.test(value?.type ?? '') ? { what: `the encrypted property ${key}`, irreversible: true } : [],
+    ),
   manifest: { normalize: (spec) => (spec.type ? { ...spec, type: shortTypeName(spec.type) } : spec), check },
 
   dependencies: {

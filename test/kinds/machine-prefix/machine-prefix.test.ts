@@ -18,7 +18,7 @@ test('a prefix comes before the group that names it, and its counter is never co
   expect((await liveDeployment(rig, 'app')).machines).toMatchObject([{ name: 'web-041' }]);
 
   rig.declare(group(undefined), prefix({ digits: 4 }));
-  expect(await refusal(rig.plan())).toMatch(/Replacing it resets its counter.*--allow-replace/);
+  expect(await refusal(rig.plan())).toMatch(/Replacing it destroys its counter.*--allow-replace/);
   expect(await livePrefix(rig)).toMatchObject({ nextMachineNo: 42 });
 });
 

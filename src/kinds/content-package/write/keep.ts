@@ -2,7 +2,7 @@
 import type { FieldChange, Step } from '../../../core/plan.js';
 import { someOf } from '../../../core/text.js';
 import type { VraClient } from '../../../vra/client.js';
-import type { Overwritten, Wanted } from '../../kind.js';
+import type { Loss, Overwritten, Wanted } from '../../kind.js';
 import { canonicalText, sortedYaml } from '../compare/equivalence.js';
 import { membersOf } from '../compare/observe.js';
 import { BLUEPRINT, dig, parseContent, typeOf } from '../format/item.js';
@@ -61,14 +61,16 @@ export function withoutSecrets(wanted: Wanted<Spec>): Attachment {
   return { ...attachmentOf(wanted), texts: wanted.spec.items ?? {}, written: undefined };
 }
 
-export function loses(changes: readonly FieldChange[]): string[] {
+export function importLosses(changes: readonly FieldChange[]): Loss[] {
   const imported = importedBy(changes);
   const added = imported.flatMap(({ key, old }) => (old === undefined ? key : []));
   const secured = imported.flatMap(({ key, old }) =>
     old && secureFields(parseContent(old).body).length > 0 ? key : [],
   );
   return [
-    ...(added.length > 0 ? [`the import of ${someOf(added)}, since vraform deletes no content`] : []),
-    ...(secured.length > 0 ? [`the secure values of ${someOf(secured)}, which an export blanks`] : []),
-  ];
+    ...(added.length > 0
+      ? [{ what: `the import of ${someOf(added)}, since vraform deletes no content`, isAddition: true }]
+      : []),
+    ...(secured.length > 0 ? [{ what: `the secure values of ${someOf(secured)}, which an export blanks` }] : []),
+  ].map((loss) => ({ ...loss, irreversible: true }));
 }

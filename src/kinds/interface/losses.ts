@@ -1,0 +1,38 @@
+import type { JsonObject } from '../../core/json.js';
+import type { FieldChange, ObjectName } from '../../core/plan.js';
+import type { Live } from './api.js';
+import type { Problem } from './preflight.js';
+
+/** A step as `takesAway` sees it. References are names wherever those are unambiguous. */
+export type Transition<S extends JsonObject, R> = {
+  readonly name: string;
+  readonly changes: readonly FieldChange[];
+} & (
+  | { readonly action: 'create'; readonly live?: undefined; readonly before?: undefined; readonly after: S }
+  | { readonly action: 'update' | 'replace'; readonly live: Live<S, R>; readonly before: S; readonly after: S }
+  | { readonly action: 'delete'; readonly live: Live<S, R>; readonly before: S; readonly after?: undefined }
+);
+
+/**
+ * Something that a step takes away. Every report lists it first. With only `what`, that is all that happens; the other
+ * fields bring it before the gate. The deleted object itself, and its secret fields, need no mention.
+ */
+export interface Loss {
+  /** As a noun phrase: "the storage path datastore-1". */
+  readonly what: string;
+  /** No undo can bring it back. */
+  readonly irreversible?: boolean;
+  /** Nothing goes, but the step adds what no undo can remove. It is listed only as irreversible. */
+  readonly isAddition?: boolean;
+  /**
+   * It is a working part of the object, such as a machine. Unless the user has asked for the object's deletion, this
+   * takes `--allow-replace`. In an update, each such loss also counts as a delete for `protect` and `maxDeletes`.
+   */
+  readonly destroys?: boolean;
+  /** It is another object, which goes along with its container. `protect` applies to it. */
+  readonly object?: ObjectName;
+  /** It stands for contents that this user cannot see, and that may be of these kinds. That takes `--allow-replace`. */
+  readonly unseen?: readonly string[];
+  /** Why no flag may allow it: it would strand a machine, or vraform could not repair the result. */
+  readonly refusal?: Omit<Problem, 'severity'>;
+}
