@@ -3,6 +3,7 @@ import { existsSync, mkdtempSync, renameSync, symlinkSync, writeFileSync } from 
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { inject } from 'vitest';
+import { runWarm } from './warm-cli.js';
 
 export const REPO = fileURLToPath(new URL('../../', import.meta.url));
 
@@ -35,7 +36,7 @@ export function cleanEnv() {
   return { PATH, SystemRoot, TEMP, TMP, TMPDIR };
 }
 
-/** Starts the CLI. `finished` resolves to `{ code, stdout, stderr }`. */
+/** Starts the CLI in a process of its own. `finished` resolves to `{ code, stdout, stderr }`. */
 export function startCli(args, { env = {}, cwd = undefined, bin = cliPath(), node = process.execPath } = {}) {
   const child = spawn(node, [bin, ...args], {
     cwd,
@@ -54,6 +55,14 @@ export function startCli(args, { env = {}, cwd = undefined, bin = cliPath(), nod
   return { child, output, finished };
 }
 
+/** Variables that Node reads only as it starts. */
+const READ_AT_START = /^(NODE_|SSL_|OPENSSL_|LC_|LANG$|TZ$)/;
+
+/** Runs the CLI to its end, in a process that is used again where that can make no difference. */
 export function runCli(args, options = {}) {
-  return startCli(args, options).finished;
+  const { env = {}, cwd, bin, node } = options;
+  const needsNewProcess =
+    process.env.FRESH_CLI || bin || node || Object.keys(env).some((name) => READ_AT_START.test(name));
+  if (needsNewProcess) return startCli(args, options).finished;
+  return runWarm(cliPath(), args, { env: { ...cleanEnv(), ...env }, cwd });
 }
