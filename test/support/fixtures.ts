@@ -8,6 +8,8 @@ import { RELEASES } from './rig.js';
  * - `path` of a plain collection, or else `list(rig)`, every live object as `{ name, id, row }`, and `read(rig, name)`,
  *   one whole object or undefined. All by raw requests;
  * - `isRemoved(row, rig)`, where a delete only sets a status or detaches. Such a row counts as not there;
+ * - `qualifier`, where two objects may share a name: `ofSpec(spec)` and `ofRow(row)` give the words in brackets in its
+ *   address;
  * - `renames: false` where the name is fixed, and `keepsId: false` where an update may change the id;
  * - `owned: false` where `owns` does not delete it, and `system: true` where only the system administrator can;
  * - `contract`: the cases for contract.ts;
