@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { posix } from 'node:path';
 import { type Diagnostic, isError, messageOf, VraformError } from '../core/errors.js';
-import { compareText, groupBy } from '../core/json.js';
+import { compareText, groupBy, type JsonObject } from '../core/json.js';
 import type { Declared } from '../core/project.js';
 import type { Adoption, ImportResult } from '../core/results.js';
 import { pluralName } from '../core/text.js';
@@ -11,13 +11,14 @@ import { observe, reading } from '../engine/read/observe.js';
 import type { Snapshot, Undeclared } from '../engine/read/snapshot.js';
 import { survey } from '../engine/read/survey.js';
 import { kinds } from '../kinds/index.js';
-import { type Kind, sameIdentity } from '../kinds/kind.js';
+import { type Download, type Kind, sameIdentity } from '../kinds/kind.js';
 import { type Composed, composeManifest, type Placement } from '../manifest/edit/compose.js';
 import { distinctStem, stemOf } from '../manifest/edit/file-names.js';
 import { isTaken, SCHEMA_FOLDER } from '../manifest/edit/writing.js';
 import { withFile } from '../manifest/files.js';
 import { checkTogether } from '../manifest/load/cross-checks.js';
 import { folderForNewManifests } from '../manifest/load/discover.js';
+import type { VraClient } from '../vra/client.js';
 import { hasStatus, isErrorAnswer } from '../vra/errors.js';
 import type { DriftOptions } from './options.js';
 import { interruptible } from './run/appliance.js';
@@ -25,7 +26,7 @@ import { type ProjectRun, withProject } from './run/project.js';
 import { saveFiles } from './run/save.js';
 import { checkTargets } from './run/targets.js';
 
-type Draft = Composed & { readonly extra: Undeclared; readonly path: string };
+type Draft = Composed & { readonly extra: Undeclared; readonly path: string; readonly leftOut: readonly string[] };
 
 /** Writes a manifest for each live object that has none. It only reads the appliance, and never overwrites a file. */
 export function importObjects(options: DriftOptions): Promise<ImportResult> {
@@ -37,9 +38,9 @@ export function importObjects(options: DriftOptions): Promise<ImportResult> {
     await saveFiles(run, options, (changes) => {
       for (const [file, content] of drafts.flatMap(({ files }) => [...files])) changes.create(file, content);
     });
-    const imported = drafts.map(({ extra, path, declared }): Adoption => {
+    const imported = drafts.map(({ extra, path, declared, leftOut }): Adoption => {
       const secrets = Object.values(declared.secrets).flatMap(({ fromEnv }) => fromEnv ?? []);
-      return { ...extra.object, file: path, secrets };
+      return { ...extra.object, file: path, secrets, ...(leftOut.length > 0 && { leftOut }) };
     });
     return { formatVersion: 1, imported, skipped };
   };
@@ -192,7 +193,7 @@ async function draft(
   placement: Placement,
 ): Promise<Draft> {
   const { kind, object, live } = extra;
-  const describe = async (): Promise<Parameters<typeof composeManifest>[2]> => {
+  const describe = async (): Promise<Parameters<typeof composeManifest>[2] & Pick<Download<JsonObject>, 'leftOut'>> => {
     const described = (await kind.manifest?.describe?.(vra, live)) ?? { spec: live.spec };
     return { ...described, ...(await kind.files?.download(vra, { ...live, spec: described.spec })) };
   };
@@ -203,6 +204,25 @@ async function draft(
   const { current = {}, notChecked } = await observe(vra, kind, declared, live);
   const named = directory.withNames(kind, current, declared.spec);
   const difference = compare({ kind, object, declared, goal: 'keep', live, current: named, notChecked });
-  if (!difference) return { ...composed, extra, path: placement.path };
-  throw new VraformError('invalid', `a manifest cannot express its ${difference.changes[0]?.field ?? 'name'}`);
+  if (difference)
+    throw new VraformError('invalid', `a manifest cannot express its ${difference.changes[0]?.field ?? 'name'}`);
+  const leftOut = [...(await settingsLeftOut(vra, extra)), ...(description.leftOut ?? [])];
+  return { ...composed, extra, path: placement.path, leftOut };
+}
+
+/** What a manifest cannot hold is what would be missing if the object were deleted and made again from it. */
+async function settingsLeftOut(vra: VraClient, { kind, live }: Undeclared): Promise<string[]> {
+  try {
+    const losses = await kind.takesAway?.(vra, {
+      action: 'delete',
+      name: live.name,
+      changes: [],
+      live,
+      before: live.spec,
+    });
+    return (losses ?? []).flatMap(({ what, notInManifest }) => (notInManifest ? what : []));
+  } catch (error) {
+    if (!isErrorAnswer(error)) throw error;
+    return [`any settings that only the console can make, which could not be read (${error.message})`];
+  }
 }

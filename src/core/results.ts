@@ -107,6 +107,8 @@ export interface Adoption extends ObjectName {
   readonly file: string;
   /** The environment variables that it names for its secrets. Only a write needs them. */
   readonly secrets: readonly string[];
+  /** What the live object has and the manifest cannot hold, as noun phrases. Absent when there is nothing. */
+  readonly leftOut?: readonly string[];
 }
 
 export interface ImportResult {

@@ -13,12 +13,17 @@ export function renderImport({ imported, skipped }: ImportResult, look: Look): s
   );
   const secrets = imported.flatMap((object) => object.secrets).length;
   const note = `The appliance does not give out secrets, so the manifests name ${count(secrets, 'environment variable')} for them (see fromEnv). A plan needs none; a write to such an object does.`;
+  const incomplete = imported.flatMap(({ address, leftOut }): Diagnostic[] => {
+    if (!leftOut) return [];
+    const hint = 'It stays as it is on this appliance. Wherever the object is made anew, set it in the console.';
+    return [{ severity: 'warning', address, message: `The manifest does not hold ${leftOut.join('; ')}.`, hint }];
+  });
   const summary = imported.length > 0 ? `Imported ${count(imported.length, 'object')}.` : 'Nothing new to import.';
   return paragraphs(
     lines.join('\n'),
-    renderDiagnostics(skipped, look),
+    renderDiagnostics([...incomplete, ...skipped], look),
     secrets > 0 ? note : '',
-    paint(look, 'bold', summary + leftOver(skipped.length)),
+    paint(look, 'bold', summary + leftOver(incomplete.length + skipped.length)),
   );
 }
 

@@ -44,6 +44,8 @@ export interface Download<S> {
   readonly files?: Readonly<Record<string, FileContent>>;
   /** The one of `files` that the manifest points to. Default: their folder. */
   readonly entry?: string;
+  /** What the files lack, as noun phrases for `import` to name. */
+  readonly leftOut?: readonly string[];
 }
 
 /** Reads below the project folder only, never through a link that leaves it. Methods throw a `VraformError`. */

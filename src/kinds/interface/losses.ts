@@ -33,6 +33,10 @@ export interface Loss {
   readonly object?: ObjectName;
   /** It stands for contents that this user cannot see, and that may be of these kinds. That takes `--allow-replace`. */
   readonly unseen?: readonly string[];
+  /** It is a setting that the console can make and a manifest cannot hold. `import` names those of a delete. */
+  readonly notInManifest?: boolean;
+  /** What running machines hold of a deleted object: "3 allocated addresses". Only an earlier destroy can free that. */
+  readonly occupied?: string;
   /** Why no flag may allow it: it would strand a machine, or vraform could not repair the result. */
   readonly refusal?: Omit<Problem, 'severity'>;
 }
