@@ -8,7 +8,7 @@ const REQUESTERS = 'requests under this policy';
 /** What an edit of a policy in force means. One that comes or goes changes nothing until an entitlement says so. */
 export function describeAccess(before: Spec | undefined, after: Spec | undefined): AccessChange[] {
   if (before?.status !== 'active' || after?.status !== 'active') return [];
-  return PHASES.flatMap((phase) => {
+  const levels = PHASES.flatMap((phase) => {
     const label = ({ name }: Level): string => `the ${PHASE_NAMES[phase]} level ${name}`;
     const whole = (effect: AccessChange['effect'], level: Level): AccessChange => ({
       effect,
@@ -24,6 +24,9 @@ export function describeAccess(before: Spec | undefined, after: Spec | undefined
     });
     return [...changes, ...unpaired.map((level) => whole('approval-added', level))];
   });
+  const isNarrowed = before.type !== after.type && after.type !== 'request';
+  const what = `any for a request that the new type ${after.type} does not cover`;
+  return isNarrowed ? [{ effect: 'approval-dropped', who: REQUESTERS, what }, ...levels] : levels;
 }
 
 function levelChanges(level: string, old: Level, next: Level): AccessChange[] {
@@ -34,6 +37,10 @@ function levelChanges(level: string, old: Level, next: Level): AccessChange[] {
   if (!sameJson(condition(old), condition(next))) {
     if (condition(next)) approval(true, `${level}, wherever its new condition is not met`);
     else approval(false, `${level}, which loses its condition`);
+  }
+  if (old.editSchema && !sameJson(old.editSchema, next.editSchema)) {
+    const what = `the right to change a request's fields${next.editSchema ? ', where the new list lacks them' : ''}`;
+    changes.push({ effect: 'loses', who: `the approvers of ${level}`, what });
   }
   if (old.mode !== next.mode) approval(next.mode === 'any', `the need for all approvers of ${level} to agree`);
   for (const [effect, one, other] of [

@@ -25,6 +25,9 @@ export interface Wire {
   policyType: PolicyType;
   state: string;
   phases?: WirePhase[] | null;
+  /** Set where the policy was made for one catalog item or action, and not for a type. */
+  approvableItemId?: string | null;
+  approvableItemName?: string | null;
   createdDate?: string;
   lastModified?: string;
 }

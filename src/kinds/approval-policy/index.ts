@@ -6,6 +6,7 @@ import { describeAccess } from './access.js';
 import { checkSpec, checkWrite } from './checks.js';
 import { decodeEditSchema, decodePolicy, POLICIES, type Wire } from './codec.js';
 import { decodeCriteria } from './criteria.js';
+import { policyLosses } from './losses.js';
 import { checkWaitingRequests } from './pending.js';
 import { isCalled } from './policy-types.js';
 import { type Level, levelsOf, type Spec, schema } from './schema.js';
@@ -59,6 +60,8 @@ export const approvalPolicy: Kind<Spec, Wire> = {
     access: describeAccess,
     respell: async (_vra, { type = '' }, { spec, raw }) => (isCalled(raw.policyType, type) ? { ...spec, type } : spec),
   },
+
+  takesAway: (_vra, step) => policyLosses(step),
 
   preflight: (vra, step) => (step.action === 'delete' ? checkWaitingRequests(vra, step.live) : checkWrite(vra, step)),
 

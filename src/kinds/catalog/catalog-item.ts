@@ -12,7 +12,8 @@ import type { Kind, Live, Problem, Run, Write, Written } from '../kind.js';
 import { restCollection } from '../rest-collection.js';
 import { changedFields, touches } from '../wire.js';
 import { describeItemAccess } from './access.js';
-import { carriesIcon, firstIcon, iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
+import { carriesIcon, iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
+import { itemLosses } from './losses.js';
 
 const schema = fields(
   {
@@ -130,7 +131,7 @@ export const catalogItem: Kind<Spec, Wire> = {
     }),
   },
 
-  takesAway: (_vra, step) => firstIcon(step),
+  takesAway: (_vra, step) => itemLosses(step),
 
   async preflight(vra, change) {
     if (change.action === 'delete') {

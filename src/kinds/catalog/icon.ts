@@ -57,8 +57,10 @@ export function iconFiles<S extends WithIcon, R extends WithIconId>(importTo: st
 
     async download(vra, { spec, raw }) {
       const image = BUILT_IN.test(raw.iconId ?? '') ? undefined : await liveImage(vra, raw);
-      const format = image && image.length <= MAX_BYTES && formatOf(image);
-      return format ? { spec, files: { [`icon.${format}`]: image }, entry: `icon.${format}` } : { spec };
+      if (!image) return { spec };
+      const format = image.length <= MAX_BYTES && formatOf(image);
+      if (format) return { spec, files: { [`icon.${format}`]: image }, entry: `icon.${format}` };
+      return { spec, leftOut: ['its icon, which is not a PNG, JPEG, GIF or BMP file of up to 1 MB'] };
     },
 
     async keep(vra, { action, changes, reapply }, live) {
@@ -79,10 +81,12 @@ export function iconFiles<S extends WithIcon, R extends WithIconId>(importTo: st
   };
 }
 
-/** The appliance has no call that removes an icon. */
-export function firstIcon<S extends WithIcon, R>({ live, changes }: Transition<S, R>): Loss[] {
-  const isFirst = live && changes.some(({ field, before }) => field === 'icon' && !before);
-  return isFirst ? [{ what: 'its first icon, since none can be removed', irreversible: true, isAddition: true }] : [];
+/** An undo can put an old icon back, but the appliance has no call that takes an icon off. */
+export function iconLosses<S extends WithIcon, R>({ live, changes }: Transition<S, R>): Loss[] {
+  const change = live && changes.find(({ field }) => field === 'icon');
+  if (!change) return [];
+  if (change.before) return change.after ? [{ what: 'its old icon' }] : [];
+  return [{ what: 'its first icon, since none can be removed', irreversible: true, isAddition: true }];
 }
 
 /** The live icon is read only for a manifest that declares one. */

@@ -17,7 +17,8 @@ import {
 import type { Kind, Live, Preflight, Problem, Write } from '../kind.js';
 import { changedFields, touches } from '../wire.js';
 import { describeServiceAccess } from './access.js';
-import { firstIcon, iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
+import { iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
+import { type Schedule, serviceLosses } from './losses.js';
 
 const schema = fields(
   {
@@ -36,7 +37,7 @@ const schema = fields(
 );
 type Spec = Static<typeof schema>;
 
-interface Wire {
+interface Wire extends Schedule {
   id: string;
   name: string;
   description?: string | null;
@@ -121,7 +122,7 @@ export const service: Kind<Spec, Wire> = {
     usesKinds: ['IdentityStore'],
   },
 
-  takesAway: (_vra, step) => firstIcon(step),
+  takesAway: (_vra, step) => serviceLosses(step),
 
   async preflight(vra, change) {
     if (change.action === 'delete') return [];

@@ -6,6 +6,7 @@ import { api } from './api.js';
 import { checkRemoval, checkSpec, checkWrite } from './checks.js';
 import { expiryOf, type Wire } from './codec.js';
 import { interlock } from './interlock.js';
+import { entitlementLosses, leavesDraft } from './losses.js';
 import { checkTogether } from './rivals.js';
 import { type Spec, schema } from './schema.js';
 import { tagsOf, withdraws } from './tags.js';
@@ -14,23 +15,13 @@ function inSameGroup({ businessGroup: a }: Spec, { businessGroup: b }: Spec): bo
   return refId(a) && refId(b) ? refId(a) === refId(b) : refName(a) === refName(b);
 }
 
-/** The appliance never lets an entitlement become a draft again. */
-function leavesDraft(before: Spec, after: Spec): boolean {
-  return before.status === 'draft' && after.status !== 'draft';
-}
-
 export const entitlement: Kind<Spec, Wire> = {
   name: 'Entitlement',
   schema,
   api,
   identity: [{ field: 'businessGroup', same: inSameGroup }],
   lifecycle: { nearestUndo: (before, after) => (leavesDraft(before, after) ? { status: 'inactive' } : undefined) },
-  takesAway(_vra, { action, live, before, after }) {
-    if (action === 'delete') return live.raw.expiryDate ? [{ what: 'its expiration date', irreversible: true }] : [];
-    return before && leavesDraft(before, after)
-      ? [{ what: 'its draft status, in place of which it would be inactive', irreversible: true, isAddition: true }]
-      : [];
-  },
+  takesAway: (_vra, step) => entitlementLosses(step),
   multiStep: {
     startsAs: ({ businessGroup, description, actionsOnlyForTheseItems }) =>
       normalize(schema, { businessGroup, description, actionsOnlyForTheseItems, status: 'draft' }),

@@ -1,0 +1,22 @@
+// What a step takes from a policy. Levels, conditions and approvers that go are in access.ts.
+import { sameJson } from '../../core/json.js';
+import type { Loss, Transition } from '../kind.js';
+import { consoleSetting } from '../losses.js';
+import type { Wire } from './codec.js';
+import { levelsOf, type Spec } from './schema.js';
+
+export function policyLosses({ action, live, before, after }: Transition<Spec, Wire>): Loss[] {
+  if (action === 'create') return [];
+  if (action === 'delete') {
+    const item = live.raw.approvableItemName || live.raw.approvableItemId;
+    return item ? [consoleSetting(`its link to the item ${item}, whose fields its conditions can test`)] : [];
+  }
+  // The levels of a draft hold no request back, so the changes of access leave them out.
+  const kept = levelsOf(after);
+  return levelsOf(before).flatMap(({ phase, level }): Loss[] => {
+    const next = kept.find((each) => each.phase === phase && each.level.name === level.name)?.level;
+    if (!next) return [{ what: `the level ${level.name}` }];
+    const losesFields = level.editSchema && !sameJson(level.editSchema, next.editSchema);
+    return losesFields ? [{ what: `the old list of fields that approvers may change at the level ${level.name}` }] : [];
+  });
+}

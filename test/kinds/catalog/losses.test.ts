@@ -1,0 +1,70 @@
+import { expect, test } from 'vitest';
+import { diffSpecs } from '../../../src/core/changes.js';
+import { normalize } from '../../../src/core/normal-form.js';
+import { kinds } from '../../../src/kinds/index.js';
+import { scratchFolder } from '../../support/cli.js';
+import { manifest, startRig } from '../../support/rig.js';
+import { addService, SERVICES } from './console.js';
+import { addIcon } from './icons.js';
+
+const kindNamed = (name) => kinds.find((kind) => kind.name === name);
+
+/** What an update takes away, or a delete where `to` is undefined. What no undo restores ends in "!". */
+async function lost(kindName, from, to, raw = {}) {
+  const kind = kindNamed(kindName);
+  const [before, after] = [from, to].map((spec) => spec && normalize(kind.schema, spec));
+  const step = { action: to ? 'update' : 'delete', name: 'x', live: { spec: before, raw }, before, after };
+  const losses = await kind.takesAway(undefined, { ...step, changes: to ? diffSpecs(kind.schema, before, after) : [] });
+  return losses.map(({ what, irreversible }) => `${what}${irreversible ? '!' : ''}`);
+}
+
+const draft = (...preApproval) => ({ status: 'draft', preApproval });
+const editable = { name: 'A', editSchema: { fields: [{ id: 'cpu' }] } };
+
+test.each([
+  ['Service', { description: 'a' }, { status: 'inactive' }, {}, []],
+  ['Service', { owner: 'a@x', supportTeam: 'b@x' }, { owner: 'c@x' }, {}, ['its owner a@x', 'its support team b@x']],
+  ['Service', { icon: 'one' }, { icon: 'two' }, {}, ['its old icon']],
+  ['Service', {}, undefined, { hours: { startTime: null }, newDuration: null }, []],
+  ['Service', {}, undefined, { changeWindow: { dayOfWeek: 'MONDAY' } }, ['its change window!']],
+  ['CatalogItem', {}, { quota: 2 }, {}, ['the right to have more than 2 for each user']],
+  ['CatalogItem', { quota: 2 }, { quota: 3 }, {}, []],
+  ['CatalogItem', { quota: 2 }, {}, {}, ['its limit of 2 for each user']],
+  ['CatalogItem', { status: 'inactive' }, {}, { status: 'STAGING' }, [expect.stringMatching(/^its staging.*!$/)]],
+  ['CatalogItem', { quota: 2 }, undefined, {}, []],
+  ['ApprovalPolicy', draft({ name: 'A' }, { name: 'B' }), draft({ name: 'B' }), {}, ['the level A']],
+  ['ApprovalPolicy', draft(editable), draft({ name: 'A' }), {}, [expect.stringContaining('approvers may change')]],
+  ['ApprovalPolicy', {}, undefined, { approvableItemId: null }, []],
+  ['ApprovalPolicy', {}, undefined, { approvableItemName: 'Web' }, [expect.stringMatching(/the item Web.*!$/)]],
+])('%s, from %j to %j', async (kind, from, to, raw, expected) => {
+  expect(await lost(kind, from, to, raw)).toEqual(expected);
+});
+
+test.each([
+  ['a narrower type', { type: 'request' }, { type: 'action' }, ['approval-dropped']],
+  ['the widest type', { type: 'action' }, { type: 'request' }, []],
+  [
+    'fields that approvers may no longer edit',
+    { preApproval: [editable] },
+    { preApproval: [{ name: 'A' }] },
+    ['loses'],
+  ],
+])('the access in %s', (_title, before, after, expected) => {
+  const { access } = kindNamed('ApprovalPolicy').comparison;
+  const changes = access({ status: 'active', ...before }, { status: 'active', ...after });
+  expect(changes.map(({ effect }) => effect)).toEqual(expected);
+});
+
+test('import and undo name the settings of a service that a manifest cannot hold', async () => {
+  const rig = await startRig();
+  const iconId = await addIcon(rig, Buffer.from('<svg/>'));
+  await addService(rig, 'Linux', { iconId, hours: { startTime: '08:00', endTime: '18:00' } });
+  const { stdout } = await rig.cli(['import', scratchFolder(), '--target', 'Service/*', '--format', 'json']);
+  expect(JSON.parse(stdout).imported[0].leftOut).toEqual(['its hours of support', expect.stringMatching(/^its icon/)]);
+
+  rig.declare(manifest('Service', 'Linux', {}, { absent: true }));
+  await rig.cli(['apply', '--auto-approve']);
+  const undone = await rig.cli(['undo', '--auto-approve']);
+  expect(undone.stdout + undone.stderr).toContain('Cannot be undone: its hours of support');
+  expect((await rig.raw.list(SERVICES)).at(-1)).toMatchObject({ name: 'Linux', status: 'ACTIVE', hours: null });
+});
