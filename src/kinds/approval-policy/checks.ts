@@ -1,6 +1,6 @@
 import { quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
-import { checkPrincipal } from '../identity/principals.js';
+import { checkTypedPrincipal } from '../entitlement/principals.js';
 import type { Preflight, Problem } from '../kind.js';
 import { problemsOf } from '../refusals.js';
 import type { Wire } from './codec.js';
@@ -41,7 +41,7 @@ export async function checkWrite(
   const approvers = levelsOf(spec).flatMap(({ phase, level }) =>
     (level.approvers ?? [])
       .filter((name) => !known.has(name))
-      .map((name) => checkPrincipal(vra, { tenant: vra.tenant, name, path: [phase] }, isProvided)),
+      .map((name) => checkTypedPrincipal(vra, name, [phase], isProvided)),
   );
   const type = live ? [] : problemsOf(findType(vra, spec.type ?? 'request'), ['type']);
   const problems = (await Promise.all([type, ...approvers])).flat();

@@ -7,7 +7,7 @@ import { checkSpec, checkWrite } from './checks.js';
 import { decodeEditSchema, decodePolicy, POLICIES, type Wire } from './codec.js';
 import { decodeCriteria } from './criteria.js';
 import { policyLosses } from './losses.js';
-import { checkWaitingRequests } from './pending.js';
+import { checkRemoval } from './pending.js';
 import { isCalled } from './policy-types.js';
 import { type Level, levelsOf, type Spec, schema } from './schema.js';
 import { createPolicy, removePolicy, updatePolicy } from './writes.js';
@@ -63,7 +63,7 @@ export const approvalPolicy: Kind<Spec, Wire> = {
 
   takesAway: (_vra, step) => policyLosses(step),
 
-  preflight: (vra, step) => (step.action === 'delete' ? checkWaitingRequests(vra, step.live) : checkWrite(vra, step)),
+  preflight: (vra, step) => (step.action === 'delete' ? checkRemoval(vra, step.live) : checkWrite(vra, step)),
 
   api: {
     role: 'tenant or approval administrator',

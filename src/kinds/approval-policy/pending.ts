@@ -1,14 +1,33 @@
 // No request says which policy it waits for, so that is told from its entitlement. Doubt counts as a yes.
 import { someOf } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
+import { unlessUnavailable } from '../../vra/errors.js';
 import { type CatalogRequest, openRequests } from '../deployment/requests.js';
 import { ROLE } from '../entitlement/actions.js';
 import { ENTITLEMENTS, type Wire as Entitlement } from '../entitlement/codec.js';
-import { unlessForbidden } from '../identity/principals.js';
+import { selfOf } from '../identity/principals.js';
+import { effectiveRoles } from '../identity/roles.js';
 import type { Problem } from '../kind.js';
 import type { LivePolicy } from './codec.js';
 
 type Request = CatalogRequest & { requestorEntitlementId?: string | null; dateSubmitted?: string | null };
+
+export async function checkRemoval(vra: VraClient, policy: LivePolicy): Promise<Problem[]> {
+  const problems = await checkWaitingRequests(vra, policy);
+  if (problems.length > 0 || policy.spec.status === 'draft' || (await seesAllRequests(vra))) return problems;
+  const message = "This user may not see everyone's requests, so one that waits for this policy could be missed.";
+  const hint = 'Such a request could never be decided. Run as a tenant administrator, with VRA_USERNAME set.';
+  return [{ severity: 'warning', message, hint }];
+}
+
+/** The list of requests silently leaves out those that the user may not see. False when the roles cannot be read. */
+function seesAllRequests(vra: VraClient): Promise<boolean> {
+  return vra.cache.read('sees-all-requests', 'any', async () => {
+    const user = (await selfOf(vra))?.names[0];
+    const roles = user === undefined ? [] : await effectiveRoles(vra, vra.tenant, user).catch(unlessUnavailable);
+    return roles?.includes('CSP_TENANT_ADMIN') ?? false;
+  });
+}
 
 /** A request whose policy is deleted can never be decided. */
 export async function checkWaitingRequests(vra: VraClient, policy: LivePolicy): Promise<Problem[]> {
@@ -16,7 +35,7 @@ export async function checkWaitingRequests(vra: VraClient, policy: LivePolicy): 
     policy.spec.status === 'draft'
       ? []
       : (await openRequests(vra)).filter((request) => hasLevelsAhead(request, policy));
-  const entitlements = await vra.list<Entitlement>(ENTITLEMENTS).catch(unlessForbidden);
+  const entitlements = await vra.list<Entitlement>(ENTITLEMENTS).catch(unlessUnavailable);
   if (!entitlements) {
     const message = 'This user may not list entitlements, so it is not known what needs this approval.';
     return [{ severity: 'error', message, hint: `This takes the ${ROLE} role too.` }];
@@ -38,7 +57,9 @@ export async function checkWaitingRequests(vra: VraClient, policy: LivePolicy): 
   return [{ severity: 'error', message, hint }];
 }
 
-function hasLevelsAhead({ state = '' }: Request, { spec }: LivePolicy): boolean {
+function hasLevelsAhead({ state = '' }: Request, { spec, inexpressible }: LivePolicy): boolean {
+  // A policy that no manifest can express may have levels in phases that `spec` does not show.
+  if (inexpressible) return true;
   return spec.postApproval !== undefined || state === 'SUBMITTED' || state === 'PENDING_PRE_APPROVAL';
 }
 

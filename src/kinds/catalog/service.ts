@@ -1,19 +1,9 @@
 import { type Static, Type } from '@sinclair/typebox';
-import { VraformError } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
 import { choice, fields } from '../../core/schema.js';
-import { quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import { hasStatus } from '../../vra/errors.js';
-import {
-  ACCESS_TAG,
-  checkPrincipal,
-  domainTag,
-  findPrincipal,
-  isGroup,
-  parsePrincipal,
-  principalName,
-} from '../identity/principals.js';
+import { checkTypedPrincipal, typedPrincipal } from '../entitlement/principals.js';
+import { ACCESS_TAG, domainTag, parsePrincipal, principalName } from '../identity/principals.js';
 import type { Kind, Live, Preflight, Problem, Write } from '../kind.js';
 import { changedFields, touches } from '../wire.js';
 import { describeServiceAccess } from './access.js';
@@ -66,11 +56,7 @@ function decode(raw: Wire): Live<Spec, Wire> {
 
 async function encodeContact(vra: VraClient, ref: string | undefined): Promise<JsonObject | null> {
   if (ref === undefined) return null;
-  const found = await findPrincipal(vra, vra.tenant, ref);
-  if (found) return { tenantName: vra.tenant, ref, type: isGroup(found) ? 'GROUP' : 'USER' };
-  throw new VraformError('refused', `There is no user or group ${quote(ref)} in the tenant ${vra.tenant}.`, {
-    hint: 'A new identity store may need to sync first; then apply again.',
-  });
+  return { tenantName: vra.tenant, ref, type: (await typedPrincipal(vra, ref)).type };
 }
 
 /** The wire fields of what changes. */
@@ -85,21 +71,12 @@ async function encode(vra: VraClient, name: string, write: Write<Spec>): Promise
   return edits;
 }
 
-async function checkContact(
-  vra: VraClient,
-  { spec, changes, isProvided }: Preflight<Spec, Wire>,
-  field: (typeof CONTACTS)[number],
-): Promise<Problem[]> {
-  const name = spec[field];
-  if (name === undefined || !touches(changes, field)) return [];
-  try {
-    return await checkPrincipal(vra, { tenant: vra.tenant, name, path: [field] }, isProvided);
-  } catch (error) {
-    if (!hasStatus(error, 403)) throw error;
-    const message = `This user may not look up whether ${quote(name)} is a user or a group.`;
-    const hint = `Run as a tenant administrator, or set it in the console and list ${field} under metadata.ignore.`;
-    return [{ severity: 'error', message, hint, path: [field] }];
-  }
+async function checkContacts(vra: VraClient, { spec, changes, isProvided }: Preflight<Spec, Wire>): Promise<Problem[]> {
+  const checks = CONTACTS.map((field) => {
+    const name = spec[field];
+    return name !== undefined && touches(changes, field) ? checkTypedPrincipal(vra, name, [field], isProvided) : [];
+  });
+  return (await Promise.all(checks)).flat();
 }
 
 export const service: Kind<Spec, Wire> = {
@@ -124,10 +101,7 @@ export const service: Kind<Spec, Wire> = {
 
   takesAway: (_vra, step) => serviceLosses(step),
 
-  async preflight(vra, change) {
-    if (change.action === 'delete') return [];
-    return (await Promise.all(CONTACTS.map((field) => checkContact(vra, change, field)))).flat();
-  },
+  preflight: async (vra, change) => (change.action === 'delete' ? [] : checkContacts(vra, change)),
 
   api: {
     role: 'catalog administrator',

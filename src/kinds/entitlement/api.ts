@@ -3,11 +3,10 @@ import type { JsonObject } from '../../core/json.js';
 import { refId } from '../../core/ref.js';
 import { normalText, quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
-import { hasStatus } from '../../vra/errors.js';
+import { hasStatus, unlessUnavailable } from '../../vra/errors.js';
 import { type Wire as Policy, policyPath, STATES } from '../approval-policy/codec.js';
 import { allGroups } from '../identity/business-group.js';
-import { unlessForbidden } from '../identity/principals.js';
-import type { Api } from '../kind.js';
+import type { Api, Run } from '../kind.js';
 import { ROLE } from './actions.js';
 import {
   DELETED,
@@ -29,7 +28,7 @@ export const api: Api<Spec, Wire> = {
   async list(vra, $filter) {
     const rows = (await vra.list<Wire>(ENTITLEMENTS, { query: { $filter } })).filter((raw) => !isDeleted(raw));
     // A row's label may be a former name, or that of a deleted group whose name another has taken since.
-    const groups = rows.length > 0 ? await allGroups(vra).catch(unlessForbidden) : undefined;
+    const groups = rows.length > 0 ? await allGroups(vra).catch(unlessUnavailable) : undefined;
     const names = groups && new Map(groups.map(({ id, name }) => [id, name]));
     return rows.map((raw) => {
       const name = names?.get(raw.organization.subtenantRef ?? '');
@@ -43,10 +42,11 @@ export const api: Api<Spec, Wire> = {
   },
 
   // It starts as an empty draft, since 7.0.1 drops the actions of a POST. One PUT then gives all or nothing.
-  async create(vra, { name, spec, onCreated }) {
+  async create(vra, write) {
+    const { name, spec, onCreated } = write;
     const groupId = refId(spec.businessGroup) ?? '';
     const fields = await encodeFields(vra, spec, {});
-    await requireActivePolicies(vra, fields, {});
+    await requireActivePolicies(vra, fields, {}, write);
     const named = async (): Promise<Wire[]> =>
       (await vra.list<Wire>(ENTITLEMENTS)).filter(
         (raw) => normalText(raw.name) === name && raw.organization.subtenantRef === groupId,
@@ -72,8 +72,8 @@ export const api: Api<Spec, Wire> = {
   async update(vra, { id, name, raw }, write) {
     const fields = await encodeFields(vra, write.spec, raw, write.changes);
     // Switching it on puts all its policies to work.
-    if (fields.status === 'ACTIVE') await requireActivePolicies(vra, { ...raw, ...fields }, {});
-    else await requireActivePolicies(vra, fields, raw);
+    if (fields.status === 'ACTIVE') await requireActivePolicies(vra, { ...raw, ...fields }, {}, write);
+    else await requireActivePolicies(vra, fields, raw, write);
     await vra.put(entitlementPath(id), { ...raw, ...fields, name: name === write.name ? raw.name : write.name });
     return {};
   },
@@ -106,10 +106,16 @@ async function edit(vra: VraClient, id: string, fields: JsonObject): Promise<boo
 }
 
 /** A policy that is not active holds no request back. The plan checks manifests; this checks what is live. */
-async function requireActivePolicies(vra: VraClient, next: Partial<Wire>, live: Partial<Wire>): Promise<void> {
+async function requireActivePolicies(
+  vra: VraClient,
+  next: Partial<Wire>,
+  live: Partial<Wire>,
+  run: Run,
+): Promise<void> {
   const idsIn = (raw: Partial<Wire>): string[] => entriesOf(raw).flatMap((entry) => entry.approvalPolicyId ?? []);
   for (const id of new Set(idsIn(next).filter((each) => !idsIn(live).includes(each)))) {
-    const policy = await vra.get<Policy>(policyPath(id)).catch(unlessForbidden);
+    const policy = await vra.get<Policy>(policyPath(id)).catch(unlessUnavailable);
+    if (!policy) run.progress(`The approval policy ${id} cannot be read, so it is not known to be active.`);
     if (!policy || policy.state === STATES.active) continue;
     const message = `The approval policy ${quote(policy.name)} is not active, so it would hold no request back.`;
     throw new VraformError('refused', message, { hint: 'Make it active first.' });

@@ -1,15 +1,19 @@
 import { refText } from '../../core/ref.js';
+import { referencesIn } from '../../core/references.js';
 import { quote } from '../../core/text.js';
 import { releaseOf } from '../../vra/about.js';
 import type { VraClient } from '../../vra/client.js';
-import { checkPrincipal } from '../identity/principals.js';
+import { unlessUnavailable } from '../../vra/errors.js';
+import { policyPath } from '../approval-policy/codec.js';
+import { allGroups } from '../identity/business-group.js';
 import type { Preflight, Problem } from '../kind.js';
 import { problemsOf } from '../refusals.js';
 import { touches } from '../wire.js';
 import { actionText, chooseOperation, listOperations } from './actions.js';
 import type { Wire } from './codec.js';
+import { checkTypedPrincipal } from './principals.js';
 import { checkRivals } from './rivals.js';
-import type { Spec } from './schema.js';
+import { type Spec, schema } from './schema.js';
 import { actionTag } from './tags.js';
 
 type Change = Preflight<Spec, Wire>;
@@ -29,10 +33,11 @@ export async function checkWrite(vra: VraClient, change: Change): Promise<Proble
   const { spec, live, isProvided } = change;
   const principals = (spec.principals ?? [])
     .filter((name) => !live?.spec.principals?.includes(name))
-    .map((name) => checkPrincipal(vra, { tenant: vra.tenant, name, path: ['principals', name] }, isProvided));
+    .map((name) => checkTypedPrincipal(vra, name, ['principals', name], isProvided));
   const found = await Promise.all([
     checkAllUsers(vra, change),
     checkActions(vra, change),
+    checkPolicies(vra, change),
     checkRivals(vra, change),
     ...principals,
   ]);
@@ -40,8 +45,18 @@ export async function checkWrite(vra: VraClient, change: Change): Promise<Proble
 }
 
 export async function checkRemoval(vra: VraClient): Promise<Problem[]> {
-  const { productVersion, before71 } = await releaseOf(vra);
-  if (!before71 && !/^7\.[1-3]\b/.test(productVersion)) return [];
+  return (await Promise.all([checkDeleteRoute(vra), checkGroupIsKnown(vra)])).flat();
+}
+
+async function checkGroupIsKnown(vra: VraClient): Promise<Problem[]> {
+  if (await vra.cache.read('entitled-groups', 'any', () => allGroups(vra)).catch(unlessUnavailable)) return [];
+  const message = 'This user may not list business groups, so the name of its group may be an old one.';
+  return [{ severity: 'warning', message, hint: 'Check in the console that this is the entitlement you mean.' }];
+}
+
+async function checkDeleteRoute(vra: VraClient): Promise<Problem[]> {
+  // A version that cannot be read may be an early one.
+  if (/^7\.[4-9]/.test((await releaseOf(vra)).productVersion)) return [];
   const message = 'This release may have no way to delete an entitlement. It is then left inactive and empty.';
   return [{ severity: 'warning', message, hint: 'Later plans count that as deleted.' }];
 }
@@ -78,6 +93,23 @@ async function checkAllUsers(vra: VraClient, { spec, live }: Change): Promise<Pr
   if (!spec.allUsers || live?.raw.allUsers !== undefined || !(await releaseOf(vra)).before71) return [];
   const message = 'vRA 7.0 may not know allUsers, and the step would then fail.';
   return [{ severity: 'warning', message, hint: 'List users or groups under principals.', path: ['allUsers'] }];
+}
+
+/** The write makes sure that each policy is active. This says beforehand where it will not be able to. */
+async function checkPolicies(vra: VraClient, { spec, changes, idOf }: Change): Promise<Problem[]> {
+  const isPutToWork = (path: readonly string[]): boolean =>
+    touches(changes, 'status') || changes.some((change) => change.path[0] === path[0] && change.path[1] === path[1]);
+  const linked = referencesIn(schema, spec).filter(({ kind, path }) => kind === 'ApprovalPolicy' && isPutToWork(path));
+  const checks = [...new Map(linked.map((each) => [idOf(each.path), each]))].map(
+    async ([id, { ref, path }]): Promise<Problem[]> => {
+      if (id === undefined) return [];
+      const read = vra.cache.read(`linked-policy/${id}`, 'any', () => vra.get(policyPath(id)));
+      if (await read.catch(unlessUnavailable)) return [];
+      const message = `The approval policy ${quote(refText(ref))} cannot be read, so it is not known to be active.`;
+      return [{ severity: 'warning', message, hint: 'A policy that is not active holds no request back.', path }];
+    },
+  );
+  return (await Promise.all(checks)).flat();
 }
 
 async function checkActions(vra: VraClient, { spec, live, isProvided }: Change): Promise<Problem[]> {

@@ -10,7 +10,7 @@ import { actionOf, actionText, chooseOperation, listOperations } from './actions
 import { typedPrincipal } from './principals.js';
 import type { Action, Spec } from './schema.js';
 
-type Entry = {
+export type Entry = {
   approvalPolicyId?: string | null;
   serviceRef?: Labelled;
   catalogItemRef?: Labelled;
@@ -112,7 +112,7 @@ export async function encodeFields(
   return Object.assign({}, ...(await Promise.all(chosen.map(([, encode]) => encode()))));
 }
 
-function actionIn({ resourceOperationRef: ref, externalId, targetResourceTypeRef }: Entry): Action {
+export function actionIn({ resourceOperationRef: ref, externalId, targetResourceTypeRef }: Entry): Action {
   return actionOf({ id: ref?.id ?? '', name: ref?.label, externalId, targetResourceTypeRef });
 }
 

@@ -2,11 +2,11 @@
 import { type Ref, refText } from '../../core/ref.js';
 import { quote, someOf } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
+import { unlessUnavailable } from '../../vra/errors.js';
 import { catalogItem } from '../catalog/catalog-item.js';
 import { service } from '../catalog/service.js';
 import { groupsOf, selfOf } from '../identity/principals.js';
 import type { Live, Problem } from '../kind.js';
-import { unlessUnavailable } from '../look-ups.js';
 import { DESTROY } from './actions.js';
 import { api } from './api.js';
 import { expiryOf, type LiveEntitlement } from './codec.js';
@@ -78,17 +78,17 @@ async function whyNotHeld(
     });
     return { message: `No active entitlement gives ${what}: ${someOf(states)}.`, hint: 'Make one active.' };
   }
-  const names =
-    user === undefined
-      ? (await selfOf(vra))?.names
-      : [user.toLowerCase(), ...((await groupsOf(vra, vra.tenant, user)) ?? [])];
+  const name = user?.toLowerCase() ?? (await selfOf(vra))?.names[0];
+  const groups = name === undefined ? undefined : await groupsOf(vra, vra.tenant, name);
+  const names = [name, ...(groups ?? [])];
   const isHeld = ({ spec }: LiveEntitlement): boolean =>
-    spec.allUsers || (spec.principals ?? []).some((name) => names?.includes(name));
+    spec.allUsers || (spec.principals ?? []).some((each) => names.includes(each));
   if (active.some(isHeld)) return undefined;
   const who = user ?? vra.username ?? 'this user';
   const holders = [...new Set(active.flatMap(({ spec }) => spec.principals ?? []))];
+  const doubt = groups ? '' : ` The groups of ${who} cannot be looked up, so the cause may be another.`;
   return {
-    message: `No active entitlement gives ${what} to ${who}: in ${namesOf(active)} it goes to ${someOf(holders)}.`,
+    message: `No active entitlement gives ${what} to ${who}: in ${namesOf(active)} it goes to ${someOf(holders)}.${doubt}`,
     hint: 'Add the user, or one of its groups, to principals.',
   };
 }

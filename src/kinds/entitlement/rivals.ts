@@ -1,14 +1,19 @@
 // vraform leaves the priority of entitlements alone, so it cannot say which of two approvals a user meets.
+import { isCovered, type Path } from '../../core/changes.js';
 import { groupBy } from '../../core/json.js';
 import type { Declared } from '../../core/project.js';
 import { type Ref, refId, refName, refText } from '../../core/ref.js';
-import { quote, someOf } from '../../core/text.js';
+import { quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
+import { unlessUnavailable } from '../../vra/errors.js';
 import type { Labelled } from '../deployment/requests.js';
+import { findPrincipal, isGroup } from '../identity/principals.js';
 import type { Preflight, Problem } from '../kind.js';
+import { touches } from '../wire.js';
 import { grantsOf } from './access.js';
+import { actionText } from './actions.js';
 import { api } from './api.js';
-import type { LiveEntitlement, Wire } from './codec.js';
+import { actionIn, type Entry, type LiveEntitlement, type Wire } from './codec.js';
 import type { Spec } from './schema.js';
 
 const HINT = 'Check their order in the console, or keep one.';
@@ -30,37 +35,78 @@ export function checkTogether(objects: readonly Declared<Spec>[]): (Problem & { 
   );
 }
 
-/** An approval that a step brings to an item holds nobody who gets the item from a live entitlement without one. */
-export async function checkRivals(vra: VraClient, change: Preflight<Spec, Wire>): Promise<Problem[]> {
-  const { spec, live, changes, idOf, specOf } = change;
-  const isTouched = (item: string): boolean =>
-    changes.some(({ path }) => path[0] === 'catalogItems' && path[1] === item);
-  const guarded = (spec.catalogItems ?? []).filter((each) => each.approvalPolicy && isTouched(refText(each.name)));
-  if (spec.status !== 'active' || guarded.length === 0) return [];
-  const rivals = (await vra.cache.read('rival-entitlements', 'any', () => api.list(vra))).filter(
-    (other) =>
-      other.id !== live?.id &&
-      other.spec.status === 'active' &&
-      refId(other.spec.businessGroup) === idOf(['businessGroup']) &&
-      overlap(other.spec, spec),
-  );
-  return guarded.flatMap(({ name }): Problem[] => {
-    const path = ['catalogItems', refText(name)];
-    const service = specOf([...path, 'name'])?.service as Ref | undefined;
-    const open = rivals.filter((other) => givesOpenly(other, name, service)).map((other) => quote(other.name));
-    if (open.length === 0) return [];
-    const message = `As things stand, ${someOf(open)} gives ${quote(refText(name))} to the same people without approval, and may have priority.`;
-    return [{ severity: 'warning', message, hint: HINT, path }];
-  });
+/** An entry with an approval policy, and how to find the entry by which another entitlement gives the same. */
+interface Guarded {
+  readonly path: Path;
+  entryIn(other: Wire): Entry | undefined;
 }
 
-function givesOpenly({ raw }: LiveEntitlement, item: Ref, service: Ref | undefined): boolean {
+/** An approval that a step brings holds nobody back who gets the same from a live entitlement without one. */
+export async function checkRivals(vra: VraClient, change: Preflight<Spec, Wire>): Promise<Problem[]> {
+  const { spec, live, changes, idOf } = change;
+  const reachesOthers = ['status', 'principals', 'allUsers'].some((field) => touches(changes, field));
+  const guarded = guardedEntries(change).filter(
+    ({ path }) => reachesOthers || changes.some((each) => isCovered(each.path, [path])),
+  );
+  if (spec.status !== 'active' || guarded.length === 0) return [];
+  const active = await vra.cache.read('rival-entitlements', 'any', async () =>
+    groupBy(
+      (await api.list(vra)).filter((other) => other.spec.status === 'active'),
+      (other) => refId(other.spec.businessGroup),
+    ),
+  );
+  const rivals = (active.get(idOf(['businessGroup'])) ?? []).filter((other) => other.id !== live?.id);
+  const problems: Problem[] = [];
+  for (const { path, entryIn } of guarded) {
+    for (const rival of rivals) {
+      const entry = entryIn(rival.raw);
+      const people = entry && !entry.approvalPolicyId && (await sharedPeople(vra, spec, rival));
+      if (!people) continue;
+      const message = `As things stand, ${quote(rival.name)} gives ${quote(path[1] ?? '')} to ${people} without approval, and may have priority.`;
+      problems.push({ severity: 'warning', message, hint: HINT, path });
+    }
+  }
+  return problems;
+}
+
+function guardedEntries({ spec, specOf }: Preflight<Spec, Wire>): Guarded[] {
+  const { services = [], catalogItems = [], actions = [] } = spec;
+  const hasPolicy = ({ approvalPolicy }: { approvalPolicy?: Ref }): boolean => approvalPolicy !== undefined;
   const is = (ref: Ref | undefined, target: Labelled | undefined): boolean =>
     ref !== undefined && (refId(ref) ? refId(ref) === target?.id : refName(ref) === target?.label);
-  const entry =
-    raw.entitledCatalogItems?.find(({ catalogItemRef }) => is(item, catalogItemRef)) ??
-    raw.entitledServices?.find(({ serviceRef }) => is(service, serviceRef));
-  return entry !== undefined && !entry.approvalPolicyId;
+  const serviceEntry = (other: Wire, service: Ref | undefined): Entry | undefined =>
+    other.entitledServices?.find(({ serviceRef }) => is(service, serviceRef));
+  const forService = (name: Ref): Guarded => ({
+    path: ['services', refText(name)],
+    entryIn: (other) => serviceEntry(other, name),
+  });
+  const forItem = (name: Ref): Guarded => ({
+    path: ['catalogItems', refText(name)],
+    entryIn: (other) =>
+      other.entitledCatalogItems?.find(({ catalogItemRef }) => is(name, catalogItemRef)) ??
+      serviceEntry(other, specOf(['catalogItems', refText(name), 'name'])?.service as Ref | undefined),
+  });
+  const forAction = (text: string): Guarded => ({
+    path: ['actions', text],
+    entryIn: (other) => other.entitledResourceOperations?.find((entry) => actionText(actionIn(entry)) === text),
+  });
+  return [
+    ...services.filter(hasPolicy).map(({ name }) => forService(name)),
+    ...catalogItems.filter(hasPolicy).map(({ name }) => forItem(name)),
+    ...actions.filter(hasPolicy).map(actionText).map(forAction),
+  ];
+}
+
+/** In words, or undefined if both name only users, and different ones. The members of groups are not read. */
+async function sharedPeople(vra: VraClient, spec: Spec, rival: LiveEntitlement): Promise<string | undefined> {
+  if (overlap(spec, rival.spec)) return 'the same people';
+  const isUser = async (name: string): Promise<boolean> => {
+    const lookUp = vra.cache.read(`rival-principal/${name}`, 'any', () => findPrincipal(vra, vra.tenant, name));
+    const found = await lookUp.catch(unlessUnavailable);
+    return found !== undefined && !isGroup(found);
+  };
+  const areUsers = await Promise.all([...(spec.principals ?? []), ...(rival.spec.principals ?? [])].map(isUser));
+  return areUsers.every(Boolean) ? undefined : 'people who may be the same, through a group,';
 }
 
 function overlap(a: Spec, b: Spec): boolean {
