@@ -15,7 +15,8 @@ export function diffSpecs(schema: SchemaNode, before: JsonObject, after: JsonObj
   const visit = (node: SchemaNode, path: Path, old: Json | undefined, next: Json | undefined, inSet: boolean): void => {
     if (sameJson(old, next)) return;
     const wholeItem = inSet && (old === undefined || next === undefined);
-    const oldParts = wholeItem ? undefined : partsOf(node, old);
+    const isWhole = wholeItem || (node['x-ordered'] && !linesUp(node, old, next));
+    const oldParts = isWhole ? undefined : partsOf(node, old);
     const nextParts = oldParts && partsOf(node, next);
     if (!oldParts || !nextParts) {
       changes.push({ field: fieldName(schema, path), path, before: old, after: next });
@@ -76,11 +77,25 @@ export function repeatedItem(schema: SchemaNode, spec: JsonObject): Path | undef
     const value = own(spec, name);
     const inner = isRecord(value) ? repeatedItem(field, value) : undefined;
     if (inner) return [name, ...inner];
-    if (!Array.isArray(value) || !isSet(field)) continue;
+    if (!Array.isArray(value) || !isSet(field) || field['x-ordered']) continue;
     const key = value.map((item) => itemKey(field, item)).find((each, i, all) => all.indexOf(each) !== i);
     if (key !== undefined) return [name, key];
   }
   return undefined;
+}
+
+/**
+ * Whether two ordered lists can be compared item by item. A path has no position, so a new item can only go to the
+ * end. The shared keys must therefore come first on both sides, in the same order, and no key may repeat.
+ */
+function linesUp(schema: SchemaNode, old: Json | undefined, next: Json | undefined): boolean {
+  const [oldKeys = [], nextKeys = []] = [old, next].map((list) =>
+    (Array.isArray(list) ? list : []).map((item) => itemKey(schema, item)),
+  );
+  const shared = oldKeys.filter((key) => nextKeys.includes(key));
+  return [oldKeys, nextKeys].every(
+    (keys) => new Set(keys).size === keys.length && shared.every((key, index) => keys[index] === key),
+  );
 }
 
 /** The named parts of a value, or undefined when it is compared whole. */

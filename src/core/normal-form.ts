@@ -43,7 +43,8 @@ function normalList(schema: SchemaNode, list: readonly Json[]): Json[] | undefin
   if (schema['x-keep-empty']) return list.map((item) => normalValue(itemSchema, item) ?? (isRecord(item) ? {} : null));
   let items = list.map((item) => normalValue(itemSchema, item)).filter((item) => item !== undefined);
   if (schema.uniqueItems) items = [...new Map(items.map((item) => [itemKey(schema, item), item])).values()];
-  if (isSet(schema) || schema['x-unordered']) items.sort((a, b) => compareText(itemKey(schema, a), itemKey(schema, b)));
+  const isUnordered = (isSet(schema) && !schema['x-ordered']) || schema['x-unordered'];
+  if (isUnordered) items.sort((a, b) => compareText(itemKey(schema, a), itemKey(schema, b)));
   return items.length > 0 ? items : undefined;
 }
 

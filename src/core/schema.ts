@@ -30,6 +30,8 @@ export interface SchemaNode {
   readonly 'x-key'?: string;
   /** The text property that tells apart items with one `x-key`: `Back up (Virtual Machine)`. */
   readonly 'x-qualifier'?: string;
+  /** With `x-key`: the order of the items counts, and two may share a key. */
+  readonly 'x-ordered'?: boolean;
   /** Free-form data in which every list, at any depth, is a set. */
   readonly 'x-unordered'?: boolean;
   /** Empty text, an empty list and an empty item of a list mean something here and below, and so are not dropped. */
@@ -84,6 +86,10 @@ export function keyedList<T extends TSchema>(
   qualifier?: string,
 ): TArray<T> {
   return Type.Array(items, { 'x-key': key, ...(qualifier && { 'x-qualifier': qualifier }), description });
+}
+
+export function orderedList<T extends TSchema>(key: string, items: T, description: string): TArray<T> {
+  return Type.Array(items, { 'x-key': key, 'x-ordered': true, description });
 }
 
 export function textMap(description: string, values: SchemaNode = {}): TUnsafe<Record<string, string>> {

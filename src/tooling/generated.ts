@@ -63,6 +63,7 @@ function typeOf(field: SchemaNode): string {
   if (field.writeOnly) return 'secret';
   if (field.enum) return field.enum.map((option) => `\`${option}\``).join(', ');
   if (Array.isArray(field.type)) return 'name';
+  if (field['x-ordered']) return `list, by \`${field['x-key']}\``;
   if (field['x-qualifier']) return `set, by \`${field['x-key']}\` and \`${field['x-qualifier']}\``;
   if (field['x-key']) return `set, by \`${field['x-key']}\``;
   if (field.items) return `${field.uniqueItems ? 'set' : 'list'} of ${typeOf(field.items)}`;
