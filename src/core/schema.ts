@@ -36,6 +36,8 @@ export interface SchemaNode {
   readonly 'x-unordered'?: boolean;
   /** Empty text, an empty list and an empty item of a list mean something here and below, and so are not dropped. */
   readonly 'x-keep-empty'?: boolean;
+  /** A manifest that leaves this field out leaves it as it is live. See as-is.ts. */
+  readonly 'x-as-is'?: boolean;
   /** What a `pattern` asks for, in plain words: "an IPv4 address". */
   readonly 'x-expected'?: string;
   /** A secret. Only top-level fields of a spec can be one. */
@@ -45,6 +47,7 @@ export interface SchemaNode {
 export type SecretSource = { fromEnv?: string; fromFile?: string };
 
 export const KEEP_EMPTY: SchemaNode = { 'x-keep-empty': true };
+export const AS_IS: SchemaNode = { 'x-as-is': true };
 const FREE_FORM: SchemaNode = {};
 
 /** The schema of a property or list item. Data that no schema describes is free-form. */

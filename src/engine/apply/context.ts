@@ -1,3 +1,4 @@
+import { withUnmanagedAsPlanned } from '../../core/as-is.js';
 import type { Path } from '../../core/changes.js';
 import { VraformError } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
@@ -42,7 +43,7 @@ export class ApplyContext {
       : live?.spec;
     if (!current) return undefined;
     await this.#load(kind, current);
-    return this.#directory.withNames(kind, current, spec);
+    return withUnmanagedAsPlanned(kind.schema, this.#directory.withNames(kind, current, spec), step);
   }
 
   /** The live object with the step's identity. Pass a new reader to look afresh. */

@@ -1,3 +1,4 @@
+import { withoutUnmanaged } from '../../core/as-is.js';
 import type { Path } from '../../core/changes.js';
 import { type JsonObject, sameJson } from '../../core/json.js';
 import { refText } from '../../core/ref.js';
@@ -66,13 +67,17 @@ export class Directory {
     };
   }
 
-  /** A live spec with names for ids. An id stays where the name is ambiguous, or where `wanted` uses that id. */
+  /**
+   * A live spec with names for ids. An id stays where the name is ambiguous, or where `wanted` uses that id.
+   * Only with names can list items be paired, so this also drops the fields that `wanted` leaves as they are.
+   */
   withNames(kind: Kind, spec: JsonObject, wanted?: JsonObject): JsonObject {
     const chosenById = new Set(referencesIn(kind.schema, wanted ?? {}).flatMap(placeOfId));
-    return mapReferences(kind.schema, spec, (reference) => {
+    const named = mapReferences(kind.schema, spec, (reference) => {
       const entry = placeOfId(reference).some((place) => !chosenById.has(place)) ? this.resolve(reference) : undefined;
       return entry && this.resolve({ ...reference, ref: entry.name }) === entry ? entry.name : reference.ref;
     });
+    return wanted ? withoutUnmanaged(kind.schema, named, wanted) : named;
   }
 
   /** What an object provides and needs, the same whether its manifest writes names or ids. */

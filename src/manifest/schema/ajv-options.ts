@@ -6,5 +6,5 @@ export const AJV_OPTIONS: Options = {
   allowUnionTypes: true,
   messages: false,
   ownProperties: true,
-  keywords: ['x-key', 'x-qualifier', 'x-ordered', 'x-unordered', 'x-keep-empty', 'x-expected'],
+  keywords: ['x-key', 'x-qualifier', 'x-ordered', 'x-unordered', 'x-keep-empty', 'x-as-is', 'x-expected'],
 };
