@@ -24,6 +24,8 @@ export interface Pair {
   /** The live side of the diff: in normal form, with names for ids. */
   readonly current: JsonObject | undefined;
   readonly notChecked: string | undefined;
+  /** Faults of the live object that make no diff. */
+  readonly warnings?: readonly Omit<Problem, 'severity'>[];
   /** Other live objects that have one of its previous names. Without `live`, the manifest would stand for one of them. */
   readonly superseded?: readonly Live[];
   /** The manifest has, or gets, another object, and this one is to go. */

@@ -217,7 +217,7 @@ function findingsOn(pair: Pair): Diagnostic[] {
     const message = `The live object cannot be compared, because ${inexpressible}.`;
     return [diagnose(pair, { severity: 'error', message, hint: 'Correct it in the console, or stop declaring it.' })];
   }
-  if (!outage) return [];
+  if (!outage) return (pair.warnings ?? []).map((warning) => diagnose(pair, { ...warning, severity: 'warning' }));
   const hint = `To start over, run \`vraform apply --destroy --target ${quote(pair.object.address)}\`, then apply.`;
   return [diagnose(pair, { severity: 'warning', message: `It is out of service: ${outage}.`, hint })];
 }

@@ -2,6 +2,7 @@ import type { JsonObject } from '../../core/json.js';
 import type { AccessChange } from '../../core/plan.js';
 import type { VraClient } from '../../vra/client.js';
 import type { Live, Wanted } from './api.js';
+import type { Problem } from './preflight.js';
 
 /**
  * For a kind whose live side of a diff depends on the manifest. These run in this order: when planning, before a write
@@ -22,4 +23,6 @@ export interface Observation<S> {
   readonly spec?: S;
   /** What could not be read and why. Those parts of `spec` should repeat `wanted`, so that they make no diff. */
   readonly notChecked?: string;
+  /** Faults of the live object that make no diff. A plan shows them even if the object is unchanged. */
+  readonly warnings?: readonly Omit<Problem, 'severity'>[];
 }
