@@ -38,6 +38,7 @@ export function accessEntries(steps: readonly Step[]): Entry[] {
     ...namedEntry(addresses, access.some(isDropped) ? ' <b>drops an approval</b>' : ''),
     details: access.map((change) => diffBlockLine({ mark: EFFECTS[change.effect].mark, text: sentence(change) })),
     open: true,
+    leads: true,
   }));
 }
 

@@ -10,6 +10,8 @@ export interface Entry {
   /** Lines for a folded code block, escaped for a terminal. */
   readonly details?: readonly string[];
   readonly open?: boolean;
+  /** Its section is shown before the others, and while half the room is left, its details go before later titles. */
+  readonly leads?: boolean;
   /** How many objects it stands for. Default: one. */
   readonly objects?: number;
   /** Those that the title does not name, each as HTML. They are folded away with the details. */
@@ -45,11 +47,17 @@ export function fitMarkdown(intro: readonly string[], entries: readonly Entry[],
     room -= characters;
     return true;
   };
-  const firstCut = entries.findIndex((entry) => !spend(titleOnly(entry).length + 2));
-  const kept = firstCut < 0 ? entries : entries.slice(0, firstCut);
-  const detailed = new Set(
-    kept.filter((entry) => entry.details?.length && spend(folded(entry, []).length - titleOnly(entry).length)),
-  );
+  const detailed = new Set<Entry>();
+  const spendOnDetails = (entry: Entry): void => {
+    if (entry.details?.length && spend(folded(entry, []).length - titleOnly(entry).length)) detailed.add(entry);
+  };
+  const kept: Entry[] = [];
+  for (const entry of entries) {
+    if (!spend(titleOnly(entry).length + 2)) break;
+    kept.push(entry);
+    if (entry.leads && room > BUDGET / 2) spendOnDetails(entry);
+  }
+  for (const entry of kept.filter((each) => !detailed.has(each))) spendOnDetails(entry);
   let nameless = 0;
   const blocks = kept.map((entry) => {
     const { moreNames = [] } = entry;
@@ -58,7 +66,8 @@ export function fitMarkdown(intro: readonly string[], entries: readonly Entry[],
     return { ...entry, text: detailed.has(entry) ? folded(entry, names) : titleOnly(entry) };
   });
   const bare = kept.filter((entry) => entry.details?.length && !detailed.has(entry)).length;
-  const sections = [...groupBy(blocks, ({ section }) => section)].flatMap(([section, members]) => [
+  const inOrder = blocks.toSorted((a, b) => Number(b.leads ?? false) - Number(a.leads ?? false));
+  const sections = [...groupBy(inOrder, ({ section }) => section)].flatMap(([section, members]) => [
     `#### ${section}`,
     ...members.map(({ text }) => text),
   ]);

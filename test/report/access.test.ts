@@ -32,16 +32,17 @@ test('the same change of access is shown once, but that of each delete by itself
   const names = ['team-a', 'team-b', 'team-c'];
   const teams = (...principals) => names.map((name) => entitlement(name, { principals, actions: [] }));
   const rig = await startWith([...PUBLISHED, ...teams('bob@example.com')]);
-  const times = async (line) => {
+  const times = async (line, names = [6, 6]) => {
     const outputs = [await rig.cli(['plan']), await rig.cli(['plan', '--format', 'markdown'])];
-    for (const { stdout } of outputs) expect(stdout.match(/Entitlement\/team-\w/g)).toHaveLength(6);
+    expect(outputs.map(({ stdout }) => stdout.match(/Entitlement\/team-\w/g).length)).toEqual(names);
     return outputs.map(({ stdout }) => stdout.split(line).length - 1);
   };
   rig.declare(PUBLISHED, teams('bob@example.com', 'alice@example.com'));
   expect(await times('Granted to alice@example.com')).toEqual([1, 1]);
   rig.declare(PUBLISHED);
   rig.configure({ owns: ['Entitlement/team-*'] });
-  expect(await times('Taken from bob@example.com')).toEqual([3, 3]);
+  // The text names deletes a third time, among what the plan takes away.
+  expect(await times('Taken from bob@example.com', [9, 6])).toEqual([3, 3]);
 });
 
 test('a replaced policy shows what its levels lose, and the repointing shows nothing', async () => {
