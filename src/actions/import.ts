@@ -6,6 +6,7 @@ import type { Declared } from '../core/project.js';
 import type { Adoption, ImportResult } from '../core/results.js';
 import { pluralName } from '../core/text.js';
 import { compare } from '../engine/plan/compare.js';
+import { describeEnvironment } from '../engine/read/environments.js';
 import { ambiguity, kindNamed } from '../engine/read/identity.js';
 import { observe, reading } from '../engine/read/observe.js';
 import type { Snapshot, Undeclared } from '../engine/read/snapshot.js';
@@ -74,7 +75,8 @@ async function draftAll(run: ProjectRun, skipped: Diagnostic[]): Promise<Draft[]
       byName.get(`${kind.name}/${object.name}`)?.filter((other) => sameIdentity(kind, live.spec, other.live.spec)) ??
       [];
     if (live.inexpressible) return skip(extra, live.inexpressible);
-    if (extra.claim?.place === 'here') return skip(extra, `the environment ${extra.claim.environment} declares it`);
+    if (extra.claim?.place === 'here')
+      return skip(extra, `${describeEnvironment(extra.claim.environment)} declares it`);
     if (twins.length < 2) return [extra];
     const { message, hint } = ambiguity(twins.map((twin) => twin.live));
     return twins[0] === extra ? skip(extra, message, hint) : [];

@@ -1,15 +1,23 @@
+import type { Diagnostic } from '../../core/errors.js';
+import { groupBy } from '../../core/json.js';
+import type { Declared } from '../../core/project.js';
+import type { Selector } from '../../core/selector.js';
 import type { Facts } from '../../engine/gate/facts.js';
-import { unmatchedProtection } from '../../engine/gate/protection.js';
-import { type Intent, isDestructive, isRename } from '../../engine/plan/intents.js';
-import { findRenames } from '../../engine/plan/renames.js';
+import { Protection, unmatchedProtection } from '../../engine/gate/protection.js';
+import { type Intent, isDestructive, isRename, makesUnusable } from '../../engine/plan/intents.js';
+import { findAllRenames, findRenames, mayBeRenamed } from '../../engine/plan/renames.js';
 import { OtherEnvironments } from '../../engine/read/environments.js';
-import { nameOf, namesOf } from '../../engine/read/identity.js';
-import type { Pair, Snapshot } from '../../engine/read/snapshot.js';
+import { kindNamed, nameOf, namesOf } from '../../engine/read/identity.js';
+import type { Reader } from '../../engine/read/reader.js';
+import type { Pair, Snapshot, Undeclared } from '../../engine/read/snapshot.js';
 import { kinds } from '../../kinds/index.js';
+import type { Kind, Live } from '../../kinds/kind.js';
 import { findPassedOver } from '../../manifest/load/passed-over.js';
+import { unlessUnavailable } from '../../vra/errors.js';
 import type { PlanOptions } from '../options.js';
 import type { ProjectRun } from './project.js';
 import { selectorOf } from './settings.js';
+import { withoutUnapplied } from './unapplied.js';
 
 export type GateRun = Pick<ProjectRun, 'reader' | 'settings' | 'objects' | 'doubts' | 'files' | 'others'> &
   Pick<Facts, 'undo'>;
@@ -20,25 +28,34 @@ export async function gateFacts(
   snapshot: Snapshot,
   intents: readonly Intent[],
   options: PlanOptions,
-): Promise<Facts> {
+): Promise<{ facts: Facts; warnings: Diagnostic[] }> {
   const { reader, settings, objects, doubts } = run;
   const protect = selectorOf(settings.protect, 'protect');
   const swept = snapshot.undeclared.filter(({ owned }) => owned);
-  const loaded =
-    intents.some((intent) => isDestructive(intent) || isRename(intent)) ||
-    unmatchedProtection(snapshot, protect).length > 0
-      ? await run.others()
-      : [];
-  const others = new OtherEnvironments(loaded, snapshot);
+  const listings = await listingsForProtect(reader, snapshot, intents, protect);
+  // Whether an update destroys a part is not known yet, but only an object with machines has such parts.
+  const mayHarm = (intent: Intent): boolean =>
+    isDestructive(intent) ||
+    isRename(intent) ||
+    makesUnusable(intent) ||
+    (intent.action === 'update' && !!intent.subject.kind.lifecycle?.runsMachines);
+  const loaded = intents.some(mayHarm) || unmatchedProtection(listings, protect).length > 0 ? await run.others() : [];
+  const { environments, warnings } = run.undo
+    ? await withoutUnapplied(run, loaded, snapshot, intents, options)
+    : { environments: loaded, warnings: [] };
+  const others = new OtherEnvironments(environments, snapshot);
   const read = new Set([run, ...loaded].flatMap(({ files }) => [...files]));
-  // A protected object comes first, since one that is swept counts as the twin of only one.
-  const missing = [...snapshot.pairs, ...missingElsewhere(snapshot, others)]
-    .filter(({ kind, live }) => !live && swept.some((extra) => extra.kind === kind))
-    .sort((a, b) => Number(protect.matches(b.object)) - Number(protect.matches(a.object)));
-  return {
+  let addresses: ReadonlySet<string> | undefined;
+  const facts: Facts = {
     kinds,
     environment: settings.environment?.name,
     objects,
+    declares({ address }) {
+      addresses ??= new Set(
+        objects.flatMap((each) => (each.absent ? [] : nameOf(kindNamed(kinds, each.kind), each).address)),
+      );
+      return addresses.has(address);
+    },
     protect,
     maxDeletes: options.maxDeletes ?? settings.maxDeletes,
     allowReplace: options.allowReplace ?? false,
@@ -46,19 +63,69 @@ export async function gateFacts(
     doubts,
     others,
     passedOver: swept.length > 0 ? findPassedOver(settings.root, read) : [],
-    twins: await findRenames(reader, { ...snapshot, pairs: missing, undeclared: swept }),
+    listings,
+    twins: new Map(),
+    unsought: [],
+  };
+  return {
+    facts: swept.length > 0 ? { ...facts, ...(await findTwins(reader, snapshot, swept, facts)) } : facts,
+    warnings,
+  };
+}
+
+/** Some kinds are read by name alone. To tell a mistyped entry of `protect` before a delete, they are listed too. */
+async function listingsForProtect(
+  reader: Reader,
+  { listings, pairs }: Snapshot,
+  intents: readonly Intent[],
+  protect: Selector,
+): Promise<Snapshot['listings']> {
+  const leaving = new Set(intents.filter(isDestructive).map(({ subject }) => subject.kind));
+  const unlisted = [...leaving].filter((kind) => !listings.has(kind) && protect.reaches(kind.name));
+  const list = async (kind: Kind): Promise<[Kind, Map<Live, Declared | undefined>]> => {
+    const rows = (await reader.list(kind).catch(unlessUnavailable)) ?? [];
+    const paired = pairs.flatMap((pair) =>
+      pair.kind === kind && pair.live ? [[pair.live, pair.declared] as const] : [],
+    );
+    return [kind, new Map<Live, Declared | undefined>([...rows.map((row) => [row, undefined] as const), ...paired])];
+  };
+  return new Map([...listings, ...(await Promise.all(unlisted.map(list)))]);
+}
+
+async function findTwins(
+  reader: Reader,
+  snapshot: Snapshot,
+  swept: readonly Undeclared[],
+  facts: Facts,
+): Promise<Pick<Facts, 'twins' | 'unsought'>> {
+  const protection = new Protection(facts);
+  const sweptKinds = new Set(swept.map(({ kind }) => kind));
+  const missing = groupBy(
+    [...snapshot.pairs, ...missingElsewhere(snapshot, facts)].filter(
+      (pair) => mayBeRenamed(pair) && sweptKinds.has(pair.kind),
+    ),
+    ({ kind, declared }) => namesOf(kind, declared).some((name) => protection.covers(name, kind)),
+  );
+  const { directory } = snapshot;
+  const guarded = await findAllRenames(reader, { directory, pairs: missing.get(true) ?? [], undeclared: swept });
+  const taken = new Set(guarded?.values());
+  const rest = swept.filter((extra) => !taken.has(extra));
+  const hinted = await findRenames(reader, { directory, pairs: missing.get(false) ?? [], undeclared: rest });
+  return {
+    twins: new Map([...(guarded ?? []), ...hinted]),
+    unsought: guarded ? [] : (missing.get(true) ?? []),
   };
 }
 
 /** What another environment on this appliance declares, and is not live. */
-function missingElsewhere({ listings, pairs }: Snapshot, others: OtherEnvironments): Pair[] {
+function missingElsewhere({ listings, pairs }: Snapshot, { others, environment }: Facts): Pair[] {
   return [...listings].flatMap(([kind, lives]) => {
     const taken = new Set([
       ...[...lives.keys()].map(({ name }) => name),
       ...pairs.flatMap((pair) => (pair.kind === kind ? pair.object.name : [])),
     ]);
     return others
-      .sharing(kind)
+      .heeded(kind, environment)
       .flatMap(({ objects }) => objects)
       .filter(
         (each) => each.kind === kind.name && !each.absent && !namesOf(kind, each).some(({ name }) => taken.has(name)),

@@ -1,17 +1,19 @@
 import { withUnmanagedAsPlanned } from '../../core/as-is.js';
 import type { Path } from '../../core/changes.js';
 import { VraformError } from '../../core/errors.js';
-import type { JsonObject } from '../../core/json.js';
+import { groupBy, type JsonObject } from '../../core/json.js';
 import type { Plan, Step } from '../../core/plan.js';
 import { mapReferences, referableKinds, referencesIn } from '../../core/references.js';
-import type { Kind, Live, MentioningText } from '../../kinds/kind.js';
+import type { Kind, Live } from '../../kinds/kind.js';
 import type { Moment } from '../../vra/cache.js';
+import { isDirectUse, type Vertex } from '../graph/graph.js';
+import { readUsers } from '../graph/live.js';
+import { objectVertex } from '../graph/vertices.js';
 import { Directory } from '../read/directory.js';
 import { ambiguity, kindNamed, nameOf, replacedIds } from '../read/identity.js';
 import { observe } from '../read/observe.js';
 import type { Reader } from '../read/reader.js';
 import { listForNames, referencedKinds } from '../read/references.js';
-import { findUsers, type User } from '../read/users.js';
 
 /** Lets a plan's steps see the appliance as the planner saw it: the same names, the same spellings. */
 export class ApplyContext {
@@ -21,12 +23,23 @@ export class ApplyContext {
   readonly #directory = new Directory();
   readonly #began: Moment;
   readonly #replacedSteps: readonly Step[];
+  readonly #byAddress: ReadonlyMap<string, Step>;
+  /** By address: the steps that wait for it. */
+  readonly #dependants: ReadonlyMap<string, { step: Step }[]>;
+  /** What the plan creates or updates, as `Kind/name`. */
+  readonly #written: ReadonlySet<string>;
 
   constructor(reader: Reader, kinds: readonly Kind[], plan: Pick<Plan, 'steps'>) {
     this.reader = reader;
     this.kinds = kinds;
     this.#plan = plan;
     this.#replacedSteps = plan.steps.filter(({ reason }) => reason === 'replaced');
+    this.#byAddress = new Map(plan.steps.map((step) => [step.address, step]));
+    const waits = plan.steps.flatMap((step) => step.dependsOn.map((address) => ({ address, step })));
+    this.#dependants = groupBy(waits, ({ address }) => address);
+    this.#written = new Set(
+      plan.steps.flatMap(({ action, kind, name }) => (action === 'delete' ? [] : `${kind}/${name}`)),
+    );
     this.#began = reader.vra.cache.now();
   }
 
@@ -80,11 +93,9 @@ export class ApplyContext {
   async brokenReferences(step: Step): Promise<string[]> {
     const kind = this.kindOf(step);
     await this.#load(kind, step.after ?? {});
-    const created = (name: string, ref: unknown): boolean =>
-      this.#plan.steps.some((each) => each.kind === name && each.name === ref && each.action !== 'delete');
     return referencesIn(kind.schema, step.after ?? {})
       .filter((each) => typeof each.ref === 'string' && !each.soft)
-      .filter((each) => !this.#directory.resolve(each) && !created(each.kind, each.ref))
+      .filter((each) => !this.#directory.resolve(each) && !this.#written.has(`${each.kind}/${each.ref}`))
       .map((reference) => this.#directory.explain(reference).message);
   }
 
@@ -100,35 +111,41 @@ export class ApplyContext {
 
   /** The creates that wait for this step, although it references their objects. */
   overtaken(step: Step): Step[] {
-    const references = referencesIn(this.kindOf(step).schema, step.after ?? {});
-    return this.#plan.steps.filter(
-      ({ action, kind, name, dependsOn }) =>
-        action === 'create' &&
-        dependsOn.includes(step.address) &&
-        references.some((each) => each.kind === kind && each.ref === name),
+    const waiting = this.#waitingFor(step).filter(
+      (later) => later.action === 'create' && this.kindOf(later).api.arrival,
     );
+    const references = waiting.length > 0 ? referencesIn(this.kindOf(step).schema, step.after ?? {}) : [];
+    return waiting.filter(({ kind, name }) => references.some((each) => each.kind === kind && each.ref === name));
   }
 
   /** Who uses the step's object, but for what the plan has accepted. */
-  async users(step: Step, live: Live, reader: Reader): Promise<User[]> {
-    const users = await findUsers(reader, this.kinds, new Set([step.kind]));
+  async users(step: Step, live: Live, reader: Reader): Promise<Vertex[]> {
+    const parts = await readUsers(reader, this.kinds, new Set([step.kind]));
+    if (parts.length === 0) return [];
+    const target = objectVertex(this.kindOf(step), live, reader.vra.tenant);
+    const users = new Set(parts.flatMap((part) => part.graph().edgesTo(target, isDirectUse)).map(({ from }) => from));
     // A detached object is still there, so the plan may have a user let go of it afterwards.
-    const later = step.instead ? this.#plan.steps.filter(({ dependsOn }) => dependsOn.includes(step.address)) : [];
-    const isAccepted = ({ kind, id, label }: User): boolean =>
-      step.orphans?.includes(label) || later.some((each) => each.kind === kind && each.id === id);
-    return users.of(step.kind, live).filter((user) => !isAccepted(user));
+    const later = step.instead ? this.#waitingFor(step) : [];
+    return [...users].filter(
+      (user) => !step.orphans?.includes(user.label) && !later.some((each) => isStepOf(each, user)),
+    );
   }
 
   /** The same, less those that the steps before this one deal with. */
-  async unplannedUsers(step: Step, live: Live, reader: Reader): Promise<User[]> {
-    const earlier = this.#plan.steps.filter(({ address }) => step.dependsOn.includes(address));
-    const textsOf = (each: Step): MentioningText[] =>
-      (each.after && this.kindOf(each).dependencies?.mentions?.declared({ ...each, spec: each.after })) ?? [];
-    const isPlanned = ({ kind, id, label }: User): boolean =>
-      earlier.some((each) =>
-        id === undefined ? textsOf(each).some((text) => text.label === label) : each.kind === kind && each.id === id,
-      );
-    return (await this.users(step, live, reader)).filter((user) => !isPlanned(user));
+  async unplannedUsers(step: Step, live: Live, reader: Reader): Promise<Vertex[]> {
+    const earlier = step.dependsOn.flatMap((address) => this.#byAddress.get(address) ?? []);
+    const planned = new Set(
+      earlier.flatMap((each) => {
+        const texts = each.after && this.kindOf(each).dependencies?.mentions?.declared({ ...each, spec: each.after });
+        return [`${each.kind}/${each.id}`, ...(texts ?? []).map(({ label }) => label)];
+      }),
+    );
+    const users = await this.users(step, live, reader);
+    return users.filter(({ kind, id, label }) => !planned.has(id === undefined ? label : `${kind.name}/${id}`));
+  }
+
+  #waitingFor({ address }: Step): Step[] {
+    return this.#dependants.get(address)?.map(({ step }) => step) ?? [];
   }
 
   #replacedIds(kind: Kind, lives: readonly Live[]): Set<string | undefined> {
@@ -154,4 +171,8 @@ export class ApplyContext {
     };
     return this.reader.vra.cache.read(`directory/${kind.name}`, this.#began, load);
   }
+}
+
+function isStepOf(step: Step, { kind, id }: Vertex): boolean {
+  return step.kind === kind.name && step.id === id;
 }

@@ -5,8 +5,8 @@ import { normalize } from '../../core/normal-form.js';
 import type { FieldChange, Plan, Step } from '../../core/plan.js';
 import { count, someOf } from '../../core/text.js';
 import type { Live, Problem, Tag } from '../../kinds/kind.js';
-import { occupiedProblem } from '../gate/gate.js';
-import { findLosses, refusalsAmong } from '../plan/losses.js';
+import { occupiedProblem } from '../gate/uses.js';
+import { findLosses, objectionsNow } from '../plan/losses.js';
 import { preflight } from '../plan/preflight.js';
 import { reading } from '../read/observe.js';
 import type { ApplyContext } from './context.js';
@@ -30,6 +30,9 @@ export async function verify(context: ApplyContext, plan: Plan): Promise<Resumed
       (step) => (step.after && context.kindOf(step).dependencies?.tags?.({ ...step, spec: step.after }).provides) ?? [],
     ),
   );
+  const deleted = new Set(
+    plan.steps.flatMap(({ action, address }) => (action === 'delete' ? address.toLowerCase() : [])),
+  );
   const resumed = new Map<Step, string>();
   const check = async (step: Step): Promise<Problem[]> => {
     const state = await stateOf(context, step);
@@ -43,7 +46,7 @@ export async function verify(context: ApplyContext, plan: Plan): Promise<Resumed
     return [
       ...(state.live && step.action !== 'update' ? await removalProblems(context, step, state.live) : []),
       ...(await context.brokenReferences(step)).map((message): Problem => ({ severity: 'error', message })),
-      ...refusalsAmong(await findLosses(context.reader.vra, kind, step, state.live)),
+      ...objectionsNow(step, await findLosses(context.reader.vra, kind, step, state.live), deleted),
       ...(await preflight(context.reader.vra, kind, step, state.live, outlook)),
     ];
   };

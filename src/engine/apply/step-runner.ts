@@ -8,7 +8,7 @@ import { quote, someOf } from '../../core/text.js';
 import type { Kind, Live, Run, Written } from '../../kinds/kind.js';
 import type { VraClient } from '../../vra/client.js';
 import { hintFor, RequestError } from '../../vra/errors.js';
-import { occupiedProblem } from '../gate/gate.js';
+import { occupiedProblem } from '../gate/uses.js';
 import type { Reader } from '../read/reader.js';
 import type { ApplyContext } from './context.js';
 import { describeDifferences, describeNewName, differences, editsBeforeRemoval, notStuck } from './differences.js';

@@ -2,41 +2,42 @@ import type { Diagnostic } from '../../core/errors.js';
 import { sameJson } from '../../core/json.js';
 import { mayDeclare } from '../../core/passed-over.js';
 import type { Declared } from '../../core/project.js';
-import { refId, refName } from '../../core/ref.js';
-import { referencesIn } from '../../core/references.js';
+import { someOf } from '../../core/text.js';
 import type { Problem } from '../../kinds/kind.js';
 import { type Intent, isRename, isSweep, replacedFor } from '../plan/intents.js';
-import { kindNamed } from '../read/identity.js';
+import { type Claim, describeEnvironment } from '../read/environments.js';
 import { diagnose, type Snapshot } from '../read/snapshot.js';
-import { isMentioned } from '../read/users.js';
-import type { Facts } from './facts.js';
+import type { Draft, Facts } from './facts.js';
+import { keepOff, namesAtStake, selectorOfOther } from './protection.js';
 
-/** Whether the project still asks for the object somewhere that this run does not read. */
+/** Whether the object is still asked for somewhere that this run does not read. */
 export function claimProblems(intent: Intent, facts: Facts): Problem[] {
-  const { kind, object, live } = intent.subject;
+  const { object } = intent.subject;
   const refuse = (message: string, hint: string): Problem[] => [{ severity: 'error', message, hint }];
-  const ours = 'declared' in intent.subject ? intent.subject.declared : undefined;
-  const disagrees = ({ name, spec }: Declared, field: string): boolean =>
-    field === 'name' ? name !== ours?.name : !sameJson(spec[field], ours?.spec[field]);
-  const fields = isRename(intent) ? ['name'] : replacedFor(intent);
-  const rivals = (live ? facts.others.claimsOn(kind, live) : []).filter(
-    ({ declared }) => fields?.some((field) => disagrees(declared, field)) ?? true,
-  );
+  const rivals = rivalsOf(intent, facts);
   const verb = isRename(intent) ? 'rename' : intent.action;
-
   const unchosen =
-    facts.environment === undefined && rivals.find(({ place }) => isSweep(intent) || place !== 'elsewhere');
+    facts.environment === undefined &&
+    rivals.find(
+      ({ place, environment }) => environment.project === undefined && (isSweep(intent) || place !== 'elsewhere'),
+    );
   if (unchosen) {
     return refuse(
-      `${object.address} is declared for the environment ${unchosen.environment}, and with no environment chosen it would be ${verb}d.`,
+      `${object.address} is declared for ${describeEnvironment(unchosen.environment)}, and with no environment chosen it would be ${verb}d.`,
       'Choose the environment of this appliance with --env.',
     );
   }
-  const rival = rivals.find(({ place }) => place === 'here');
+  // A project that names no appliance goes wherever VRA_URL points, as this run may have.
+  const rival = rivals.find(
+    ({ place, environment }) =>
+      place === 'here' || (place === 'maybe' && environment.project !== undefined && isSweep(intent)),
+  );
   if (rival) {
+    const who = describeEnvironment(rival.environment);
+    const is = rival.place === 'here' ? 'is' : 'may be';
     return refuse(
-      `This plan would ${verb} it, but the environment ${rival.environment} is on the same appliance and declares it.`,
-      'Make the two environments agree about it, or leave it out with --target. If their tenants differ, say so in vraform.yaml.',
+      `This plan would ${verb} it, but ${who} ${is} on the same appliance and declares it.`,
+      wayPast(rival, intent, facts),
     );
   }
   const file = isSweep(intent) && facts.passedOver.find((each) => mayDeclare(each, object))?.file;
@@ -47,35 +48,61 @@ export function claimProblems(intent: Intent, facts: Facts): Problem[] {
   );
 }
 
-/** What only another environment on this appliance declares, and needs the object for. It may not be applied yet. */
-export function usersElsewhere({ subject: { kind, live } }: Intent, { kinds, objects, others }: Facts): string[] {
-  const uses = (declared: Declared): boolean => {
-    const { schema, dependencies } = kindNamed(kinds, declared.kind);
-    const named = referencesIn(schema, declared.spec).map((each) => ({
-      ...each,
-      name: refName(each.ref) ?? refId(each.ref) ?? '',
-    }));
-    const mentioned = dependencies?.mentions?.declared(declared).flatMap(({ mentions }) => mentions) ?? [];
-    return !!live && [...named, ...mentioned].some((mention) => isMentioned(mention, kind.name, live));
-  };
-  const isOursToo = ({ kind, name }: Declared): boolean =>
-    objects.some((each) => each.kind === kind && each.name === name);
-  return others
-    .sharing(kind)
-    .flatMap(({ name, objects: theirs }) =>
-      theirs
-        .filter((each) => !each.absent && uses(each) && !isOursToo(each))
-        .map((each) => `${each.kind}/${each.name} of the environment ${name}`),
-    );
+/** The other environments' manifests that want the object otherwise than the step leaves it. */
+function rivalsOf(intent: Intent, { others }: Facts): Claim[] {
+  const { subject } = intent;
+  const ours = 'declared' in subject ? subject.declared : undefined;
+  const disagrees = ({ name, spec }: Declared, field: string): boolean =>
+    field === 'name' ? name !== ours?.name : !sameJson(spec[field], ours?.spec[field]);
+  const changed = intent.action === 'update' ? intent.changes.map(({ path }) => path[0] ?? '') : replacedFor(intent);
+  const fields = isRename(intent) ? ['name'] : changed;
+  return (subject.live ? others.claimsOn(subject.kind, subject.live) : []).filter(
+    ({ declared }) => fields?.some((field) => disagrees(declared, field)) ?? true,
+  );
+}
+
+function wayPast({ environment }: Claim, intent: Intent, { undo }: Facts): string {
+  if (undo)
+    return `Take the change out of the manifests of ${describeEnvironment(environment)} first, as a revert of the commit does, or undo the others with --target.`;
+  if (environment.project === undefined)
+    return 'Make the two environments agree about it, or leave it out with --target. If their tenants differ, say so in vraform.yaml.';
+  return keepOff(intent);
 }
 
 /** An object is spared in silence when it plainly is another environment's. Here the project file leaves that open. */
 export function sparedInDoubt({ undeclared }: Snapshot): Diagnostic[] {
   return undeclared.flatMap((extra) => {
     if (extra.claim?.place !== 'maybe') return [];
-    const { environment } = extra.claim;
-    const message = `\`owns\` covers it, but it is left alone: the environment ${environment} declares it, and may be on this appliance.`;
-    const hint = `To delete it, give ${environment} its url and tenant in vraform.yaml, or declare it here with \`absent: true\`.`;
+    const who = describeEnvironment(extra.claim.environment);
+    const message = `\`owns\` covers it, but it is left alone: ${who} declares it, and may be on this appliance.`;
+    const hint = `To delete it, give ${who} its url and tenant in vraform.yaml, or declare it here with \`absent: true\`.`;
     return [diagnose(extra, { severity: 'warning', message, hint })];
+  });
+}
+
+/**
+ * An environment without a url is usually on an appliance of its own, so it does not stop what the user has asked
+ * for. But it may be here, and then the plan takes something from it.
+ */
+export function perhapsShared(destructive: readonly Intent[], { graph }: Draft, facts: Facts): Diagnostic[] {
+  const { others, kinds, environment } = facts;
+  return others.all.flatMap((other): Diagnostic[] => {
+    if (others.applianceOf(other) !== 'maybe') return [];
+    const { matches } = selectorOfOther(other, 'protect', kinds);
+    // With no environment chosen, its `protect` and its manifests refuse the step.
+    const wants = (intent: Intent): boolean =>
+      (environment !== undefined || other.project !== undefined) &&
+      (namesAtStake(intent).some(matches) || rivalsOf(intent, facts).some((claim) => claim.environment === other));
+    const uses = (intent: Intent): boolean =>
+      graph
+        .edgesTo(intent, 'after', ({ type }) => type !== 'needs' && type !== 'resetBy')
+        .some(({ from }) => from.claim?.environment === other);
+    const shared = destructive
+      .filter((intent) => others.placeOf(other, intent.subject.kind) === 'maybe' && (wants(intent) || uses(intent)))
+      .map(({ subject }) => subject.object.address);
+    if (shared.length === 0) return [];
+    const who = describeEnvironment(other);
+    const message = `It is not known whether ${who} is on this appliance. If it is, it declares, uses or protects ${someOf(shared)}.`;
+    return [{ severity: 'warning', message, hint: `Give ${who} its url and tenant in vraform.yaml.` }];
   });
 }

@@ -1,9 +1,25 @@
+import type { ObjectName } from '../../core/plan.js';
 import type { Declared } from '../../core/project.js';
 import type { Selector } from '../../core/selector.js';
 import type { Doubt, PassedOver } from '../../core/surroundings.js';
-import type { Kind } from '../../kinds/kind.js';
+import type { Kind, Loss } from '../../kinds/kind.js';
+import type { LivePart } from '../graph/live.js';
+import type { Intent } from '../plan/intents.js';
+import type { PlanGraph } from '../plan/plan-graph.js';
+import type { StepOrder } from '../plan/step-order.js';
 import type { OtherEnvironments } from '../read/environments.js';
-import type { Pair, Undeclared } from '../read/snapshot.js';
+import type { Pair, Snapshot, Undeclared } from '../read/snapshot.js';
+
+/** The plan that asks to pass the gate. */
+export interface Draft {
+  readonly snapshot: Snapshot;
+  readonly intents: readonly Intent[];
+  readonly graph: PlanGraph;
+  readonly order: StepOrder;
+  /** What was read of the users of the objects that go. */
+  readonly users: readonly LivePart[];
+  readonly losses: ReadonlyMap<Intent, readonly Loss[]>;
+}
 
 /** All that the gate must know beyond the plan itself. */
 export interface Facts {
@@ -11,6 +27,8 @@ export interface Facts {
   readonly environment: string | undefined;
   /** All that is declared for the run's environment, targeted or not. */
   readonly objects: readonly Declared[];
+  /** Whether one of `objects` has this address, and is not absent. */
+  declares(object: ObjectName): boolean;
   readonly protect: Selector;
   readonly maxDeletes: number;
   /** Allows a replace that destroys machines or resets a counter. */
@@ -22,6 +40,10 @@ export interface Facts {
   readonly passedOver: readonly PassedOver[];
   /** Objects that are missing, each with the one to be deleted that is equal to it in all but the name. */
   readonly twins: ReadonlyMap<Pair, Undeclared>;
+  /** Protected objects that are missing, and for which there were too many objects to look for such a twin. */
+  readonly unsought: readonly Pair[];
+  /** As in the snapshot, and also for the kinds that were listed only to check `protect`. */
+  readonly listings: Snapshot['listings'];
 }
 
 export interface UndoFacts {

@@ -1,141 +1,103 @@
 import type { Diagnostic } from '../../core/errors.js';
+import { groupBy } from '../../core/json.js';
 import type { Doubt } from '../../core/surroundings.js';
 import { count, quote, someOf } from '../../core/text.js';
-import type { Kind, Live, Loss, Problem } from '../../kinds/kind.js';
-import type { Dependencies } from '../plan/dependencies.js';
-import { type Intent, isDestructive, isRename, isSweep, whyReplaced } from '../plan/intents.js';
-import { ancestorsOf } from '../plan/order.js';
-import { diagnose, type Snapshot } from '../read/snapshot.js';
-import type { Users } from '../read/users.js';
-import { claimProblems, sparedInDoubt, usersElsewhere } from './claims.js';
-import type { Facts } from './facts.js';
-import { harmProblems } from './harm.js';
-import { fadingProtection, protectionDoubts, protectionProblems } from './protection.js';
-
-export interface Draft {
-  readonly snapshot: Snapshot;
-  readonly intents: readonly Intent[];
-  readonly dependencies: Dependencies;
-  readonly users: Users;
-  readonly losses: ReadonlyMap<Intent, readonly Loss[]>;
-}
+import type { Kind, Problem } from '../../kinds/kind.js';
+import { type Intent, isDestructive, isRename, isSweep, makesUnusable } from '../plan/intents.js';
+import { diagnose } from '../read/snapshot.js';
+import { claimProblems, perhapsShared, sparedInDoubt } from './claims.js';
+import type { Draft, Facts } from './facts.js';
+import { contentProblems, destroyedParts, harmProblems } from './harm.js';
+import { fadingProtection, Protection, protectionDoubts, protectionProblems } from './protection.js';
+import { useProblems } from './uses.js';
 
 /**
- * The one gate that every delete and replace passes. It is pure, and an error in its result means that there is no plan.
- * A doubt closes it; where nothing that the doubt concerns is destroyed, the doubt is a warning.
+ * The one gate for every step that destroys something: a delete, a replace, or an update that destroys a part or could
+ * not be repaired. It is pure, and an error in its result means that there is no plan.
  */
 export function deleteGate(draft: Draft, facts: Facts): Diagnostic[] {
   const { snapshot, intents } = draft;
-  const destructive = intents.filter(isDestructive);
-  const judge = ({ message, onlySweeps, ...doubt }: Doubt, concerns: (kind: Kind) => boolean): Diagnostic => {
-    const stopped = destructive
-      .filter((intent) => concerns(intent.subject.kind) && (!onlySweeps || isSweep(intent)))
-      .map(({ subject }) => subject.object.address);
-    return stopped.length > 0
-      ? {
-          severity: 'error',
-          message: `${message} In that doubt, vraform will not delete or replace ${someOf(stopped)}.`,
-          ...doubt,
-        }
-      : { severity: 'warning', message: `${message} This will stop a plan that deletes or replaces.`, ...doubt };
-  };
+  const protection = new Protection(facts);
+  const destructive = intents.filter((intent) => isDestructive(intent) || destroyedParts(intent, draft).length > 0);
+  const check = (some: readonly Intent[], rule: (intent: Intent) => Problem[]): Diagnostic[] =>
+    some.flatMap((intent) => rule(intent).map((problem) => diagnose(intent.subject, problem)));
+  const deleted = new Set(
+    intents.flatMap(({ action, subject }) => (action === 'delete' ? `${subject.kind.name}/${subject.live?.id}` : [])),
+  );
   return [
-    ...facts.doubts.map((doubt) => judge(doubt, () => true)),
-    ...facts.others.all.flatMap((other) => {
-      const concerns = (kind: Kind): boolean =>
-        facts.environment === undefined || facts.others.placeOf(other, kind) !== 'elsewhere';
-      return facts.kinds.some(concerns) ? other.doubts.map((doubt) => judge(doubt, concerns)) : [];
-    }),
-    ...protectionDoubts(snapshot, intents, facts).map(({ kind, ...doubt }) => judge(doubt, (each) => each === kind)),
-    ...destructive.flatMap((intent) =>
-      problemsOf(intent, draft, facts).map((problem) => diagnose(intent.subject, problem)),
+    ...doubtsOf(draft, facts).map(({ doubt, concerns }) => weigh(doubt, destructive, concerns)),
+    ...check(destructive, (intent) => protectionProblems(intent, draft, facts, protection)),
+    ...check([...destructive, ...intents.filter(isRename)], (intent) => claimProblems(intent, facts)),
+    ...check(
+      intents.filter((intent) => isDestructive(intent) || makesUnusable(intent)),
+      (intent) => useProblems(intent, draft, facts, protection),
     ),
-    ...intents
-      .filter(isRename)
-      .flatMap((intent) => claimProblems(intent, facts).map((problem) => diagnose(intent.subject, problem))),
-    ...intents.flatMap((intent) =>
-      harmProblems(intent, draft.losses.get(intent) ?? [], facts).map((problem) => diagnose(intent.subject, problem)),
-    ),
-    ...tooManyDeletes(destructive.length, facts.maxDeletes),
+    ...check(intents.filter(isDestructive), (intent) => contentProblems(intent, draft, facts, protection)),
+    ...check(intents, (intent) => harmProblems(intent, draft, facts)),
+    ...check(destructive, (intent) => nextInLine(intent, deleted)),
+    ...tooManyDeletes(destructive, draft, facts.maxDeletes),
     ...fadingProtection(snapshot, facts.protect),
     ...sparedInDoubt(snapshot),
+    ...perhapsShared(destructive, draft, facts),
     ...likelyRenames(intents, facts),
   ];
 }
 
-function problemsOf(intent: Intent, draft: Draft, facts: Facts): Problem[] {
+/** Each doubt, with the kinds whose deletes it could be wrong about. */
+function doubtsOf(draft: Draft, facts: Facts): { doubt: Doubt; concerns(kind: Kind): boolean }[] {
+  const { others, environment, kinds } = facts;
   return [
-    ...protectionProblems(intent, facts, whyReplaced(intent)),
-    ...claimProblems(intent, facts),
-    ...useProblems(intent, draft, facts),
-    ...nextInLine(intent, draft),
+    ...facts.doubts.map((doubt) => ({ doubt, concerns: () => true })),
+    ...others.all.flatMap((other) => {
+      const isUnchosen = environment === undefined && other.project === undefined;
+      const concerns = (kind: Kind): boolean => isUnchosen || others.placeOf(other, kind) !== 'elsewhere';
+      return kinds.some(concerns) ? other.doubts.map((doubt) => ({ doubt, concerns })) : [];
+    }),
+    ...protectionDoubts(draft, facts).map(({ kind, ...doubt }) => ({ doubt, concerns: (each: Kind) => each === kind })),
   ];
 }
 
-function useProblems(intent: Intent, { dependencies, users }: Draft, facts: Facts): Problem[] {
-  const { kind, live } = intent.subject;
-  const problems = users.unreadable(kind.name).map(
-    ({ name, api }): Problem => ({
-      severity: 'warning',
-      message: `This user may not read ${name} objects, or the appliance does not list them, so it is not known whether one of them uses it.`,
-      hint: `Look in the console first, or plan with the ${api.role} role.`,
-    }),
-  );
-  const unread = users.unread(kind.name);
-  if (unread[0]) {
-    const message = `It is not known whether ${someOf(unread.map(({ label }) => label))} names it: ${unread[0].unread}.`;
-    problems.push({ severity: 'warning', message, hint: 'Look in the console first.' });
+/** A doubt is an error if the plan destroys something that the doubt could be wrong about, and otherwise a warning. */
+function weigh(
+  { message, onlySweeps, ...rest }: Doubt,
+  destructive: readonly Intent[],
+  concerns: (kind: Kind) => boolean,
+): Diagnostic {
+  const stopped = destructive
+    .filter((intent) => concerns(intent.subject.kind) && (!onlySweeps || isSweep(intent)))
+    .map(({ subject }) => subject.object.address);
+  if (stopped.length > 0) {
+    const refusal = `In that doubt, vraform will not delete or replace ${someOf(stopped)}.`;
+    return { severity: 'error', message: `${message} ${refusal}`, ...rest };
   }
-  const staying = [...dependencies.usersLeftBy(intent), ...usersElsewhere(intent, facts)];
-  const orphans = dependencies.orphansOf(intent);
-  if (staying.length > 0) {
-    const done = kind.lifecycle?.onlyAttached ? 'detached' : `${intent.action}d`;
-    problems.push({
-      severity: 'error',
-      message: `It cannot be ${done} while ${someOf(staying)} still uses it.`,
-      hint: wayPastUsers(intent),
-    });
-  }
-  if (orphans.length > 0) {
-    const message = `${someOf(orphans)} names it, and stays on the appliance when its package is deleted.`;
-    problems.push({ severity: 'warning', message, hint: 'Delete that in the console too.' });
-  }
-  if (!live?.occupied) return problems;
-  const freed = [...ancestorsOf(intent, dependencies.of)].some(
-    (earlier) => isDestructive(earlier) && earlier.subject.kind.lifecycle?.runsMachines,
-  );
-  const message = `It holds ${live.occupied}, and goes only if the earlier steps free that.`;
-  return [...problems, freed ? { severity: 'warning', message } : occupiedProblem(intent.action, live.occupied)];
+  const what = onlySweeps ? 'deletes what no manifest declares' : 'deletes or replaces';
+  return { severity: 'warning', message: `${message} This will stop a plan that ${what}.`, ...rest };
 }
 
 /** Once the object is gone, its manifest stands for any other that has a previous name, and a second run deletes that. */
-function nextInLine(intent: Intent, { intents }: Draft): Problem[] {
-  const { subject } = intent;
-  if (intent.action !== 'delete' || !('declared' in subject) || subject.replaced) return [];
-  const goes = ({ id }: Live): boolean =>
-    intents.some(
-      (each) => each.action === 'delete' && each.subject.kind === subject.kind && each.subject.live?.id === id,
-    );
-  const names = (subject.superseded ?? []).filter((live) => !goes(live)).map(({ name }) => quote(name));
+function nextInLine({ action, subject }: Intent, deleted: ReadonlySet<string>): Problem[] {
+  if (action !== 'delete' || !('declared' in subject) || subject.replaced) return [];
+  const names = (subject.superseded ?? [])
+    .filter(({ id }) => !deleted.has(`${subject.kind.name}/${id}`))
+    .map(({ name }) => quote(name));
   if (names.length === 0) return [];
   const message = `Another object has its previous name ${someOf(names)}, and the next run would delete that one too.`;
   return [{ severity: 'error', message, hint: 'Take that name out of previousNames.' }];
 }
 
-function wayPastUsers(intent: Intent): string {
-  if (intent.action !== 'delete')
-    return 'Declare the new object under another name, move the users to it, and then delete the old one.';
-  return intent.reason === 'replaced'
-    ? 'The edit replaces it, and only users in this plan move to the new one. Adopt those with `vraform import`, and name them in any --target.'
-    : 'Change or remove those first, or keep this object declared.';
-}
-
-export function occupiedProblem(action: string, occupied: string): Problem {
-  const hint = 'Destroy or move those machines first, or keep the object.';
-  return { severity: 'error', message: `It cannot be ${action}d while it holds ${occupied}.`, hint };
-}
-
-function tooManyDeletes(deletes: number, limit: number): Diagnostic[] {
+/**
+ * An update counts once for each part that it destroys. Objects that make way for successors lose nothing, so all
+ * that one manifest generates count as one.
+ */
+function tooManyDeletes(destructive: readonly Intent[], draft: Draft, limit: number): Diagnostic[] {
+  const editOf = (intent: Intent): Intent | string => {
+    const { subject } = intent;
+    const isGenerated = 'declared' in subject && subject.replaced && subject.declared.entries;
+    return isGenerated ? JSON.stringify(subject.declared.locate()) : intent;
+  };
+  const deletes =
+    groupBy(destructive.filter(isDestructive), editOf).size +
+    destructive.flatMap((intent) => destroyedParts(intent, draft)).length;
   if (deletes <= limit) return [];
   const message = `The plan deletes or replaces ${count(deletes, 'object')}, and the limit is ${limit}.`;
   const hint = `If that is meant, pass --max-deletes ${deletes} and review the plan, or raise maxDeletes in vraform.yaml.`;

@@ -1,24 +1,71 @@
-import { someOf } from '../../core/text.js';
+import { quote, someOf } from '../../core/text.js';
 import type { Loss, Problem } from '../../kinds/kind.js';
 import { type Intent, whyReplaced } from '../plan/intents.js';
 import { refusalsAmong } from '../plan/losses.js';
-import type { Facts } from './facts.js';
+import type { Draft, Facts } from './facts.js';
+import type { Protection } from './protection.js';
 
-/** What speaks against a step because of what it takes away. */
-export function harmProblems(intent: Intent, losses: readonly Loss[], facts: Facts): Problem[] {
-  return [...refusalsAmong(losses), ...(facts.allowReplace ? [] : needsOfTheFlag(intent, losses, facts))];
+const UNDO_THE_OTHERS = 'Pass --allow-replace, or undo the others with --target.';
+
+/** What an update destroys, such as the machines that it scales in. */
+export function destroyedParts(intent: Intent, { losses }: Draft): Loss[] {
+  return (intent.action === 'update' && losses.get(intent)?.filter(({ destroys }) => destroys)) || [];
 }
 
-function needsOfTheFlag(intent: Intent, losses: readonly Loss[], { undo }: Facts): Problem[] {
-  const destroyed = someOf(losses.flatMap(({ what, destroys }) => (destroys ? what : [])));
-  if (undo) {
-    const requests = intent.action === 'create' && intent.subject.kind.lifecycle?.runsMachines;
-    if (!requests && !destroyed) return [];
-    const message = `The undo would ${requests ? 'request new machines for it' : `destroy ${destroyed}`}.`;
-    return [{ severity: 'error', message, hint: 'Pass --allow-replace, or undo the others with --target.' }];
+/** What speaks against a step because of what it takes from the object itself. */
+export function harmProblems(intent: Intent, draft: Draft, { allowReplace, undo }: Facts): Problem[] {
+  const losses = draft.losses.get(intent) ?? [];
+  const refusals = refusalsAmong(losses);
+  if (allowReplace) return refusals;
+  const destroyed = someOf(losses.flatMap(({ what, destroys, unseen }) => (destroys && !unseen ? what : [])));
+  const requestsMachines = intent.action === 'create' && intent.subject.kind.lifecycle?.runsMachines;
+  if (undo && (requestsMachines || destroyed)) {
+    const message = `The undo would ${requestsMachines ? 'request new machines for it' : `destroy ${destroyed}`}.`;
+    return [...refusals, { severity: 'error', message, hint: UNDO_THE_OTHERS }];
   }
   // Whoever asks for a delete expects the object's parts to go with it.
-  if (!destroyed || intent.action === 'delete') return [];
+  if (!destroyed || intent.action === 'delete') return refusals;
   const message = `${intent.action === 'replace' ? 'Replacing' : 'Updating'} it destroys ${destroyed}${whyReplaced(intent)}.`;
-  return [{ severity: 'error', message, hint: 'Revert the edit, or pass --allow-replace.' }];
+  return [...refusals, { severity: 'error', message, hint: 'Revert the edit, or pass --allow-replace.' }];
+}
+
+/** A delete takes the object's contents along, so they count as deleted. What cannot be seen of them is a doubt. */
+export function contentProblems(intent: Intent, draft: Draft, facts: Facts, protection: Protection): Problem[] {
+  const { kind } = intent.subject;
+  const losses = draft.losses.get(intent) ?? [];
+  const declared = draft.graph.contentsOf(intent).filter(({ declared, claim }) => declared || claim?.place === 'here');
+  const seen = losses.flatMap(({ object }) => object ?? []);
+  const refuse = (message: string, hint: string): Problem[] => [{ severity: 'error', message, hint }];
+  const guarded = [...declared.map(({ object }) => object), ...seen].filter((object) =>
+    protection.covers(object, kind),
+  );
+  if (guarded.length > 0) {
+    return refuse(
+      `The protected ${someOf([...new Set(guarded.map(({ address }) => address))])} would be deleted along with it.`,
+      'Revert the edit, or take that out of `protect` in vraform.yaml.',
+    );
+  }
+  if (declared.length > 0) {
+    return refuse(
+      `${someOf([...new Set(declared.map(({ label }) => label))])} would be deleted along with it, and is still declared.`,
+      'Remove those manifests, or mark them `absent: true` too.',
+    );
+  }
+  if (facts.allowReplace) return [];
+  const unseen = losses.filter((loss) => loss.unseen);
+  const atStake = [
+    // The apply that created the container did not put these there.
+    ...(facts.undo ? seen.map(({ address }) => address) : []),
+    ...unseen.flatMap(({ what, destroys }) => (destroys ? what : [])),
+  ];
+  const hint = facts.undo
+    ? UNDO_THE_OTHERS
+    : 'Empty it first, or pass --allow-replace to delete it with all that is in it.';
+  if (atStake.length > 0) return refuse(`It is not empty. Deleting it also deletes ${someOf(atStake)}.`, hint);
+  return unseen.flatMap(({ what, unseen: kinds = [] }) => {
+    const entry = protection.entryThatMayCover(kinds, kind);
+    if (entry === undefined) return [];
+    const message = `Deleting it also deletes ${what}. It is not known whether ${quote(entry)} in \`protect\` covers any of that.`;
+    return refuse(message, 'Look in the console, and then pass --allow-replace.');
+  });
 }

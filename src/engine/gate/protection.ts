@@ -1,49 +1,143 @@
 import type { Diagnostic } from '../../core/errors.js';
+import { groupBy } from '../../core/json.js';
 import type { ObjectName, Step } from '../../core/plan.js';
 import type { Declared } from '../../core/project.js';
 import { parseSelector, type Selector } from '../../core/selector.js';
-import type { Doubt } from '../../core/surroundings.js';
-import { quote } from '../../core/text.js';
-import type { Kind, Problem } from '../../kinds/kind.js';
-import { type Intent, isDestructive } from '../plan/intents.js';
-import { nameOf, namesOf } from '../read/identity.js';
-import { diagnose, type Snapshot } from '../read/snapshot.js';
-import type { Facts } from './facts.js';
+import type { Doubt, OtherEnvironment } from '../../core/surroundings.js';
+import { quote, someOf } from '../../core/text.js';
+import type { Kind, Loss, Problem } from '../../kinds/kind.js';
+import { type Intent, isDestructive, isSweep, whyReplaced } from '../plan/intents.js';
+import { describeEnvironment } from '../read/environments.js';
+import { kindNamed, nameOf, namesOf } from '../read/identity.js';
+import { diagnose, type Pair, type Snapshot, type Undeclared } from '../read/snapshot.js';
+import type { Draft, Facts } from './facts.js';
 
 const UNPROTECT = 'Revert the edit, or take it out of `protect` in vraform.yaml.';
 
-/** Protection goes by every name that an object has or had, and by the rules of each environment on the appliance. */
-export function protectionProblems(intent: Intent, facts: Facts, because: string): Problem[] {
-  const { subject } = intent;
+/** A `protect` list: the run's own, or that of `other`. */
+type Rule = Selector & { readonly other?: OtherEnvironment };
+
+/** The `protect` of the run, together with that of each environment which shares the appliance. */
+export class Protection {
+  readonly #facts: Facts;
+  readonly #rules = new Map<Kind, Rule[]>();
+  readonly #twins: ReadonlyMap<Pair | Undeclared, Pair>;
+
+  constructor(facts: Facts) {
+    this.#facts = facts;
+    this.#twins = new Map([...facts.twins].map(([missing, twin]) => [twin, missing]));
+  }
+
+  /** `kind` is that of the step, and decides which environments share its object. */
+  covers(object: ObjectName, kind: Kind): boolean {
+    return this.rulesCovering([object], kind).length > 0;
+  }
+
+  rulesCovering(names: readonly ObjectName[], kind: Kind): Rule[] {
+    return this.#rulesFor(kind).filter(({ matches }) => names.some(matches));
+  }
+
+  /** The protected, missing object that this one seems to be under a new name. */
+  renamedFrom(subject: Pair | Undeclared): Pair | undefined {
+    const missing = this.#twins.get(subject);
+    const isProtected =
+      missing && namesOf(missing.kind, missing.declared).some((name) => this.covers(name, missing.kind));
+    return isProtected ? missing : undefined;
+  }
+
+  /** An entry that could mean an unknown object of one of these kinds. One that spells out a declared object cannot. */
+  entryThatMayCover(kindNames: readonly string[], kind: Kind): string | undefined {
+    const { kinds, objects } = this.#facts;
+    const isSettled = (entry: Selector): boolean =>
+      isLiteral(entry) && objects.some((each) => entry.matches(nameOf(kindNamed(kinds, each.kind), each)));
+    return this.#rulesFor(kind)
+      .flatMap((rule) => rule.each())
+      .find((entry) => kindNames.some(entry.reaches) && !isSettled(entry))?.patterns[0];
+  }
+
+  #rulesFor(kind: Kind): Rule[] {
+    const { protect, others, environment, kinds } = this.#facts;
+    const rules = this.#rules.get(kind) ?? [
+      protect,
+      ...others.heeded(kind, environment).map((other) => ({ ...selectorOfOther(other, 'protect', kinds), other })),
+    ];
+    this.#rules.set(kind, rules);
+    return rules;
+  }
+}
+
+export function selectorOfOther(
+  other: OtherEnvironment,
+  setting: 'protect' | 'owns',
+  kinds: readonly Kind[],
+): Selector {
+  return parseSelector(
+    other[setting],
+    kinds.map(({ name }) => name),
+    setting,
+  );
+}
+
+/** Every name that the step's object has or had. */
+export function namesAtStake({ subject }: Intent): ObjectName[] {
   const { kind, object, live } = subject;
-  const kindNames = facts.kinds.map(({ name }) => name);
-  const sharing = facts.others.sharing(kind, facts.environment === undefined);
-  const rules = [facts.protect, ...sharing.map((other) => parseSelector(other.protect, kindNames, 'protect'))];
-  const isProtected = (name: ObjectName): boolean => rules.some(({ matches }) => matches(name));
-  const names = [
+  return [
     object,
     ...(live ? [nameOf(kind, live)] : []),
     ...('declared' in subject ? namesOf(kind, subject.declared) : []),
   ];
-  if (names.some(isProtected)) {
+}
+
+export function protectionProblems(intent: Intent, draft: Draft, { others }: Facts, protection: Protection): Problem[] {
+  const { action, subject } = intent;
+  const claims = subject.live ? others.claimsOn(subject.kind, subject.live) : [];
+  // A separate project that may well be elsewhere does not stop a delete that is written down, unless it is its object.
+  const binds = ({ other }: Rule): boolean =>
+    other?.project === undefined ||
+    isSweep(intent) ||
+    others.applianceOf(other) === 'here' ||
+    claims.some(({ environment }) => environment === other);
+  const rule = protection.rulesCovering(namesAtStake(intent), subject.kind).find(binds);
+  if (rule) {
+    const by = rule.other ? ` by ${describeEnvironment(rule.other)}` : '';
+    const harm = action === 'update' ? destruction(draft.losses.get(intent)) : `${action} it${whyReplaced(intent)}`;
     return [
       {
         severity: 'error',
-        message: `It is protected, but this plan would ${intent.action} it${because}.`,
-        hint: UNPROTECT,
+        message: `It is protected${by}, but this plan would ${harm}.`,
+        hint: rule.other?.project === undefined ? UNPROTECT : keepOff(intent),
       },
     ];
   }
-  const [twin] = [...facts.twins].find(([, each]) => each === subject) ?? [];
-  if (!twin || !namesOf(kind, twin.declared).some(isProtected)) return [];
-  const message = `It looks like the protected ${twin.object.address} under a new name, so it is not deleted.`;
-  const hint = `If it is, list ${quote(object.name)} in that one's previousNames. If not, declare it with \`absent: true\`.`;
+  const missing = protection.renamedFrom(subject);
+  if (!missing) return [];
+  const message = `It looks like the protected ${missing.object.address} under a new name, so it is not deleted.`;
+  const hint = `If it is, list ${quote(subject.object.name)} in the previousNames of ${missing.object.address}. If not, declare it with \`absent: true\`.`;
   return [{ severity: 'error', message, hint }];
 }
 
+/** The way forward when the object is one of a project in another folder. */
+export function keepOff(intent: Intent): string {
+  const ours = isSweep(intent)
+    ? 'Narrow `owns`, so that it leaves that object out.'
+    : 'Let only one project declare it.';
+  return `${ours} If the other project is on another appliance or tenant, give it an environment with its url and tenant.`;
+}
+
+function destruction(losses: readonly Pick<Loss, 'what' | 'destroys'>[] = []): string {
+  return `destroy ${someOf(losses.flatMap(({ what, destroys }) => (destroys ? what : [])))}`;
+}
+
+function isLiteral({ patterns }: Selector): boolean {
+  return !/[*?]/.test(String(patterns));
+}
+
 /** The entries of `protect` that spell out one object of a listed kind, and match nothing live. */
-export function unmatchedProtection({ listings }: Snapshot, protect: Selector): { kind: Kind; entry: Selector }[] {
-  const literals = protect.each().filter(({ patterns }) => !/[*?]/.test(String(patterns)));
+export function unmatchedProtection(
+  listings: Snapshot['listings'],
+  protect: Selector,
+): { kind: Kind; entry: Selector }[] {
+  const literals = protect.each().filter(isLiteral);
   return [...listings].flatMap(([kind, lives]) => {
     const entries = literals.filter(({ reaches }) => reaches(kind.name));
     if (entries.length === 0) return [];
@@ -55,13 +149,20 @@ export function unmatchedProtection({ listings }: Snapshot, protect: Selector): 
   });
 }
 
-/** Such an entry is mistyped, or its object was renamed. Either way, something of its kind is unprotected by mistake. */
-export function protectionDoubts(
-  snapshot: Snapshot,
-  intents: readonly Intent[],
-  facts: Facts,
-): (Doubt & { kind: Kind })[] {
-  return unmatchedProtection(snapshot, facts.protect).flatMap(({ kind, entry }) => {
+/** The signs that an object which is meant to be protected is not, each with the kind that it concerns. */
+export function protectionDoubts(draft: Draft, facts: Facts): (Doubt & { kind: Kind })[] {
+  const unsought = [...groupBy(facts.unsought, ({ kind }) => kind)].map(([kind, missing]) => ({
+    kind,
+    onlySweeps: true,
+    message: `The protected ${someOf(missing.map(({ object }) => object.address))} is not live, and this plan is too large to tell whether it has only been renamed.`,
+    hint: 'If it was renamed in the console, list its live name in previousNames. If it is new, create it first with --target.',
+  }));
+  return [...unsought, ...idleEntries(draft, facts)];
+}
+
+/** An entry that matches nothing is mistyped, or its object was renamed. */
+function idleEntries({ snapshot, intents }: Draft, facts: Facts): (Doubt & { kind: Kind })[] {
+  return unmatchedProtection(facts.listings, facts.protect).flatMap(({ kind, entry }) => {
     const declares = (objects: readonly Declared[]): boolean =>
       objects.some((each) => each.kind === kind.name && !each.absent && namesOf(kind, each).some(entry.matches));
     const isOurs = declares(facts.objects);
@@ -70,7 +171,12 @@ export function protectionDoubts(
     const mayBeSwept =
       facts.others.sharing(kind, true).some(({ objects }) => declares(objects)) &&
       snapshot.undeclared.some((extra) => extra.owned && extra.kind === kind && extra.object.name.includes(name));
-    if (!isOurs && !mayBeSwept && facts.others.all.some(({ objects }) => declares(objects))) return [];
+    if (
+      !isOurs &&
+      !mayBeSwept &&
+      facts.others.all.some(({ project, objects }) => project === undefined && declares(objects))
+    )
+      return [];
     const nothingIsAtStake =
       !intents.some((intent) => intent.subject.kind === kind && isDestructive(intent)) &&
       !snapshot.undeclared.some((extra) => extra.kind === kind);
@@ -102,14 +208,22 @@ export function fadingProtection({ pairs }: Snapshot, { matches }: Selector): Di
 
 /** For a saved plan, which passed the gate when it was made: the steps that `protect` has come to forbid since. */
 export function protectedSteps(steps: readonly Step[], { matches }: Selector): Diagnostic[] {
-  return steps.filter(isDestructive).flatMap((step): Diagnostic[] => {
-    const { action, kind, name, address, previousName = name } = step;
+  return steps.flatMap((step): Diagnostic[] => {
+    const { action, kind, name, address, previousName = name, takesAway = [] } = step;
+    if (!isDestructive(step) && !takesAway.some(({ destroys }) => destroys)) return [];
+    const refuse = (message: string): Diagnostic[] => [
+      { severity: 'error', address, message, hint: 'Make a new plan.' },
+    ];
     const former = {
       kind,
       name: previousName,
       address: `${kind}/${previousName}${address.slice(`${kind}/${name}`.length)}`,
     };
-    const message = `It is protected, but this plan would ${action} it.`;
-    return matches(step) || matches(former) ? [{ severity: 'error', address, message, hint: 'Make a new plan.' }] : [];
+    if (matches(step) || matches(former))
+      return refuse(
+        `It is protected, but this plan would ${action === 'update' ? destruction(takesAway) : `${action} it`}.`,
+      );
+    const contents = takesAway.flatMap(({ object }) => (object && matches(object) ? object.address : []));
+    return contents.length > 0 ? refuse(`The protected ${someOf(contents)} would be deleted along with it.`) : [];
   });
 }

@@ -1,24 +1,30 @@
 import type { Diagnostic } from '../../core/errors.js';
+import type { JsonObject } from '../../core/json.js';
 import type { Declared } from '../../core/project.js';
-import type { Kind, Loss, Problem } from '../../kinds/kind.js';
+import type { Kind, Loss, Problem, Tag, Wanted } from '../../kinds/kind.js';
+import { isErrorAnswer } from '../../vra/errors.js';
+import type { Vertex } from '../graph/graph.js';
+import { type LivePart, readUsers } from '../graph/live.js';
+import { objectVertex } from '../graph/vertices.js';
+import { kindNamed } from '../read/identity.js';
 import { reading } from '../read/observe.js';
 import type { Reader } from '../read/reader.js';
 import { diagnose, type Snapshot } from '../read/snapshot.js';
-import { findUsers, type Users } from '../read/users.js';
-import { type Intent, isDestructive, makesUnusable, tagsOf } from './intents.js';
+import { type Intent, isDestructive, makesUnusable } from './intents.js';
 import { findLosses } from './losses.js';
-import { checkMentions, type DeclaredText, declaredTexts } from './mentions.js';
 import { type Change, preflight } from './preflight.js';
 
 /** What more had to be read once it was known which objects change. */
 export interface Checks {
-  readonly diagnostics: readonly Diagnostic[];
+  readonly problems: ReadonlyMap<Intent, readonly Diagnostic[]>;
   readonly losses: ReadonlyMap<Intent, readonly Loss[]>;
-  readonly users: Users;
-  readonly texts: readonly DeclaredText[];
+  /** What may use the objects that go. */
+  readonly users: readonly LivePart[];
+  /** By kind: the live objects that the project's texts can name. A kind that cannot be listed is missing. */
+  readonly mentioned: ReadonlyMap<string, readonly Vertex[]>;
 }
 
-/** Asks the appliance, by reading only, whether the intended changes can work. An unchanged project asks nothing. */
+/** Asks the appliance, by reading only, whether the intended changes can work. */
 export async function runChecks(
   reader: Reader,
   kinds: readonly Kind[],
@@ -28,42 +34,75 @@ export async function runChecks(
 ): Promise<Checks> {
   const { vra } = reader;
   const { pairs, directory } = snapshot;
+  const tagsOf = (kind: Kind, object: Wanted<JsonObject>): readonly Tag[] =>
+    directory.tagsOf(kind, object).provides ?? [];
   const provided = new Set(
     (intents.length > 0 ? pairs : []).flatMap(({ kind, goal, declared }) =>
-      goal === 'remove' ? [] : (directory.tagsOf(kind, declared).provides ?? []),
+      goal === 'remove' ? [] : tagsOf(kind, declared),
     ),
   );
   const changing = new Set(
-    intents.flatMap((each) => (each.action === 'delete' ? [] : (tagsOf(directory, each).provides ?? []))),
+    intents.flatMap((each) =>
+      each.action === 'delete' ? [] : tagsOf(each.subject.kind, { ...each.subject.declared, spec: each.after }),
+    ),
   );
-
+  const problems = new Map<Intent, Diagnostic[]>();
   const losses = new Map<Intent, Loss[]>();
-  const check = async (intent: Intent): Promise<Problem[]> => {
+  const check = async (intent: Intent): Promise<void> => {
     const { kind, object, current: before } = intent.subject;
     const live = intent.action === 'create' ? undefined : intent.subject.live;
-    const step: Change =
-      intent.action === 'delete' ? { ...object, ...intent } : { ...intent.subject.declared, ...intent };
-    losses.set(intent, await findLosses(vra, kind, { ...step, before }, live));
-    return preflight(vra, kind, step, live, {
+    const step: Change = { ...(intent.action === 'delete' ? object : intent.subject.declared), ...intent, before };
+    losses.set(intent, await findLosses(vra, kind, step, live));
+    const found = await preflight(vra, kind, step, live, {
       isProvided: (tag) => provided.has(tag),
       isChanging: (tag) => changing.has(tag),
       idOf: (path) => directory.entryAt(kind, step.after ?? {}, path)?.id,
       specOf: (path) => directory.entryAt(kind, step.after ?? {}, path)?.spec,
     });
+    const told = (each: Problem): Diagnostic =>
+      diagnose(intent.subject, { ...each, message: vra.redactor.redact(each.message) });
+    problems.set(intent, found.map(told));
   };
-
-  const leaving = new Set(
-    intents.filter((each) => isDestructive(each) || makesUnusable(each)).map(({ subject }) => subject.kind.name),
+  const kindsOf = (some: readonly Intent[]): Set<string> => new Set(some.map(({ subject }) => subject.kind.name));
+  const leaving = intents.filter((each) => isDestructive(each) || makesUnusable(each));
+  // Only the run's own tenant can be listed, and a tag is used within its tenant.
+  const supplying = leaving.filter(
+    ({ action, subject: { live } }) =>
+      action === 'delete' && String(live?.spec.tenant ?? vra.tenant).toLowerCase() === vra.tenant.toLowerCase(),
   );
-  const texts = declaredTexts(kinds, objects, snapshot);
-  const [users, ...diagnostics] = await Promise.all([
-    findUsers(reader, kinds, leaving),
-    checkMentions(reader, kinds, snapshot, texts),
-    ...intents.map(async (intent) => {
-      const { subject } = intent;
-      const found = await reading(subject.kind, `check ${subject.object.address}`, check(intent));
-      return found.map((each) => diagnose(subject, { ...each, message: vra.redactor.redact(each.message) }));
-    }),
+  const [users, mentioned] = await Promise.all([
+    readUsers(reader, kinds, kindsOf(leaving), kindsOf(supplying)),
+    readMentioned(reader, kinds, objects, snapshot),
+    ...intents.map((each) => reading(each.subject.kind, `check ${each.subject.object.address}`, check(each))),
   ]);
-  return { users, texts, losses, diagnostics: diagnostics.flat() };
+  return { problems, losses, users, mentioned };
+}
+
+async function readMentioned(
+  reader: Reader,
+  kinds: readonly Kind[],
+  objects: readonly Declared[],
+  { pairs }: Snapshot,
+): Promise<Checks['mentioned']> {
+  const goals = new Map(pairs.map(({ declared, goal }) => [declared, goal]));
+  const managed = new Set(pairs.flatMap(({ kind, goal }) => (goal === 'remove' ? [] : kind.name)));
+  // A text outside --target matters only for the kinds that the run may rename.
+  const names = objects.flatMap((declared) => {
+    const goal = declared.absent ? 'remove' : goals.get(declared);
+    const texts = goal === 'remove' ? [] : kindNamed(kinds, declared.kind).dependencies?.mentions?.declared(declared);
+    return (texts ?? []).flatMap(({ mentions }) =>
+      mentions.flatMap(({ kind }) => (goal || managed.has(kind) ? kind : [])),
+    );
+  });
+  const read = async (kind: Kind): Promise<[string, Vertex[]][]> => {
+    try {
+      const lives = await reader.list(kind);
+      // They are here to be named. What they use themselves is read only when it matters.
+      return [[kind.name, lives.map((live) => ({ ...objectVertex(kind, live, reader.vra.tenant), links: [] }))]];
+    } catch (error) {
+      if (isErrorAnswer(error)) return [];
+      throw error;
+    }
+  };
+  return new Map((await Promise.all([...new Set(names)].map((name) => read(kindNamed(kinds, name))))).flat());
 }

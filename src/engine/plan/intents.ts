@@ -1,7 +1,5 @@
 import type { Step } from '../../core/plan.js';
 import type { Selector } from '../../core/selector.js';
-import type { Tags } from '../../kinds/kind.js';
-import type { Directory } from '../read/directory.js';
 import type { Pair, Snapshot, Undeclared } from '../read/snapshot.js';
 import { compare, type Difference } from './compare.js';
 
@@ -72,12 +70,6 @@ export function makesUnusable(intent: Intent): boolean {
   const { kind, current = {} } = intent.subject;
   const { unusable } = kind.lifecycle ?? {};
   return intent.action === 'update' && !!unusable?.(intent.after) && !unusable(current);
-}
-
-export function tagsOf(directory: Directory, intent: Intent): Tags {
-  const { kind, object, current = {} } = intent.subject;
-  if (intent.action === 'delete') return directory.tagsOf(kind, { name: object.name, spec: current });
-  return directory.tagsOf(kind, { ...intent.subject.declared, spec: intent.after });
 }
 
 /** The fields for whose sake the object goes, if another takes its place. */

@@ -1,7 +1,10 @@
 import type { JsonObject } from '../../core/json.js';
 import type { Step } from '../../core/plan.js';
+import { someOf } from '../../core/text.js';
 import type { Kind, Live, Loss, Problem, Transition } from '../../kinds/kind.js';
 import type { VraClient } from '../../vra/client.js';
+import { type Intent, isDestructive } from './intents.js';
+import type { PlanGraph } from './plan-graph.js';
 import type { Change } from './preflight.js';
 
 export function secretFields({ schema }: Kind): string[] {
@@ -24,6 +27,23 @@ export function refusalsAmong(losses: readonly Loss[]): Problem[] {
   return losses.flatMap(({ refusal }): Problem[] => (refusal ? [{ ...refusal, severity: 'error' }] : []));
 }
 
+/**
+ * For a saved plan: what speaks against a step now. It must not destroy more than its reviewer saw. A plan of the first
+ * release names no losses, so there only what would take a flag today counts. `deleted` has the addresses of the
+ * plan's deletes, in lower case.
+ */
+export function objectionsNow(step: Step, losses: readonly Loss[], deleted: ReadonlySet<string>): Problem[] {
+  const shown = new Set(step.takesAway?.map(({ what }) => what));
+  const isNew = ({ what, object, destroys, unseen }: Loss): boolean =>
+    !shown.has(what) &&
+    (object
+      ? step.takesAway !== undefined && !deleted.has(object.address.toLowerCase())
+      : !!destroys && (!!unseen || step.action === 'update'));
+  const unshown = losses.filter(isNew).map(({ what }) => what);
+  const message = `It would also take away ${someOf(unshown)}, which the plan does not show.`;
+  return [...refusalsAmong(losses), ...(unshown.length > 0 ? [{ severity: 'error' as const, message }] : [])];
+}
+
 /** The losses as a step carries them. */
 export function lossFields(losses: readonly Loss[]): Pick<Step, 'takesAway' | 'irreversible'> {
   const takesAway = losses
@@ -39,4 +59,31 @@ export function lossFields(losses: readonly Loss[]): Pick<Step, 'takesAway' | 'i
     takesAway: takesAway.length > 0 ? takesAway : undefined,
     irreversible: irreversible.length > 0 ? irreversible : undefined,
   };
+}
+
+/** Adds the contents and supplies that the graph shows, and leaves out the contents that have a delete of their own. */
+export function withGraphLosses(
+  found: ReadonlyMap<Intent, readonly Loss[]>,
+  intents: readonly Intent[],
+  graph: PlanGraph,
+): Map<Intent, Loss[]> {
+  const deleted = new Set(
+    intents.flatMap(({ action, subject }) => (action === 'delete' ? subject.object.address.toLowerCase() : [])),
+  );
+  return new Map(
+    intents.map((intent) => {
+      const own = (found.get(intent) ?? []).filter(
+        ({ object }) => !object || !deleted.has(object.address.toLowerCase()),
+      );
+      if (!isDestructive(intent)) return [intent, own];
+      const named = new Set(own.map(({ object }) => object?.address));
+      const contents = graph
+        .contentsOf(intent)
+        .filter(({ id, object }) => id !== undefined && !named.has(object.address))
+        .map(({ object }) => ({ what: object.address, object, irreversible: true }));
+      const users = [...new Set(graph.leftWithoutSupply(intent).flatMap(({ claim, label }) => (claim ? [] : label)))];
+      const supplies = users.length > 0 ? [{ what: `what it supplies to ${someOf(users)}` }] : [];
+      return [intent, [...contents, ...own, ...supplies]];
+    }),
+  );
 }

@@ -3,18 +3,22 @@ import { compareText } from '../../core/json.js';
 import type { Note, ObjectName, Plan, Step } from '../../core/plan.js';
 import type { Selector } from '../../core/selector.js';
 import { count } from '../../core/text.js';
-import type { Kind, Loss } from '../../kinds/kind.js';
-import type { Facts } from '../gate/facts.js';
+import type { Kind } from '../../kinds/kind.js';
+import type { Draft, Facts } from '../gate/facts.js';
 import { deleteGate } from '../gate/gate.js';
+import { postponeSharedDeletes } from '../gate/postponed.js';
+import { orphansOf } from '../gate/uses.js';
 import { diagnose, type Pair, type Snapshot } from '../read/snapshot.js';
 import { withAccess } from './access.js';
+import { brokenMentions, brokenReferences } from './broken-links.js';
 import type { Checks } from './checks.js';
-import { type Dependencies, findDependencies } from './dependencies.js';
-import type { Intent } from './intents.js';
-import { lossFields } from './losses.js';
+import { type Intent, isDestructive } from './intents.js';
+import { lossFields, withGraphLosses } from './losses.js';
 import { sortByDependencies } from './order.js';
 import { countActions, deleteEffect, effectOf, patchBetween } from './patch.js';
+import { PlanGraph } from './plan-graph.js';
 import { idleRotation, lookalikes } from './slips.js';
+import { findOrder } from './step-order.js';
 
 export interface PlanInput {
   readonly snapshot: Snapshot;
@@ -27,17 +31,25 @@ export interface PlanInput {
 }
 
 /** Pure: the same input gives the same plan. Throws, with every reason at once, when the plan must not run. */
-export function makePlan({ snapshot, intents, checks, facts, rotate, warnings }: PlanInput): Plan {
+export function makePlan({ snapshot, checks, facts, rotate, warnings, ...input }: PlanInput): Plan {
   const { kinds, environment } = facts;
-  const dependencies = findDependencies(kinds, intents, snapshot, checks);
-  const { sorted, cycles } = sortByDependencies(inListingOrder(kinds, intents), dependencies.of);
+  const { users, mentioned } = checks;
+  const live = [...users.map(({ vertices }) => vertices), ...mentioned.values()].flat();
+  const graphOf = (some: readonly Intent[]): PlanGraph => new PlanGraph({ ...facts, snapshot, live }, some);
+  const { intents, graph, warnings: postponed } = postponeSharedDeletes(input.intents, graphOf, facts);
+  const order = findOrder(snapshot, intents, graph);
+  const draft = { snapshot, intents, graph, order, users, losses: withGraphLosses(checks.losses, intents, graph) };
+  const { sorted, cycles } = sortByDependencies(inListingOrder(kinds, intents), order.prerequisitesOf);
   const diagnostics = [
     ...warnings,
     ...snapshot.diagnostics,
-    ...dependencies.diagnostics,
-    ...checks.diagnostics,
+    ...brokenReferences(kinds, snapshot, intents),
+    ...order.diagnostics,
+    ...brokenMentions(snapshot, graph, mentioned),
+    ...intents.flatMap((intent) => checks.problems.get(intent) ?? []),
     ...cycles.flatMap(cycleError),
-    ...deleteGate({ snapshot, intents, dependencies, users: checks.users, losses: checks.losses }, facts),
+    ...deleteGate(draft, facts),
+    ...postponed,
     ...idleRotation(snapshot, rotate),
     ...lookalikes(snapshot, intents),
   ];
@@ -50,7 +62,7 @@ export function makePlan({ snapshot, intents, checks, facts, rotate, warnings }:
 
   const steps = withAccess(
     kinds,
-    sorted.map((intent) => toStep(intent, dependencies, checks.losses.get(intent) ?? [])),
+    sorted.map((intent) => toStep(intent, draft)),
   );
   const changing = new Set(intents.map((intent) => intent.subject));
   const kept = snapshot.pairs.filter((pair) => pair.goal === 'keep');
@@ -112,8 +124,8 @@ function notes(pairs: readonly Pair[], detailOf: (pair: Pair) => string | undefi
   );
 }
 
-function toStep(intent: Intent, dependencies: Dependencies, losses: readonly Loss[]): Step {
-  const orphans = dependencies.orphansOf(intent);
+function toStep(intent: Intent, { graph, order, losses }: Draft): Step {
+  const orphans = isDestructive(intent) ? orphansOf(intent, graph) : [];
   const { subject } = intent;
   const { file, line, column } = 'declared' in subject ? subject.declared.locate() : {};
   const common = {
@@ -121,11 +133,13 @@ function toStep(intent: Intent, dependencies: Dependencies, losses: readonly Los
     ...subject.object,
     id: subject.live?.id,
     previousName: subject.live && subject.live.name !== subject.object.name ? subject.live.name : undefined,
-    dependsOn: [...dependencies.of(intent)].map((dependency) => dependency.subject.object.address).sort(compareText),
+    dependsOn: [...order.prerequisitesOf(intent)]
+      .map((dependency) => dependency.subject.object.address)
+      .sort(compareText),
     modifiedAt: subject.live?.modifiedAt,
     location: file && line && column ? { file, line, column } : undefined,
     before: subject.current,
-    ...lossFields(losses),
+    ...lossFields(losses.get(intent) ?? []),
     orphans: orphans.length > 0 ? orphans : undefined,
   };
   if (intent.action === 'delete') return { ...common, reason: intent.reason, patch: [], ...deleteEffect(subject.kind) };

@@ -1,5 +1,6 @@
 import { distance } from 'fastest-levenshtein';
 import { diffSpecs } from '../../core/changes.js';
+import { groupBy } from '../../core/json.js';
 import { withoutDefaults } from '../../core/normal-form.js';
 import { identityFields } from '../../kinds/kind.js';
 import { observe } from '../read/observe.js';
@@ -7,18 +8,29 @@ import type { Reader } from '../read/reader.js';
 import type { Pair, Snapshot, Undeclared } from '../read/snapshot.js';
 import { compare } from './compare.js';
 
-/** A console rename is one object at a time. Beyond this, the project is simply not applied yet. */
-const MOST_COMPARISONS = 50_000;
-const CANDIDATES_TO_READ = 3;
+type Search = Pick<Snapshot, 'pairs' | 'undeclared' | 'directory'>;
 
-/** Missing objects that look like an undeclared one under another name: equal in everything else. */
-export async function findRenames(
+/** Missing objects that look like an undeclared one under another name. It is only for hints, so it gives up early. */
+export async function findRenames(reader: Reader, search: Search): Promise<Map<Pair, Undeclared>> {
+  return (await findWithin({ comparisons: 50_000, candidates: 3 }, reader, search)) ?? new Map();
+}
+
+/** The same for a guard. It goes much further, and is undefined if it must give up, which does not mean "none". */
+export function findAllRenames(reader: Reader, search: Search): Promise<Map<Pair, Undeclared> | undefined> {
+  return findWithin({ comparisons: 1_000_000, candidates: 25 }, reader, search);
+}
+
+/** For each missing object, the likeliest `candidates` are read and compared in full. */
+async function findWithin(
+  effort: { comparisons: number; candidates: number },
   reader: Reader,
-  { pairs, undeclared, directory }: Snapshot,
-): Promise<Map<Pair, Undeclared>> {
-  const missing = pairs.filter((pair) => pair.goal === 'keep' && !pair.live && !pair.kind.lifecycle?.fixedName);
+  { pairs, undeclared, directory }: Search,
+): Promise<Map<Pair, Undeclared> | undefined> {
+  const missing = pairs.filter(mayBeRenamed);
+  const byKind = groupBy(undeclared, ({ kind }) => kind);
+  const others = ({ kind }: Pair): Undeclared[] => byKind.get(kind) ?? [];
+  if (missing.reduce((sum, pair) => sum + others(pair).length, 0) > effort.comparisons) return undefined;
   const renames = new Map<Pair, Undeclared>();
-  if (missing.length * undeclared.length > MOST_COMPARISONS) return renames;
 
   const isEqualTo = async (pair: Pair, extra: Undeclared): Promise<boolean> => {
     const { kind, declared } = pair;
@@ -28,7 +40,7 @@ export async function findRenames(
   };
   const matches = await Promise.all(
     missing.map(async (pair) => {
-      const candidates = likeliest(pair, undeclared);
+      const candidates = likeliest(pair, others(pair)).slice(0, effort.candidates);
       const equal = await Promise.all(candidates.map((extra) => isEqualTo(pair, extra)));
       return { pair, equal: candidates.filter((_, index) => equal[index]) };
     }),
@@ -43,13 +55,17 @@ export async function findRenames(
   return renames;
 }
 
+export function mayBeRenamed({ goal, live, kind }: Pair): boolean {
+  return goal === 'keep' && !live && !kind.lifecycle?.fixedName;
+}
+
 function likeliest({ kind, declared }: Pair, undeclared: readonly Undeclared[]): Undeclared[] {
   // Any two objects with nothing set are equal, so there only a similar name is evidence.
   const blank = Object.keys(withoutDefaults(kind.schema, declared.spec)).every((field) =>
     identityFields(kind).includes(field),
   );
   return undeclared
-    .filter((extra) => extra.kind === kind && !extra.live.inexpressible)
+    .filter((extra) => !extra.live.inexpressible)
     .map((extra) => ({
       extra,
       fields: diffSpecs(kind.schema, extra.current, declared.spec).length,
@@ -57,6 +73,5 @@ function likeliest({ kind, declared }: Pair, undeclared: readonly Undeclared[]):
     }))
     .filter(({ extra, letters }) => !blank || letters <= Math.max(extra.live.name.length, declared.name.length) / 2)
     .sort((a, b) => a.fields - b.fields || a.letters - b.letters)
-    .slice(0, CANDIDATES_TO_READ)
     .map(({ extra }) => extra);
 }

@@ -82,8 +82,7 @@ export class Directory {
 
   /** What an object provides and needs, the same whether its manifest writes names or ids. */
   tagsOf(kind: Kind, object: Wanted<JsonObject>): Tags {
-    const tags = kind.dependencies?.tags?.({ ...object, spec: this.withNames(kind, object.spec) }) ?? {};
-    return { ...tags, needs: allNeeds(tags) };
+    return kind.dependencies?.tags?.({ ...object, spec: this.withNames(kind, object.spec) }) ?? {};
   }
 
   /** The object that the field at `path` references. */
@@ -112,8 +111,4 @@ function fits({ only }: Reference, entry: Entry): boolean {
 /** An item of a set may be keyed by a name on one side and by an id on the other, so the keys between do not count. */
 function placeOfId({ path, ref }: Reference): string[] {
   return typeof ref === 'string' ? [] : [`${path[0]}/${path.length > 2 ? path.at(-1) : ''}/${ref.id}`];
-}
-
-export function allNeeds({ needs = [], uses = [], within = [] }: Tags = {}): string[] {
-  return [...needs, ...uses, ...within];
 }

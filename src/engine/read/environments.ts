@@ -8,7 +8,7 @@ export type Place = 'here' | 'maybe' | 'elsewhere';
 
 /** Another environment's manifest for a live object. */
 export interface Claim {
-  readonly environment: string;
+  readonly environment: OtherEnvironment;
   readonly declared: Declared;
   readonly place: Place;
 }
@@ -19,11 +19,13 @@ const LOOPBACK = /^(localhost|127\.[\d.]+|\[::1\])$/;
 export class OtherEnvironments {
   readonly all: readonly OtherEnvironment[];
   readonly #here: { readonly url: string; readonly tenant: string };
+  readonly #places: ReadonlyMap<OtherEnvironment, Place>;
   readonly #byName: Map<string, { environment: OtherEnvironment; declared: Declared }[]>;
 
   constructor(all: readonly OtherEnvironment[], here: { readonly url: string; readonly tenant: string }) {
     this.all = all;
     this.#here = here;
+    this.#places = new Map(all.map((environment) => [environment, appliancePlace(environment.url, here.url)]));
     const names = all.flatMap((environment) =>
       environment.objects
         .filter(({ absent }) => !absent)
@@ -38,10 +40,15 @@ export class OtherEnvironments {
     this.#byName = groupBy(names, ({ key }) => key);
   }
 
-  placeOf({ url, tenant }: OtherEnvironment, kind: Kind): Place {
-    const place = appliancePlace(url, this.#here.url);
+  applianceOf(environment: OtherEnvironment): Place {
+    return this.#places.get(environment) ?? 'maybe';
+  }
+
+  placeOf(environment: OtherEnvironment, kind: Kind): Place {
     // On this appliance, an environment that names no tenant takes it from VRA_TENANT, as this run may have.
-    return kind.api.perTenant && this.#tenantPlace(tenant) === 'elsewhere' ? 'elsewhere' : place;
+    return kind.api.perTenant && this.tenantPlace(environment.tenant) === 'elsewhere'
+      ? 'elsewhere'
+      : this.applianceOf(environment);
   }
 
   /** The environments whose objects of a kind stand among the run's, or may do so if `orMaybe`. */
@@ -50,23 +57,36 @@ export class OtherEnvironments {
     return this.all.filter((other) => places.includes(this.placeOf(other, kind)));
   }
 
+  /** Those whose rules a run obeys: the ones here, and the ones that may be unless --env has told them from the run. */
+  heeded(kind: Kind, chosen: string | undefined): OtherEnvironment[] {
+    return this.sharing(kind, true).filter(
+      (other) => chosen === undefined || other.project !== undefined || this.placeOf(other, kind) === 'here',
+    );
+  }
+
   /** The manifests that name the object, wherever their environments are. */
-  claimsOn(kind: Kind, { name, spec }: Live): Claim[] {
+  claimsOn(kind: Kind, { name, spec }: Pick<Live, 'name' | 'spec'>): Claim[] {
     return (this.#byName.get(`${kind.name}/${name}`) ?? []).flatMap(({ environment, declared }): Claim[] => {
       const place = this.placeOf(environment, kind);
-      const claim = { environment: environment.name, declared };
+      const claim = { environment, declared };
       const isSame = sameIdentity(kind, declared.spec, spec);
-      if (!identityFields(kind).includes('tenant') || this.#tenantPlace(environment.tenant) === 'here')
+      if (!identityFields(kind).includes('tenant') || this.tenantPlace(environment.tenant) === 'here')
         return isSame ? [{ ...claim, place }] : [];
       // An identity that names a tenant is spelt in another way from each one.
       return [{ ...claim, place: place === 'here' ? 'maybe' : place }];
     });
   }
 
-  #tenantPlace(tenant: string | undefined): Place {
+  tenantPlace(tenant: string | undefined): Place {
     if (tenant === undefined) return 'maybe';
     return tenant.toLowerCase() === this.#here.tenant.toLowerCase() ? 'here' : 'elsewhere';
   }
+}
+
+/** "the environment prod", "the project in web", or "the environment prod of the project in web". */
+export function describeEnvironment({ name, project }: OtherEnvironment): string {
+  const parts = [name && `the environment ${name}`, project !== undefined && `the project in ${project}`];
+  return parts.filter(Boolean).join(' of ');
 }
 
 function appliancePlace(url: string | undefined, ours: string): Place {

@@ -1,10 +1,8 @@
-import { groupBy } from '../../core/json.js';
 import type { Declared } from '../../core/project.js';
-import { refName } from '../../core/ref.js';
-import { referencesIn } from '../../core/references.js';
 import type { Selector } from '../../core/selector.js';
-import type { Kind, Tags } from '../../kinds/kind.js';
-import { allNeeds } from './directory.js';
+import type { Kind } from '../../kinds/kind.js';
+import { Graph, isNeed } from '../graph/graph.js';
+import { objectVertex } from '../graph/vertices.js';
 import type { OtherEnvironments } from './environments.js';
 import { kindNamed, namesOf } from './identity.js';
 import type { Goal } from './snapshot.js';
@@ -21,7 +19,12 @@ export interface Scope {
 }
 
 /** What the run is to do about each declared object. Those that it must leave out get no goal. */
-export function assignGoals(kinds: readonly Kind[], objects: readonly Declared[], scope: Scope): Map<Declared, Goal> {
+export function assignGoals(
+  kinds: readonly Kind[],
+  objects: readonly Declared[],
+  scope: Scope,
+  tenant: string,
+): Map<Declared, Goal> {
   const goals = new Map<Declared, Goal>();
   for (const declared of objects) {
     if (scope.targets && !namesOf(kindNamed(kinds, declared.kind), declared).some(scope.targets.matches)) continue;
@@ -29,42 +32,28 @@ export function assignGoals(kinds: readonly Kind[], objects: readonly Declared[]
     else if (!scope.destroy) goals.set(declared, 'keep');
     else if (!kindNamed(kinds, declared.kind).lifecycle?.deletedOnlyWhenAbsent) goals.set(declared, 'remove');
   }
-  if (scope.targets) addDependencies(kinds, objects, goals);
-  if (scope.targets && scope.withBystanders) addBystanders(kinds, objects, goals);
+  if (!scope.targets) return goals;
+  const vertices = objects
+    .filter(({ absent }) => !absent)
+    .map((declared) => ({ ...objectVertex(kindNamed(kinds, declared.kind), declared, tenant), declared }));
+  const graph = new Graph(vertices);
+  const written = new Set(vertices.filter(({ declared }) => goals.get(declared) === 'keep'));
+  // A Set's iterator also visits what is added on the way, which makes this transitive.
+  for (const vertex of written) {
+    const links = vertex.links.filter((link) => link.type === 'reference' || isNeed(link));
+    for (const target of links.flatMap((link) => graph.targetsOf(vertex, link))) {
+      if (goals.has(target.declared)) continue;
+      goals.set(target.declared, 'dependency');
+      written.add(target);
+    }
+  }
+  const writtenKinds = new Set([...written].map(({ kind }) => kind.name));
+  for (const vertex of scope.withBystanders ? vertices.filter(({ declared }) => !goals.has(declared)) : []) {
+    const isInterlocked = vertex.kind.dependencies?.interlock?.kinds.some((kind) => writtenKinds.has(kind));
+    const mayBeReset = vertex.links.some(
+      (link) => link.type === 'resetBy' && graph.targetsOf(vertex, link).some((target) => written.has(target)),
+    );
+    if (isInterlocked || mayBeReset) goals.set(vertex.declared, 'bystander');
+  }
   return goals;
-}
-
-function addBystanders(kinds: readonly Kind[], objects: readonly Declared[], goals: Map<Declared, Goal>): void {
-  const tagsOf = (declared: Declared): Tags => kindNamed(kinds, declared.kind).dependencies?.tags?.(declared) ?? {};
-  const written = [...goals].flatMap(([declared, goal]) => (goal === 'remove' ? [] : declared));
-  const writtenKinds = new Set(written.map(({ kind }) => kind));
-  const provided = new Set(written.flatMap((declared) => tagsOf(declared).provides ?? []));
-  for (const declared of objects.filter((each) => !each.absent && !goals.has(each))) {
-    const isInterlocked = kindNamed(kinds, declared.kind).dependencies?.interlock?.kinds.some((kind) =>
-      writtenKinds.has(kind),
-    );
-    if (isInterlocked || tagsOf(declared).resetBy?.some((tag) => provided.has(tag))) goals.set(declared, 'bystander');
-  }
-}
-
-function addDependencies(kinds: readonly Kind[], objects: readonly Declared[], goals: Map<Declared, Goal>): void {
-  const offers = objects
-    .filter((declared) => !declared.absent)
-    .flatMap((declared) => {
-      const { provides = [] } = kindNamed(kinds, declared.kind).dependencies?.tags?.(declared) ?? {};
-      return [`${declared.kind}/${declared.name}`, ...provides].map((offer) => ({ offer, declared }));
-    });
-  const providers = groupBy(offers, ({ offer }) => offer);
-  // A Map's iterator also visits what is added on the way, which makes this transitive.
-  for (const [{ kind: kindName, spec, name, attachment }, goal] of goals) {
-    if (goal === 'remove') continue;
-    const kind = kindNamed(kinds, kindName);
-    const referenced = referencesIn(kind.schema, spec).flatMap(({ kind: target, ref, only }) =>
-      (providers.get(`${target}/${refName(ref)}`) ?? []).filter(({ declared }) => only?.fits(declared.spec) ?? true),
-    );
-    const tagged = allNeeds(kind.dependencies?.tags?.({ spec, name, attachment })).flatMap(
-      (tag) => providers.get(tag) ?? [],
-    );
-    for (const { declared } of [...referenced, ...tagged]) if (!goals.has(declared)) goals.set(declared, 'dependency');
-  }
 }

@@ -33,7 +33,7 @@ export async function survey(
   objects: readonly Declared[],
   scope: SurveyScope,
 ): Promise<Snapshot> {
-  const goals = assignGoals(kinds, objects, scope);
+  const goals = assignGoals(kinds, objects, scope, reader.vra.tenant);
   const declaredByKind = groupBy(objects, (declared) => declared.kind);
   const renamed = objects.filter(({ previousNames }) => previousNames.length > 0);
   const used = new Set([...goals.keys()].map((declared) => declared.kind));

@@ -31,7 +31,10 @@ export interface Loss {
   readonly destroys?: boolean;
   /** It is another object, which goes along with its container. `protect` applies to it. */
   readonly object?: ObjectName;
-  /** It stands for contents that this user cannot see, and that may be of these kinds. That takes `--allow-replace`. */
+  /**
+   * It stands for contents that this user cannot see, and that may be of these kinds. That takes `--allow-replace` if
+   * it `destroys`, or if `protect` could cover any of it.
+   */
   readonly unseen?: readonly string[];
   /** It is a setting that the console can make and a manifest cannot hold. `import` names those of a delete. */
   readonly notInManifest?: boolean;

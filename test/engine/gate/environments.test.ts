@@ -125,3 +125,43 @@ describe('what another environment on this appliance has', () => {
     expect(text).toMatch(/web-silver .*ContentPackage\/app of the environment prod still uses it/);
   });
 });
+
+test('one commit removes a shared policy and its uses, and whichever is applied last deletes it', async () => {
+  const each = (spec) => ['dev', 'prod'].map((name) => reservation(`web-${name}`, spec, { environments: [name] }));
+  const rig = await applied([policy('web-gold'), each({ policy: 'web-gold' })].flat(), shared, PROD);
+  await rig.converge(DEV);
+  rig.declare(each({}));
+  const first = await rig.converge(DEV);
+  expect(stepsOf(first)).toEqual(['update Reservation/web-dev']);
+  expect(warningsOf(first)).toMatch(/not deleted yet.*Apply the environment prod/);
+  expect(await liveNames(rig, 'ReservationPolicy')).toContain('web-gold');
+  await rig.converge(PROD);
+  expect(await liveNames(rig, 'ReservationPolicy')).not.toContain('web-gold');
+});
+
+describe('an undo in dev of an object that prod declares too', () => {
+  const run = (rig, ...args) => rig.cli([...args, '--auto-approve']);
+  async function afterDev() {
+    const rig = await applied([], undefined);
+    rig.configure(shared(rig));
+    rig.declare(dev, prod(), policy('web-gold'));
+    expect((await run(rig, 'apply', '--env', 'dev')).code).toBe(0);
+    return rig;
+  }
+
+  test('runs while prod has never been applied', async () => {
+    const rig = await afterDev();
+    const { code, stdout } = await run(rig, 'undo', '--env', 'dev');
+    expect([code, stdout]).toEqual([0, expect.stringMatching(/web-gold is also declared for the environment prod/)]);
+    expect(await liveNames(rig, 'ReservationPolicy')).not.toContain('web-gold');
+  });
+
+  test('names the way forward once prod has been applied, if only from another machine', async () => {
+    const rig = await afterDev();
+    await rig.converge(PROD);
+    expect((await run(rig, 'undo', '--env', 'dev')).stderr).toMatch(/environment prod.*revert of the commit/s);
+    expect(await liveNames(rig, 'ReservationPolicy')).toContain('web-gold');
+    rig.declare(prod());
+    expect((await run(rig, 'undo', '--env', 'dev')).code).toBe(0);
+  });
+});

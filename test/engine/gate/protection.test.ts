@@ -71,3 +71,18 @@ test('a saved plan does not delete what has become protected since', async () =>
   expect(await refusal(rig.apply({ plan }))).toContain('It is protected');
   expect(await liveNames(rig, 'Reservation')).toContain('web-prod');
 });
+
+test('in a large plan, too, a protected object that was renamed in the console is not swept', async () => {
+  const settings = { owns: ['ReservationPolicy/web-*'], protect: ['ReservationPolicy/web-prod*'], maxDeletes: 1000 };
+  const guarded = policy('web-prod', { description: 'Live' });
+  const rig = await applied([guarded], settings);
+  const many = (prefix) => Array.from({ length: 230 }, (_, index) => `web-${prefix}-${index}`);
+  await rig.raw.edit(PATHS.ReservationPolicy, 'web-prod', (live) => Object.assign(live, { name: 'web-x' }));
+  const { reservationPolicyTypeId } = await rig.raw.named(PATHS.ReservationPolicy, 'web-x');
+  for (const name of many('old')) await rig.raw.post(PATHS.ReservationPolicy, { name, reservationPolicyTypeId });
+  rig.declare(
+    guarded,
+    many('new').map((name) => policy(name)),
+  );
+  expect(await refusal(rig.plan())).toMatch(/web-x .*looks like the protected ReservationPolicy.web-prod/);
+});

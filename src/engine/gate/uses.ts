@@ -1,0 +1,79 @@
+import { someOf } from '../../core/text.js';
+import type { Problem } from '../../kinds/kind.js';
+import type { Intent } from '../plan/intents.js';
+import { ancestorsOf } from '../plan/order.js';
+import { type PlanGraph, userLabel } from '../plan/plan-graph.js';
+import type { Draft, Facts } from './facts.js';
+import type { Protection } from './protection.js';
+
+/** Whether anything still needs an object that goes, or that an update makes unusable. */
+export function useProblems(intent: Intent, draft: Draft, facts: Facts, protection: Protection): Problem[] {
+  const { kind } = intent.subject;
+  const { graph, users } = draft;
+  const problems = users.flatMap(({ usedKinds, gaps }) => (usedKinds.includes(kind.name) ? gaps : []));
+  // The appliance lets a supplier go, so only an object that a project cares about stops that.
+  const unsupplied = graph
+    .leftWithoutSupply(intent)
+    .filter(({ object, claim }) =>
+      claim ? claim.place === 'here' : facts.declares(object) || protection.covers(object, kind),
+    );
+  const staying = new Set([
+    ...graph
+      .usersLeftBy(intent)
+      .filter(({ from }) => !from.isOrphaned && from.claim?.place !== 'maybe')
+      .map(userLabel),
+    ...unsupplied.map(({ label }) => label),
+  ]);
+  if (staying.size > 0) problems.push(stillUsed(intent, someOf([...staying])));
+  const orphans = orphansOf(intent, graph);
+  if (orphans.length > 0) {
+    const message = `${someOf(orphans)} names it, and stays on the appliance when its package is deleted.`;
+    problems.push({ severity: 'warning', message, hint: 'Delete that in the console too.' });
+  }
+  return intent.action === 'update' ? problems : [...problems, ...occupation(intent, draft)];
+}
+
+/** For `--destroy`: the project's own texts that name the object, and stay on the appliance. */
+export function orphansOf(intent: Intent, graph: PlanGraph): string[] {
+  return [...new Set(graph.usersLeftBy(intent).flatMap(({ from }) => (from.isOrphaned ? from.label : [])))];
+}
+
+export function occupiedProblem(action: string, occupied: string): Problem {
+  const hint = 'Destroy or move those machines first, or keep the object.';
+  return { severity: 'error', message: `It cannot be ${action}d while it holds ${occupied}.`, hint };
+}
+
+function stillUsed(intent: Intent, users: string): Problem {
+  const { lifecycle } = intent.subject.kind;
+  if (intent.action === 'update') {
+    const message = `${users} still uses it, and cannot once ${lifecycle?.unusable?.(intent.after)}.`;
+    return { severity: 'error', message, hint: 'Change or remove those first.' };
+  }
+  const done = lifecycle?.onlyAttached ? 'detached' : `${intent.action}d`;
+  return {
+    severity: 'error',
+    message: `It cannot be ${done} while ${users} still uses it.`,
+    hint: wayPastUsers(intent),
+  };
+}
+
+function wayPastUsers(intent: Intent): string {
+  if (intent.action !== 'delete')
+    return 'Declare the new object under another name, move the users to it, and then delete the old one.';
+  return intent.reason === 'replaced'
+    ? 'The edit replaces it, and only users in this plan move to the new one. Adopt those with `vraform import`, and name them in any --target.'
+    : 'Change or remove those first, or keep this object declared.';
+}
+
+function occupation(intent: Intent, { order, losses }: Draft): Problem[] {
+  const occupied = intent.subject.live?.occupied ?? losses.get(intent)?.find((loss) => loss.occupied)?.occupied;
+  if (!occupied) return [];
+  const earlier = [...ancestorsOf(intent, order.prerequisitesOf)];
+  if (
+    !earlier.some(
+      (each) => losses.get(each)?.some(({ destroys }) => destroys) && each.subject.kind.lifecycle?.runsMachines,
+    )
+  )
+    return [occupiedProblem(intent.action, occupied)];
+  return [{ severity: 'warning', message: `It holds ${occupied}, and goes only if the earlier steps free that.` }];
+}

@@ -1,0 +1,86 @@
+import type { JsonObject } from '../../core/json.js';
+import type { ObjectName } from '../../core/plan.js';
+import type { Reference } from '../../core/references.js';
+import type { Kind, Mention } from '../../kinds/kind.js';
+
+/** An object, or a text such as a blueprint, in one state: as it is live, or as it is declared. */
+export interface Vertex {
+  readonly kind: Kind;
+  /** For a text, all three fields hold its label. */
+  readonly object: ObjectName;
+  /** How messages name it. */
+  readonly label: string;
+  /** Only an object that is live has one. */
+  readonly id?: string;
+  /** It is another tenant's, or otherwise not the project's to touch. */
+  readonly foreign?: boolean;
+  /** In lower case. */
+  readonly tenant: string;
+  readonly spec: JsonObject;
+  /** What a link can lead to it by: its name, its id and the tags that it provides. */
+  readonly keys: readonly string[];
+  readonly links: readonly Link[];
+}
+
+/** How one vertex depends on others. `Tags` explains the types that are neither a reference nor a mention. */
+export interface Link {
+  readonly type: 'reference' | 'mention' | 'needs' | 'uses' | 'within' | 'resetBy';
+  /** It leads to each vertex that has one of these keys, and that fits `only`. */
+  readonly keys: readonly string[];
+  /** For a reference or a mention. */
+  readonly targetKind?: string;
+  readonly only?: Reference['only'];
+  /** For a mention: the label of the text in which it stands, and what that text says. */
+  readonly text?: string;
+  readonly mention?: Mention;
+}
+
+export interface Edge<V> {
+  readonly from: V;
+  readonly link: Link;
+}
+
+/** What uses, contains and supplies what. Both directions are indexed, so no question scans the whole estate. */
+export class Graph<V extends Vertex = Vertex> {
+  readonly #vertices = new Map<string, V[]>();
+  readonly #edges = new Map<string, Edge<V>[]>();
+
+  constructor(vertices: Iterable<V>) {
+    for (const from of vertices) {
+      for (const key of from.keys) append(this.#vertices, key, from);
+      for (const link of from.links) for (const key of link.keys) append(this.#edges, key, { from, link });
+    }
+  }
+
+  /** The vertices that one of `from`'s links leads to. */
+  targetsOf(from: Vertex, link: Link): V[] {
+    const found = link.keys.flatMap((key) => this.#vertices.get(key) ?? []);
+    return found.filter((target) => leadsTo(from, link, target));
+  }
+
+  /** The links that lead to `target`. It need not be in this graph: a deleted object's remaining users are found so. */
+  edgesTo(target: Vertex, isWanted: (link: Link) => boolean): Edge<V>[] {
+    const found = target.keys.flatMap((key) => this.#edges.get(key) ?? []);
+    return found.filter(({ from, link }) => isWanted(link) && leadsTo(from, link, target));
+  }
+}
+
+/** The link names its target, which must therefore not be deleted. */
+export function isDirectUse({ type }: Link): boolean {
+  return type === 'reference' || type === 'mention';
+}
+
+/** The link asks for a tag whose provider is written first and deleted last. */
+export function isNeed({ type }: Link): boolean {
+  return type === 'needs' || type === 'uses' || type === 'within';
+}
+
+function leadsTo(from: Vertex, { type, only }: Link, target: Vertex): boolean {
+  return (type !== 'uses' || from.tenant === target.tenant) && (only?.fits(target.spec) ?? true);
+}
+
+function append<T>(index: Map<string, T[]>, key: string, item: T): void {
+  const items = index.get(key);
+  if (items) items.push(item);
+  else index.set(key, [item]);
+}

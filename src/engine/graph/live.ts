@@ -1,0 +1,108 @@
+import { referableKinds } from '../../core/references.js';
+import { someOf } from '../../core/text.js';
+import type { Kind, Live, Problem } from '../../kinds/kind.js';
+import { isUnavailable } from '../../vra/errors.js';
+import { nameOf } from '../read/identity.js';
+import { reading } from '../read/observe.js';
+import type { Reader } from '../read/reader.js';
+import { Graph, type Vertex } from './graph.js';
+import { objectVertex, textVertex } from './vertices.js';
+
+/** One read of the appliance: the objects of a kind, or its texts. */
+export interface LivePart {
+  readonly vertices: readonly Vertex[];
+  /** Built on the first call. */
+  graph(): Graph;
+  /** The kinds whose users this part holds. */
+  readonly usedKinds: readonly string[];
+  /** What could not be read, as warnings for an object of those kinds that goes. */
+  readonly gaps: readonly Problem[];
+}
+
+const LOOK_FIRST = 'Look in the console first.';
+
+/**
+ * All that may use objects of the `used` kinds, in any tenant and as fresh as the reader is. Users by tag are read
+ * only for the `supplying` kinds.
+ */
+export function readUsers(
+  reader: Reader,
+  kinds: readonly Kind[],
+  used: ReadonlySet<string>,
+  supplying: ReadonlySet<string> = new Set(),
+): Promise<LivePart[]> {
+  const reads = kinds.flatMap((kind) => {
+    const { mentions, usesKinds = [], optionalListing = false } = kind.dependencies ?? {};
+    const referenced = referableKinds(kind.schema);
+    const isReferrer = referenced.some((name) => used.has(name));
+    const part = (usedKinds: readonly string[], isOptional: boolean, read: Promise<Read>): Promise<LivePart> =>
+      read.then(
+        (found) => ({ ...found, usedKinds }),
+        (error: unknown) => {
+          // An upgrade must need no further role, so a user who may not look gets a warning.
+          if (!isOptional || !isUnavailable(error)) throw error;
+          return { ...indexed([], [unlistable(kind)]), usedKinds };
+        },
+      );
+    return [
+      ...(isReferrer || usesKinds.some((name) => supplying.has(name))
+        ? [part([...referenced, ...usesKinds], optionalListing || !isReferrer, liveObjects(reader, kind))]
+        : []),
+      ...(mentions?.kinds.some((name) => used.has(name)) ? [part(mentions.kinds, true, liveTexts(reader, kind))] : []),
+    ];
+  });
+  return Promise.all(reads);
+}
+
+type Read = Omit<LivePart, 'usedKinds'>;
+
+function indexed(vertices: readonly Vertex[], gaps: readonly Problem[]): Read {
+  let graph: Graph | undefined;
+  return { vertices, gaps, graph: () => (graph ??= new Graph(vertices)) };
+}
+
+function liveObjects(reader: Reader, kind: Kind): Promise<Read> {
+  const complete = (row: Live): Promise<Live | undefined> =>
+    reader.complete(kind, row).catch(async (error: unknown) => {
+      // What has vanished since the listing uses nothing.
+      if (await reader.read(kind, row.id, 'compare')) throw error;
+      return undefined;
+    });
+  return reader.shared(`vertices/${kind.name}`, async () => {
+    const lives = (await Promise.all((await reader.list(kind)).map(complete))).filter((live) => live !== undefined);
+    const unread = lives.flatMap((live) =>
+      live.unreadable ? { label: nameOf(kind, live).address, why: live.unreadable } : [],
+    );
+    return indexed(
+      lives.map((live) => objectVertex(kind, live, reader.vra.tenant)),
+      notKnown(unread, 'uses'),
+    );
+  });
+}
+
+function liveTexts(reader: Reader, kind: Kind): Promise<Read> {
+  return reader.shared(`texts/${kind.name}`, async () => {
+    const read = Promise.resolve(kind.dependencies?.mentions?.live(reader.vra));
+    const texts = (await reading(kind, 'read the live content', read)) ?? [];
+    const unread = texts.flatMap(({ label, unread: why }) => (why ? { label, why } : []));
+    return indexed(
+      texts.map((text) => textVertex(kind, text, reader.vra.tenant)),
+      notKnown(unread, 'names'),
+    );
+  });
+}
+
+function notKnown(unread: readonly { label: string; why: string }[], verb: string): Problem[] {
+  const [first] = unread;
+  if (!first) return [];
+  const message = `It is not known whether ${someOf(unread.map(({ label }) => label))} ${verb} it: ${first.why}.`;
+  return [{ severity: 'warning', message, hint: LOOK_FIRST }];
+}
+
+function unlistable({ name, api }: Kind): Problem {
+  return {
+    severity: 'warning',
+    message: `This user may not read ${name} objects, or the appliance does not list them, so it is not known whether one of them uses it.`,
+    hint: `Look in the console first, or plan with the ${api.role} role.`,
+  };
+}

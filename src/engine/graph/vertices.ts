@@ -1,0 +1,81 @@
+import type { JsonObject } from '../../core/json.js';
+import { type Reference, referencesIn } from '../../core/references.js';
+import type { Kind, MentioningText, Tag, Wanted } from '../../kinds/kind.js';
+import type { Directory } from '../read/directory.js';
+import { nameOf } from '../read/identity.js';
+import type { Link, Vertex } from './graph.js';
+
+// This file alone turns what a kind says about an object into keys and links.
+
+const TAG_LINKS = ['needs', 'uses', 'within', 'resetBy'] as const;
+
+const nameKey = (kind: string, name: string): string => `name ${kind}/${name}`;
+const idKey = (kind: string, id: string): string => `id ${kind}/${id}`;
+/** An object that is yet to be created may share its name with a live one that it replaces. */
+const newKey = (address: string): string => `new ${address}`;
+export const tagKey = (tag: Tag): string => `tag ${tag}`;
+
+/**
+ * `tenant` is the run's, or that of the environment which declares the object. With a `directory`, a reference by name
+ * leads to the one object that the plan means by it. Without, it leads to all that have the name.
+ */
+export function objectVertex(
+  kind: Kind,
+  subject: Wanted<JsonObject> & { readonly id?: string; readonly foreign?: boolean },
+  tenant: string,
+  directory?: Directory,
+): Vertex {
+  const { id, name, spec, attachment, foreign } = subject;
+  const object = nameOf(kind, subject);
+  const tags = (directory ? directory.tagsOf(kind, subject) : kind.dependencies?.tags?.(subject)) ?? {};
+  const texts = attachment ? (kind.dependencies?.mentions?.declared(subject) ?? []) : [];
+  return {
+    kind,
+    object,
+    label: foreign ? `${object.address} (outside this project)` : object.address,
+    id,
+    foreign,
+    tenant: String(spec.tenant ?? tenant).toLowerCase(),
+    spec,
+    keys: [
+      nameKey(kind.name, name),
+      id === undefined ? newKey(object.address) : idKey(kind.name, id),
+      ...(tags.provides ?? []).map(tagKey),
+    ],
+    links: [
+      ...referencesIn(kind.schema, spec).map((reference) => referenceLink(reference, directory)),
+      ...texts.flatMap(mentionLinks),
+      ...TAG_LINKS.flatMap((type) => [...new Set(tags[type])].map((tag): Link => ({ type, keys: [tagKey(tag)] }))),
+    ],
+  };
+}
+
+/** A text on the appliance. Nothing links to one. */
+export function textVertex(kind: Kind, text: MentioningText, tenant: string): Vertex {
+  const { label } = text;
+  const object = { kind: kind.name, name: label, address: label };
+  return { kind, object, label, tenant: tenant.toLowerCase(), spec: {}, keys: [], links: mentionLinks(text) };
+}
+
+export function mentionLinks({ label, mentions }: MentioningText): Link[] {
+  return mentions.map((mention) => {
+    const { kind, name, only } = mention;
+    return {
+      type: 'mention',
+      targetKind: kind,
+      keys: [nameKey(kind, name), idKey(kind, name)],
+      only,
+      text: label,
+      mention,
+    };
+  });
+}
+
+function referenceLink(reference: Reference, directory: Directory | undefined): Link {
+  const { kind, ref, only } = reference;
+  const link = { type: 'reference', targetKind: kind } as const;
+  if (typeof ref !== 'string') return { ...link, keys: [idKey(kind, ref.id)] };
+  const entry = directory?.resolve(reference);
+  if (!entry) return { ...link, keys: [nameKey(kind, ref)], only };
+  return { ...link, keys: [entry.id === undefined ? newKey(entry.address) : idKey(kind, entry.id)] };
+}

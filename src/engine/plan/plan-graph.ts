@@ -1,0 +1,162 @@
+import type { Declared } from '../../core/project.js';
+import type { Kind } from '../../kinds/kind.js';
+import { type Edge, Graph, isDirectUse, type Link, type Vertex } from '../graph/graph.js';
+import { mentionLinks, objectVertex } from '../graph/vertices.js';
+import { type Claim, describeEnvironment, type OtherEnvironments } from '../read/environments.js';
+import { kindNamed } from '../read/identity.js';
+import type { Pair, Snapshot } from '../read/snapshot.js';
+import type { Intent } from './intents.js';
+
+export interface PlanVertex extends Vertex {
+  /** The step that writes or removes it. */
+  readonly intent?: Intent;
+  /** It stands for this manifest of the run, and not for something live. */
+  readonly declared?: Declared;
+  /** It stands for this manifest of another environment. */
+  readonly claim?: Claim;
+  /** A live text whose package this plan deletes. No call deletes the text itself. */
+  readonly isOrphaned?: boolean;
+}
+
+export interface GraphSources {
+  readonly kinds: readonly Kind[];
+  readonly snapshot: Snapshot;
+  /** All that is declared for the run's environment, targeted or not. */
+  readonly objects: readonly Declared[];
+  readonly others: OtherEnvironments;
+  /** What was read of the appliance beyond the snapshot. */
+  readonly live: readonly Vertex[];
+}
+
+/** The estate before the plan and after it. The order of steps, the gate and the losses all read these two graphs. */
+export class PlanGraph {
+  readonly before: Graph<PlanVertex>;
+  readonly after: Graph<PlanVertex>;
+  /** The run's manifests that have a step, or that name or lie within another object. */
+  readonly manifests: readonly PlanVertex[];
+  readonly #old = new Map<Intent, PlanVertex>();
+  readonly #new = new Map<Intent, PlanVertex>();
+
+  constructor(sources: GraphSources, intents: readonly Intent[]) {
+    const { tenant, directory } = sources.snapshot;
+    for (const intent of intents) {
+      const { kind, live, object } = intent.subject;
+      if (live)
+        this.#old.set(intent, { ...objectVertex(kind, live, tenant, directory), label: object.address, intent });
+      if (intent.action === 'delete') continue;
+      const { declared } = intent.subject;
+      const written = { ...declared, spec: intent.after, id: live?.id };
+      this.#new.set(intent, { ...objectVertex(kind, written, tenant, directory), intent, declared });
+    }
+    const changed = new Set([...this.#old.values()].map(({ kind, id }) => `${kind.name}/${id}`));
+    const holders = textHolders(sources.snapshot, intents);
+    const unchanged = sources.live
+      .filter(({ kind, id }) => !changed.has(`${kind.name}/${id}`))
+      .map((vertex): PlanVertex => (vertex.id === undefined ? { ...vertex, ...holders.get(vertex.label) } : vertex));
+    this.manifests = [...this.#new.values(), ...unwrittenManifests(sources, intents)];
+    this.before = new Graph([...this.#old.values(), ...unchanged]);
+    this.after = new Graph([
+      ...this.manifests,
+      ...unchanged.map(withoutOverwrittenMentions),
+      ...(intents.length > 0 ? manifestsElsewhere(sources) : []),
+    ]);
+  }
+
+  /** The step's object as it is live. */
+  oldVertex(intent: Intent): PlanVertex | undefined {
+    return this.#old.get(intent);
+  }
+
+  /** The step's object as the step leaves it. */
+  newVertex(intent: Intent): PlanVertex | undefined {
+    return this.#new.get(intent);
+  }
+
+  /** The links that lead to the step's live object, in the graph before or after the plan. */
+  edgesTo(intent: Intent, when: 'before' | 'after', isWanted: (link: Link) => boolean): Edge<PlanVertex>[] {
+    const old = this.#old.get(intent);
+    return old ? this[when].edgesTo(old, isWanted) : [];
+  }
+
+  /** What still references or names the step's live object once the plan has run. */
+  usersLeftBy(intent: Intent): Edge<PlanVertex>[] {
+    const left = this.edgesTo(intent, 'after', isDirectUse);
+    if (left.length === 0) return left;
+    const former = new Set(this.edgesTo(intent, 'before', isDirectUse).map(({ from }) => from.intent));
+    // A step that adds a reference runs later, and so means the object that a replace has made.
+    return left.filter(({ from, link }) => link.type === 'mention' || !from.intent || former.has(from.intent));
+  }
+
+  /** What uses a tag of the step's live object that nothing provides after the plan. */
+  leftWithoutSupply(intent: Intent): PlanVertex[] {
+    return this.edgesTo(intent, 'after', ({ type }) => type === 'uses')
+      .filter(({ from, link }) => this.after.targetsOf(from, link).length === 0)
+      .map(({ from }) => from);
+  }
+
+  /** What lies within the step's live object, and has no delete of its own. */
+  contentsOf(intent: Intent): PlanVertex[] {
+    return this.edgesTo(intent, 'after', ({ type }) => type === 'within').map(({ from }) => from);
+  }
+}
+
+/** How messages name the user at the start of an edge. */
+export function userLabel({ from, link }: Edge<PlanVertex>): string {
+  return from.claim ? from.label : (link.text ?? from.label);
+}
+
+/** By a text's label: what the plan does to the declared object that holds it. */
+function textHolders({ pairs }: Snapshot, intents: readonly Intent[]): Map<string, Partial<PlanVertex>> {
+  const intentOf = new Map(intents.map((intent) => [intent.subject, intent]));
+  const textsOf = ({ kind, declared }: Pair): { label: string }[] =>
+    (!declared.absent && kind.dependencies?.mentions?.declared(declared)) || [];
+  return new Map(
+    pairs.flatMap((pair) =>
+      textsOf(pair).map(({ label }) => [label, { intent: intentOf.get(pair), isOrphaned: pair.goal === 'remove' }]),
+    ),
+  );
+}
+
+/** A live text goes on naming what it names, but for the parts that its step overwrites. */
+function withoutOverwrittenMentions(vertex: PlanVertex): PlanVertex {
+  const { intent, kind, label, links } = vertex;
+  if (!intent || intent.action === 'delete') return vertex;
+  const texts = kind.dependencies?.mentions?.overwritten(intent.changes).filter((text) => text.label === label) ?? [];
+  const gone = new Set(texts.flatMap(mentionLinks).flatMap(({ keys }) => keys));
+  return { ...vertex, links: links.filter(({ keys }) => !keys.some((key) => gone.has(key))) };
+}
+
+/** Nothing links to these, and their references do not count: for both, the live object has the last word. */
+function unwrittenManifests({ kinds, snapshot, objects }: GraphSources, intents: readonly Intent[]): PlanVertex[] {
+  const settled = new Set([
+    ...intents.flatMap(({ subject }) => ('declared' in subject ? subject.declared : [])),
+    ...snapshot.pairs.flatMap(({ goal, declared }) => (goal === 'remove' ? declared : [])),
+  ]);
+  const deletes = intents.some(({ action }) => action === 'delete');
+  return objects.flatMap((declared): PlanVertex[] => {
+    const kind = kindNamed(kinds, declared.kind);
+    const mayMatter = deletes ? kind.dependencies : kind.dependencies?.mentions;
+    if (!mayMatter || declared.absent || settled.has(declared)) return [];
+    const vertex = objectVertex(kind, declared, snapshot.tenant);
+    const links = vertex.links.filter(({ type }) => type === 'mention' || type === 'within');
+    return links.length > 0 ? [{ ...vertex, keys: [], links, declared }] : [];
+  });
+}
+
+/** What only other environments declare, where they may be on this appliance. They may not be applied yet. */
+function manifestsElsewhere({ kinds, snapshot, objects, others }: GraphSources): PlanVertex[] {
+  const ours = new Set(others.all.length > 0 ? objects.map(({ kind, name }) => `${kind}/${name}`) : []);
+  return others.all.flatMap((environment) =>
+    environment.objects.flatMap((declared): PlanVertex[] => {
+      const place = others.applianceOf(environment);
+      if (place === 'elsewhere' || declared.absent || ours.has(`${declared.kind}/${declared.name}`)) return [];
+      const vertex = objectVertex(kindNamed(kinds, declared.kind), declared, environment.tenant ?? snapshot.tenant);
+      // A name in another tenant means that tenant's object, where each has its own.
+      const links = vertex.links.filter(
+        ({ targetKind }) => !targetKind || others.placeOf(environment, kindNamed(kinds, targetKind)) !== 'elsewhere',
+      );
+      const label = `${declared.kind}/${declared.name} of ${describeEnvironment(environment)}`;
+      return [{ ...vertex, keys: [], links, label, claim: { environment, declared, place } }];
+    }),
+  );
+}
