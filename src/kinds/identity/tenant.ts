@@ -7,6 +7,7 @@ import { refuseOn } from '../refusals.js';
 import { restCollection } from '../rest-collection.js';
 import { changedFields } from '../wire.js';
 import { sameName, tenantPath, tenantTag } from './principals.js';
+import { contentsOf } from './tenant-contents.js';
 
 const schema = fields(
   {
@@ -61,7 +62,7 @@ export const tenant: Kind<Spec, TenantRow> = {
     default: defaultTenant === true,
   }),
   lifecycle: { fixedName: true, deletedOnlyWhenAbsent: true },
-  takesAway: (_vra, { action }) => (action === 'delete' ? [{ what: 'all that is in it', irreversible: true }] : []),
+  takesAway: (vra, { action, live }) => (action === 'delete' ? contentsOf(vra, live.id) : []),
   dependencies: { tags: ({ name }) => ({ provides: [tenantTag(name)] }) },
 
   comparison: {
