@@ -9,6 +9,10 @@ const policy = (name, spec = {}, metadata = {}) => manifest('ReservationPolicy',
 export default {
   kind: 'ReservationPolicy',
   path,
+  qualifier: {
+    ofSpec: ({ type }) => (type === 'storage' ? 'storage' : undefined),
+    ofRow: ({ reservationPolicyTypeId }) => (reservationPolicyTypeId.endsWith('Storage') ? 'storage' : undefined),
+  },
 
   contract: Object.entries({ compute: 'ComputeResource', storage: 'Storage' }).map(([type, suffix]) => ({
     title: `a ${type} policy`,
