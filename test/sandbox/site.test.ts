@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { runAction, runAs, startSite } from '../kinds/deployment/console.js';
 import { deployment, liveDeployment } from '../support/catalog.js';
-import { CONSUMER, PATHS } from '../support/raw.js';
+import { CONSUMER, entry, PATHS } from '../support/raw.js';
 import { manifest } from '../support/rig.js';
 
 test('entitledCatalogItems wraps the items that the views list', async () => {
@@ -19,9 +19,10 @@ test('entitledCatalogItems wraps the items that the views list', async () => {
 
 test('reservations/info says how much of each reservation is in use', async () => {
   const { raw } = await startSite({}, deployment('app', { inputs: { vm: { _cluster: 2, memory: 512 } } }));
-  expect(await raw.list(`${PATHS.Reservation}/info`)).toMatchObject([
-    { name: 'room', machineAllocated: 2, memoryAllocated: 1024 },
-  ]);
+  const [row] = await raw.list(`${PATHS.Reservation}/info`);
+  expect(row).toMatchObject({ name: 'room', subTenantRef: { label: 'Development' }, reservationPolicyRef: null });
+  expect(entry(row, 'memoryAllocatedPercentage').value).toBe('2% (1 GB of 64 GB)');
+  expect(entry(row, 'storageAllocatedPercentage').value).toBe('32% (32 GB of 100 GB)');
 });
 
 test("a deployment with a new owner is in its manager's list only with managedOnly", async () => {

@@ -6,6 +6,7 @@ import { page } from '../http/paging.js';
 import { created, NO_CONTENT, ok, type Routes } from '../http/router.js';
 import { INSTALLED } from '../stamps.js';
 import { presentReservation, type Reservation, readReservation, reservationsOf } from './reservation.js';
+import { presentSummary } from './reservation-summary.js';
 import { presentType, reservationTypesOf } from './reservation-types.js';
 
 export function reservationRoutes(appliance: Appliance): Routes {
@@ -13,13 +14,7 @@ export function reservationRoutes(appliance: Appliance): Routes {
   const reservations = reservationsOf(appliance);
   const reservationTypes = reservationTypesOf(appliance);
   const listRow = (row: Reservation): unknown => ({ '@type': 'Reservation', ...presentReservation(appliance, row) });
-  // Clients read this list for how full each reservation is. No answer has been seen, so those fields are inferred.
-  const infoRow = (row: Reservation): unknown => ({
-    '@type': 'ReservationInfo',
-    ...presentReservation(appliance, row),
-    machineAllocated: usage.machines.of(row.id),
-    memoryAllocated: usage.allocated.of(row.id),
-  });
+  const infoRow = (row: Reservation): unknown => presentSummary(appliance, row);
   return {
     'GET /info': (call) => page(call, reservations.all(), { present: infoRow }),
     'GET /types': (call) => page(call, reservationTypes.all().map(presentType)),

@@ -26,6 +26,8 @@ export class Usage {
   readonly reserved = new Tally();
   /** MB by compute resource and by reservation, GB by datastore and by `<reservation>/<datastore>`. */
   readonly allocated = new Tally();
+  /** GB by reservation, also on a datastore that it no longer lists. */
+  readonly storage = new Tally();
   /** By reservation. */
   readonly machines = new Tally();
 
@@ -39,6 +41,7 @@ export class Usage {
 
   countMachine({ reservationId, computeId, storageId, memoryMB, storageGB }: Placement, sign: 1 | -1): void {
     this.machines.add(reservationId, sign);
+    this.storage.add(reservationId, sign * storageGB);
     for (const key of [computeId, reservationId]) this.allocated.add(key, sign * memoryMB);
     for (const key of [storageId, `${reservationId}/${storageId}`]) this.allocated.add(key, sign * storageGB);
   }
