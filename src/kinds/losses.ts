@@ -1,5 +1,6 @@
 // What the kinds share in saying what a step takes away.
 import { isCovered } from '../core/changes.js';
+import { VraformError } from '../core/errors.js';
 import { isRecord, type Json, type JsonObject } from '../core/json.js';
 import type { FieldChange } from '../core/plan.js';
 import type { Loss, Problem, Transition } from './kind.js';
@@ -61,6 +62,14 @@ export function isRemoval<S extends JsonObject, R>(
 /** Stops a write for a loss that a plan would refuse, since the appliance may have changed after the plan was made. */
 export function refuseLosses(losses: readonly Loss[]): void {
   refuseOn(losses.flatMap(({ refusal }): Problem[] => (refusal ? [{ ...refusal, severity: 'error' }] : [])));
+}
+
+/** Stops a delete while machines still hold something of the object. */
+export function refuseOccupied(occupied: string | undefined): void {
+  if (occupied === undefined) return;
+  throw new VraformError('refused', `It cannot be deleted while it holds ${occupied}.`, {
+    hint: 'Destroy or move those machines first, or keep the object.',
+  });
 }
 
 function asText(value: Json): string {

@@ -1,5 +1,5 @@
 import type { Path } from '../../core/changes.js';
-import { type Entry, entriesOf, findEntry, itemsOf, plainValue } from '../../vra/literals.js';
+import { type EntityRef, type Entry, entriesOf, findEntry, itemsOf, plainValue } from '../../vra/literals.js';
 import type { Problem } from '../kind.js';
 
 // The computed entries, which the server adds to live values and to permissible values alike.
@@ -28,12 +28,24 @@ export function capacityWarnings(entries: readonly Entry[]): Problem[] {
   return [...memory, ...storage];
 }
 
-/** The storage that this reservation's machines take up: the one sign in a reservation that it has any. */
+export interface StoragePath {
+  readonly path: EntityRef;
+  /** What the reservation's machines take up there. vRA 7.0 does not show it. */
+  readonly allocatedGB: number | undefined;
+}
+
+export function storagePaths(entries: readonly Entry[]): StoragePath[] {
+  return partsOf(entries, 'reservationStorages').flatMap((part) => {
+    const path = findEntry(part, STORAGE_PATH)?.value;
+    const allocated = plainValue(findEntry(part, ['storageAllocatedSizeGB'])?.value);
+    return path?.type === 'entityRef'
+      ? { path, allocatedGB: typeof allocated === 'number' ? allocated : undefined }
+      : [];
+  });
+}
+
 export function allocatedGB(entries: readonly Entry[]): number {
-  return partsOf(entries, 'reservationStorages').reduce(
-    (sum, part) => sum + amount(part, ['storageAllocatedSizeGB']),
-    0,
-  );
+  return storagePaths(entries).reduce((sum, path) => sum + (path.allocatedGB ?? 0), 0);
 }
 
 function excess(path: Path, reserved: number, total: number, unit: string, holder: string): Problem[] {

@@ -4,12 +4,14 @@ import { nearestHint, normalText, quote } from '../../core/text.js';
 import { facetOf, isDefined } from '../../vra/form-schema.js';
 import { type Entry, entriesOf, type LiteralMap, plainValue, textLiteral, withEntry } from '../../vra/literals.js';
 import { shortTypeName } from '../inventory.js';
-import type { Problem } from '../kind.js';
+import type { Live, Problem } from '../kind.js';
 import { decodeAlerts, type WireAlertPolicy } from './alerts.js';
 import { decodeEntries, propertyEntries, type Spellings } from './decoder.js';
 import { Encoder, type LookUp } from './encoder.js';
 import type { Layout } from './layout.js';
 import type { Spec } from './schema.js';
+
+export const RESERVATIONS = '/reservation-service/api/reservations';
 
 export interface Wire {
   id: string;
@@ -24,6 +26,8 @@ export interface Wire {
   extensionData?: LiteralMap | null;
   lastUpdated?: string;
 }
+
+export type LiveReservation = Live<Spec, Wire>;
 
 export interface Encoded {
   readonly entries: readonly Entry[];

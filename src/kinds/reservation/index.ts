@@ -15,17 +15,20 @@ import {
   shortTypeName,
 } from '../inventory.js';
 import type { Kind, Live, Problem } from '../kind.js';
+import { refuseLosses, refuseOccupied } from '../losses.js';
 import { restCollection } from '../rest-collection.js';
 import { changedFields, touches } from '../wire.js';
 import { alertFields, checkAlerts } from './alerts.js';
 import { allocatedGB, capacityWarnings } from './capacity.js';
 import { check } from './check.js';
-import { decodeSpec, type Encoded, encodeEntries, type Wire } from './codec.js';
+import { decodeSpec, type Encoded, encodeEntries, RESERVATIONS, type Wire } from './codec.js';
 import type { LookUp } from './encoder.js';
 import { type Layout, layoutOf } from './layout.js';
+import { removalLosses, replaceLosses, updateLosses } from './losses.js';
 import { type Spec, schema } from './schema.js';
+import { occupancyOf } from './usage.js';
+import { removalWarnings, updateWarnings } from './warnings.js';
 
-const RESERVATIONS = '/reservation-service/api/reservations';
 const NO_FIELDS: readonly FormField[] = [];
 
 async function liveType(vra: VraClient, { reservationTypeId: id }: Wire): Promise<ReservationType> {
@@ -101,10 +104,15 @@ export const reservation: Kind<Spec, Wire> = {
     memoryMB: memoryMB || null,
   }),
   lifecycle: { replaceOn: ['type', 'businessGroup'] },
-  takesAway: (_vra, { action, live }) =>
-    entriesOf(live && action !== 'update' ? live.raw.extensionData : undefined).flatMap(({ key, value }) =>
-      /secure/i.test(value?.type ?? '') ? { what: `the encrypted property ${key}`, irreversible: true } : [],
-    ),
+
+  async takesAway(vra, { action, live, changes }) {
+    if (!live) return [];
+    if (action === 'update') return updateLosses(vra, live, changes);
+    const layout = await liveLayout(vra, live.raw);
+    const removal = await removalLosses(vra, live, typeof layout === 'object' ? layout : undefined);
+    return [...removal, ...(action === 'replace' ? replaceLosses(changes) : [])];
+  },
+
   manifest: { normalize: (spec) => (spec.type ? { ...spec, type: shortTypeName(spec.type) } : spec), check },
 
   dependencies: {
@@ -122,12 +130,17 @@ export const reservation: Kind<Spec, Wire> = {
   },
 
   async preflight(vra, change) {
-    if (change.action === 'delete') return [];
-    const { spec, live } = change;
+    if (change.action === 'delete') return removalWarnings(vra, change.live);
+    const { spec, live, changes } = change;
     const type = live ? await liveType(vra, live.raw) : await findType(vra, spec.type);
     if (!type) return [await unknownType(vra, spec.type)];
     const { entries, problems } = await encode(vra, type, spec, live?.raw);
-    return [...problems, ...checkAlerts(spec.alerts ?? {}, type, live?.raw.alertPolicy), ...capacityWarnings(entries)];
+    return [
+      ...problems,
+      ...checkAlerts(spec.alerts ?? {}, type, live?.raw.alertPolicy),
+      ...capacityWarnings(entries),
+      ...(live ? await updateWarnings(vra, live, changes) : []),
+    ];
   },
 
   api: {
@@ -153,6 +166,7 @@ export const reservation: Kind<Spec, Wire> = {
     async update(vra, live, write) {
       const { raw } = live;
       const { spec, changes } = write;
+      refuseLosses(await updateLosses(vra, live, changes));
       const type = await liveType(vra, raw);
       const alerts = changedFields(write, write, alertFields(spec.alerts ?? {}, type, raw.alertPolicy));
       await vra.put(RESERVATIONS + apiPath`/${live.id}`, {
@@ -161,6 +175,14 @@ export const reservation: Kind<Spec, Wire> = {
         ...(touches(changes, 'alerts') && { alertPolicy: { ...raw.alertPolicy, ...alerts } }),
         extensionData: await encodeForWrite(vra, type, spec, raw),
       });
+      return {};
+    },
+
+    async remove(vra, { id, raw }) {
+      // A plan lets a reservation with machines go only if its earlier steps destroy some, so look again.
+      if ((await occupancyOf(vra, raw)).machines)
+        refuseOccupied((await occupancyOf(vra, raw, vra.cache.now())).machines);
+      await vra.delete(RESERVATIONS + apiPath`/${id}`);
       return {};
     },
   },
