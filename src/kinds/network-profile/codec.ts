@@ -33,7 +33,11 @@ export type Wire = WireRanges &
     rangeSubnetMask?: Text;
     IPAMEndpointId?: Text;
     addressSpaceExternalId?: Text;
+    addressGroupId?: Text;
+    dlrEdgeId?: Text;
   };
+
+export const PROFILES = '/iaas-proxy-provider/api/network/profiles';
 
 const CLASS_NAMES = { external: 'External', nat: 'NAT', routed: 'Routed', private: 'Private' } as const;
 const TYPES = Object.keys(CLASS_NAMES) as Spec['type'][];
@@ -44,6 +48,11 @@ export const NOT_IN_FLAT_SHAPE = ['externalProfile', 'natType', 'rangeSubnetMask
 /** The guide's shape, with DHCP fields at the top level, rather than that of 7.1 and later. */
 export function isFlat(raw: Wire): boolean {
   return !['dhcpConfig', 'natType', 'externalNetworkProfileId', 'rangeSubnetMask'].some((field) => field in raw);
+}
+
+/** Only DHCP gives away the NAT type of a flat profile. Without it, the decoded type is no more than the default. */
+export function hidesNatType({ spec, raw }: Live<Spec, Wire>): boolean {
+  return spec.type === 'nat' && !raw.natType && !spec.dhcp;
 }
 
 export function decode(raw: Wire): Live<Spec, Wire> {

@@ -1,32 +1,27 @@
-import { VraformError } from '../../core/errors.js';
 import { sameJson } from '../../core/json.js';
 import { releaseOf } from '../../vra/about.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import type { Kind, Live, Problem } from '../kind.js';
+import type { Kind, Problem } from '../kind.js';
+import { refuseLosses, refuseOccupied } from '../losses.js';
 import { changedFields, touches } from '../wire.js';
 import { check, checkTogether } from './check.js';
 import {
   decode,
   discriminators,
+  hidesNatType,
   isFlat,
   NOT_IN_FLAT_SHAPE,
+  PROFILES,
   type Wire,
   wireFields,
   withoutFreeAddresses,
 } from './codec.js';
-import { strandedAddresses } from './ranges.js';
+import { occupiedAddresses, rangeEditWarnings, removalWarnings, takesAway, updateLosses } from './losses.js';
 import { belongsTo, type Spec, schema, withNatType } from './schema.js';
-
-const PROFILES = '/iaas-proxy-provider/api/network/profiles';
 
 /** The private type is known only from the guide, so it has the guide's shape on every release. */
 async function createsFlat(vra: VraClient, spec: Spec): Promise<boolean> {
   return spec.type === 'private' || (belongsTo(spec.type, 'externalProfile') && (await releaseOf(vra)).before71);
-}
-
-/** Only DHCP gives away the NAT type of a flat profile. Without it, the decoded type is no more than the default. */
-function hidesNatType({ spec, raw }: Live<Spec, Wire>): boolean {
-  return spec.type === 'nat' && !raw.natType && !spec.dhcp;
 }
 
 async function rangeWarnings(vra: VraClient): Promise<Problem[]> {
@@ -47,6 +42,7 @@ export const networkProfile: Kind<Spec, Wire> = {
   schema,
   columns: ({ type, description }) => ({ type, description: description ?? null }),
   lifecycle: { replaceOn: ['type'] },
+  takesAway,
   manifest: {
     normalize: withNatType,
     check,
@@ -66,12 +62,11 @@ export const networkProfile: Kind<Spec, Wire> = {
   },
 
   async preflight(vra, change) {
-    if (change.action === 'delete') return [];
+    if (change.action === 'delete') return removalWarnings(vra, change.live);
     const { spec, live, changes } = change;
     if (!live) return [...(await createWarnings(vra, spec)), ...(spec.ranges ? await rangeWarnings(vra) : [])];
     if (!touches(changes, 'ranges')) return [];
-    const problems = strandedAddresses(live.raw, spec.ranges ?? []);
-    return problems.length > 0 ? problems : rangeWarnings(vra);
+    return [...rangeEditWarnings(live, spec), ...(await rangeWarnings(vra))];
   },
 
   api: {
@@ -94,14 +89,14 @@ export const networkProfile: Kind<Spec, Wire> = {
 
     async update(vra, live, write) {
       // A machine may have taken an address since the plan was made.
-      const [stranded] = touches(write.changes, 'ranges') ? strandedAddresses(live.raw, write.spec.ranges ?? []) : [];
-      if (stranded) throw new VraformError('refused', stranded.message, { hint: stranded.hint });
+      refuseLosses(updateLosses(live, write.spec, write.changes));
       const edits = changedFields(live, write, wireFields(write.spec, isFlat(live.raw), live.raw));
       await vra.put(PROFILES + apiPath`/${live.id}`, { ...live.raw, ...edits });
       return {};
     },
 
     async remove(vra, live) {
+      refuseOccupied(occupiedAddresses(live.raw));
       await vra.delete(PROFILES + apiPath`/${live.id}`);
       return {};
     },

@@ -1,5 +1,5 @@
 import { count, normalText, quote, someOf } from '../../core/text.js';
-import type { Problem } from '../kind.js';
+import type { Loss } from '../kind.js';
 import { type Bounds, contains, overlap } from './addresses.js';
 import type { Range } from './schema.js';
 
@@ -53,29 +53,45 @@ export function encodeRanges(live: readonly WireRange[], wanted: readonly Range[
   return [...kept, ...added.map((range) => edit({ name: range.name, description: '', state: 'UNALLOCATED' }, range))];
 }
 
-/** What a range edit does to allocated addresses is unknown, so none may fall out of its range. */
-export function strandedAddresses(live: WireRanges, wanted: readonly Range[]): Problem[] {
+/** The ranges that an edit drops or shrinks, each with what is left of it. */
+export function cutRanges(live: WireRanges, wanted: readonly Range[]): { raw: WireRange; after?: Range }[] {
   const ranges = live.definedRanges ?? [];
   const successors = successorsOf(ranges, wanted);
-  return ranges.flatMap((raw): Problem[] => {
+  const isCut = (before: Range, after: Range | undefined): boolean =>
+    !after ||
+    (before.externalId !== undefined && before.externalId !== after.externalId) ||
+    [before.start, before.end].some((bound) => bound && !contains(after, bound));
+  return ranges
+    .map((raw) => ({ raw, after: successors.get(raw) }))
+    .filter(({ raw, after }) => isCut(decodeRange(raw), after));
+}
+
+/** What a range edit does to allocated addresses is unknown, so none may fall out of its range. */
+export function rangeLosses(live: WireRanges, wanted: readonly Range[]): Loss[] {
+  return cutRanges(live, wanted).map(({ raw, after }): Loss => {
     const before = decodeRange(raw);
-    const after = successors.get(raw);
+    const bounds = before.start ? ` (${before.start} to ${before.end})` : '';
+    const what = `${after ? 'a part of ' : ''}the range ${before.name}${bounds}`;
     const unlinked = (live.definedAddresses ?? []).filter(({ IPv4Address }) => contains(before, IPv4Address));
     const stranded = [...(raw.definedAddresses ?? []), ...unlinked].filter(
-      (address) => isHeld(address) && (!after || (isResized(before, after) && !contains(after, address.IPv4Address))),
+      (address) => isHeld(address) && !(after && contains(after, address.IPv4Address)),
     );
-    if (stranded.length === 0) return [];
+    if (stranded.length === 0) return { what };
     const holders = [...new Set(stranded.map(describeHolder))];
     const held = count(holders.length, 'allocated address', 'allocated addresses');
-    return [
-      {
-        severity: 'error',
-        path: after ? ['ranges', after.name] : ['ranges'],
-        message: `${after ? 'Shrinking' : 'Dropping'} the range ${quote(before.name)} would strand ${held}: ${someOf(holders)}.`,
-        hint: 'Keep those addresses inside that range, or release them first.',
-      },
-    ];
+    const refusal = {
+      path: after ? ['ranges', after.name] : ['ranges'],
+      message: `${after ? 'Shrinking' : 'Dropping'} the range ${quote(before.name)} would strand ${held}: ${someOf(holders)}.`,
+      hint: 'Keep those addresses inside that range, or release them first.',
+    };
+    return { what, refusal };
   });
+}
+
+/** An external IPAM keeps the addresses of its ranges to itself, and a server may leave the address rows out. */
+export function hidesAddresses(live: WireRanges, range: WireRange): boolean {
+  if (range.definedAddresses?.length) return false;
+  return Boolean(range.externalId) || (!range.definedAddresses && !live.definedAddresses);
 }
 
 function successorsOf(live: readonly WireRange[], wanted: readonly Range[]): Map<WireRange, Range> {
