@@ -1,10 +1,10 @@
 import { type Static, Type } from '@sinclair/typebox';
 import type { FieldChange } from '../../core/plan.js';
 import { fields, setOf } from '../../core/schema.js';
-import { quote } from '../../core/text.js';
+import { quote, someOf } from '../../core/text.js';
 import { releaseOf } from '../../vra/about.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import type { Problem, Tag } from '../kind.js';
+import type { Loss, Problem, Tag } from '../kind.js';
 import {
   checkPrincipal,
   type PrincipalId,
@@ -35,14 +35,15 @@ export interface RoleRow {
 }
 
 /** Strongest first. */
-const ROLES: Readonly<Record<Role, { id: string; name: string }>> = {
-  managers: { id: 'CSP_SUBTENANT_MANAGER', name: 'Business Group Manager' },
-  support: { id: 'CSP_SUPPORT', name: 'Support User' },
+const ROLES: Readonly<Record<Role, { id: string; name: string; title: string }>> = {
+  managers: { id: 'CSP_SUBTENANT_MANAGER', name: 'Business Group Manager', title: 'manager' },
+  support: { id: 'CSP_SUPPORT', name: 'Support User', title: 'support' },
   sharedAccess: {
     id: 'CSP_CONSUMER_WITH_SHARED_ACCESS',
     name: 'com.vmware.csp.core.cafe.identity@csp.scoperole.sharedaccess.user.name',
+    title: 'shared access',
   },
-  users: { id: 'CSP_CONSUMER', name: 'Basic User' },
+  users: { id: 'CSP_CONSUMER', name: 'Basic User', title: 'user' },
 };
 const ROLE_NAMES = Object.keys(ROLES) as Role[];
 
@@ -113,29 +114,47 @@ export async function checkMembers(
     const message = 'The shared access role exists only from vRA 7.3.';
     problems.push({ severity: 'error', message, hint: 'List them under users.', path: ['members', 'sharedAccess'] });
   }
-  return [...problems, ...(await checkOwnAccess(vra, before, after))];
+  return problems;
 }
 
-async function checkOwnAccess(vra: VraClient, before: Members, after: Members): Promise<Problem[]> {
-  const removals = ROLE_NAMES.flatMap((role) => onlyIn(before, after, role).map((name) => ({ role, name })));
-  if (removals.length === 0) return [];
+/** The roles that members lose. A member who keeps a stronger role loses nothing. */
+export async function memberLosses(vra: VraClient, before: Members = {}, after: Members = {}): Promise<Loss[]> {
+  const losses = ROLE_NAMES.map(async (role, rank): Promise<Loss[]> => {
+    const keepers = new Set(ROLE_NAMES.slice(0, rank + 1).flatMap((each) => after[each] ?? []));
+    const removed = (before[role] ?? []).filter((name) => !keepers.has(name));
+    if (removed.length === 0) return [];
+    return [{ what: roleOf(role, removed), refusal: await ownAccessRefusal(vra, role, removed, keepers) }];
+  });
+  return (await Promise.all(losses)).flat();
+}
+
+/** The roles that go with a deleted group. */
+export function allMemberLosses(members: Members = {}): Loss[] {
+  return ROLE_NAMES.flatMap((role) => (members[role]?.length ? { what: roleOf(role, members[role]) } : []));
+}
+
+function roleOf(role: Role, names: readonly string[]): string {
+  return `the ${ROLES[role].title} role of ${someOf(names, 10)}`;
+}
+
+async function ownAccessRefusal(
+  vra: VraClient,
+  role: Role,
+  removed: readonly string[],
+  keepers: ReadonlySet<string>,
+): Promise<Loss['refusal']> {
+  const removing = (names: readonly string[]): string => `Removing ${someOf(names.map(quote))} from ${role}`;
   const self = await selfOf(vra);
-  const problems: Problem[] = [];
-  for (const { role, name } of removals) {
-    const keepers = ROLE_NAMES.slice(0, ROLE_NAMES.indexOf(role) + 1).flatMap((each) => after[each] ?? []);
-    if (keepers.some((keeper) => keeper === name || self?.names.includes(keeper))) continue;
-    const what = `Removing ${quote(name)} from ${role}`;
-    if (!self) problems.push(unknownSelf(what, ['members']));
-    else if (await self.mayBe(name)) {
-      problems.push({
-        severity: 'error',
-        message: `${what} could take away the access of this run's own user, ${vra.username}.`,
-        hint: 'Keep that member, or have another administrator apply the change.',
-        path: ['members'],
-      });
-    }
-  }
-  return problems;
+  if (!self) return unknownSelf(removing(removed), ['members']);
+  if (self.names.some((name) => keepers.has(name))) return undefined;
+  const mayBeSelf = await Promise.all(removed.map((name) => self.mayBe(name)));
+  const own = removed.filter((_, index) => mayBeSelf[index]);
+  if (own.length === 0) return undefined;
+  return {
+    message: `${removing(own)} could take away the access of this run's own user, ${vra.username}.`,
+    hint: 'Keep that member, or have another administrator apply the change.',
+    path: ['members'],
+  };
 }
 
 function holders(rows: readonly RoleRow[], role: Role): PrincipalId[] {

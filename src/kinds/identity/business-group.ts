@@ -4,29 +4,33 @@ import { normalize } from '../../core/normal-form.js';
 import { refId, refToId } from '../../core/ref.js';
 import { softReference } from '../../core/references.js';
 import { fields, KEEP_EMPTY, setOf, textMap } from '../../core/schema.js';
-import { normalText, quote } from '../../core/text.js';
+import { quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { RequestError, unlessUnavailable } from '../../vra/errors.js';
-import {
-  type Complex,
-  type Entry,
-  entriesOf,
-  findEntry,
-  type Literal,
-  type LiteralMap,
-  plainValue,
-  textLiteral,
-  withEntry,
-} from '../../vra/literals.js';
-import type { Kind, Live, Problem, Tag } from '../kind.js';
+import { type Entry, entriesOf, type LiteralMap, textLiteral, withEntry } from '../../vra/literals.js';
+import type { Kind, Live, Tag } from '../kind.js';
+import { fieldLosses, type LossRule, refuseLosses, whenRemoved, whenReplaced } from '../losses.js';
 import { problemsOf } from '../refusals.js';
 import { changedFields, touches } from '../wire.js';
 import {
+  CONTAINER,
+  consoleEntries,
+  EMAILS,
+  PREFIX,
+  propertiesOf,
+  propertyLosses,
+  textOf,
+  withEmails,
+  withProperty,
+} from './business-group-entries.js';
+import {
+  allMemberLosses,
   allMembers,
   checkMembers,
   decodeMembers,
   encodeMembers,
   lowerCased,
+  memberLosses,
   membersSchema,
   type RoleRow,
   readRoles,
@@ -59,11 +63,6 @@ export interface Subtenant {
 }
 type Raw = { readonly group: Subtenant; readonly roles: readonly RoleRow[] };
 
-const EMAILS = 'iaas-manager-emails';
-const PREFIX = 'iaas-machine-prefix';
-const CONTAINER = 'iaas-ad-container';
-const PROPERTY_CLASS = 'iaas-custom-property';
-
 export function subtenantsPath(vra: VraClient): string {
   return `${tenantPath(vra.tenant)}/subtenants`;
 }
@@ -94,31 +93,6 @@ function pathOf(vra: VraClient, id: string): string {
   return subtenantsPath(vra) + apiPath`/${id}`;
 }
 
-function textOf(entries: readonly Entry[], key: string): string | undefined {
-  const value = plainValue(findEntry(entries, [key])?.value);
-  return value === undefined || value === null ? undefined : String(value);
-}
-
-function isPlainProperty(value: Literal | null | undefined): value is Complex {
-  if (value?.type !== 'complex' || value.classId !== PROPERTY_CLASS) return false;
-  return textOf(entriesOf(value.values), 'encrypted') !== 'true';
-}
-
-function encryptedProperties(group: Subtenant): string[] {
-  return entriesOf(group.extensionData).flatMap(({ key, value }) =>
-    value?.type === 'complex' && textOf(entriesOf(value.values), 'encrypted') === 'true' ? key : [],
-  );
-}
-
-/** One without a value counts only where it is declared, so a manifest that leaves it out does not remove it. */
-function propertiesOf(group: Subtenant, declared: Spec['properties'] = {}): Record<string, string> {
-  const properties = entriesOf(group.extensionData).flatMap(({ key, value }) => {
-    const text = isPlainProperty(value) ? (textOf(entriesOf(value.values), 'value') ?? '') : undefined;
-    return text || (text === '' && Object.hasOwn(declared, normalText(key))) ? [[key, text]] : [];
-  });
-  return Object.fromEntries(properties);
-}
-
 export function decodeBusinessGroup(group: Subtenant): Live<Spec, Raw> {
   const entries = entriesOf(group.extensionData);
   const spec: Spec = {
@@ -131,21 +105,6 @@ export function decodeBusinessGroup(group: Subtenant): Live<Spec, Raw> {
     properties: propertiesOf(group),
   };
   return { id: group.id, name: group.name, spec, raw: { group, roles: [] }, shallow: true };
-}
-
-function withProperty(entries: readonly Entry[], key: string, value: string | undefined): Entry[] {
-  if (value === undefined) return withEntry(entries, key, undefined);
-  const off: Literal = { type: 'boolean', value: false };
-  const old = findEntry(entries, [key])?.value;
-  const flags = { entries: ['encrypted', 'prompt-user'].map((flag) => ({ key: flag, value: off })) };
-  const base: Complex = isPlainProperty(old) ? old : { type: 'complex', classId: PROPERTY_CLASS, values: flags };
-  const values = { entries: withEntry(entriesOf(base.values), 'value', textLiteral(value)) };
-  return withEntry(entries, key, { ...base, values });
-}
-
-/** Every known client sends the managers' addresses, if only as empty text, so a server may count on the entry. */
-function withEmails(entries: readonly Entry[]): Entry[] {
-  return findEntry(entries, [EMAILS])?.value ? [...entries] : withEntry(entries, EMAILS, textLiteral(''));
 }
 
 /** `live` with the entries of the fields that `isChanged` picks set from `spec`. A PUT deletes any entry left out. */
@@ -167,31 +126,21 @@ async function encodeEntries(
   return propertyNames.reduce((all, key) => withProperty(all, key, own(spec.properties, key)), entries);
 }
 
-function checkProperties(spec: Spec, live: Live<Spec, Raw> | undefined): Problem[] {
-  const entries = entriesOf(live?.raw.group.extensionData);
-  return Object.keys(spec.properties ?? {}).flatMap((key): Problem[] => {
-    const entry = findEntry(entries, [key]);
-    if (!entry || isPlainProperty(entry.value)) return [];
-    const message = `${quote(key)} is encrypted on the appliance, or is not a custom property, and would be overwritten.`;
-    return [{ severity: 'error', message, hint: 'Remove the line; the entry is kept.', path: ['properties', key] }];
-  });
-}
-
 function prefixOf({ group }: Raw): string | undefined {
   return textOf(entriesOf(group.extensionData), PREFIX)?.trim();
 }
+
+const LOSS_RULES: Readonly<Record<string, LossRule>> = {
+  managerEmails: whenRemoved((old) => `the capacity alerts to ${old}`),
+  machinePrefix: whenReplaced((old) => `the machine prefix ${old}`),
+  adContainer: whenReplaced((old) => `the Active Directory container ${old}`),
+  properties: whenRemoved((_, [, key]) => `the custom property ${key}`),
+};
 
 export const businessGroup: Kind<Spec, Raw> = {
   name: 'BusinessGroup',
   schema,
   multiStep: {},
-  takesAway: (_vra, { action, live }) =>
-    action === 'delete'
-      ? encryptedProperties(live.raw.group).map((key) => ({
-          what: `the encrypted property ${key}`,
-          irreversible: true,
-        }))
-      : [],
   async columns({ description = null, managerEmails = [] }, raw, vra) {
     const id = prefixOf(raw) || null;
     const machinePrefix = (await knownPrefixes(vra))?.find((each) => each.id === id)?.name ?? id;
@@ -232,6 +181,16 @@ export const businessGroup: Kind<Spec, Raw> = {
     },
   },
 
+  async takesAway(vra, { live, before, after, changes }) {
+    if (!live) return [];
+    if (!after) return [...allMemberLosses(before.members), ...consoleEntries(live.raw.group, before.properties)];
+    return [
+      ...(await memberLosses(vra, before.members, after.members)),
+      ...fieldLosses(changes, LOSS_RULES),
+      ...propertyLosses(live.raw.group, changes),
+    ];
+  },
+
   async preflight(vra, change) {
     if (change.action === 'delete') return [];
     const { spec, live, changes, isProvided } = change;
@@ -239,7 +198,6 @@ export const businessGroup: Kind<Spec, Raw> = {
     const isDeclared = typeof machinePrefix === 'string' && isProvided(`machine-prefix:${machinePrefix}`);
     const setsPrefix = machinePrefix !== undefined && !isDeclared && (!live || touches(changes, 'machinePrefix'));
     return [
-      ...checkProperties(spec, live),
       ...(setsPrefix ? await problemsOf(prefixId(vra, machinePrefix), ['machinePrefix']) : []),
       ...(await checkMembers(vra, live?.spec.members, spec.members, isProvided)),
     ];
@@ -274,6 +232,7 @@ export const businessGroup: Kind<Spec, Raw> = {
     async update(vra, live, write) {
       const { spec, changes } = write;
       const { group, roles } = live.raw;
+      refuseLosses(propertyLosses(group, changes));
       const propertyNames = changes.flatMap(({ path }) => (path[0] === 'properties' ? path.slice(1, 2) : []));
       const before = entriesOf(group.extensionData);
       const entries = await encodeEntries(vra, before, spec, (field) => touches(changes, field), propertyNames);

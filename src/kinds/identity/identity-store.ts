@@ -1,21 +1,14 @@
-import { type Static, Type } from '@sinclair/typebox';
 import type { JsonObject } from '../../core/json.js';
-import { choice, fields, secret, setOf } from '../../core/schema.js';
 import { quote } from '../../core/text.js';
 import { releaseOf } from '../../vra/about.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import type { Kind, Live, Problem } from '../kind.js';
+import type { Kind, Problem } from '../kind.js';
+import { refuseLosses } from '../losses.js';
 import { refuseOn } from '../refusals.js';
 import { changedFields } from '../wire.js';
-import {
-  directoriesPath,
-  domainTag,
-  listDirectories,
-  parsePrincipal,
-  sameName,
-  selfOf,
-  unknownSelf,
-} from './principals.js';
+import { removalLosses, removalWarnings, updateLosses, updateWarnings } from './identity-store-losses.js';
+import { ACCOUNTS, type Directory, type LiveStore, type Spec, schema } from './identity-store-schema.js';
+import { directoriesPath, domainTag, listDirectories } from './principals.js';
 import {
   checkLowerCase,
   checkTenant,
@@ -23,66 +16,14 @@ import {
   sameTenant,
   scopedId,
   speltAs,
-  tenantField,
   tenantInSpec,
   tenantOf,
   tenantTags,
 } from './tenant-scope.js';
 
-const text = (description: string) => Type.Optional(Type.String({ description }));
-const flag = (description: string) => Type.Optional(Type.Boolean({ default: false, description }));
-const bases = (what: string) =>
-  Type.Optional(setOf(Type.String({ minLength: 1 }), `Where to search for ${what}. vRA 7.0 takes only one.`));
-
-const schema = fields(
-  {
-    tenant: tenantField,
-    type: choice(['ldap', 'ad', 'native-ad'], { description: 'The kind of directory. Changing it is a replace.' }),
-    displayName: text('The name that the console shows. Default: metadata.name.'),
-    description: text('Free text.'),
-    alias: text('A second domain name that users may log in with.'),
-    url: text('The directory server, as ldap://host:389 or ldaps://host:636. Not needed for native-ad.'),
-    userNameDn: text('The distinguished name of the user that vRA binds as.'),
-    password: Type.Optional(secret('The password of userNameDn. Every create and update needs it.')),
-    userBaseSearchDns: bases('users'),
-    groupBaseSearchDns: bases('groups'),
-    domainAdminUsername: text('For native-ad: the user that joins the domain.'),
-    domainAdminPassword: Type.Optional(secret('The password of domainAdminUsername.')),
-    certificate: text("The directory server's certificate, as PEM. After vRA 7.0."),
-    trustAll: flag('Accept any certificate from the directory server. After vRA 7.0.'),
-    useGlobalCatalog: flag('Search the global catalog. After vRA 7.0.'),
-  },
-  { description: 'A directory that a tenant takes its users and groups from. metadata.name is its domain.' },
-);
-type Spec = Static<typeof schema>;
-
-export type Directory = {
-  domain: string;
-  type: string;
-  name?: string | null;
-  description?: string | null;
-  alias?: string | null;
-  url?: string | null;
-  userNameDn?: string | null;
-  userBaseSearchDn?: string | null;
-  userBaseSearchDns?: string[] | null;
-  groupBaseSearchDn?: string | null;
-  groupBaseSearchDns?: string[] | null;
-  domainAdminUsername?: string | null;
-  certificate?: string | null;
-  trustAll?: boolean | null;
-  useGlobalCatalog?: boolean | null;
-};
-type LiveStore = Live<Spec, Directory>;
-
 const TYPES = { ldap: 'LDAP', ad: 'AD', 'native-ad': 'NATIVE_AD' } as const;
 const BASES = ['userBaseSearchDns', 'groupBaseSearchDns'] as const;
 const LATER_FIELDS = ['certificate', 'trustAll', 'useGlobalCatalog'] as const;
-/** Each secret, and the field that names its user. */
-const ACCOUNTS = [
-  ['password', 'userNameDn'],
-  ['domainAdminPassword', 'domainAdminUsername'],
-] as const;
 
 function decodeDirectory(vra: VraClient, tenant: string, raw: Directory): LiveStore {
   const name = raw.domain.toLowerCase();
@@ -168,17 +109,6 @@ function checkOldRelease(spec: Spec): Problem[] {
   ];
 }
 
-async function checkDelete(vra: VraClient, live: LiveStore): Promise<Problem[]> {
-  if (parseScopedId(live.id).tenant !== vra.tenant) return [];
-  const self = await selfOf(vra);
-  if (!self) return [unknownSelf(`Deleting the identity store ${live.name}`)];
-  const domains = [vra.username ?? '', ...self.names].map((name) => parsePrincipal(name).domain);
-  const isUsed = domains.some((domain) => sameName(domain, live.name) || (domain && sameName(domain, live.raw.alias)));
-  if (!isUsed && domains.some(Boolean)) return [];
-  const message = `This run's own user, ${vra.username}, logs in or gets its access through ${live.name}.`;
-  return [{ severity: 'error', message, hint: 'Delete it as a user of another domain, written as name@domain.' }];
-}
-
 export const identityStore: Kind<Spec, Directory> = {
   name: 'IdentityStore',
   schema,
@@ -214,13 +144,19 @@ export const identityStore: Kind<Spec, Directory> = {
     },
   },
 
+  async takesAway(vra, { action, live, after, changes }) {
+    if (!live) return [];
+    return action === 'update' ? updateLosses(vra, live, after, changes) : removalLosses(vra, live);
+  },
+
   async preflight(vra, change) {
-    if (change.action === 'delete') return checkDelete(vra, change.live);
-    const { spec, live, secrets, isProvided } = change;
+    if (change.action === 'delete') return removalWarnings(vra, change.live);
+    const { spec, live, changes, secrets, isProvided } = change;
     return [
       ...(await checkTenant(vra, spec, isProvided)),
       ...checkSecrets(spec, secrets),
       ...((await hasPlurals(vra, live)) ? [] : checkOldRelease(spec)),
+      ...(live ? await updateWarnings(vra, live, spec, changes) : []),
     ];
   },
 
@@ -258,7 +194,7 @@ export const identityStore: Kind<Spec, Directory> = {
     },
 
     async remove(vra, live) {
-      refuseOn(await checkDelete(vra, live));
+      refuseLosses(await removalLosses(vra, live));
       await vra.delete(pathOf(live));
       return {};
     },

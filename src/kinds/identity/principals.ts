@@ -4,7 +4,7 @@ import { VraformError } from '../../core/errors.js';
 import { nearestHint, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { hasStatus, unlessUnavailable } from '../../vra/errors.js';
-import type { Problem, Tag } from '../kind.js';
+import type { Loss, Problem, Tag } from '../kind.js';
 
 export type PrincipalId = { name: string; domain: string };
 
@@ -109,12 +109,18 @@ export async function groupsOf(vra: VraClient, tenant: string, name: string): Pr
 export interface Self {
   /** The user and its known groups, in lower case. */
   readonly names: readonly string[];
+  /** False when the appliance will not list the user's groups. */
+  readonly groupsKnown: boolean;
   /** Whether `principal` is, or for all that can be told may be, the user or one of its groups. */
   mayBe(principal: string): Promise<boolean>;
 }
 
 /** Undefined when the run has a token and no user name. */
-export async function selfOf(vra: VraClient): Promise<Self | undefined> {
+export function selfOf(vra: VraClient): Promise<Self | undefined> {
+  return vra.cache.read('self', 'any', () => readSelf(vra));
+}
+
+async function readSelf(vra: VraClient): Promise<Self | undefined> {
   const { username, tenant } = vra;
   if (username === undefined) return undefined;
   // A login may use the domain's alias, or no domain; grants carry the real one.
@@ -124,6 +130,7 @@ export async function selfOf(vra: VraClient): Promise<Self | undefined> {
   const names = [user, ...(groups ?? [])];
   return {
     names,
+    groupsKnown: groups !== undefined,
     async mayBe(principal) {
       if (names.includes(principal.toLowerCase())) return true;
       if (!known && sameName(parsePrincipal(principal).name, parsePrincipal(user).name)) return true;
@@ -134,9 +141,8 @@ export async function selfOf(vra: VraClient): Promise<Self | undefined> {
   };
 }
 
-export function unknownSelf(what: string, path?: Path): Problem {
+export function unknownSelf(what: string, path?: Path): Loss['refusal'] {
   return {
-    severity: 'error',
     message: `${what} could take away this run's own access, and VRA_TOKEN does not say whose it is.`,
     hint: 'Set VRA_USERNAME beside VRA_TOKEN.',
     path,

@@ -5,8 +5,8 @@ import { fields, setOf } from '../../core/schema.js';
 import { nearestHint, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { hasStatus, unlessUnavailable } from '../../vra/errors.js';
-import type { Kind, Live, Problem } from '../kind.js';
-import { refuseOn } from '../refusals.js';
+import type { Kind, Live, Loss, Problem } from '../kind.js';
+import { refuseLosses } from '../losses.js';
 import {
   ACCESS_TAG,
   checkPrincipal,
@@ -101,14 +101,16 @@ async function checkRoles(vra: VraClient, ids: readonly string[]): Promise<Probl
     });
 }
 
-async function checkOwnAccess(vra: VraClient, live: Assignment, revoked: readonly string[]): Promise<Problem[]> {
-  if (revoked.length === 0 || live.raw.tenant !== vra.tenant) return [];
-  const what = `Revoking ${revoked.join(', ')} from ${live.name}`;
+async function revokeLosses(vra: VraClient, live: Assignment, revoked: readonly string[]): Promise<Loss[]> {
+  if (revoked.length === 0) return [];
+  const what = `the ${revoked.length === 1 ? 'role' : 'roles'} ${revoked.join(', ')}`;
+  if (live.raw.tenant !== vra.tenant) return [{ what }];
+  const revoking = `Revoking ${revoked.join(', ')} from ${live.name}`;
   const self = await selfOf(vra);
-  if (!self) return [unknownSelf(what)];
-  if (!(await self.mayBe(live.name))) return [];
-  const message = `${what} could take away the access of this run's own user, ${vra.username}.`;
-  return [{ severity: 'error', message, hint: 'Have another administrator apply this change.' }];
+  if (!self) return [{ what, refusal: unknownSelf(revoking) }];
+  if (!(await self.mayBe(live.name))) return [{ what }];
+  const message = `${revoking} could take away the access of this run's own user, ${vra.username}.`;
+  return [{ what, refusal: { message, hint: 'Have another administrator apply this change.' } }];
 }
 
 async function grant(vra: VraClient, tenant: string, principal: string, roles: readonly string[]): Promise<void> {
@@ -198,11 +200,22 @@ export const roleAssignment: Kind<Spec, Raw> = {
     },
   },
 
+  async takesAway(vra, { action, live, changes }) {
+    if (!live) return [];
+    if (action === 'update') return revokeLosses(vra, live, changedRoles(changes, 'before'));
+    // A delete revokes these too, but they are in no spec, so no undo grants them again.
+    const hidden = live.raw.inherited.map((role) => ({
+      what: `any direct grant of ${role}, which cannot be seen because a group gives the same`,
+      irreversible: true,
+    }));
+    return [...(await revokeLosses(vra, live, live.raw.direct)), ...hidden];
+  },
+
   async preflight(vra, change) {
-    if (change.action === 'delete') return checkOwnAccess(vra, change.live, change.live.raw.direct);
+    if (change.action === 'delete') return [];
     const { name, spec, live, changes, isProvided } = change;
     const problems = await checkRoles(vra, live ? changedRoles(changes, 'after') : spec.roles);
-    if (live) return [...problems, ...(await checkOwnAccess(vra, live, changedRoles(changes, 'before')))];
+    if (live) return problems;
     const noTenant = await checkTenant(vra, spec, isProvided);
     if (noTenant.length > 0) return [...problems, ...noTenant];
     return [...problems, ...(await checkPrincipal(vra, { tenant: tenantOf(vra, spec), name }, isProvided))];
@@ -243,7 +256,7 @@ export const roleAssignment: Kind<Spec, Raw> = {
 
     async update(vra, live, { changes }) {
       const revoked = changedRoles(changes, 'before');
-      refuseOn(await checkOwnAccess(vra, live, revoked));
+      refuseLosses(await revokeLosses(vra, live, revoked));
       await grant(vra, live.raw.tenant, live.raw.principal, changedRoles(changes, 'after'));
       await revoke(vra, live.raw, revoked);
       await confirmRevoked(vra, live.raw, revoked);
@@ -253,7 +266,7 @@ export const roleAssignment: Kind<Spec, Raw> = {
     async remove(vra, live) {
       // Inherited roles first: each may hide a direct grant, which nothing would show once the others are gone.
       const roles = [...live.raw.inherited, ...live.raw.direct];
-      refuseOn(await checkOwnAccess(vra, live, roles));
+      refuseLosses(await revokeLosses(vra, live, roles));
       await revoke(vra, live.raw, roles);
       return {};
     },
