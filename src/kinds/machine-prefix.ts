@@ -7,6 +7,7 @@ import { hasStatus } from '../vra/errors.js';
 import { listMachinePrefixes, type MachinePrefix, PREFIXES } from './identity/machine-prefixes.js';
 import { ACCESS_TAG } from './identity/principals.js';
 import type { Kind, Live, Problem } from './kind.js';
+import { consoleSetting, isRemoval } from './losses.js';
 
 const LONGEST_MACHINE_NAME = 15;
 const DEFAULT_DIGITS = 3;
@@ -64,10 +65,20 @@ export const machinePrefix: Kind<Spec, MachinePrefix> = {
   schema,
   manifest: { check },
   lifecycle: { fixedName: true, replaceOn: ['digits'] },
-  takesAway: (_vra, { action }) =>
-    action === 'delete' || action === 'replace'
-      ? [{ what: 'its counter', irreversible: true, destroys: action === 'replace' }]
-      : [],
+  takesAway(_vra, step) {
+    if (!isRemoval(step)) return [];
+    const { nextMachineNo = 1, tenantId } = step.live.raw;
+    return [
+      {
+        what: 'its counter',
+        irreversible: true,
+        destroys: step.action === 'replace',
+        notInManifest: nextMachineNo > 1,
+      },
+      // A prefix that vraform creates belongs to one tenant.
+      ...(tenantId ? [] : [consoleSetting('its sharing with all tenants')]),
+    ];
+  },
   dependencies: { tags: ({ name }) => ({ provides: [`machine-prefix:${name}`], needs: [ACCESS_TAG] }) },
   // The counter runs on, so any first number is true of it.
   comparison: { respell: async (_vra, { firstNumber }, { spec }) => ({ ...spec, firstNumber }) },

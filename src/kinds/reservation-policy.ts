@@ -2,6 +2,7 @@ import { type Static, Type } from '@sinclair/typebox';
 import { choice, fields } from '../core/schema.js';
 import { apiPath } from '../vra/client.js';
 import type { Kind, Live } from './kind.js';
+import { consoleSetting } from './losses.js';
 import { restCollection } from './rest-collection.js';
 import { changedFields } from './wire.js';
 
@@ -51,6 +52,11 @@ export const reservationPolicy: Kind<Spec, Wire> = {
   schema,
   identity: [{ field: 'type' }],
   columns: ({ type, description }) => ({ type, description: description ?? null }),
+  // A storage policy is set on a datastore in the console, and no known API shows that.
+  takesAway: (_vra, { action, before }) =>
+    action === 'delete' && before.type === 'storage'
+      ? [consoleSetting('its assignment to any datastores, which the appliance does not show')]
+      : [],
 
   api: {
     role: 'fabric administrator',

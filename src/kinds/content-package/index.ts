@@ -14,7 +14,8 @@ import { type Spec, schema } from './schema.js';
 import { mayReset, rewrites, tags } from './source/dependencies.js';
 import { mentions } from './source/mentions.js';
 import { attach, checkTogether } from './source/read.js';
-import { importLosses, keep, withoutSecrets } from './write/keep.js';
+import { keep, withoutSecrets } from './write/keep.js';
+import { takesAway } from './write/losses.js';
 import { preflight } from './write/preflight.js';
 import { create, update } from './write/steps.js';
 
@@ -36,7 +37,7 @@ export const contentPackage: Kind<Spec, PackageRecord> = {
     keep,
     withoutSecrets,
   },
-  takesAway: (_vra, { changes }) => importLosses(changes),
+  takesAway,
   multiStep: { rewritesRecord: true },
   manifest: { checkTogether },
   dependencies: { tags, rewrites, mayReset, mentions },

@@ -77,7 +77,7 @@ export async function checkChange(vra: VraClient, change: Preflight<Spec, Raw>):
   const { trees } = live.raw;
   if (spec.leaseEnd && touches(changes, 'leaseEnd')) {
     // Power waits for its step: an expired machine offers no action until its lease is renewed.
-    return [...checkLease(spec.leaseEnd), ...(await checkAction(vra, leaseJobs(trees, spec.leaseEnd), 'leaseEnd'))];
+    return checkAction(vra, leaseJobs(trees, spec.leaseEnd), 'leaseEnd');
   }
   return spec.power && touches(changes, 'power') ? checkAction(vra, powerJobs(trees, spec.power), 'power') : [];
 }
@@ -85,7 +85,8 @@ export async function checkChange(vra: VraClient, change: Preflight<Spec, Raw>):
 export async function checkDestroy(vra: VraClient, removal: Removal<Spec, Raw>): Promise<Problem[]> {
   const { live } = removal;
   const { raw } = live;
-  const problems = await checkOwner(vra, live);
+  // An error about the owner is a refusal of `takesAway`.
+  const problems = (await checkOwner(vra, live)).filter((problem) => !isError(problem));
   const open = [...(raw.request ? [raw.request] : []), ...raw.actions].filter(isOpen);
   if (open.length === 0)
     return [...problems, ...(await explainNoDestroy(vra, removal, await checkOffered(vra, raw.trees.map(destroyJob))))];

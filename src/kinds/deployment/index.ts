@@ -6,6 +6,7 @@ import type { Kind } from '../kind.js';
 import { catalogItemTag, checkChange, checkDestroy, checkSpec } from './checks.js';
 import { describeDeployment, observeDeployment } from './compare.js';
 import { listDeployments, type Raw, readDeployment } from './live.js';
+import { takesAway } from './losses.js';
 import { type Spec, schema } from './schema.js';
 import { change, destroy, provision } from './writes.js';
 
@@ -20,20 +21,7 @@ export const deployment: Kind<Spec, Raw> = {
     runsMachines: true,
   },
 
-  takesAway(_vra, { action, before, after }) {
-    if (action === 'create') return [];
-    if (action !== 'update') {
-      return [
-        { what: 'its machines and their data', irreversible: true, destroys: true },
-        { what: 'inputs that no manifest declares', irreversible: true },
-      ];
-    }
-    // Left out, these two mean "as it is", so no spec can ask for what they were.
-    return [
-      ...(after.leaseEnd && !before.leaseEnd ? ['its unlimited lease'] : []),
-      ...(after.power && !before.power ? ['which of its machines were on'] : []),
-    ].map((what) => ({ what, irreversible: true }));
-  },
+  takesAway,
 
   manifest: {
     normalize: (spec) =>

@@ -1,11 +1,13 @@
 import type { Path } from '../../../core/changes.js';
 import { VraformError } from '../../../core/errors.js';
 import { type Json, own } from '../../../core/json.js';
+import { someOf } from '../../../core/text.js';
 import { editYaml } from '../../../core/yaml-edit.js';
 import type { DataPath } from '../../../core/yaml-nodes.js';
 import type { VraClient } from '../../../vra/client.js';
 import type { Download, Wanted } from '../../kind.js';
 import { dig, fileNames, parseContent } from '../format/item.js';
+import { secureFields } from '../format/secure-values.js';
 import { readItems } from '../live/items.js';
 import { contentsFor, isBuiltIn, type LivePackage, listContents, withDependencies } from '../live/listings.js';
 import { attachmentOf, type Spec } from '../schema.js';
@@ -69,5 +71,7 @@ export async function describe(vra: VraClient, { spec, raw }: LivePackage): Prom
     const text = items.get(key)?.text ?? '';
     return [file, text.replace(/\r\n?/g, '\n').replace(TIMESTAMP_LINE, '')];
   });
-  return { spec: described, files: Object.fromEntries(files) };
+  const secured = [...items].flatMap(([key, { body }]) => (secureFields(body).length > 0 ? key : []));
+  const leftOut = secured.length > 0 ? [`the secure values of ${someOf(secured)}, which an export blanks`] : [];
+  return { spec: described, files: Object.fromEntries(files), leftOut };
 }

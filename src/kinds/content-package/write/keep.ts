@@ -1,19 +1,18 @@
 // What an undo needs of the content that a step overwrites.
 import type { FieldChange, Step } from '../../../core/plan.js';
-import { someOf } from '../../../core/text.js';
 import type { VraClient } from '../../../vra/client.js';
-import type { Loss, Overwritten, Wanted } from '../../kind.js';
+import type { Overwritten, Wanted } from '../../kind.js';
 import { canonicalText, sortedYaml } from '../compare/equivalence.js';
 import { membersOf } from '../compare/observe.js';
-import { BLUEPRINT, dig, parseContent, typeOf } from '../format/item.js';
-import { secretsIn, secureFields } from '../format/secure-values.js';
+import { BLUEPRINT, dig, typeOf } from '../format/item.js';
+import { secretsIn } from '../format/secure-values.js';
 import { type LiveItem, readItems } from '../live/items.js';
 import { contentsFor, type LivePackage } from '../live/listings.js';
 import { type Attachment, attachmentOf, type Spec } from '../schema.js';
 import { dependenciesOf } from '../source/dependencies.js';
 import { objectsNamedIn } from '../source/mentions.js';
 
-function importedBy(changes: readonly FieldChange[]): { key: string; old: string | undefined }[] {
+export function importedBy(changes: readonly FieldChange[]): { key: string; old: string | undefined }[] {
   return changes.flatMap(({ path: [field, key], before, after }) =>
     field === 'items' && key && after ? [{ key, old: typeof before === 'string' ? before : undefined }] : [],
   );
@@ -59,18 +58,4 @@ export async function keep(
 /** The canonical texts stand in for the files, in which a secure value may be written out. */
 export function withoutSecrets(wanted: Wanted<Spec>): Attachment {
   return { ...attachmentOf(wanted), texts: wanted.spec.items ?? {}, written: undefined };
-}
-
-export function importLosses(changes: readonly FieldChange[]): Loss[] {
-  const imported = importedBy(changes);
-  const added = imported.flatMap(({ key, old }) => (old === undefined ? key : []));
-  const secured = imported.flatMap(({ key, old }) =>
-    old && secureFields(parseContent(old).body).length > 0 ? key : [],
-  );
-  return [
-    ...(added.length > 0
-      ? [{ what: `the import of ${someOf(added)}, since vraform deletes no content`, isAddition: true }]
-      : []),
-    ...(secured.length > 0 ? [{ what: `the secure values of ${someOf(secured)}, which an export blanks` }] : []),
-  ].map((loss) => ({ ...loss, irreversible: true }));
 }

@@ -1,0 +1,51 @@
+import { isError } from '../../core/errors.js';
+import { someOf } from '../../core/text.js';
+import type { VraClient } from '../../vra/client.js';
+import type { Loss, Transition } from '../kind.js';
+import { consoleSetting } from '../losses.js';
+import { touches } from '../wire.js';
+import { checkLease } from './checks.js';
+import { powerJobs } from './day-two.js';
+import { leaseText, leaseTime } from './lease.js';
+import type { LiveDeployment, Raw } from './live.js';
+import { checkOwner } from './owner.js';
+import { leaseHolders } from './resources.js';
+import type { Spec } from './schema.js';
+
+export async function takesAway(vra: VraClient, step: Transition<Spec, Raw>): Promise<Loss[]> {
+  const { action, live, before, after, changes } = step;
+  if (!live) return [];
+  if (action !== 'update') {
+    const refusal = (await checkOwner(vra, live)).find(isError);
+    return [
+      { what: 'its machines and their data', irreversible: true, destroys: true, refusal },
+      consoleSetting('any extra or secret inputs, and any changes made to its machines since the request'),
+    ];
+  }
+  return [
+    ...(after.leaseEnd && touches(changes, 'leaseEnd') ? leaseLosses(live, before, after.leaseEnd) : []),
+    ...(after.power && touches(changes, 'power') ? powerLosses(live, before, after.power) : []),
+  ];
+}
+
+function leaseLosses({ raw }: LiveDeployment, before: Spec, leaseEnd: string): Loss[] {
+  const [refusal] = checkLease(leaseEnd);
+  if (refusal) return [{ what: 'the rest of its lease', refusal }];
+  // A manifest without leaseEnd means "as it is", so none can ask for an unlimited lease, or for several ends.
+  if (!before.leaseEnd) {
+    const ends = [...new Set(raw.trees.flatMap(leaseHolders).map(({ lease }) => leaseText(lease?.end)))];
+    const what = ends.length > 1 ? 'the different leases of its machines' : 'its unlimited lease';
+    return [{ what, irreversible: true }];
+  }
+  const isShorter = leaseTime(leaseEnd) < leaseTime(before.leaseEnd);
+  return isShorter ? [{ what: `its lease from ${leaseEnd} to ${before.leaseEnd}` }] : [];
+}
+
+function powerLosses({ raw }: LiveDeployment, before: Spec, power: 'on' | 'off'): Loss[] {
+  const stopped = power === 'off' ? powerJobs(raw.trees, power).map(({ resource }) => resource.name) : [];
+  return [
+    ...(stopped.length > 0 ? [{ what: `the power of ${someOf(stopped)}, with no guest shutdown` }] : []),
+    // A manifest gives one power state for all machines, so none can ask for a mix.
+    ...(before.power ? [] : [{ what: 'which of its machines were on', irreversible: true }]),
+  ];
+}
