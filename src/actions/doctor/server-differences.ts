@@ -1,12 +1,12 @@
 import { someOf } from '../../core/text.js';
 import type { Reader } from '../../engine/read/reader.js';
+import { businessGroup, type Subtenant, subtenantsPath, visibleGroups } from '../../kinds/business-group/index.js';
 import { readBlueprints } from '../../kinds/content-package/live/items.js';
 import { deployment } from '../../kinds/deployment/index.js';
 import { listViews } from '../../kinds/deployment/resources.js';
-import { businessGroup, type Subtenant, subtenantsPath, visibleGroups } from '../../kinds/identity/business-group.js';
-import { listMachinePrefixes } from '../../kinds/identity/machine-prefixes.js';
 import { listRoles, usualId } from '../../kinds/identity/roles.js';
 import { reservationTypes } from '../../kinds/inventory.js';
+import { listMachinePrefixes } from '../../kinds/machine-prefix/list.js';
 import { networkProfile } from '../../kinds/network-profile/index.js';
 import { releaseOf } from '../../vra/about.js';
 import { hasStatus, unlessUnavailable } from '../../vra/errors.js';

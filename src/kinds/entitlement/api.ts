@@ -5,7 +5,7 @@ import { normalText, quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
 import { hasStatus, unlessUnavailable } from '../../vra/errors.js';
 import { type Wire as Policy, policyPath, STATES } from '../approval-policy/codec.js';
-import { allGroups } from '../identity/business-group.js';
+import { allGroups } from '../business-group/index.js';
 import type { Api, Run } from '../kind.js';
 import { ROLE } from './actions.js';
 import {

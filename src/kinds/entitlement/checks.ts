@@ -5,7 +5,7 @@ import { releaseOf } from '../../vra/about.js';
 import type { VraClient } from '../../vra/client.js';
 import { unlessUnavailable } from '../../vra/errors.js';
 import { policyPath } from '../approval-policy/codec.js';
-import { allGroups } from '../identity/business-group.js';
+import { allGroups } from '../business-group/index.js';
 import type { Preflight, Problem } from '../kind.js';
 import { problemsOf } from '../refusals.js';
 import { touches } from '../wire.js';

@@ -3,9 +3,9 @@
 import { refId, refLabel, refName } from '../../core/ref.js';
 import type { VraClient } from '../../vra/client.js';
 import { unlessUnavailable } from '../../vra/errors.js';
+import { businessGroupTag, visibleGroups } from '../business-group/index.js';
 import { catalogFor, isEntitled, itemsCalled } from '../deployment/catalog.js';
 import type { Spec } from '../deployment/schema.js';
-import { businessGroupTag, visibleGroups } from '../identity/business-group.js';
 import type { Preflight, Problem, Removal, Tag } from '../kind.js';
 import { DESTROY } from './actions.js';
 import { whyNoDestroy, whyNotRequestable } from './explain.js';

@@ -3,6 +3,7 @@ import type { JsonObject } from '../../core/json.js';
 import { nearestHint, normalText, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { odataText } from '../../vra/paging.js';
+import { visibleGroups } from '../business-group/index.js';
 import { listItems } from '../catalog/catalog-item.js';
 import { listCatalogItems } from '../deployment/catalog.js';
 import { readMarker } from '../deployment/marker.js';
@@ -16,7 +17,6 @@ import {
   succeeded,
 } from '../deployment/requests.js';
 import { addressesOf, isDeployment, type ResourceView, toTrees, visibleViews } from '../deployment/resources.js';
-import { visibleGroups } from '../identity/business-group.js';
 import { listWorkItems, summarizeWorkItem } from '../work-items.js';
 import type { Listing, ListingOptions } from './listing.js';
 

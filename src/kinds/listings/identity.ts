@@ -1,6 +1,6 @@
-import { listMachinePrefixes } from '../identity/machine-prefixes.js';
 import { isGroup, listPrincipals, principalText } from '../identity/principals.js';
 import { isScoped, listRoles } from '../identity/roles.js';
+import { listMachinePrefixes } from '../machine-prefix/list.js';
 import type { Listing } from './listing.js';
 
 export const identityListings: readonly Listing[] = [

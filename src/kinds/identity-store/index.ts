@@ -2,13 +2,7 @@ import type { JsonObject } from '../../core/json.js';
 import { quote } from '../../core/text.js';
 import { releaseOf } from '../../vra/about.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import type { Kind, Problem } from '../kind.js';
-import { refuseLosses } from '../losses.js';
-import { refuseOn } from '../refusals.js';
-import { changedFields } from '../wire.js';
-import { removalLosses, removalWarnings, updateLosses, updateWarnings } from './identity-store-losses.js';
-import { ACCOUNTS, type Directory, type LiveStore, type Spec, schema } from './identity-store-schema.js';
-import { directoriesPath, domainTag, listDirectories } from './principals.js';
+import { directoriesPath, domainTag, listDirectories } from '../identity/principals.js';
 import {
   checkLowerCase,
   checkTenant,
@@ -19,7 +13,13 @@ import {
   tenantInSpec,
   tenantOf,
   tenantTags,
-} from './tenant-scope.js';
+} from '../identity/tenant-scope.js';
+import type { Kind, Problem } from '../kind.js';
+import { refuseLosses } from '../losses.js';
+import { refuseOn } from '../refusals.js';
+import { changedFields } from '../wire.js';
+import { removalLosses, removalWarnings, updateLosses, updateWarnings } from './losses.js';
+import { ACCOUNTS, type Directory, type LiveStore, type Spec, schema } from './schema.js';
 
 const TYPES = { ldap: 'LDAP', ad: 'AD', 'native-ad': 'NATIVE_AD' } as const;
 const BASES = ['userBaseSearchDns', 'groupBaseSearchDns'] as const;

@@ -3,7 +3,7 @@ import { type Ref, refText } from '../../core/ref.js';
 import { nearestHint, normalText, quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
 import { unlessUnavailable } from '../../vra/errors.js';
-import { sameName } from './principals.js';
+import { sameName } from '../identity/principals.js';
 
 export const PREFIXES = '/iaas-proxy-provider/api/machine-prefixes';
 

@@ -1,7 +1,7 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { choice, fields, secret, setOf } from '../../core/schema.js';
+import { tenantField } from '../identity/tenant-scope.js';
 import type { Live } from '../kind.js';
-import { tenantField } from './tenant-scope.js';
 
 const text = (description: string) => Type.Optional(Type.String({ description }));
 const flag = (description: string) => Type.Optional(Type.Boolean({ default: false, description }));

@@ -1,12 +1,10 @@
 import { type Static, Type } from '@sinclair/typebox';
-import { VraformError } from '../../core/errors.js';
-import type { FieldChange } from '../../core/plan.js';
-import { fields, setOf } from '../../core/schema.js';
-import { nearestHint, quote } from '../../core/text.js';
-import { apiPath, type VraClient } from '../../vra/client.js';
-import { hasStatus, unlessUnavailable } from '../../vra/errors.js';
-import type { Kind, Live, Loss, Problem } from '../kind.js';
-import { refuseLosses } from '../losses.js';
+import { VraformError } from '../core/errors.js';
+import type { FieldChange } from '../core/plan.js';
+import { fields, setOf } from '../core/schema.js';
+import { nearestHint, quote } from '../core/text.js';
+import { apiPath, type VraClient } from '../vra/client.js';
+import { hasStatus, unlessUnavailable } from '../vra/errors.js';
 import {
   ACCESS_TAG,
   checkPrincipal,
@@ -20,7 +18,7 @@ import {
   requirePrincipal,
   selfOf,
   unknownSelf,
-} from './principals.js';
+} from './identity/principals.js';
 import {
   effectiveRoles,
   type Holdings,
@@ -30,7 +28,7 @@ import {
   listRoles,
   rolesPath,
   usualId,
-} from './roles.js';
+} from './identity/roles.js';
 import {
   checkLowerCase,
   checkTenant,
@@ -42,7 +40,9 @@ import {
   tenantInSpec,
   tenantOf,
   tenantTags,
-} from './tenant-scope.js';
+} from './identity/tenant-scope.js';
+import type { Kind, Live, Loss, Problem } from './kind.js';
+import { refuseLosses } from './losses.js';
 
 const schema = fields(
   {

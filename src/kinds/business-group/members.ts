@@ -4,7 +4,6 @@ import { fields, setOf } from '../../core/schema.js';
 import { quote, someOf } from '../../core/text.js';
 import { releaseOf } from '../../vra/about.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import type { Loss, Problem, Tag } from '../kind.js';
 import {
   checkPrincipal,
   type PrincipalId,
@@ -14,7 +13,8 @@ import {
   sameName,
   selfOf,
   unknownSelf,
-} from './principals.js';
+} from '../identity/principals.js';
+import type { Loss, Problem, Tag } from '../kind.js';
 
 export const membersSchema = fields(
   {

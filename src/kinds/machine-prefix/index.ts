@@ -1,13 +1,13 @@
 import { type Static, Type } from '@sinclair/typebox';
-import { fields } from '../core/schema.js';
-import { quote } from '../core/text.js';
-import { isBefore, releaseOf } from '../vra/about.js';
-import { apiPath, type VraClient } from '../vra/client.js';
-import { hasStatus } from '../vra/errors.js';
-import { listMachinePrefixes, type MachinePrefix, PREFIXES } from './identity/machine-prefixes.js';
-import { ACCESS_TAG } from './identity/principals.js';
-import type { Kind, Live, Problem } from './kind.js';
-import { consoleSetting, isRemoval } from './losses.js';
+import { fields } from '../../core/schema.js';
+import { quote } from '../../core/text.js';
+import { isBefore, releaseOf } from '../../vra/about.js';
+import { apiPath, type VraClient } from '../../vra/client.js';
+import { hasStatus } from '../../vra/errors.js';
+import { ACCESS_TAG } from '../identity/principals.js';
+import type { Kind, Live, Problem } from '../kind.js';
+import { consoleSetting, isRemoval } from '../losses.js';
+import { listMachinePrefixes, type MachinePrefix, PREFIXES } from './list.js';
 
 const LONGEST_MACHINE_NAME = 15;
 const DEFAULT_DIGITS = 3;

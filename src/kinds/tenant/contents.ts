@@ -1,8 +1,8 @@
 import { normalText } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
 import { unlessUnavailable } from '../../vra/errors.js';
+import { listDirectories, tenantPath } from '../identity/principals.js';
 import type { Loss } from '../kind.js';
-import { listDirectories, tenantPath } from './principals.js';
 
 const IN_GROUPS = ['Reservation', 'Entitlement', 'Deployment'];
 

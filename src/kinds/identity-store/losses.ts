@@ -2,12 +2,12 @@
 import type { FieldChange } from '../../core/plan.js';
 import { someOf } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
+import { parsePrincipal, sameName, selfOf, unknownSelf } from '../identity/principals.js';
+import { parseScopedId } from '../identity/tenant-scope.js';
 import type { Loss, Problem } from '../kind.js';
 import { consoleSetting, fieldLosses, type LossRule, whenReplaced, whenSwitchedOff } from '../losses.js';
 import { touches } from '../wire.js';
-import type { LiveStore, Spec } from './identity-store-schema.js';
-import { parsePrincipal, sameName, selfOf, unknownSelf } from './principals.js';
-import { parseScopedId } from './tenant-scope.js';
+import type { LiveStore, Spec } from './schema.js';
 
 /**
  * What the run's own user has from a store.

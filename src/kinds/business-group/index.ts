@@ -8,8 +8,10 @@ import { quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { RequestError, unlessUnavailable } from '../../vra/errors.js';
 import { type Entry, entriesOf, type LiteralMap, textLiteral, withEntry } from '../../vra/literals.js';
+import { ACCESS_TAG, domainTag, parsePrincipal, tenantPath } from '../identity/principals.js';
 import type { Kind, Live, Tag } from '../kind.js';
 import { fieldLosses, type LossRule, refuseLosses, whenRemoved, whenReplaced } from '../losses.js';
+import { knownPrefixes, prefixId } from '../machine-prefix/list.js';
 import { problemsOf } from '../refusals.js';
 import { changedFields, touches } from '../wire.js';
 import {
@@ -22,7 +24,7 @@ import {
   textOf,
   withEmails,
   withProperty,
-} from './business-group-entries.js';
+} from './entries.js';
 import {
   allMemberLosses,
   allMembers,
@@ -35,9 +37,7 @@ import {
   type RoleRow,
   readRoles,
   writeMembers,
-} from './business-group-members.js';
-import { knownPrefixes, prefixId } from './machine-prefixes.js';
-import { ACCESS_TAG, domainTag, parsePrincipal, tenantPath } from './principals.js';
+} from './members.js';
 
 const email = Type.String({ pattern: '^[^,;\\s](?:[^,;]*[^,;\\s])?$', 'x-expected': 'one e-mail address' });
 const schema = fields(

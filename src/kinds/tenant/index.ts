@@ -2,12 +2,12 @@ import { type Static, Type } from '@sinclair/typebox';
 import { fields } from '../../core/schema.js';
 import { quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
+import { sameName, tenantPath, tenantTag } from '../identity/principals.js';
 import type { Kind, Live, Problem } from '../kind.js';
 import { refuseOn } from '../refusals.js';
 import { restCollection } from '../rest-collection.js';
 import { changedFields } from '../wire.js';
-import { sameName, tenantPath, tenantTag } from './principals.js';
-import { contentsOf } from './tenant-contents.js';
+import { contentsOf } from './contents.js';
 
 const schema = fields(
   {
