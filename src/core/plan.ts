@@ -112,6 +112,20 @@ export type Step = Static<typeof step>;
 export const note = shape({ ...named, detail: text });
 export type Note = Static<typeof note>;
 
+/** Text by keys that the schema does not list. */
+export const textByKey = Type.Unsafe<Readonly<Record<string, string>>>({ type: 'object', additionalProperties: text });
+
+/** How a saved file finds its project again, also in another checkout. The paths are relative, with forward slashes. */
+export const projectPlace = shape({
+  /** From the folder of the saved file. */
+  fromFile: optional(text),
+  /** From the root of the git repository. */
+  fromRepository: optional(text),
+  hasProjectFile: flag,
+  hasProtect: flag,
+});
+export type ProjectPlace = Static<typeof projectPlace>;
+
 export const planSchema = shape(
   {
     ...origin,
@@ -134,6 +148,21 @@ export const planSchema = shape(
     pending: list(note),
     /** Live objects, of the kinds that the project uses, that are left alone. */
     undeclared: list(objectName),
+    /** Only in a plan that `--out` saved. */
+    project: optional(projectPlace),
+    /** The entries of `protect` that need a `--var`. The plan passed them with the values that it was made with. */
+    passedProtect: optional(list(text)),
+    /** Only in the plan of an undo. */
+    undo: optional(
+      shape({
+        /** The id of the record that it reverses. */
+        record: text,
+        /** Once the steps are done, nothing of that record is left to reverse. */
+        isWhole: flag,
+        /** For the objects that it creates again: the ids that they had, by address. */
+        formerIds: textByKey,
+      }),
+    ),
   },
   'What `plan --format json` prints and `plan --out` saves.',
 );

@@ -1,6 +1,6 @@
 import type { Static } from '@sinclair/typebox';
 import { flag, list, mapping, optional, shape, text } from './output-schema.js';
-import { fieldChange, origin, stepFields } from './plan.js';
+import { fieldChange, origin, projectPlace, stepFields } from './plan.js';
 import { choice } from './schema.js';
 
 const { action, kind, name, address, id, previousName, replaces, before, after, ignore, secrets, reapply } = stepFields;
@@ -49,6 +49,10 @@ export const recordSchema = shape(
     undoes: optional(text),
     /** The project had `protect`, so an undo that sees no project file deletes nothing. */
     hasProtect: optional(flag),
+    /** Absent if the run did not know its project, as when an older saved plan is applied without `--dir`. */
+    project: optional(projectPlace),
+    /** The run had `--no-record`. This file only gives it a place in the history: it has names and ids, and no values. */
+    unrecorded: optional(flag),
     steps: list(recordedStep),
     /** In the order of events. It comes last, so that it can grow in place. */
     journal: list(mark),
@@ -56,3 +60,8 @@ export const recordSchema = shape(
   'What `apply` saves before its first write, and `undo` reads.',
 );
 export type ApplyRecord = Static<typeof recordSchema>;
+
+/** What a run saves of its plan before the first write. */
+export type RecordBody = Pick<ApplyRecord, 'steps'>;
+/** When and where a run took place. */
+export type RecordHeading = Omit<ApplyRecord, keyof RecordBody | 'journal'>;

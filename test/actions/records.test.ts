@@ -62,11 +62,13 @@ test('a file that is no whole record is refused by name, and no older one is und
   expect(await hasGold(rig)).toBe(true);
 });
 
-test('--record and --no-record leave the project folder alone', async () => {
+test('--record saves a second copy, and --no-record starts no history', async () => {
   const rig = await startRig();
   rig.declare(gold);
   await run(rig, [...APPLY, '--record', 'out/first.record']);
-  expect(JSON.parse(readFileSync(join(rig.dir, 'out/first.record'), 'utf8')).url).toBe(rig.sandbox.url);
+  const text = readFileSync(join(rig.dir, 'out/first.record'), 'utf8');
+  expect([JSON.parse(text).url, recordsOf(rig)]).toEqual([rig.sandbox.url, [text]]);
+  rmSync(join(rig.dir, '.vraform'), { recursive: true });
   await run(rig, [...UNDO, 'out/first.record', '--no-record']);
   expect([await hasGold(rig), existsSync(join(rig.dir, '.vraform'))]).toEqual([false, false]);
 });

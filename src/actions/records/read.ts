@@ -18,3 +18,13 @@ export function readRecord(path: string): ApplyRecord {
   if (error) throw new VraformError('invalid', `${path} is damaged: ${error.message}`, { hint: NOT_A_RECORD });
   return value as unknown as ApplyRecord;
 }
+
+/** Undefined for a file that `readRecord` refuses. */
+export function tryRecord(path: string): ApplyRecord | undefined {
+  try {
+    return readRecord(path);
+  } catch (error) {
+    if (error instanceof VraformError) return undefined;
+    throw error;
+  }
+}

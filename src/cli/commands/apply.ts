@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import type { Command } from 'commander';
-import type { Recording } from '../../actions/records/writer.js';
+import type { Recording } from '../../actions/records/recorder.js';
 import { VraformError } from '../../core/errors.js';
 import type { Plan } from '../../core/plan.js';
 import type { ApplyResult } from '../../core/results.js';
@@ -29,7 +29,7 @@ export function addApply(program: Command, terminal: Terminal): void {
   const command = program.command('apply [dir-or-plan]').description('plan, ask and run; or run a saved plan');
   addApplyFlags(command).option(
     '--dir <dir>',
-    'with a saved plan: the project, for its caFile, fromFile secrets and records (default: .)',
+    'with a saved plan: the project, for its caFile and fromFile secrets (default: .)',
   );
   addFormatFlag(addPlanFlags(command), PLAN_FORMATS);
   addExamples(command, [
@@ -48,6 +48,7 @@ export function addApply(program: Command, terminal: Terminal): void {
     const result = await applyRecorded(
       { ...options, plan: saved, confirm, timeoutMs: flags.timeout },
       recordingOf(flags),
+      saved && path,
     );
     printResult(result, flags, terminal, 'Apply');
   });
@@ -58,12 +59,12 @@ export function addApplyFlags(command: Command): Command {
   return command
     .option('--auto-approve', 'do not ask')
     .option('--timeout <time>', 'how long to follow each catalog request (default: 1h)', duration)
-    .option('--record <file>', 'where to save what `undo` needs (default: in .vraform/applied)')
-    .option('--no-record', 'save nothing, so that this run cannot be undone');
+    .option('--record <file>', 'also save what `undo` needs in this file, beside .vraform/applied')
+    .option('--no-record', 'save no values, so that this run cannot be undone');
 }
 
-export function recordingOf({ record }: ApplyFlags): Recording | undefined {
-  return record === false ? undefined : { file: record };
+export function recordingOf({ record }: ApplyFlags): Recording {
+  return record === false ? { isOff: true } : { file: record };
 }
 
 /** Gives a function that shows a plan and asks whether to run it. */

@@ -6,6 +6,7 @@ import { type Terminal, toJson } from '../terminal.js';
 
 export type PlanFormat = 'text' | 'json' | 'markdown';
 export const PLAN_FORMATS: readonly PlanFormat[] = ['text', 'json', 'markdown'];
+export const PLAN_IS_SAVED = 'The plan is saved. Pass its file to `vraform apply` to run exactly these steps.';
 
 interface Flags extends PlanFlags {
   readonly format: PlanFormat;
@@ -27,12 +28,11 @@ export function addPlan(program: Command, terminal: Terminal): void {
   ]);
   command.action(async (dir: string | undefined, flags: Flags) => {
     const { plan } = await import('../../actions/plan.js');
-    const made = await plan(planOptions(dir, flags, terminal));
-    if (flags.out !== undefined) writeOutput(flags.out, toJson(made));
+    let made = await plan(planOptions(dir, flags, terminal));
+    if (flags.out !== undefined) made = await savePlan(made, flags.out, dir ?? '.');
     await printPlan(made, flags.format, terminal);
     terminal.annotate(made.warnings);
-    if (flags.out !== undefined)
-      terminal.err('The plan is saved. Pass its file to `vraform apply` to run exactly these steps.');
+    if (flags.out !== undefined) terminal.err(PLAN_IS_SAVED);
     if (flags.detailedExitcode && made.steps.length > 0) terminal.exitWith(2);
   });
 }
@@ -43,6 +43,14 @@ export function addShow(program: Command, terminal: Terminal): void {
   command.action(async (file: string, flags: Pick<Flags, 'format'>) => {
     await printPlan(await openPlan(file), flags.format, terminal);
   });
+}
+
+/** Resolves to the plan as it is saved: with the way to its project in `dir`, if that is known. */
+export async function savePlan(plan: Plan, file: string, dir: string | undefined): Promise<Plan> {
+  const { withProjectPlace } = await import('../../actions/saved/plans.js');
+  const saved = dir === undefined ? plan : withProjectPlace(plan, file, dir);
+  writeOutput(file, toJson(saved));
+  return saved;
 }
 
 export async function openPlan(file: string): Promise<Plan> {

@@ -1,10 +1,9 @@
 import type { Command } from 'commander';
 import { earlierAdvice, GIT_ADVICE, RESUME_ADVICE, undoHeading } from '../../report/undo.js';
 import { addExamples, addFormatFlag, addGateFlags, addRunFlags, addTargetFlag, planOptions } from '../flags.js';
-import { writeOutput } from '../output-file.js';
-import { type Terminal, toJson } from '../terminal.js';
+import type { Terminal } from '../terminal.js';
 import { type ApplyFlags, addApplyFlags, isFile, printResult, recordingOf, reviewer } from './apply.js';
-import { PLAN_FORMATS, printPlan } from './plan.js';
+import { PLAN_FORMATS, PLAN_IS_SAVED, printPlan, savePlan } from './plan.js';
 
 interface Flags extends ApplyFlags {
   readonly out?: string;
@@ -17,7 +16,7 @@ export function addUndo(program: Command, terminal: Terminal): void {
     .option('--out <file>', 'only save the reverse plan, for `apply <file>`')
     .option(
       '--dir <dir>',
-      'with a record: the project, for its protect, maxDeletes and caFile (default: the one that holds it, or .)',
+      'with a record: the project, for its protect, maxDeletes and caFile (default: the one that it came from, or .)',
     );
   addGateFlags(
     addTargetFlag(addApplyFlags(command)),
@@ -32,7 +31,7 @@ export function addUndo(program: Command, terminal: Terminal): void {
   command.action(async (path: string | undefined, flags: Flags) => {
     const [{ planUndo, undo }, { chooseRecord, projectOf }] = await Promise.all([
       import('../../actions/undo.js'),
-      import('../../actions/records/folder.js'),
+      import('../../actions/records/history.js'),
     ]);
     const file = path !== undefined && isFile(path, 'the record of an apply') ? path : undefined;
     const dir = file ? (flags.dir ?? projectOf(file)) : (path ?? flags.dir);
@@ -40,10 +39,9 @@ export function addUndo(program: Command, terminal: Terminal): void {
     const chosen = chooseRecord(file, options);
     terminal.err(undoHeading(chosen.path, chosen.record));
     if (flags.out !== undefined) {
-      const plan = await planUndo(chosen, options);
-      writeOutput(flags.out, toJson(plan));
+      const plan = await savePlan(await planUndo(chosen, options), flags.out, file ? dir : (dir ?? '.'));
       await printPlan(plan, flags.format, terminal);
-      return terminal.err('The plan is saved. Pass its file to `vraform apply` to run exactly these steps.');
+      return terminal.err(PLAN_IS_SAVED);
     }
     const result = await undo(chosen, { ...options, confirm: await reviewer(flags, terminal) }, recordingOf(flags));
     printResult(result, flags, terminal, 'Undo');

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { isWrite } from '../../support/rig.js';
@@ -35,4 +35,10 @@ export function recordsOf({ dir }) {
     .filter((name) => name.endsWith('.json'))
     .sort()
     .map((name) => readFileSync(join(folder, name), 'utf8'));
+}
+
+/** Takes out of a saved plan or record the fields that the first release did not write. */
+export function asReleased(file) {
+  const { project, passedProtect, undo, referenceIds, ...released } = JSON.parse(readFileSync(file, 'utf8'));
+  writeFileSync(file, JSON.stringify(released, null, 2));
 }

@@ -1,0 +1,50 @@
+import { type Diagnostic, isError } from '../../core/errors.js';
+import { sameJson } from '../../core/json.js';
+import type { Declared } from '../../core/project.js';
+import { secretFields } from '../../engine/plan/losses.js';
+import { kindNamed, nameOf } from '../../engine/read/identity.js';
+import type { Reversal } from '../../engine/undo/reverse.js';
+import { kinds } from '../../kinds/index.js';
+import type { Loaded } from '../../manifest/load/manifests.js';
+import type { Variables } from '../../vra/connection.js';
+
+interface Filled {
+  readonly objects: readonly Declared[];
+  /** The addresses of the objects that now name another secret than the apply sent. */
+  readonly withOtherSecret: ReadonlySet<string>;
+  /** The reversal's warnings, with advice on secrets. */
+  readonly warnings: readonly Diagnostic[];
+}
+
+/** What a record must not hold comes from the object's manifest, if it has one, or from a variable. */
+export function fillInSecrets(reversal: Reversal, project: Loaded, env: Variables): Filled {
+  const manifests = new Map(project.objects.map((each) => [`${each.kind}/${each.name}`, each]));
+  const fault = project.diagnostics.find(isError);
+  const hints = new Map<string | undefined, string>();
+  const withOtherSecret = new Set<string>();
+  const unread: Diagnostic[] = [];
+  const objects = reversal.objects.map((object): Declared => {
+    const kind = kindNamed(kinds, object.kind);
+    const fields = secretFields(kind);
+    if (object.absent || fields.length === 0) return object;
+    const { address } = nameOf(kind, object);
+    const manifest = manifests.get(`${object.kind}/${object.name}`);
+    if (!manifest && fault) {
+      const message = `The manifests do not load, so none of them gives it a secret or an input: ${fault.message}`;
+      unread.push({ severity: 'warning', address, message, hint: 'Make `vraform validate` pass first.' });
+    }
+    const variableOf = (field: string): string => `UNDO_${object.name}_${field}`.replace(/\W+/g, '_').toUpperCase();
+    const set = fields
+      .filter((field) => env[variableOf(field)])
+      .map((field) => [field, { fromEnv: variableOf(field) }]);
+    const secrets = { ...object.secrets, ...manifest?.secrets, ...Object.fromEntries(set) };
+    hints.set(address, `To send a value of your own, set ${fields.map(variableOf).join(' or ')}.`);
+    if (Object.entries(object.secrets).some(([field, sent]) => !sameJson(sent, secrets[field])))
+      withOtherSecret.add(address);
+    // The inputs of a request cannot be told from its secret ones, so the record of a destroy has none.
+    const needsInputs = kind.lifecycle?.runsMachines && reversal.revived.has(object);
+    return { ...object, secrets, spec: needsInputs ? { ...manifest?.spec, ...object.spec } : object.spec };
+  });
+  const warnings = reversal.exceptions.map((each) => ({ ...each, hint: each.hint ?? hints.get(each.address) }));
+  return { objects, withOtherSecret, warnings: [...warnings, ...unread] };
+}
