@@ -10,7 +10,7 @@ import { withSuccessors } from '../engine/plan/successors.js';
 import { Reader } from '../engine/read/reader.js';
 import type { Snapshot } from '../engine/read/snapshot.js';
 import { survey } from '../engine/read/survey.js';
-import { leftHalfWay, withLaterIds } from '../engine/undo/history.js';
+import { leftHalfWay } from '../engine/undo/history.js';
 import { type Reversal, reverse, withCarriersRemoved } from '../engine/undo/reverse.js';
 import { kinds } from '../kinds/index.js';
 import { goneAround, projectFileIn } from '../manifest/load/doubts.js';
@@ -76,7 +76,7 @@ async function planReverse(
 ): Promise<Plan> {
   const { record, undos, later, appliedEnvironments } = chosen;
   const targets = options.targets?.length ? selectorOf(options.targets, '--target') : undefined;
-  const reversal = await reverse(reader, kinds, withLaterIds(record, later), { targets, halfUndone: leftHalfWay(undos) });
+  const reversal = await reverse(reader, kinds, record, { targets, later, halfUndone: leftHalfWay(undos) });
   const project = await loadEnvironment(options, options.environment);
   const filled = fillInSecrets(reversal, project, options.env ?? process.env);
   const { objects } = filled;

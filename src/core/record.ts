@@ -1,6 +1,6 @@
 import type { Static } from '@sinclair/typebox';
 import { flag, list, mapping, optional, shape, text } from './output-schema.js';
-import { fieldChange, origin, projectPlace, stepFields } from './plan.js';
+import { fieldChange, origin, projectPlace, stepFields, textByKey } from './plan.js';
 import { choice } from './schema.js';
 
 const { action, kind, name, address, id, previousName, replaces, before, after, ignore, secrets, reapply } = stepFields;
@@ -54,6 +54,8 @@ export const recordSchema = shape(
     /** The run had `--no-record`. This file only gives it a place in the history: it has names and ids, and no values. */
     unrecorded: optional(flag),
     steps: list(recordedStep),
+    /** The ids behind the names that the steps reference, as in `ReservationPolicy/gold (compute)`. */
+    referenceIds: optional(textByKey),
     /** In the order of events. It comes last, so that it can grow in place. */
     journal: list(mark),
   },
@@ -62,6 +64,6 @@ export const recordSchema = shape(
 export type ApplyRecord = Static<typeof recordSchema>;
 
 /** What a run saves of its plan before the first write. */
-export type RecordBody = Pick<ApplyRecord, 'steps'>;
+export type RecordBody = Pick<ApplyRecord, 'steps' | 'referenceIds'>;
 /** When and where a run took place. */
 export type RecordHeading = Omit<ApplyRecord, keyof RecordBody | 'journal'>;

@@ -1,4 +1,5 @@
 import type { Diagnostic } from '../../core/errors.js';
+import { referencesIn } from '../../core/references.js';
 import { someOf } from '../../core/text.js';
 import { nameOf } from '../read/identity.js';
 import { formerName } from './history.js';
@@ -16,6 +17,16 @@ export function exceptionsOf(cases: readonly Case[]): Diagnostic[] {
     ),
     ...(anew.length > 0 ? [{ severity: 'warning' as const, message }] : []),
   ];
+}
+
+/** For a record that does not hold the ids behind its references. */
+export function boundByName(cases: readonly Case[]): Diagnostic[] {
+  const addresses = cases
+    .filter((each) => isMadeAgain(each) && referencesIn(each.kind.schema, each.restore?.spec ?? {}).length > 0)
+    .map(addressOf);
+  const message = `This record knows only by name what ${someOf(addresses)} referenced.`;
+  const hint = 'Check that no other object has been given one of those names in the console since.';
+  return addresses.length > 0 ? [{ severity: 'warning', message, hint }] : [];
 }
 
 function notesOn(each: Case): Pick<Diagnostic, 'message' | 'hint'>[] {
@@ -37,7 +48,9 @@ function notesOn(each: Case): Pick<Diagnostic, 'message' | 'hint'>[] {
     notes.push({ message, hint: 'Delete it afterwards if it is not wanted.' });
   }
   const isDeletion = deed.action === 'delete' || deed.action === 'replace';
-  const hasHappened = isDeletion ? isMadeAgain(each) || deed.inexpressible : restore || remove || deed.isReadBack;
+  const hasHappened = isDeletion
+    ? (restore && restore.live?.id !== deed.id) || deed.inexpressible
+    : restore || remove || deed.isReadBack;
   if (hasHappened && deed.irreversible?.length)
     notes.push({ message: `Cannot be undone: ${deed.irreversible.join('; ')}.` });
   return notes;

@@ -48,8 +48,8 @@ export function leftHalfWay(undos: readonly ApplyRecord[]): Set<string> {
   return new Set(cutShort.flatMap((deed) => [deed.name, formerName(deed)].map((name) => `${deed.kind}/${name}`)));
 }
 
-/** The record with the ids that its objects have after these later runs, oldest first, have made some of them anew. */
-export function withLaterIds(record: ApplyRecord, later: readonly ApplyRecord[]): ApplyRecord {
+/** Gives the id that an object has after these runs, oldest first, have made some objects anew. */
+export function idFollower(later: readonly ApplyRecord[]): (kind: string | undefined, id: string) => string {
   const moves = later.map(
     (run) =>
       new Map(
@@ -58,13 +58,19 @@ export function withLaterIds(record: ApplyRecord, later: readonly ApplyRecord[])
         ),
       ),
   );
-  const idNow = (kind: string | undefined, id: string | undefined): string | undefined =>
-    id && moves.reduce((last, moved) => moved.get(`${kind}/${last}`) ?? last, id);
+  return (kind, id) => moves.reduce((last, moved) => moved.get(`${kind}/${last}`) ?? last, id);
+}
+
+/** The record with the ids that its objects have after the later runs. */
+export function withLaterIds(record: ApplyRecord, later: readonly ApplyRecord[]): ApplyRecord {
+  const idNow = idFollower(later);
   const kinds = new Map<string | undefined, string>(record.steps.map(({ address, kind }) => [address, kind]));
   return {
     ...record,
-    // What it deleted keeps its id, by which the other steps know it.
-    steps: record.steps.map((step) => (step.action === 'update' ? { ...step, id: idNow(step.kind, step.id) } : step)),
-    journal: record.journal.map((mark) => ({ ...mark, id: idNow(kinds.get(mark.address), mark.id) })),
+    // A deleted object keeps its id, by which the other steps know it.
+    steps: record.steps.map((step) =>
+      step.action === 'update' && step.id ? { ...step, id: idNow(step.kind, step.id) } : step,
+    ),
+    journal: record.journal.map((mark) => ({ ...mark, id: mark.id && idNow(kinds.get(mark.address), mark.id) })),
   };
 }

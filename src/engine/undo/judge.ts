@@ -79,7 +79,9 @@ export class Judge {
     if (!live) {
       const isHalfWay = mayHaveNewId && (!isReadBack || this.#isHalfUndone);
       if (isHalfWay) return { restore: { spec: this.#restored(this.#before) } };
-      return writes.size > 0 ? { changed: 'it has been deleted' } : {};
+      if (writes.size === 0) return {};
+      const isTaken = await this.#namesake(name);
+      return { changed: isTaken ? 'another object has taken its place, under the same name' : 'it has been deleted' };
     }
     const current = await this.#view(live);
     // An earlier step may have reset the object, and then no value of it is anyone's edit.

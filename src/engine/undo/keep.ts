@@ -4,6 +4,7 @@ import { VraformError } from '../../core/errors.js';
 import type { Plan, Step } from '../../core/plan.js';
 import type { RecordBody, RecordedStep } from '../../core/record.js';
 import type { ApplyContext } from '../apply/context.js';
+import { readReferenceIds } from './references.js';
 
 /** All that an undo needs. The plan has the old specs; the files that it overwrites are read here. */
 export async function keepForUndo(context: ApplyContext, plan: Plan): Promise<RecordBody> {
@@ -21,7 +22,7 @@ export async function keepForUndo(context: ApplyContext, plan: Plan): Promise<Re
     const values = { before, after, ignore, secrets, reapply, ...files };
     return { ...identityOf(step, plan), ...values, irreversible: lost.length > 0 ? lost : undefined };
   });
-  return { steps };
+  return { steps, referenceIds: await readReferenceIds(context, plan.steps) };
 }
 
 /** For `--no-record`: just enough for the undo of an older run to follow the objects that this run makes anew. */

@@ -14,9 +14,10 @@ import { ApplyContext } from '../apply/context.js';
 import { kindNamed, nameOf } from '../read/identity.js';
 import type { Reader } from '../read/reader.js';
 import { asReplaced, type Pair, type Snapshot } from '../read/snapshot.js';
-import { exceptionsOf } from './exceptions.js';
-import { type Deed, deedsOf, formerName } from './history.js';
+import { boundByName, exceptionsOf } from './exceptions.js';
+import { type Deed, deedsOf, formerName, withLaterIds } from './history.js';
 import { type Case, type Circumstances, Judge } from './judge.js';
+import { RecordedReferences } from './references.js';
 
 /** A record, turned into what a project would declare to get back to where the apply began. */
 export interface Reversal {
@@ -35,6 +36,8 @@ export interface Reversal {
 
 export interface ReverseOptions extends Pick<Circumstances, 'halfUndone'> {
   readonly targets: Selector | undefined;
+  /** The tenant's other runs since, oldest first. */
+  readonly later: readonly ApplyRecord[];
 }
 
 /** Reads how each recorded object stands. Throws if one that is to be reversed has changed since. */
@@ -42,18 +45,19 @@ export async function reverse(
   reader: Reader,
   kinds: readonly Kind[],
   record: ApplyRecord,
-  { targets, ...options }: ReverseOptions,
+  { targets, later, ...options }: ReverseOptions,
 ): Promise<Reversal> {
-  const all = withResetsNoted(kinds, deedsOf(record));
+  const references = await RecordedReferences.read(reader, kinds, withLaterIds(record, later), later);
+  const all = withResetsNoted(kinds, deedsOf(references.record));
   const isTarget = (deed: Deed): boolean => !targets || namesOf(deed).some(targets.matches);
   checkTargets(all, targets);
   const steps = all.map((deed): Deed => (isSuperseded(deed, all) ? { ...deed, reason: 'replaced' } : deed));
   const context = new ApplyContext(reader, kinds, {
-    steps: steps.filter((deed) => !deed.reason || isBegun(deed, all)),
+    steps: steps.filter((deed) => (deed.reason ? isBegun(deed, all) : !references.isRenamedSince(deed))),
   });
   const circumstances = { ...options, context, withFormerNames: await formerNames(context, all) };
   const slots = pLimit(reader.vra.parallelism);
-  const cases = await Promise.all(
+  const judged = await Promise.all(
     merged(kinds, all).map((deed) =>
       slots(
         async (): Promise<Case> => ({
@@ -64,6 +68,11 @@ export async function reverse(
       ),
     ),
   );
+  const strangerIn = references.strangerFinder(judged.flatMap(({ deed, changed }) => (changed ? deed : [])));
+  const cases = judged.map((each) => ({
+    ...each,
+    changed: each.changed ?? (each.restore && strangerIn(each.kind, each.restore.spec, each.restore.live)),
+  }));
   refuseChanged(cases.filter(({ deed, changed }) => changed && isTarget(deed)));
 
   const left = cases.filter(({ changed, unlike }) => changed ?? unlike);
@@ -82,7 +91,7 @@ export async function reverse(
     carriers: objectsWhere(({ remove, restore }) => remove && restore),
     revived: objectsWhere(({ deed, restore }) => deed.action === 'delete' && !restore?.live),
     formerIds: new Map([...declared].map(([object, { deed, kind }]) => [nameOf(kind, object).address, deed.id])),
-    exceptions: exceptionsOf(concerned),
+    exceptions: [...exceptionsOf(concerned), ...(record.referenceIds ? [] : boundByName(concerned))],
   };
 }
 
@@ -138,11 +147,15 @@ function merged(kinds: readonly Kind[], deeds: readonly Deed[]): Deed[] {
     const old = deletes.get(`${kind}/${action === 'update' ? id : replaces[0]}`);
     // A carrier's two steps.
     if (action === 'update' && old?.writes.size)
-      return [{ ...old, address: deed.address, overwritten: deed.overwritten }];
+      return [{ ...old, address: deed.address, overwritten: deed.overwritten, irreversible: lossesOf(old, deed) }];
     if (old && writes.size > 0 && action === 'create')
-      return [{ ...deed, before: old.before, previousName: old.previousName }];
+      return [{ ...deed, before: old.before, previousName: old.previousName, irreversible: lossesOf(old, deed) }];
     return writes.size > 0 || mayBeReset(deed) || (action === 'update' && mustMove(deed)) ? [deed] : [];
   });
+}
+
+function lossesOf(...deeds: Deed[]): string[] {
+  return [...new Set(deeds.flatMap(({ irreversible = [] }) => irreversible))];
 }
 
 function rewrittenBy(kinds: readonly Kind[], { kind, writes, before = {}, after }: Deed): Tag[] {
