@@ -84,10 +84,10 @@ class TunnelAgent extends HttpsAgent {
       agent: false,
       signal: this.#destroyed.signal,
     });
-    const [{ statusCode: status }, socket] = (await once(request.end(), 'connect').catch((cause: unknown) => {
+    const [{ statusCode: status = 0 }, socket] = (await once(request.end(), 'connect').catch((cause: unknown) => {
       throw new ProxyError(this.#proxy, `cannot be used (${messageOf(cause).trim()})`, { cause });
     })) as [IncomingMessage, Duplex];
-    if (status === 200) return socket;
+    if (status >= 200 && status < 300) return socket;
     socket.destroy();
     throw new ProxyError(this.#proxy, `answered HTTP ${status} when asked for ${this.#authority}`, { status });
   }

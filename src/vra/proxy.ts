@@ -12,7 +12,10 @@ export interface ProxyServer {
 
 const PROXY_VARIABLES = ['https_proxy', 'HTTPS_PROXY', 'all_proxy', 'ALL_PROXY'];
 
-/** The proxy on the way to `origin`, by the variables as curl reads them. Plain http never takes one. */
+/**
+ * The proxy on the way to `origin`. Plain http never takes one. The variables are read as curl reads them, except that
+ * an http proxy without a port is on port 80, as in any URL, where curl would take 1080.
+ */
 export function proxyFor(origin: string, env: Variables = process.env): ProxyServer | undefined {
   const target = new URL(origin);
   const variable = PROXY_VARIABLES.find((name) => env[name]?.trim());

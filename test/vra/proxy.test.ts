@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { proxyFor } from '../../src/vra/proxy.js';
 import { certificate, frontWithTls, listen, pemFile, startProxy } from '../support/network.js';
@@ -25,6 +25,7 @@ function useProxy(value) {
 describe('the variables', () => {
   test.each([
     [{ HTTPS_PROXY: 'proxy:3128' }, 'http://proxy:3128'],
+    [{ HTTPS_PROXY: 'proxy' }, 'http://proxy'],
     [{ HTTPS_PROXY: 'https://proxy' }, 'https://proxy'],
     [{ HTTPS_PROXY: 'upper:1', https_proxy: 'lower:1' }, 'http://lower:1'],
     [{ HTTPS_PROXY: '', ALL_PROXY: 'all:1' }, 'http://all:1'],
@@ -93,6 +94,25 @@ describe('through a proxy', () => {
     });
   });
 
+  test.each([
+    '201 Created',
+    '204 No Content',
+    '299 Fine',
+    '200 OK\r\nContent-Length: 5',
+    '200 OK\r\nTransfer-Encoding: chunked',
+  ])('the answer %j opens the tunnel', async (answer) => {
+    const rig = await secured();
+    const proxy = createServer((client) =>
+      client.once('data', () => {
+        client.write(`HTTP/1.1 ${answer}\r\n\r\n`);
+        const appliance = connect(Number(new URL(rig.env.VRA_URL).port), '127.0.0.1');
+        client.pipe(appliance.on('error', () => client.destroy())).pipe(client);
+      }),
+    );
+    useProxy(await listen(proxy));
+    expect((await rig.plan()).steps).toHaveLength(1);
+  });
+
   test('the certificate and its host name are still verified', async () => {
     const rig = await secured({ altNames: [{ type: 2, value: 'localhost' }] });
     useProxy((await startProxy()).host);
@@ -114,6 +134,7 @@ describe('through a proxy', () => {
 
   test.each([
     [{ status: 407 }, /answered HTTP 407.*Put the proxy's login in HTTPS_PROXY/],
+    [{ status: 302 }, /answered HTTP 302.*can and may reach the appliance/],
     [{ status: 403 }, /answered HTTP 403.*can and may reach the appliance/],
     [{ status: 502 }, /answered HTTP 502.*can and may reach the appliance/],
     [{ silent: 'before' }, /no tunnel from the proxy http:\S+ within 0.3 s.*NO_PROXY/],
