@@ -17,6 +17,7 @@ export interface Screen {
 export class StatusLine {
   readonly #screen: Screen;
   readonly #progress = new Progress();
+  readonly #unfinished = new Set<string>();
   #timer: NodeJS.Timeout | undefined;
   #shown: string | undefined;
   #lastOutput = Date.now();
@@ -27,6 +28,8 @@ export class StatusLine {
 
   show(event: RunEvent, verbose: boolean): void {
     this.#timer ??= setInterval(() => this.#tick(), REDRAW_MS).unref();
+    if (event.type === 'step-started') this.#unfinished.add(event.step.address);
+    if (event.type === 'step-finished') this.#unfinished.delete(event.result.address);
     const line = this.#progress.note(event, this.#screen.look);
     const isCounted =
       event.type === 'step-finished' &&
@@ -34,6 +37,11 @@ export class StatusLine {
       this.#screen.columns() !== undefined;
     if (line === undefined || (!verbose && (event.type === 'request' || isCounted))) return;
     this.#print(line);
+  }
+
+  /** The addresses of the steps that have started and not finished. */
+  unfinishedSteps(): string[] {
+    return [...this.#unfinished];
   }
 
   /** Makes room for other output. The status comes back with the next event. */

@@ -5,6 +5,7 @@ import { type Diagnostic, type ErrorCode, failureOf, messageOf, VraformError } f
 import type { RunEvent } from '../core/results.js';
 import { renderAnnotations } from '../report/annotations.js';
 import { renderFailure } from '../report/diagnostics.js';
+import { terminalText } from '../report/escape.js';
 import type { Look } from '../report/look.js';
 import { StatusLine } from './status-line.js';
 
@@ -12,6 +13,9 @@ import { StatusLine } from './status-line.js';
 interface Failure extends Pick<VraformError, 'message' | 'hint' | 'diagnostics'> {
   readonly code: ErrorCode | 'internal';
 }
+
+/** Ctrl-C, `kill`, and Ctrl-Break, which is what a CI runner on Windows sends in place of SIGTERM. */
+export const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGBREAK'] as const;
 
 /** The process's streams and signals. Results go to standard output; progress and diagnostics to standard error. */
 export class Terminal {
@@ -41,14 +45,25 @@ export class Terminal {
     if (this.#interrupt) return this.#interrupt.signal;
     const interrupt = new AbortController();
     this.#interrupt = interrupt;
-    for (const name of ['SIGINT', 'SIGTERM']) {
+    for (const name of STOP_SIGNALS) {
       process.on(name, () => {
-        if (interrupt.signal.aborted) process.exit(1);
+        if (interrupt.signal.aborted) this.#quit();
         this.err('\nStopping once the requests in flight have finished. Interrupt again to quit at once.');
         interrupt.abort();
       });
     }
     return interrupt.signal;
+  }
+
+  /** There will be no result, so this is the log's only account of the writes that have no answer yet. */
+  #quit(): never {
+    const unfinished = this.#status.unfinishedSteps();
+    if (unfinished.length > 0) {
+      const heading = 'Quit before these steps had finished. The appliance may or may not have carried them out:';
+      const advice = 'Run `vraform plan` to see where things stand.';
+      this.err([heading, ...unfinished.map((address) => `  ${terminalText(address)}`), advice].join('\n'));
+    }
+    process.exit(1);
   }
 
   /** Throws when a file does not take all of it, so that apply does not run a plan of which there is no record. */
@@ -84,6 +99,8 @@ export class Terminal {
 
   event(event: RunEvent, verbose: boolean): void {
     this.#status.show(event, verbose);
+    // Nobody reads the log of a green job, and a warning may say that the apply has no record.
+    if (event.type === 'warning') this.annotate([event.diagnostic]);
     if (this.#isAsking) this.#status.clear();
   }
 
