@@ -43,7 +43,7 @@ Connection:
   VRA_URL, VRA_TENANT                          or an environment of vraform.yaml, with --env
   VRA_USERNAME and VRA_PASSWORD, or VRA_TOKEN  never flags or project settings
   VRA_CA_FILE                                  a certificate to trust: the appliance's, or an authority's
-  HTTPS_PROXY, NO_PROXY                        as curl reads them
+  HTTPS_PROXY, NO_PROXY                        a proxy, as in http://proxy.example.com:3128, and the hosts that bypass it
 
 Exit codes: 0 success, 1 error or refusal, 2 changes or drift, 3 waiting on the appliance.`;
 
@@ -60,7 +60,7 @@ const program = new Command('vraform')
     terminal.wantsJson = command.opts().format === 'json';
     showsTrace = command.opts().verbose || !command.options.some(({ long }) => long === '--verbose');
   });
-addExamples(program, ['vraform sandbox', 'vraform init infra && vraform plan infra', 'vraform help apply']);
+addExamples(program, ['vraform sandbox', 'vraform init infra', 'vraform plan infra', 'vraform help apply']);
 for (const add of COMMANDS) add(program, terminal);
 
 function report(error: unknown): void {

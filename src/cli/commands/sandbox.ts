@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { messageOf, VraformError } from '../../core/errors.js';
 import { addExamples, wholeNumber } from '../flags.js';
-import type { Terminal } from '../terminal.js';
+import { defaultShell, SHELLS, type Shell, setVariables } from '../shells.js';
+import { STOP_SIGNALS, type Terminal } from '../terminal.js';
 
 interface Flags {
   readonly port: number;
@@ -16,6 +17,7 @@ interface Flags {
   readonly enforceEntitlements?: boolean;
   readonly faultRate?: number;
   readonly seed: number;
+  readonly shell: Shell;
 }
 
 function share(text: string): number {
@@ -34,9 +36,16 @@ export function addSandbox(program: Command, terminal: Terminal): void {
     .option('--tls', 'serve https with a self-signed certificate')
     .option('--enforce-entitlements', 'let a user request only what an active entitlement gives them')
     .option('--fault-rate <share>', 'spoil this share of the requests, from 0 to 1', share)
-    .option('--seed <n>', 'the seed for --fault-rate', wholeNumber(0), 1);
-  addExamples(command, ['vraform sandbox', 'vraform sandbox --port 8443 --release 7.0 --latency 100 --tls']);
-  command.action(async ({ port, host, release, latency, tls, enforceEntitlements, faultRate, seed }: Flags) => {
+    .option('--seed <n>', 'the seed for --fault-rate', wholeNumber(0), 1)
+    .addOption(
+      new Option('--shell <shell>', 'the shell to print the variables for').choices(SHELLS).default(defaultShell()),
+    );
+  addExamples(command, [
+    'vraform sandbox',
+    'vraform sandbox --shell cmd',
+    'vraform sandbox --port 8443 --release 7.0 --latency 100 --tls',
+  ]);
+  command.action(async ({ port, host, release, latency, tls, enforceEntitlements, faultRate, seed, shell }: Flags) => {
     const { startSandbox } = await import('../../sandbox/index.js');
     const faults = faultRate ? { rate: faultRate, seed } : undefined;
     const sandbox = await startSandbox({
@@ -59,12 +68,8 @@ export function addSandbox(program: Command, terminal: Terminal): void {
         variables.VRA_CA_FILE = join(folder, 'ca.pem');
         writeFileSync(variables.VRA_CA_FILE, sandbox.caCertificate);
       }
-      const stopped = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
-      terminal.out(
-        Object.entries(variables)
-          .map(([name, value]) => `export ${name}=${shellWord(value)}`)
-          .join('\n'),
-      );
+      const stopped = Promise.race(STOP_SIGNALS.map((name) => once(process, name)));
+      terminal.out(setVariables(shell, variables));
       terminal.err(
         `A simulated vRA ${release} is listening. Paste the lines above into another shell. Ctrl-C stops it.`,
       );
@@ -80,11 +85,7 @@ function temporaryFolder(): string {
   try {
     return mkdtempSync(join(tmpdir(), 'vraform-sandbox-'));
   } catch (error) {
-    const hint = 'Set TMPDIR to a writable folder.';
+    const hint = `Set ${process.platform === 'win32' ? 'TEMP' : 'TMPDIR'} to a writable folder.`;
     throw new VraformError('usage', `Cannot save the sandbox's certificate: ${messageOf(error)}`, { hint });
   }
-}
-
-function shellWord(value: string): string {
-  return /^[\w@:/.+-]+$/.test(value) ? value : `'${value.replaceAll("'", "'\\''")}'`;
 }
