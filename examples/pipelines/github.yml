@@ -1,4 +1,5 @@
 # Save as .github/workflows/vraform.yml. Replace OWNER and COMMIT with where vraform is, and the commit that you trust.
+# On GitHub Enterprise Server, the artifact steps need v3; docs/ci.md shows the changes.
 name: vraform
 
 on:

@@ -2,7 +2,8 @@ import { expect, test } from 'vitest';
 import { certificate, pemFile, startProxy } from '../support/network.js';
 import { PATHS } from '../support/raw.js';
 import { manifest, startRig } from '../support/rig.js';
-import { runAction, startGitHub, TOKEN } from './github.js';
+import { startGitHub, TOKEN } from './github.js';
+import { runAction } from './runner.js';
 
 const policy = (name, spec = {}) => manifest('ReservationPolicy', name, spec);
 
@@ -13,7 +14,7 @@ test('one comment per environment follows the plan, and a failure takes its plac
   rig.declare(policy('gold'));
   expect(await plan()).toMatchObject({
     code: 0,
-    output: 'exit-code=2\n',
+    outputs: { 'exit-code': '2' },
     summary: expect.stringContaining('1 to create'),
   });
   expect(github.comments).toMatchObject([{ body: expect.stringMatching(/ReservationPolicy\/gold.*abc123/s) }]);
@@ -28,6 +29,18 @@ test('one comment per environment follows the plan, and a failure takes its plac
   expect(github.comments).toMatchObject([
     { body: expect.stringContaining('failed') },
     { body: expect.stringContaining('silver') },
+  ]);
+});
+
+test('matrix jobs keep a comment each, and the first takes over the comment of the first release', async () => {
+  const [rig, github] = [await startRig(), await startGitHub()];
+  github.comments.push({ id: 1, user: { type: 'Bot' }, body: '<!-- vraform 2e20 -->\nAn old plan' });
+  rig.configure({ vars: { site: 'none' } });
+  rig.declare(policy('gold-${var.site}'));
+  for (const site of ['east', 'west']) await runAction(rig, github, { args: `--var=site=${site}` });
+  expect(github.comments).toMatchObject([
+    { body: expect.stringMatching(/gold-east.*For <code>\. --var=site=east<\/code> at commit abc123/s) },
+    { body: expect.stringMatching(/gold-west.*--var=site=west/s) },
   ]);
 });
 

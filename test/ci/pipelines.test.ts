@@ -1,12 +1,13 @@
 // No CI server runs here. These tests run what each example pipeline asks of vraform, in the order of its jobs.
-import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { cpSync, existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { REPO } from '../support/cli.js';
 import { PATHS } from '../support/raw.js';
 import { startRig } from '../support/rig.js';
-import { runAction, startGitHub } from './github.js';
+import { startGitHub } from './github.js';
+import { runAction } from './runner.js';
 
 const example = (name) => readFileSync(join(REPO, 'examples/pipelines', name), 'utf8');
 
@@ -29,15 +30,13 @@ test('GitHub Actions', async () => {
     runAction(rig, github, job.steps.find(({ uses }) => uses.includes('/vraform@')).with, event);
   const uploadOf = (job) => join(rig.dir, job.steps.at(-1).with.path);
 
-  expect(await run(jobs.plan)).toMatchObject({ code: 0, output: 'exit-code=2\n' });
+  expect(await run(jobs.plan)).toMatchObject({ code: 0, outputs: { 'exit-code': '2' } });
   expect([github.comments.length, existsSync(uploadOf(jobs.plan))]).toEqual([1, true]);
   expect(await run(jobs.apply, {})).toMatchObject({ code: 0, summary: expect.stringContaining('8 done') });
-  const upload = parse(readFileSync(join(REPO, '.github/actions/vraform/action.yml'), 'utf8')).runs.steps.at(-1).with;
-  const kept = dirname(upload.path).replace(/^\$\{\{ inputs.dir \}\}/, 'infra');
-  expect(readdirSync(join(rig.dir, kept)).filter((name) => name.endsWith('.json'))).toHaveLength(1);
+  expect([...github.artifacts.values()].map((text) => JSON.parse(text).steps.length)).toEqual([8]);
   expect((await run(jobs.drift, {})).code).toBe(0);
   await editInConsole(rig);
-  expect(await run(jobs.drift, {})).toMatchObject({ code: 1, output: 'exit-code=2\n' });
+  expect(await run(jobs.drift, {})).toMatchObject({ code: 1, outputs: { 'exit-code': '2' } });
   expect(readFileSync(uploadOf(jobs.drift), 'utf8')).toContain('1 object has drifted');
 });
 
@@ -47,7 +46,7 @@ test.each([
 ])('%s', async (_name, lines) => {
   const rig = await repository();
   const run = async (line) => {
-    const [command, file] = line.split(' > ');
+    const [command, file] = line.replace(/ \|\| exit \$\?$/, '').split(' > ');
     const { code, stdout } = await rig.cli(command.split(' ').slice(1));
     if (file) rig.write({ [file]: stdout });
     return code;

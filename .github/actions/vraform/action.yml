@@ -23,11 +23,20 @@ inputs:
   github-token:
     description: For the pull request comment; it needs pull-requests write. Empty means no comment.
     default: ${{ github.token }}
+  comment-key:
+    description: Plans with the same key share one comment. Empty means one comment for each thing that is planned.
+    default: ""
 
 outputs:
   exit-code:
     description: "The command's: 0 nothing to do or done, 1 failed, 2 changes or drift, 3 waiting on the appliance."
     value: ${{ steps.run.outputs.exit-code }}
+  record:
+    description: The path of a copy of the apply's record. Empty if the apply saved none.
+    value: ${{ steps.record.outputs.path }}
+  record-artifact:
+    description: The whole name of the record's artifact. Empty if none was uploaded.
+    value: ${{ steps.upload.outcome == 'success' && steps.record.outputs.artifact || '' }}
 
 runs:
   using: composite
@@ -48,14 +57,33 @@ runs:
         INPUT_PLAN_FILE: ${{ inputs.plan-file }}
         INPUT_ARGS: ${{ inputs.args }}
         INPUT_GITHUB_TOKEN: ${{ inputs.github-token }}
-      run: exec "$GITHUB_ACTION_PATH/../../../node_modules/.bin/tsx" "$GITHUB_ACTION_PATH/run.ts"
-    # A failed or cancelled apply is the one most likely to be undone.
-    - name: Keep the record
-      if: always() && inputs.command == 'apply' && inputs.record-artifact != ''
-      continue-on-error: true
+        INPUT_COMMENT_KEY: ${{ inputs.comment-key }}
+      run: exec node "$GITHUB_ACTION_PATH/start.mjs" run
+    # A failed or cancelled apply is the one most likely to be undone. This is a step of its own, so that it also
+    # happens when the runner has killed the step above.
+    - id: record
+      name: Find the record
+      if: always() && steps.run.outputs.records-before != ''
+      shell: bash
+      env:
+        INPUT_DIR: ${{ inputs.dir }}
+        INPUT_ARGS: ${{ inputs.args }}
+        RECORDS_BEFORE: ${{ steps.run.outputs.records-before }}
+        ARTIFACT_PREFIX: ${{ inputs.record-artifact }}-${{ github.job }}-${{ strategy.job-index }}-${{ github.run_attempt }}
+      run: exec node "$GITHUB_ACTION_PATH/start.mjs" find-record
+    # Enterprise Server needs v3 instead. It cannot be offered here: github.com fails any job that names v3.
+    - id: upload
+      name: Keep the record
+      if: always() && steps.record.outputs.path != '' && inputs.record-artifact != ''
       uses: actions/upload-artifact@v4
       with:
-        name: ${{ inputs.record-artifact }}-${{ github.job }}-${{ strategy.job-index }}-${{ github.run_attempt }}
-        path: ${{ inputs.dir }}/.vraform/applied/*.json
+        name: ${{ steps.record.outputs.artifact }}
+        path: ${{ steps.record.outputs.path }}
         include-hidden-files: true
-        if-no-files-found: ignore
+        if-no-files-found: error
+    - name: Report a record that was not kept
+      if: always() && steps.upload.outcome == 'failure'
+      shell: bash
+      env:
+        RECORD_FILE: ${{ steps.record.outputs.original }}
+      run: exec node "$GITHUB_ACTION_PATH/start.mjs" record-not-kept

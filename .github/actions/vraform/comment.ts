@@ -2,6 +2,7 @@ import type { Agent } from 'node:https';
 import { got, type Method } from 'got';
 import { agentFor } from '../../../src/vra/agent.js';
 import { proxyFor } from '../../../src/vra/proxy.js';
+import type { Topic } from './topic.js';
 
 export interface PullRequest {
   readonly api: string;
@@ -35,27 +36,27 @@ export function commentHint(error: unknown): string {
   return [403, 404].includes(error.status) ? 'Give the job `pull-requests: write`' : 'Run the job again';
 }
 
-/** Keeps one comment per `key` on a pull request: the first call adds it, and later ones replace its text. */
-export async function keepComment(pull: PullRequest, key: string, markdown: string): Promise<void> {
-  const marker = `<!-- vraform ${Buffer.from(key).toString('hex')} -->`;
+/** Keeps one comment per topic on a pull request: the first call adds it, and later ones replace its text. */
+export async function keepComment(pull: PullRequest, topic: Topic, markdown: string): Promise<void> {
   const issues = `/repos/${pull.repository}/issues`;
-  const existing = await findOwn(pull, marker);
-  const body = { body: `${marker}\n${markdown}` };
+  const own = await ownComments(pull);
+  const marked = (marker: string): Comment | undefined => own.find(({ body }) => body?.startsWith(marker));
+  const existing = marked(topic.marker) ?? marked(topic.olderMarker);
+  const body = { body: `${topic.marker}\n${markdown}` };
   if (existing) await call(pull, 'PATCH', `${issues}/comments/${existing.id}`, body);
   else await call(pull, 'POST', `${issues}/${pull.number}/comments`, body);
 }
 
-/** Anyone can type the marker, and could then edit the plan that reviewers read. So the author must be this token. */
-async function findOwn(pull: PullRequest, marker: string): Promise<Comment | undefined> {
+/** Anyone can type a marker, and could then edit the plan that reviewers read. So the author must be this token. */
+async function ownComments(pull: PullRequest): Promise<Comment[]> {
   // A workflow's or an app's token has no user, and comments as a bot.
   const self = await call<{ login: string }>(pull, 'GET', '/user').catch(() => undefined);
-  const isOwn = ({ body, user }: Comment): boolean =>
-    body?.startsWith(marker) === true && (self ? user?.login === self.login : user?.type === 'Bot');
+  const own: Comment[] = [];
   for (let page = 1; ; page++) {
     const path = `/repos/${pull.repository}/issues/${pull.number}/comments?per_page=${PAGE_SIZE}&page=${page}`;
     const comments = await call<Comment[]>(pull, 'GET', path);
-    const own = comments.find(isOwn);
-    if (own || comments.length < PAGE_SIZE) return own;
+    own.push(...comments.filter(({ user }) => (self ? user?.login === self.login : user?.type === 'Bot')));
+    if (comments.length < PAGE_SIZE) return own;
   }
 }
 

@@ -1,25 +1,21 @@
 // Runs one command, and puts its Markdown into the job summary and, for a plan, into the pull request.
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { appendFileSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { messageOf } from '../../../src/core/errors.js';
-import { renderAnnotations } from '../../../src/report/annotations.js';
 import { markdownBlock } from '../../../src/report/escape.js';
+import { runCli } from './cli-process.js';
 import { commentHint, keepComment } from './comment.js';
-
-interface Outcome {
-  readonly code: number;
-  readonly markdown: string;
-}
+import { recordFiles } from './records.js';
+import { annotate, argumentsOf, setOutput, setSummary } from './runner.js';
+import { topicOf } from './topic.js';
 
 // A manifest's `fromEnv` can name any variable, so the CLI never gets the GitHub token.
 const { INPUT_GITHUB_TOKEN: token, ...env } = process.env;
 const { INPUT_COMMAND: command = '', INPUT_DIR: dir = '.', INPUT_ENVIRONMENT: environment = '' } = env;
-const { INPUT_PLAN_FILE: planFile = '', INPUT_ARGS: more = '' } = env;
+const { INPUT_PLAN_FILE: planFile = '' } = env;
 
 const CLI = process.argv[2] ?? fileURLToPath(new URL('../../../dist/vraform.cjs', import.meta.url));
-const MOST_ERROR_CHARACTERS = 20_000;
+const MOST_LOG_CHARACTERS = 20_000;
 /** Each command's arguments, and the exit codes with which the step passes. */
 const COMMANDS = new Map([
   ['plan', { args: [dir, '--out', planFile, '--detailed-exitcode'], passes: [0, 2] }],
@@ -27,26 +23,33 @@ const COMMANDS = new Map([
   ['drift', { args: [dir], passes: [0] }],
 ]);
 
-async function vraform(args: readonly string[]): Promise<Outcome> {
-  const child = spawn(process.execPath, [CLI, ...args], { env, stdio: ['ignore', 'pipe', 'pipe'] });
-  // A cancelled job must still let writes in flight finish.
-  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => child.kill(signal));
-  const output = { stdout: '', stderr: '' };
-  for (const name of ['stdout', 'stderr'] as const) {
-    child[name].setEncoding('utf8').on('data', (text: string) => {
-      output[name] += text;
-      process[name].write(text);
-    });
-  }
-  const [code] = (await once(child, 'close')) as [number | null];
-  return { code: code ?? 1, markdown: output.stdout || failure(output.stderr) };
+/** The log without its annotations. `keep` is the part that is shown of a long one. */
+function logBlock(stderr: string, keep: 'start' | 'end'): string {
+  const text = stderr.replace(/^::.*\n/gm, '').trim();
+  const shown = keep === 'start' ? text.slice(0, MOST_LOG_CHARACTERS) : text.slice(-MOST_LOG_CHARACTERS);
+  const cut = shown === text ? '' : '\nThis is cut short. The job log has all of it.\n';
+  return text === '' ? '' : `${markdownBlock([shown])}\n${cut}`;
 }
 
 /** A failure takes the comment's place too, or reviewers would go on reading the plan of an earlier commit. */
-function failure(stderr: string): string {
-  const text = stderr.replace(/^::.*\n/gm, '').trim();
-  const cut = text.length > MOST_ERROR_CHARACTERS ? '\n\nThis is cut short. The job log has all of it.' : '';
-  return `### vraform ${command} failed\n\n${markdownBlock([text.slice(0, MOST_ERROR_CHARACTERS)])}${cut}\n`;
+function failureReport(stderr: string): string {
+  return `### vraform ${command} failed\n\n${logBlock(stderr, 'start')}`;
+}
+
+function stoppedReport(stderr: string): string {
+  const advice =
+    command === 'apply'
+      ? 'Some changes may have been made. Apply the same plan again to finish, or give its record to `vraform undo`.\n\n'
+      : '';
+  return `### vraform ${command} was stopped before it could report\n\n${advice}${logBlock(stderr, 'end')}`;
+}
+
+function keepSummaryCurrent(stderr: string): void {
+  try {
+    setSummary(stoppedReport(stderr.slice(-2 * MOST_LOG_CHARACTERS)));
+  } catch {
+    // A summary that cannot be written must not stop an apply half-way. The final write reports the fault.
+  }
 }
 
 async function comment(markdown: string): Promise<void> {
@@ -57,15 +60,9 @@ async function comment(markdown: string): Promise<void> {
   };
   if (!event.pull_request) return;
   const { number, head } = event.pull_request;
-  await keepComment(
-    { api, repository, number, token },
-    `${dir} ${environment}`,
-    `${markdown}\nFor commit ${head.sha}.\n`,
-  );
-}
-
-function annotate(severity: 'error' | 'warning', message: string): void {
-  console.error(renderAnnotations([{ severity, message }], dir));
+  const topic = topicOf(env);
+  const footer = `For ${topic.label} at commit ${head.sha}.`;
+  await keepComment({ api, repository, number, token }, topic, `${markdown}\n${footer}\n`);
 }
 
 async function main(): Promise<boolean> {
@@ -74,11 +71,17 @@ async function main(): Promise<boolean> {
     annotate('error', `The input command is "${command}". Set it to plan, apply or drift.`);
     return false;
   }
-  const extra = more.split('\n').map((line) => line.trim());
-  const flags = [...(environment ? ['--env', environment] : []), ...extra.filter(Boolean), '--format', 'markdown'];
-  const { code, markdown } = await vraform([command, ...known.args, ...flags]);
-  if (env.GITHUB_OUTPUT) appendFileSync(env.GITHUB_OUTPUT, `exit-code=${code}\n`);
-  if (env.GITHUB_STEP_SUMMARY) appendFileSync(env.GITHUB_STEP_SUMMARY, markdown);
+  // The runner reads a step's outputs and summary even if it has killed the step. So the output that the later steps
+  // need is set first, and until the CLI has ended the summary holds what should stand there after a kill.
+  if (command === 'apply')
+    setOutput('records-before', JSON.stringify(recordFiles(env).map(({ fingerprint }) => fingerprint)));
+  keepSummaryCurrent('');
+  const flags = [...(environment ? ['--env', environment] : []), ...argumentsOf(env.INPUT_ARGS)];
+  const args = [CLI, command, ...known.args, ...flags, '--format', 'markdown'];
+  const { code, stdout, stderr, isCancelled } = await runCli(args, env, keepSummaryCurrent);
+  const markdown = stdout || (isCancelled ? stoppedReport(stderr) : failureReport(stderr));
+  setOutput('exit-code', code);
+  setSummary(markdown);
   if (code === 3) annotate('warning', 'The appliance is still working, or waits for an approval. See the job summary.');
   try {
     if (command === 'plan') await comment(markdown);
