@@ -1,17 +1,8 @@
-import { rmSync, statSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { posix } from 'node:path';
-import { writeAtomically } from '../../core/atomic-write.js';
 import { LIMITS } from '../../core/limits.js';
 import { readLimited, withFile, within } from '../files.js';
-import { createFile, isTaken } from './writing.js';
-
-/** Replaces a file of the project, keeping its permissions. */
-export function replaceFile(root: string, path: string, bytes: Uint8Array): void {
-  withFile('write', path, () => {
-    const target = within(root, path);
-    writeAtomically(target, bytes, { mode: statSync(target).mode, name: path });
-  });
-}
+import { createFile, isTaken, replaceFile } from './writing.js';
 
 /** Writes to a project's files that can be taken back as a whole. */
 export class FileChanges {

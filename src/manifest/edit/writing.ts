@@ -1,5 +1,6 @@
-import { lstatSync, mkdirSync, renameSync, statSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { lstatSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { writeAtomically } from '../../core/atomic-write.js';
 import { withFile, within } from '../files.js';
 
 /** Where `init` puts the editor schemas. A dot-folder is never searched for manifests. */
@@ -19,12 +20,10 @@ export function createFile(root: string, path: string, content: string | Uint8Ar
   });
 }
 
-/** The file is whole at every moment, whatever happens to the process or the disk. */
+/** Replaces a file of the project, keeping its permissions. */
 export function replaceFile(root: string, path: string, bytes: Uint8Array): void {
   withFile('write', path, () => {
     const target = within(root, path);
-    const draft = join(dirname(target), `.${basename(target)}.${process.pid}`);
-    writeFileSync(draft, bytes, { flag: 'wx', mode: statSync(target).mode });
-    renameSync(draft, target);
+    writeAtomically(target, bytes, { mode: statSync(target).mode, name: path });
   });
 }
