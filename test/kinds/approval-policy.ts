@@ -13,6 +13,7 @@ const anyLevel = withSome(
   {
     description: text,
     mode: oneOf('all'),
+    otherApprovers: oneOf([{ type: 'EXPRESSION', value: 'requestedBy~Manager', displayName: 'The manager' }]),
     when: oneOf(
       { field: 'requestedFor', startsWith: 'ext-' },
       { all: [{ field: 'vm~cpu', equals: 4 }, { not: { field: 'description', contains: '12' } }] },

@@ -53,8 +53,8 @@ test('a replaced policy shows what its levels lose, and the repointing shows not
   const [create, ...others] = (await rig.plan()).steps;
   expect(create.access.map(({ effect, what }) => `${effect} ${what}`)).toEqual([
     'approval-dropped the pre-approval level Leads, wherever its new condition is not met',
-    'gains a say at the pre-approval level Leads',
-    'loses a say at the pre-approval level Leads',
+    'gains the right to approve or reject requests at the pre-approval level Leads',
+    'loses the right to approve or reject requests at the pre-approval level Leads',
     'approval-dropped the pre-approval level Finance (alice@example.com)',
   ]);
   expect(others.map(({ access }) => access)).toEqual([undefined, undefined]);

@@ -97,7 +97,10 @@ describe.each([true, false])('an approval policy, with enforceEntitlements %s', 
       rightOperand: { type: 'constant', value: { type: 'string', value } },
     });
     const large = { type: 'not', subClause: test('vm~cpu', 'equals', '1') };
-    const criteria = { type: 'and', subClauses: [test('requestedFor', 'startsWith', 'ali'), large] };
+    const criteria = {
+      type: 'and',
+      subClauses: [test('requestedFor~principalIdAsString', 'startsWith', 'ali'), large],
+    };
     await entitle(rig, 'team', ['alice'], service(await addPolicy(rig, 'gate', [], [level(['bob'], 'ANY', criteria)])));
     const request = await requestItem(alice, itemId, ({ data }) => Object.assign(data.vm.data, { cpu: 2 }));
     await reaches(rig, request, 'PENDING_POST_APPROVAL');

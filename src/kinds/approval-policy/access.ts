@@ -1,11 +1,12 @@
 import { sameJson } from '../../core/json.js';
 import type { AccessChange } from '../../core/plan.js';
+import { inFull } from './conditions.js';
 import { type Level, PHASES, type Spec } from './schema.js';
 
 const PHASE_NAMES = { preApproval: 'pre-approval', postApproval: 'post-approval' };
 const REQUESTERS = 'requests under this policy';
 
-/** What an edit of a policy in force means. One that comes or goes changes nothing until an entitlement says so. */
+/** What the edit of an active policy means. A new or deleted policy changes no access until an entitlement changes. */
 export function describeAccess(before: Spec | undefined, after: Spec | undefined): AccessChange[] {
   if (before?.status !== 'active' || after?.status !== 'active') return [];
   const levels = PHASES.flatMap((phase) => {
@@ -13,9 +14,9 @@ export function describeAccess(before: Spec | undefined, after: Spec | undefined
     const whole = (effect: AccessChange['effect'], level: Level): AccessChange => ({
       effect,
       who: REQUESTERS,
-      what: `${label(level)} (${level.approvers?.join(', ') ?? 'external'})`,
+      what: `${label(level)} (${decidersOf(level).join(', ')})`,
     });
-    // Levels may share a name, so each new one is paired once.
+    // Levels may share a name, so each new level is paired only once.
     const unpaired = [...(after[phase] ?? [])];
     const changes = (before[phase] ?? []).flatMap((old) => {
       const index = unpaired.findIndex(({ name }) => name === old.name);
@@ -25,7 +26,7 @@ export function describeAccess(before: Spec | undefined, after: Spec | undefined
     return [...changes, ...unpaired.map((level) => whole('approval-added', level))];
   });
   const isNarrowed = before.type !== after.type && after.type !== 'request';
-  const what = `any for a request that the new type ${after.type} does not cover`;
+  const what = `all levels, for any request that the new type ${after.type} does not cover`;
   return isNarrowed ? [{ effect: 'approval-dropped', who: REQUESTERS, what }, ...levels] : levels;
 }
 
@@ -35,8 +36,9 @@ function levelChanges(level: string, old: Level, next: Level): AccessChange[] {
     changes.push({ effect: isDropped ? 'approval-dropped' : 'approval-added', who: REQUESTERS, what });
   const condition = ({ when, criteria }: Level): Level['when' | 'criteria'] => when ?? criteria;
   if (!sameJson(condition(old), condition(next))) {
-    if (condition(next)) approval(true, `${level}, wherever its new condition is not met`);
-    else approval(false, `${level}, which loses its condition`);
+    if (sameJson(inFull(old), inFull(next))) approval(false, `${level}, whose condition now tests the user's name`);
+    else if (condition(next)) approval(true, `${level}, wherever its new condition is not met`);
+    else approval(false, `${level}, which now applies to every request`);
   }
   if (old.editSchema && !sameJson(old.editSchema, next.editSchema)) {
     const what = `the right to change a request's fields${next.editSchema ? ', where the new list lacks them' : ''}`;
@@ -48,11 +50,12 @@ function levelChanges(level: string, old: Level, next: Level): AccessChange[] {
     ['loses', old, next],
   ] as const) {
     const people = decidersOf(one).filter((name) => !decidersOf(other).includes(name));
-    if (people.length > 0) changes.push({ effect, who: people.join(', '), what: `a say at ${level}` });
+    if (people.length > 0)
+      changes.push({ effect, who: people.join(', '), what: `the right to approve or reject requests at ${level}` });
   }
   return changes;
 }
 
-function decidersOf({ approvers = [], external }: Level): string[] {
-  return external ? ['an event subscription', ...approvers] : approvers;
+function decidersOf({ approvers = [], otherApprovers = [], external }: Level): string[] {
+  return [...(external ? ['an event subscription'] : []), ...approvers, ...otherApprovers.map(({ value }) => value)];
 }

@@ -1,21 +1,9 @@
-import type { JsonObject } from '../../core/json.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import { typedPrincipal } from '../entitlement/principals.js';
 import type { Live } from '../kind.js';
-import { decodeCriteria, encodeCriteria } from './criteria.js';
+import { decodeLevel, encodeLevel, type WireLevel } from './levels.js';
 import { type PhaseType, type PolicyType, typeName } from './policy-types.js';
 import type { Level, Phase, Spec } from './schema.js';
 
-type WireLevel = {
-  name: string;
-  description?: string | null;
-  levelNumber?: number;
-  approvalMode?: string | null;
-  approvers?: { type: string; value: string; displayName?: string }[] | null;
-  criteria?: JsonObject | null;
-  external?: boolean | null;
-  editSchema?: JsonObject | null;
-};
 type WirePhase = { name?: string; description?: string | null; phasetype: PhaseType; levels?: WireLevel[] | null };
 
 export interface Wire {
@@ -36,7 +24,7 @@ export type LivePolicy = Live<Spec, Wire>;
 export const POLICIES = '/approval-service/api/policies';
 export const STATES = { active: 'PUBLISHED', draft: 'DRAFT', inactive: 'RETIRED' } as const;
 
-/** Ends the description of a successor. It is how a later run tells the two apart, if this one is cut short. */
+/** Ends the description of a policy that replaces another. If the run is cut short, it tells the next which is new. */
 const MARKER = /\s?\[vraform replaces ([^\]]+)\]$/;
 
 export function policyPath(id: string): string {
@@ -67,11 +55,11 @@ export function decodePolicy(raw: Wire): LivePolicy {
     raw,
     modifiedAt: raw.lastModified,
     replaces: MARKER.exec(raw.description ?? '')?.[1]?.split(' '),
-    inexpressible: status ? oddityIn(raw.phases ?? []) : `its state is ${raw.state}`,
+    inexpressible: status ? inexpressibleIn(raw.phases ?? []) : `its state is ${raw.state}`,
   };
 }
 
-/** One phase for each that the type has, even without levels. Those that `isChanged` does not pick stay as in `live`. */
+/** The appliance wants every phase of the type, even an empty one. An unchanged phase is sent back as it is in `live`. */
 export function encodePhases(
   vra: VraClient,
   phaseTypes: readonly PhaseType[],
@@ -91,47 +79,17 @@ export function encodePhases(
   );
 }
 
-export function decodeEditSchema(editSchema: JsonObject | null | undefined): JsonObject | undefined {
-  return Array.isArray(editSchema?.fields) && editSchema.fields.length > 0 ? editSchema : undefined;
-}
-
 function phaseOf({ id }: PhaseType): Phase | undefined {
   if (id.endsWith('.pre')) return 'preApproval';
   return id.endsWith('.post') ? 'postApproval' : undefined;
 }
 
-/** What a manifest has no words for, and a replace would therefore lose. */
-function oddityIn(phases: readonly WirePhase[]): string | undefined {
+/** Says what in the phases no manifest can express, and a replace would therefore lose. */
+function inexpressibleIn(phases: readonly WirePhase[]): string | undefined {
   const other = phases.find(({ phasetype, levels }) => !phaseOf(phasetype) && levels?.length);
   if (other) return `it has levels in the phase ${other.phasetype.id}`;
   const odd = phases
     .flatMap(({ levels }) => levels ?? [])
     .find(({ approvalMode }) => approvalMode && approvalMode !== 'ANY' && approvalMode !== 'ALL');
   return odd && `its level ${odd.name} has the approval mode ${odd.approvalMode}`;
-}
-
-function decodeLevel({ name, description, approvers, approvalMode, criteria, external, editSchema }: WireLevel): Level {
-  return {
-    name,
-    description: description ?? undefined,
-    approvers: approvers?.map(({ value }) => value.toLowerCase()),
-    mode: approvalMode === 'ALL' ? 'all' : 'any',
-    ...decodeCriteria(criteria),
-    external: external ?? false,
-    editSchema: decodeEditSchema(editSchema),
-  };
-}
-
-async function encodeLevel(vra: VraClient, level: Level, levelNumber: number): Promise<WireLevel> {
-  const approvers = await Promise.all((level.approvers ?? []).map((name) => typedPrincipal(vra, name)));
-  return {
-    name: level.name,
-    description: level.description ?? '',
-    levelNumber,
-    approvalMode: level.mode === 'all' ? 'ALL' : 'ANY',
-    approvers: approvers.map(({ type, name, displayName }) => ({ type, value: name, displayName })),
-    criteria: encodeCriteria(level),
-    external: level.external ?? false,
-    editSchema: level.editSchema ?? { fields: [] },
-  };
 }

@@ -4,25 +4,16 @@ import type { Kind } from '../kind.js';
 import { restCollection } from '../rest-collection.js';
 import { describeAccess } from './access.js';
 import { checkSpec, checkWrite } from './checks.js';
-import { decodeEditSchema, decodePolicy, POLICIES, type Wire } from './codec.js';
-import { decodeCriteria } from './criteria.js';
+import { decodePolicy, POLICIES, type Wire } from './codec.js';
+import { warnOfShortUserFields } from './conditions.js';
+import { normalLevel, respellLevels } from './levels.js';
 import { policyLosses } from './losses.js';
 import { checkRemoval } from './pending.js';
 import { isCalled } from './policy-types.js';
-import { type Level, levelsOf, type Spec, schema } from './schema.js';
+import { levelsOf, type Spec, schema } from './schema.js';
 import { createPolicy, removePolicy, updatePolicy } from './writes.js';
 
 const collection = restCollection({ path: POLICIES, decode: decodePolicy });
-
-/** A level as it would be read back. */
-function respelt(level: Level): Level {
-  return {
-    ...level,
-    approvers: level.approvers?.map((name) => name.toLowerCase()),
-    ...(level.criteria && !level.when && { criteria: undefined, ...decodeCriteria(level.criteria) }),
-    editSchema: decodeEditSchema(level.editSchema),
-  };
-}
 
 export const approvalPolicy: Kind<Spec, Wire> = {
   name: 'ApprovalPolicy',
@@ -31,7 +22,7 @@ export const approvalPolicy: Kind<Spec, Wire> = {
   multiStep: { setLast: ['status'], setBeforeDelete: { status: 'inactive' } },
 
   lifecycle: {
-    // Past the draft only the status moves, and never back.
+    // Once a policy is no draft, only its status can change, and never back to draft.
     needsSuccessor: (field, live, wanted) =>
       field === 'type' || (live.status !== 'draft' && (field !== 'status' || wanted.status === 'draft')),
     unusable: ({ status }) =>
@@ -42,8 +33,8 @@ export const approvalPolicy: Kind<Spec, Wire> = {
     normalize: (spec) =>
       normalize(schema, {
         ...spec,
-        preApproval: spec.preApproval?.map(respelt),
-        postApproval: spec.postApproval?.map(respelt),
+        preApproval: spec.preApproval?.map(normalLevel),
+        postApproval: spec.postApproval?.map(normalLevel),
       }),
     check: checkSpec,
   },
@@ -58,7 +49,13 @@ export const approvalPolicy: Kind<Spec, Wire> = {
 
   comparison: {
     access: describeAccess,
-    respell: async (_vra, { type = '' }, { spec, raw }) => (isCalled(raw.policyType, type) ? { ...spec, type } : spec),
+    fetch: async (_vra, { spec }, live) => ({ warnings: live && warnOfShortUserFields(spec, live.spec) }),
+    respell: async (_vra, wanted, { spec, raw }) => ({
+      ...spec,
+      type: isCalled(raw.policyType, wanted.type ?? '') ? wanted.type : spec.type,
+      preApproval: respellLevels(wanted.preApproval, spec.preApproval),
+      postApproval: respellLevels(wanted.postApproval, spec.postApproval),
+    }),
   },
 
   takesAway: (_vra, step) => policyLosses(step),

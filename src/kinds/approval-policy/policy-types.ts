@@ -6,10 +6,11 @@ import type { VraClient } from '../../vra/client.js';
 export type PhaseType = { id: string; name?: string; description?: string | null };
 export type PolicyType = { id: string; name?: string; typeFilter?: string | null; phaseTypes?: PhaseType[] | null };
 
+export const POLICY_TYPES = '/approval-service/api/policytypes';
 const STEM = 'com.vmware.cafe.catalog.request';
 const GENERIC = { request: STEM, 'catalog-item': `${STEM}.catalogitem`, action: `${STEM}.resourceaction` };
 
-/** How a manifest writes the type. The id of a narrow one differs between appliances, and its name does not. */
+/** How a manifest writes the type. A type for one action has another id on each appliance, but the same name. */
 export function typeName({ id, name }: PolicyType): string {
   return Object.entries(GENERIC).find(([, generic]) => generic === id)?.[0] ?? name ?? id;
 }
@@ -19,7 +20,7 @@ export function isCalled({ id, name = '', typeFilter }: PolicyType, wanted: stri
 }
 
 export async function findType(vra: VraClient, wanted: string): Promise<PolicyType> {
-  const types = await vra.list<PolicyType>('/approval-service/api/policytypes');
+  const types = await vra.list<PolicyType>(POLICY_TYPES);
   const found = types.filter((type) => isCalled(type, wanted));
   if (found.length === 1 && found[0]) return found[0];
   if (found.length === 0) {

@@ -1,18 +1,37 @@
 import { type Static, Type } from '@sinclair/typebox';
-import { choice, fields, freeForm, KEEP_EMPTY, setOf } from '../../core/schema.js';
+import { choice, fields, freeForm, KEEP_EMPTY, keyedList, orderedList, setOf } from '../../core/schema.js';
 import { principalName } from '../identity/principals.js';
+
+const approver = fields({
+  type: Type.String({ minLength: 1, description: '`EXPRESSION` for an approver that comes from the request.' }),
+  value: Type.String({ minLength: 1, description: 'Sent as it is written. Letter case counts.' }),
+  displayName: Type.Optional(Type.String({ description: 'What the console shows. It is sent, but never compared.' })),
+});
+export type Approver = Static<typeof approver>;
 
 const level = fields({
   name: Type.String({ minLength: 1, description: 'What approvers and requesters see.' }),
   description: Type.Optional(Type.String({ description: 'Free text.' })),
   approvers: Type.Optional(setOf(principalName(), 'Users and groups, as name@domain. Letter case does not count.')),
+  otherApprovers: Type.Optional(
+    keyedList(
+      'value',
+      approver,
+      "Approvers without a name@domain, such as the requester's manager, as `import` writes them.",
+      'type',
+    ),
+  ),
   mode: Type.Optional(choice(['any', 'all'], { default: 'any', description: 'How many approvers must agree.' })),
   when: Type.Optional(
     freeForm(
       'The level applies only to such requests: `field` with `equals`, `contains` or `startsWith`, or else `all`, `any` or `not`.',
       {
         ...KEEP_EMPTY,
-        properties: { field: Type.String({ description: 'A field of the request, such as requestedFor.' }) },
+        properties: {
+          field: Type.String({
+            description: 'A field of the request, such as requestedBy. `~` leads to a part of a field.',
+          }),
+        },
       },
     ),
   ),
@@ -41,8 +60,8 @@ export const schema = fields(
         description: 'Only a draft is edited in place. An edit of any other replaces the policy.',
       }),
     ),
-    preApproval: Type.Optional(Type.Array(level, { description: 'The levels before provisioning, in order.' })),
-    postApproval: Type.Optional(Type.Array(level, { description: 'The levels after provisioning, in order.' })),
+    preApproval: Type.Optional(orderedList('name', level, 'The levels before provisioning, in order.')),
+    postApproval: Type.Optional(orderedList('name', level, 'The levels after provisioning, in order.')),
   },
   { description: 'Who must approve a request. An entitlement attaches it to a service, a catalog item or an action.' },
 );

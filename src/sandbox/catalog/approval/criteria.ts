@@ -1,7 +1,7 @@
 import { invalid } from '../../http/errors.js';
 import { type Fields, fieldsOf, listOf, textOf } from '../../http/input.js';
 
-/** The value of a request's field, by a path such as `requestedFor` or `vm~cpu`. */
+/** The value of a request's field, by a path such as `description` or `vm~cpu`. */
 export type Facts = (path: string) => unknown;
 
 const OPERATORS = new Map<string, (left: string, right: string) => boolean>([
@@ -25,7 +25,7 @@ export function readCriteria(sent: unknown): Fields {
   return clause;
 }
 
-/** A test with an unknown operator, or of a field that the request lacks, is not met: nobody is asked. */
+/** A test with an unknown operator, or of a field that the request lacks or that is an object, is not met: nobody is asked. */
 export function isMet(criteria: unknown, facts: Facts): boolean {
   const clause = fieldsOf(criteria);
   const met = (each: unknown): boolean => isMet(each, facts);

@@ -1,4 +1,4 @@
-import { fieldsOf } from '../../http/input.js';
+import { type Fields, fieldsOf, textOf } from '../../http/input.js';
 import type { Tenant } from '../../identity/tenant.js';
 import type { Gate, Order } from '../model.js';
 import { type Facts, isMet } from './criteria.js';
@@ -14,17 +14,28 @@ export function gatesFor(tenant: Tenant, order: Order, data: unknown, byBlueprin
   const standIn = byBlueprint ? [ADMINISTRATORS] : [];
   if (policy?.state !== 'PUBLISHED') return standIn;
   const facts = factsOf(order, data);
+  // Users have no manager here. An expression that leads to no user is left as an approver who never answers.
+  const userIn = ({ value }: Fields): string => textOf(facts(`${value}~principalIdAsString`)) ?? String(value);
   const gates = (phase: Gate['phase'], phaseTypeId: string): Gate[] =>
     (policy.levels[phaseTypeId] ?? [])
       .filter(({ criteria }) => isMet(criteria, facts))
-      .map(({ approvers, approvalMode }) => ({ phase, policyId: policy.id, approvers, mode: approvalMode }));
+      .map(({ approvers, expressions, approvalMode }) => ({
+        phase,
+        policyId: policy.id,
+        approvers: [...approvers, ...expressions.map(userIn)],
+        mode: approvalMode,
+      }));
   return [...standIn, ...gates('pre', PRE), ...gates('post', POST)];
 }
 
-/** `vm~cpu` reads into a component of the request. */
+/** `vm~cpu` reads into a component of the request. A user is an object, so its bare field equals no text. */
 function factsOf({ requestedFor, requestedBy, description, reasons, organization }: Order, data: unknown): Facts {
   const businessGroup = organization.subtenantLabel;
-  const all = { ...fieldsOf(data), requestedFor, requestedBy, description, reasons, businessGroup };
+  const users = {
+    requestedFor: { principalIdAsString: requestedFor },
+    requestedBy: { principalIdAsString: requestedBy },
+  };
+  const all = { ...fieldsOf(data), ...users, description, reasons, businessGroup };
   return (path) =>
     path.split('~').reduce<unknown>((value, key) => fieldsOf(value)[key] ?? fieldsOf(fieldsOf(value).data)[key], all);
 }

@@ -10,6 +10,8 @@ export interface Level {
   readonly approvalMode: 'ANY' | 'ALL';
   /** Users and groups. */
   readonly approvers: readonly string[];
+  /** Approvers that come from the request. No such approver has been seen, so each is kept as it was sent. */
+  readonly expressions: readonly Fields[];
   readonly criteria: Fields;
   /** A subscription decides. There are none here, so the request waits for ever. */
   readonly external: boolean;

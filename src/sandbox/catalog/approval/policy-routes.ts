@@ -12,21 +12,26 @@ import { entitlementsOf, usesPolicy } from '../admin/entitlements.js';
 import { checkChanged, checkVersion, oneOf, readPrincipal } from '../admin/records.js';
 import { readCriteria } from './criteria.js';
 import { type ApprovalPolicy, approvalPoliciesOf, type Level } from './policies.js';
-import { PHASE_TYPES, policyTypesOf } from './policy-types.js';
+import { PHASE_TYPES, type PolicyType, policyTypesOf, REQUEST_SCHEMA } from './policy-types.js';
 
 const STATE_NAMES = { DRAFT: 'Draft', PUBLISHED: 'Active', RETIRED: 'Inactive' };
 
 export function approvalPolicyRoutes(appliance: Appliance): Routes {
   const named = (call: Call): ApprovalPolicy => approvalPoliciesOf(ownTenant(appliance, call)).get(call.param('id'));
+  const namedType = (call: Call): PolicyType => {
+    const type = policyTypesOf(ownTenant(appliance, call)).find(({ id }) => id === call.param('id'));
+    if (type) return type;
+    throw notFound('approval policy type', call.param('id'));
+  };
   return {
     'GET /policytypes': (call) =>
       page(call, policyTypesOf(ownTenant(appliance, call)), {
         present: (type) => ({ '@type': 'ApprovalPolicyType', ...type }),
       }),
-    'GET /policytypes/:id': (call) => {
-      const type = policyTypesOf(ownTenant(appliance, call)).find(({ id }) => id === call.param('id'));
-      if (!type) throw notFound('approval policy type', call.param('id'));
-      return ok(type);
+    'GET /policytypes/:id': (call) => ok(namedType(call)),
+    'GET /policytypes/:id/schema': (call) => {
+      namedType(call);
+      return ok(REQUEST_SCHEMA);
     },
     // No list has been captured, so its rows lack their phases.
     'GET /policies': (call) => {
@@ -59,7 +64,7 @@ export function approvalPolicyRoutes(appliance: Appliance): Routes {
   };
 }
 
-/** Past the draft only the state moves. Any other edit is dropped without a word. */
+/** Once a policy is no draft, only its state can change. Any other edit is dropped without an error. */
 function moved(tenant: Tenant, { body, session }: Call, previous: ApprovalPolicy): ApprovalPolicy {
   const state = oneOf(body, 'state', ['PUBLISHED', 'RETIRED']);
   const entitlements = entitlementsOf(tenant).all();
@@ -95,9 +100,15 @@ function readDraft(tenant: Tenant, { body, session }: Call, previous?: ApprovalP
 
 function readLevel(tenant: Tenant, level: Fields, position: number): Level {
   const { name } = required(level, 'name');
-  const approvers = listOf(level.approvers).map((approver) => readPrincipal(tenant, approver, 'value'));
+  const sent = listOf(level.approvers).map(fieldsOf);
+  const expressions = sent
+    .filter(({ type }) => type === 'EXPRESSION')
+    .map((each) => ({ ...required(each, 'type', 'value'), displayName: textOf(each.displayName) }));
+  const approvers = sent
+    .filter(({ type }) => type !== 'EXPRESSION')
+    .map((each) => readPrincipal(tenant, each, 'value'));
   const external = booleanOf(level.external) ?? false;
-  if (approvers.length === 0 && !external) throw invalid(`The level ${name} has no approvers.`);
+  if (sent.length === 0 && !external) throw invalid(`The level ${name} has no approvers.`);
   if (integerOf(level.levelNumber) !== position) throw invalid(`The level ${name} must have the number ${position}.`);
   return {
     name,
@@ -105,6 +116,7 @@ function readLevel(tenant: Tenant, level: Fields, position: number): Level {
     levelNumber: position,
     approvalMode: oneOf(level, 'approvalMode', ['ANY', 'ALL']),
     approvers,
+    expressions,
     criteria: readCriteria(level.criteria),
     external,
     editSchema: { fields: listOf(fieldsOf(level.editSchema).fields) },
@@ -128,10 +140,10 @@ function present(tenant: Tenant, { levels, lastUpdated, lastUpdatedBy, ...policy
       name: phasetype.name,
       description: phasetype.description,
       phasetype,
-      levels: (levels[phasetype.id] ?? []).map((level) => ({
+      levels: (levels[phasetype.id] ?? []).map(({ expressions, ...level }) => ({
         id: stableId(policy.id, phasetype.id, String(level.levelNumber)),
         ...level,
-        approvers: level.approvers.map(approver),
+        approvers: [...level.approvers.map(approver), ...expressions],
       })),
     })),
   };

@@ -13,6 +13,14 @@ export const PHASE_TYPES = [
   { id: POST, name: 'Post Approval', description: 'After the work.', forms: null, phaseOrder: 1, allowUpdates: false },
 ];
 
+const text = (id: string): Fields => ({ id, label: id, dataType: { type: 'primitive', typeId: 'STRING' } });
+const user = (id: string): Fields => ({ id, label: id, dataType: { type: 'ref', classId: 'principal' } });
+
+/** No such schema has been captured. This one lists neither the parts of a user nor the inputs of any blueprint. */
+export const REQUEST_SCHEMA = {
+  fields: [...['requestedBy', 'requestedFor'].map(user), ...['description', 'reasons', 'businessGroup'].map(text)],
+};
+
 export type PolicyType = Fields & { readonly id: string };
 
 /** The three generic types, one for requests of virtual machines, and one for each action. */

@@ -1,18 +1,23 @@
-// A level's `when`, and the appliance's clause tree behind it.
+// A condition as a manifest writes it under `when`, and the clause tree that the appliance keeps for it.
 import { isRecord, type Json, type JsonObject, sameJson } from '../../core/json.js';
 import { normalize } from '../../core/normal-form.js';
 import { KEEP_EMPTY } from '../../core/schema.js';
-import type { Level } from './schema.js';
+
+/** With neither field, the condition is always met. `criteria` holds a clause that `when` cannot express. */
+export type Condition = { when?: JsonObject; criteria?: JsonObject };
+
+export const WHEN_HINT =
+  'Write { field: NAME, equals: VALUE }, with contains or startsWith as the other tests, or { all: [...] }, { any: [...] } or { not: ... }.';
 
 const TESTS = ['equals', 'contains', 'startsWith'];
 const ALWAYS: JsonObject = { type: 'constantClause', value: { type: 'boolean', value: true } };
 
-export function encodeCriteria({ when, criteria }: Level): JsonObject {
+export function encodeCriteria({ when, criteria }: Condition): JsonObject {
   return when ? clauseOf(when) : (criteria ?? ALWAYS);
 }
 
-/** `when` only where it gives the very same clause back. */
-export function decodeCriteria(clause: JsonObject | null | undefined): Pick<Level, 'when' | 'criteria'> {
+/** Gives `when` only if that encodes to the very same clause, so that nothing is lost. */
+export function decodeCriteria(clause: JsonObject | null | undefined): Condition {
   const criteria = normalize(KEEP_EMPTY, clause ?? ALWAYS);
   if (sameJson(criteria, ALWAYS)) return {};
   const when = whenOf(criteria);
@@ -32,6 +37,38 @@ export function faultIn(when: Json | undefined): string | undefined {
   }
   const isValue = operand !== undefined && typeof operand !== 'object';
   return typeof when.field === 'string' && when.field !== '' && isValue ? undefined : fault;
+}
+
+/** A copy of `when` in which each test has the field that `rename` gives. A malformed part stays as it is. */
+export function mapFields(when: JsonObject, rename: (field: string) => string): JsonObject {
+  const visit = (part: Json): Json => {
+    if (Array.isArray(part)) return part.map(visit);
+    return isRecord(part) ? mapFields(part, rename) : part;
+  };
+  const entries = Object.entries(when).map(([key, part = null]) => [
+    key,
+    key === 'field' && typeof part === 'string' ? rename(part) : visit(part),
+  ]);
+  return Object.fromEntries(entries);
+}
+
+export interface FieldTest {
+  /** Its parts are joined by `~`: `requestedBy~principalIdAsString`. */
+  readonly field: string;
+  /** The field is compared with a text, a number or a boolean. */
+  readonly isWithPlainValue: boolean;
+}
+
+/** Every test of a field in a clause, at any depth. */
+export function testsIn(clause: Json | undefined): FieldTest[] {
+  const { subClauses, subClause, leftOperand, rightOperand } = partsOf(clause);
+  if (Array.isArray(subClauses)) return subClauses.flatMap(testsIn);
+  if (subClause) return testsIn(subClause);
+  const field = partsOf(leftOperand).path;
+  const { value } = partsOf(partsOf(rightOperand).value);
+  return typeof field === 'string'
+    ? [{ field, isWithPlainValue: value !== undefined && typeof value !== 'object' }]
+    : [];
 }
 
 function clauseOf(when: Json | undefined): JsonObject {

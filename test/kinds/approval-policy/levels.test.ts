@@ -1,0 +1,96 @@
+import { expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { filesBelow } from '../../support/files.js';
+import { manifest, startRig } from '../../support/rig.js';
+import { addPolicy, level, POLICIES } from '../catalog/console.js';
+import { askOf, policy, startWith } from '../entitlement/estate.js';
+
+const livePolicy = async ({ raw }, name) => raw.get(`${POLICIES}/${(await raw.named(POLICIES, name)).id}`);
+
+test('an approver from the request survives import, a replace and its undo, letter for letter', async () => {
+  const rig = await startRig();
+  const manager = { type: 'EXPRESSION', value: 'requestedBy~Manager', displayName: 'Requested by > Manager' };
+  await addPolicy(rig, 'bosses', [{ ...level(['bob']), approvers: [manager] }, level(['alice'])]);
+  const imported = await rig.cli(['import', '--target', 'ApprovalPolicy/*', '--format', 'json']);
+  expect([JSON.parse(imported.stdout).skipped, (await rig.plan()).steps]).toEqual([[], []]);
+
+  const [[path, text]] = Object.entries(filesBelow(rig.dir));
+  rig.write({ [path]: text.replace('alice@', 'carol@') });
+  for (const [command, other] of [
+    ['apply', 'carol'],
+    ['undo', 'alice'],
+  ]) {
+    expect(await rig.cli([command, '--auto-approve'])).toMatchObject({ code: 0 });
+    const [first, second] = (await livePolicy(rig, 'bosses')).phases[0].levels;
+    expect([first.approvers, second.approvers[0].value]).toEqual([[manager], `${other}@example.com`]);
+  }
+  rig.write({ [path]: text.replace('~Manager', '~manager') });
+  expect((await rig.plan()).summary.create).toBe(1);
+});
+
+test('a user under otherApprovers is an approver like any other', async () => {
+  const otherApprovers = [{ type: 'USER', value: 'Bob@example.com' }];
+  const rig = await startWith([policy({ preApproval: [{ name: 'Leads', otherApprovers }] })]);
+  rig.declare(policy());
+  expect((await rig.plan()).steps).toEqual([]);
+});
+
+test('a changed approver is all that the plan shows of the levels', async () => {
+  const finance = { name: 'Finance', approvers: ['alice@example.com'] };
+  const rig = await startWith([policy({ preApproval: [askOf('bob'), finance] })]);
+  rig.declare(policy({ preApproval: [askOf('carol'), finance] }));
+  const { stdout } = await rig.cli(['plan']);
+  expect(stdout).toContain('- preApproval[Leads].approvers[bob@example.com]');
+  expect(stdout).toContain('+ preApproval[Leads].approvers[carol@example.com]');
+  expect(stdout).not.toContain('Finance');
+});
+
+test('levels keep their order, and may share a name', async () => {
+  const named = ([name, approver]) => askOf(approver, { name });
+  const rig = await startRig();
+  for (const levels of [
+    [
+      ['Z', 'bob'],
+      ['A', 'alice'],
+    ],
+    [
+      ['A', 'alice'],
+      ['Z', 'bob'],
+    ],
+    [
+      ['A', 'carol'],
+      ['A', 'alice'],
+      ['Z', 'bob'],
+    ],
+    [
+      ['A', 'carol'],
+      ['A', 'bob'],
+      ['Z', 'bob'],
+    ],
+  ]) {
+    rig.declare(policy({ status: 'draft', preApproval: levels.map(named) }));
+    await rig.converge();
+    const live = (await livePolicy(rig, 'leads')).phases[0].levels;
+    expect(live.map(({ name, approvers }) => [name, approvers[0].value.split('@')[0]])).toEqual(levels);
+  }
+});
+
+test("pull writes a new approver into the team's entry", async () => {
+  const rig = await startRig();
+  const teams = 'teams:\n  - { name: web, lead: bob@example.com }\n  - { name: data, lead: bob@example.com }\n';
+  rig.write({ 'teams.yaml': teams });
+  rig.configure({ varFiles: ['teams.yaml'] });
+  const preApproval = [{ name: 'Lead', approvers: ['${each.team.lead}'] }, askOf('alice')];
+  const forEach = { team: '${var.teams}' };
+  rig.declare(manifest('ApprovalPolicy', '${each.team.name}', { status: 'draft', preApproval }, { forEach }));
+  await rig.converge();
+  const web = await livePolicy(rig, 'web');
+  web.phases[0].levels[0].approvers = [{ type: 'USER', value: 'carol@example.com' }];
+  await rig.raw.put(`${POLICIES}/${web.id}`, web);
+  expect(await rig.cli(['pull'])).toMatchObject({ code: 0 });
+  expect(parse(filesBelow(rig.dir)['teams.yaml']).teams.map(({ lead }) => lead)).toEqual([
+    'carol@example.com',
+    'bob@example.com',
+  ]);
+  expect((await rig.plan()).steps).toEqual([]);
+});
