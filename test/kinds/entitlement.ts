@@ -56,6 +56,10 @@ export default {
             });
           },
         },
+        stage({ catalogItems: [{ name: 'centos', hidden: true }] }, { entitledCatalogItems: [{ hidden: true }] }),
+        stage({ catalogItems: [{ name: 'centos', hidden: false }] }, { entitledCatalogItems: [{ hidden: false }] }),
+        stage({ expires: '2099-06-30' }, { expiryDate: '2099-06-30T23:59:00.000Z' }),
+        stage({ expires: 'never' }, { expiryDate: null }),
         stage({ actionsOnlyForTheseItems: false }, { localScopeForActions: false }),
         stage({ principals: undefined, allUsers: true }, { allUsers: true, principals: [] }, LATER),
         stage({ principals: ['bob@example.com'], allUsers: undefined }, { allUsers: blank, principals: [{}] }, LATER),
@@ -94,6 +98,7 @@ export default {
       catalogItems: oneOf(namesOf('CatalogItem').map((name) => ({ name, approvalPolicy }))),
       actions: oneOf([{ name: DESTROY }, { name: POWER_ON, approvalPolicy }]),
       actionsOnlyForTheseItems: oneOf(false),
+      expires: oneOf('2099-06-30', '2099-06-30T12:00:00+02:00'),
     });
     const base = { businessGroup: 'Entitled: people', principals: ['alice@example.com'] };
     return [

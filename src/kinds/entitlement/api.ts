@@ -7,6 +7,7 @@ import { hasStatus, unlessUnavailable } from '../../vra/errors.js';
 import { type Wire as Policy, policyPath, STATES } from '../approval-policy/codec.js';
 import { allGroups } from '../business-group/index.js';
 import type { Api, Run } from '../kind.js';
+import { touches } from '../wire.js';
 import { ROLE } from './actions.js';
 import {
   DELETED,
@@ -19,6 +20,7 @@ import {
   NO_ENTRIES,
   type Wire,
 } from './codec.js';
+import { moveAhead, priorityIn } from './priority.js';
 import type { Spec } from './schema.js';
 
 export const api: Api<Spec, Wire> = {
@@ -27,12 +29,14 @@ export const api: Api<Spec, Wire> = {
 
   async list(vra, $filter) {
     const rows = (await vra.list<Wire>(ENTITLEMENTS, { query: { $filter } })).filter((raw) => !isDeleted(raw));
-    // A row's label may be a former name, or that of a deleted group whose name another has taken since.
+    // The group's name in a row may be out of date: the group may have been renamed, or deleted and its name used again.
     const groups = rows.length > 0 ? await allGroups(vra).catch(unlessUnavailable) : undefined;
     const names = groups && new Map(groups.map(({ id, name }) => [id, name]));
+    const namesAfter = priorityIn(rows);
     return rows.map((raw) => {
       const name = names?.get(raw.organization.subtenantRef ?? '');
-      return { ...decodeEntitlement(raw, name), foreign: names && name === undefined };
+      const live = decodeEntitlement(raw, name);
+      return { ...live, spec: { ...live.spec, priorityOver: namesAfter(raw) }, foreign: names && name === undefined };
     });
   },
 
@@ -64,17 +68,27 @@ export const api: Api<Spec, Wire> = {
     const id =
       leftBehind?.id ?? (await vra.create(ENTITLEMENTS, draft)) ?? (await named()).find((raw) => !isDeleted(raw))?.id;
     if (id !== undefined) onCreated?.(id);
-    const isBlank = spec.status === 'draft' && !spec.principals && !spec.allUsers && entriesOf(fields).length === 0;
-    if (id !== undefined && !isBlank) await edit(vra, id, { ...fields, expiryDate: null });
+    const isBlank =
+      spec.status === 'draft' &&
+      !spec.principals &&
+      !spec.allUsers &&
+      entriesOf(fields).length === 0 &&
+      !fields.expiryDate;
+    if (id !== undefined && !isBlank) await edit(vra, id, { expiryDate: null, ...fields });
+    if (id !== undefined && spec.priorityOver) await moveAhead(vra, groupId, id, spec.priorityOver);
     return { id };
   },
 
   async update(vra, { id, name, raw }, write) {
     const fields = await encodeFields(vra, write.spec, raw, write.changes);
-    // Switching it on puts all its policies to work.
+    // When it is switched on, all its policies start to count, and not only the new ones.
     if (fields.status === 'ACTIVE') await requireActivePolicies(vra, { ...raw, ...fields }, {}, write);
     else await requireActivePolicies(vra, fields, raw, write);
-    await vra.put(entitlementPath(id), { ...raw, ...fields, name: name === write.name ? raw.name : write.name });
+    const edits = name === write.name ? fields : { ...fields, name: write.name };
+    if (Object.keys(edits).length > 0) await vra.put(entitlementPath(id), { ...raw, ...edits });
+    // The order comes last, so that entries which this step removes never get the higher priority.
+    if (touches(write.changes, 'priorityOver'))
+      await moveAhead(vra, raw.organization.subtenantRef ?? '', id, write.spec.priorityOver ?? []);
     return {};
   },
 
@@ -98,7 +112,7 @@ export const api: Api<Spec, Wire> = {
   },
 };
 
-/** False if it is gone. */
+/** Resolves to false if the entitlement is gone. */
 async function edit(vra: VraClient, id: string, fields: JsonObject): Promise<boolean> {
   const raw = await vra.find<Wire>(entitlementPath(id));
   if (raw) await vra.put(entitlementPath(id), { ...raw, ...fields });

@@ -11,14 +11,32 @@ import { problemsOf } from '../refusals.js';
 import { touches } from '../wire.js';
 import { actionText, chooseOperation, listOperations } from './actions.js';
 import type { Wire } from './codec.js';
+import { expiryTime } from './expiry.js';
 import { checkTypedPrincipal } from './principals.js';
+import { checkNewPriority } from './priority.js';
 import { checkRivals } from './rivals.js';
 import { type Spec, schema } from './schema.js';
 import { actionTag } from './tags.js';
 
 type Change = Preflight<Spec, Wire>;
 
-export function checkSpec({ principals, allUsers, status }: Spec): Problem[] {
+export function checkSpec(spec: Spec): Problem[] {
+  return [...checkAudience(spec), ...checkExpiry(spec)];
+}
+
+function checkExpiry({ expires }: Spec): Problem[] {
+  if (expires === undefined || !Number.isNaN(expiryTime(expires))) return [];
+  return [
+    {
+      severity: 'error',
+      message: `There is no such date or time as ${expires}.`,
+      hint: 'Correct it.',
+      path: ['expires'],
+    },
+  ];
+}
+
+function checkAudience({ principals, allUsers, status }: Spec): Problem[] {
   if (principals && allUsers) {
     return [
       { severity: 'error', message: 'It has both principals and allUsers.', hint: 'Keep one.', path: ['allUsers'] },
@@ -39,9 +57,10 @@ export async function checkWrite(vra: VraClient, change: Change): Promise<Proble
     checkActions(vra, change),
     checkPolicies(vra, change),
     checkRivals(vra, change),
+    checkNewPriority(vra, change),
     ...principals,
   ]);
-  return [...checkFixedFields(change), ...checkNewServices(change), ...found.flat()];
+  return [...checkFixedFields(change), ...checkPastExpiry(change), ...checkNewServices(change), ...found.flat()];
 }
 
 export async function checkRemoval(vra: VraClient): Promise<Problem[]> {
@@ -69,10 +88,16 @@ function checkFixedFields({ spec, live, changes }: Change): Problem[] {
   }
   if (live && touches(changes, 'businessGroup')) {
     const message = 'The live entitlement belongs to another business group, and cannot move.';
-    const hint = 'Give this one another name, or delete that one.';
+    const hint = 'Give the manifest another name, or delete the live entitlement.';
     problems.push({ severity: 'error', message, hint, path: ['businessGroup'] });
   }
   return problems;
+}
+
+function checkPastExpiry({ spec: { status, expires }, changes }: Change): Problem[] {
+  if (status !== 'active' || !expires || !touches(changes, 'expires') || expiryTime(expires) > Date.now()) return [];
+  const message = `${expires} is in the past, so the entitlement gives nothing.`;
+  return [{ severity: 'warning', message, hint: 'Give a later date, or `status: inactive`.', path: ['expires'] }];
 }
 
 function checkNewServices({ spec, changes, specOf }: Change): Problem[] {
@@ -114,7 +139,7 @@ async function checkPolicies(vra: VraClient, { spec, changes, idOf }: Change): P
 
 async function checkActions(vra: VraClient, { spec, live, isProvided }: Change): Promise<Problem[]> {
   const had = new Set(live?.spec.actions?.map(actionText));
-  // One that a declared package supplies is looked up when the step runs.
+  // An action that a declared package supplies is looked up when the step runs.
   const added = (spec.actions ?? []).filter(
     (action) => !had.has(actionText(action)) && !(action.target && isProvided(actionTag(action.name))),
   );

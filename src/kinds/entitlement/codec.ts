@@ -7,11 +7,13 @@ import { sameName } from '../identity/principals.js';
 import type { Live } from '../kind.js';
 import { touches } from '../wire.js';
 import { actionOf, actionText, chooseOperation, listOperations } from './actions.js';
+import { decodeExpiry, encodeExpiry } from './expiry.js';
 import { typedPrincipal } from './principals.js';
 import type { Action, Spec } from './schema.js';
 
 export type Entry = {
   approvalPolicyId?: string | null;
+  hidden?: boolean | null;
   serviceRef?: Labelled;
   catalogItemRef?: Labelled;
   resourceOperationRef?: Labelled;
@@ -28,6 +30,8 @@ export type Wire = {
   allUsers?: boolean | null;
   principals?: { ref: string }[] | null;
   expiryDate?: string | number | null;
+  /** Among the entitlements of its business group, the lowest comes first. */
+  priorityOrder?: number | null;
   localScopeForActions?: boolean | null;
   entitledServices?: Entry[] | null;
   entitledCatalogItems?: Entry[] | null;
@@ -39,14 +43,14 @@ export type LiveEntitlement = Live<Spec, Wire>;
 export const ENTITLEMENTS = '/catalog-service/api/entitlements';
 export const NO_ENTRIES = { entitledServices: [], entitledCatalogItems: [], entitledResourceOperations: [] };
 
-/** The description of an entitlement that a release without DELETE has left behind. */
+/** The description that marks an entitlement as deleted, on a release that cannot delete one. */
 export const DELETED = '[vraform deleted]';
 
 export function entitlementPath(id: string): string {
   return ENTITLEMENTS + apiPath`/${id}`;
 }
 
-/** Whoever switches it on or fills it in the console brings it back. */
+/** It counts as live again once someone switches it on, or adds to it, in the console. */
 export function isDeleted(raw: Wire): boolean {
   return raw.description === DELETED && raw.status === 'INACTIVE' && entriesOf(raw).length === 0;
 }
@@ -55,15 +59,7 @@ export function entriesOf(raw: Partial<Wire>): Entry[] {
   return [raw.entitledServices, raw.entitledCatalogItems, raw.entitledResourceOperations].flatMap((list) => list ?? []);
 }
 
-/** The date on which it expired, if it has. The date's format is unknown, so an inactive one has the benefit of doubt. */
-export function expiryOf({ expiryDate, status }: Wire): string | undefined {
-  if (!expiryDate) return undefined;
-  const date = new Date(expiryDate);
-  if (Number.isNaN(date.getTime())) return status === 'INACTIVE' ? String(expiryDate) : undefined;
-  return date.getTime() <= Date.now() ? date.toISOString().slice(0, 10) : undefined;
-}
-
-/** The business group has its name too, since a manifest is paired by that. */
+/** The reference to the business group holds its name as well as its id, since a manifest is matched by that name. */
 export function decodeEntitlement(raw: Wire, groupName = raw.organization.subtenantLabel): LiveEntitlement {
   const status = (['active', 'draft', 'inactive'] as const).find((each) => each.toUpperCase() === raw.status);
   const linked = (entry: Entry, target: Labelled | undefined): { name: Ref; approvalPolicy?: Ref } => ({
@@ -77,25 +73,32 @@ export function decodeEntitlement(raw: Wire, groupName = raw.organization.subten
     principals: raw.allUsers ? undefined : raw.principals?.map(({ ref }) => ref.toLowerCase()),
     allUsers: raw.allUsers ?? false,
     services: raw.entitledServices?.map((entry) => linked(entry, entry.serviceRef)),
-    catalogItems: raw.entitledCatalogItems?.map((entry) => linked(entry, entry.catalogItemRef)),
+    catalogItems: raw.entitledCatalogItems?.map((entry) => ({
+      ...linked(entry, entry.catalogItemRef),
+      hidden: entry.hidden || undefined,
+    })),
     actions: raw.entitledResourceOperations?.map((entry) => ({
       ...actionIn(entry),
       approvalPolicy: refToId(entry.approvalPolicyId),
     })),
     actionsOnlyForTheseItems: raw.localScopeForActions ?? false,
+    expires: decodeExpiry(raw),
   };
   const inexpressible = status ? undefined : `its status is ${raw.status}`;
   return { id: raw.id, name: raw.name, spec, raw, modifiedAt: raw.lastUpdatedDate, inexpressible };
 }
 
-/** The wire fields behind `changes`, or all of them. A principal or entry that stays keeps all that it has in `live`. */
+/** The wire fields that `changes` touch, or all without `changes`. A principal or entry that stays is taken from `live`. */
 export async function encodeFields(
   vra: VraClient,
   spec: Spec,
   live: Partial<Wire>,
   changes?: readonly FieldChange[],
 ): Promise<JsonObject> {
-  const encoders: Record<Exclude<keyof Spec, 'businessGroup'>, () => Promise<JsonObject> | JsonObject> = {
+  const encoders: Record<
+    Exclude<keyof Spec, 'businessGroup' | 'priorityOver'>,
+    () => Promise<JsonObject> | JsonObject
+  > = {
     description: () => ({ description: spec.description ?? '' }),
     status: () => ({ status: spec.status?.toUpperCase() }),
     // Sent only where it means something, since early releases may not know it.
@@ -107,6 +110,7 @@ export async function encodeFields(
     }),
     actions: async () => ({ entitledResourceOperations: await encodeActions(vra, spec, live) }),
     actionsOnlyForTheseItems: () => ({ localScopeForActions: spec.actionsOnlyForTheseItems }),
+    expires: () => (spec.expires === undefined ? {} : { expiryDate: encodeExpiry(spec.expires) }),
   };
   const chosen = Object.entries(encoders).filter(([field]) => !changes || touches(changes, field));
   return Object.assign({}, ...(await Promise.all(chosen.map(([, encode]) => encode()))));
@@ -128,13 +132,14 @@ function encodePrincipals(vra: VraClient, { principals = [] }: Spec, live: Parti
 }
 
 function encodeLinks(
-  wanted: Spec['services'],
+  wanted: Spec['catalogItems'],
   live: Entry[] | null | undefined,
   key: 'serviceRef' | 'catalogItemRef',
 ): Entry[] {
-  return (wanted ?? []).map(({ name, approvalPolicy }) => {
+  return (wanted ?? []).map(({ name, approvalPolicy, hidden }) => {
     const id = refId(name) ?? '';
-    return withPolicy(live?.find((entry) => entry[key]?.id === id) ?? { [key]: { id }, active: true }, approvalPolicy);
+    const entry = live?.find((each) => each[key]?.id === id) ?? { [key]: { id }, active: true };
+    return withPolicy(hidden === undefined ? entry : { ...entry, hidden }, approvalPolicy);
   });
 }
 

@@ -1,4 +1,4 @@
-// Why a user may not request or destroy something. It takes the catalog administrator's view, where the run has that.
+// Why a user may not request or destroy something. Finding out takes the catalog administrator role.
 import { type Ref, refText } from '../../core/ref.js';
 import { quote, someOf } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
@@ -9,7 +9,8 @@ import { groupsOf, selfOf } from '../identity/principals.js';
 import type { Live, Problem } from '../kind.js';
 import { DESTROY } from './actions.js';
 import { api } from './api.js';
-import { expiryOf, type LiveEntitlement } from './codec.js';
+import type { LiveEntitlement } from './codec.js';
+import { expiredOn } from './expiry.js';
 
 export type Cause = Pick<Problem, 'message' | 'hint'>;
 
@@ -21,7 +22,7 @@ interface Catalog {
   readonly entitlements: readonly LiveEntitlement[];
 }
 
-/** Undefined when the cause is not one of publishing, or this user may not look. */
+/** Undefined when the item, its service and the entitlements are all in order, or this user may not list them. */
 export async function whyNotRequestable(
   vra: VraClient,
   ref: Ref,
@@ -73,7 +74,7 @@ async function whyNotHeld(
   const active = entitlements.filter(({ spec }) => spec.status === 'active');
   if (active.length === 0) {
     const states = entitlements.map(({ name, spec, raw }) => {
-      const expiry = expiryOf(raw);
+      const expiry = expiredOn(raw);
       return `${quote(name)} ${expiry ? `expired on ${expiry}` : `has the status ${spec.status}`}`;
     });
     return { message: `No active entitlement gives ${what}: ${someOf(states)}.`, hint: 'Make one active.' };

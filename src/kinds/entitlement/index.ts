@@ -4,15 +4,28 @@ import type { Kind } from '../kind.js';
 import { describeAccess } from './access.js';
 import { api } from './api.js';
 import { checkRemoval, checkSpec, checkWrite } from './checks.js';
-import { expiryOf, type Wire } from './codec.js';
+import type { LiveEntitlement, Wire } from './codec.js';
+import { encodeExpiry, expiredOn, expiryLike, NEVER } from './expiry.js';
 import { interlock } from './interlock.js';
 import { entitlementLosses, leavesDraft } from './losses.js';
-import { checkTogether } from './rivals.js';
+import { checkPriorities, observePriority } from './priority.js';
+import { checkDeclaredRivals } from './rivals.js';
 import { type Spec, schema } from './schema.js';
 import { tagsOf, withdraws } from './tags.js';
 
 function inSameGroup({ businessGroup: a }: Spec, { businessGroup: b }: Spec): boolean {
   return refId(a) && refId(b) ? refId(a) === refId(b) : refName(a) === refName(b);
+}
+
+/** A live spec leaves out `hidden: false` and `expires: never`. A manifest may say them, to undo a console edit. */
+function respell({ expires, catalogItems }: Spec, { spec, raw }: LiveEntitlement): Spec {
+  const saysHidden = catalogItems?.some(({ hidden }) => hidden !== undefined);
+  return {
+    ...spec,
+    businessGroup: { id: refId(spec.businessGroup) ?? '' },
+    catalogItems: spec.catalogItems?.map((item) => (saysHidden ? { ...item, hidden: item.hidden ?? false } : item)),
+    expires: expires && expiryLike(expires, raw),
+  };
 }
 
 export const entitlement: Kind<Spec, Wire> = {
@@ -21,10 +34,16 @@ export const entitlement: Kind<Spec, Wire> = {
   api,
   identity: [{ field: 'businessGroup', same: inSameGroup }],
   lifecycle: { nearestUndo: (before, after) => (leavesDraft(before, after) ? { status: 'inactive' } : undefined) },
-  takesAway: (_vra, step) => entitlementLosses(step),
+  takesAway: entitlementLosses,
   multiStep: {
-    startsAs: ({ businessGroup, description, actionsOnlyForTheseItems }) =>
-      normalize(schema, { businessGroup, description, actionsOnlyForTheseItems, status: 'draft' }),
+    startsAs: ({ businessGroup, description, actionsOnlyForTheseItems, expires }) =>
+      normalize(schema, {
+        businessGroup,
+        description,
+        actionsOnlyForTheseItems,
+        status: 'draft',
+        expires: expires && NEVER,
+      }),
     setLast: ['status'],
     setBeforeDelete: { status: 'inactive' },
   },
@@ -38,11 +57,11 @@ export const entitlement: Kind<Spec, Wire> = {
   manifest: {
     normalize: (spec) => normalize(schema, { ...spec, principals: spec.principals?.map((name) => name.toLowerCase()) }),
     check: checkSpec,
-    checkTogether,
+    checkTogether: (objects) => [...checkPriorities(objects), ...checkDeclaredRivals(objects)],
   },
 
   dependencies: {
-    tags: ({ spec }) => tagsOf(spec),
+    tags: tagsOf,
     usesKinds: ['IdentityStore'],
     withdraws,
     interlock,
@@ -51,12 +70,14 @@ export const entitlement: Kind<Spec, Wire> = {
 
   comparison: {
     access: describeAccess,
-    respell: async (_vra, _wanted, { spec }) => ({ ...spec, businessGroup: { id: refId(spec.businessGroup) ?? '' } }),
+    fetch: async (vra, { spec }, live) => (live ? observePriority(vra, spec, live) : {}),
+    respell: async (_vra, wanted, live) => respell(wanted, live),
 
-    async hidden(_vra, { status }, { spec, raw }) {
-      const expiry = status === 'active' && spec.status !== 'active' && expiryOf(raw);
-      if (!expiry) return undefined;
-      const why = `It expired on ${expiry}, so it gives nothing and is not switched on. Move or clear its expiration date in the console, or declare \`status: inactive\`.`;
+    async hidden(_vra, { status, expires }, { spec, raw }) {
+      const expiring = expires === undefined ? raw : { ...raw, expiryDate: encodeExpiry(expires) };
+      const day = status === 'active' && spec.status !== 'active' && expiredOn(expiring);
+      if (!day) return undefined;
+      const why = `It expired on ${day}, so it gives nothing and is not switched on. Set \`expires\` to a later date or to never, or declare \`status: inactive\`.`;
       return { fields: ['status'], why };
     },
   },

@@ -1,4 +1,5 @@
-// vraform leaves the priority of entitlements alone, so it cannot say which of two approvals a user meets.
+// Where two entitlements give a user the same, their priority decides which approval applies. These checks warn where
+// no manifest settles that.
 import { isCovered, type Path } from '../../core/changes.js';
 import { groupBy } from '../../core/json.js';
 import type { Declared } from '../../core/project.js';
@@ -16,9 +17,9 @@ import { api } from './api.js';
 import { actionIn, type Entry, type LiveEntitlement, type Wire } from './codec.js';
 import type { Spec } from './schema.js';
 
-const HINT = 'Check their order in the console, or keep one.';
+const HINT = 'List the other one under priorityOver in the entitlement whose approval should apply, or keep only one.';
 
-export function checkTogether(objects: readonly Declared<Spec>[]): (Problem & { object: Declared<Spec> })[] {
+export function checkDeclaredRivals(objects: readonly Declared<Spec>[]): (Problem & { object: Declared<Spec> })[] {
   const grants = objects
     .filter(({ absent, spec }) => !absent && spec.status === 'active')
     .flatMap((object) => grantsOf(object.spec).map((grant) => ({ ...grant, object })));
@@ -27,7 +28,10 @@ export function checkTogether(objects: readonly Declared<Spec>[]): (Problem & { 
       same.flatMap(({ object, what, policy }, index) => {
         const rival = same
           .slice(0, index)
-          .find((other) => other.policy !== policy && overlap(other.object.spec, object.spec));
+          .find(
+            (other) =>
+              other.policy !== policy && overlap(other.object.spec, object.spec) && !isSettled(other.object, object),
+          );
         if (!rival) return [];
         const message = `It and ${quote(rival.object.name)} give ${what} to the same people under different approvals, so their priority decides.`;
         return [{ object, severity: 'warning' as const, message, hint: HINT }];
@@ -55,7 +59,9 @@ export async function checkRivals(vra: VraClient, change: Preflight<Spec, Wire>)
       (other) => refId(other.spec.businessGroup),
     ),
   );
-  const rivals = (active.get(idOf(['businessGroup'])) ?? []).filter((other) => other.id !== live?.id);
+  const rivals = (active.get(idOf(['businessGroup'])) ?? []).filter(
+    (other) => other.id !== live?.id && !spec.priorityOver?.includes(other.name),
+  );
   const problems: Problem[] = [];
   for (const { path, entryIn } of guarded) {
     for (const rival of rivals) {
@@ -107,6 +113,10 @@ async function sharedPeople(vra: VraClient, spec: Spec, rival: LiveEntitlement):
   };
   const areUsers = await Promise.all([...(spec.principals ?? []), ...(rival.spec.principals ?? [])].map(isUser));
   return areUsers.every(Boolean) ? undefined : 'people who may be the same, through a group,';
+}
+
+function isSettled(a: Declared<Spec>, b: Declared<Spec>): boolean {
+  return Boolean(a.spec.priorityOver?.includes(b.name) || b.spec.priorityOver?.includes(a.name));
 }
 
 function overlap(a: Spec, b: Spec): boolean {

@@ -1,6 +1,6 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { reference } from '../../core/references.js';
-import { choice, fields, keyedList, setOf } from '../../core/schema.js';
+import { AS_IS, choice, fields, keyedList, setOf } from '../../core/schema.js';
 import { principalName } from '../identity/principals.js';
 
 const approvalPolicy = Type.Optional(reference('ApprovalPolicy', 'The policy that a request for it must pass.'));
@@ -38,13 +38,35 @@ export const schema = fields(
     catalogItems: Type.Optional(
       keyedList(
         'name',
-        fields({ name: reference('CatalogItem', 'The catalog item.'), approvalPolicy }),
-        "Single items. An item's entry beats that of its service.",
+        fields({
+          name: reference('CatalogItem', 'The catalog item.'),
+          approvalPolicy,
+          hidden: Type.Optional(
+            Type.Boolean({ ...AS_IS, description: 'Keeps it out of the catalog pages. Default: as it is.' }),
+          ),
+        }),
+        "Single items. For an item that is listed here, its service's approval policy does not apply.",
       ),
     ),
     actions: Type.Optional(keyedList('name', action, 'What may be done to provisioned resources.', 'target')),
     actionsOnlyForTheseItems: Type.Optional(
       Type.Boolean({ default: true, description: "The actions apply only to what this entitlement's items made." }),
+    ),
+    expires: Type.Optional(
+      Type.String({
+        ...AS_IS,
+        pattern: '^(never|\\d{4}-\\d\\d-\\d\\d(T\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?)?(Z|[+-]\\d\\d:\\d\\d))?)$',
+        'x-expected': 'never, a date such as 2031-06-30, or a time with its zone such as 2031-06-30T18:00:00Z',
+        description:
+          'When the appliance switches it off, or `never`. A date means the end of that day in UTC. Default: as it is.',
+      }),
+    ),
+    priorityOver: Type.Optional(
+      setOf(
+        Type.String({ minLength: 1 }),
+        "The group's entitlements that come after this one. Where two give the same, the approval of the first applies. Default: as it is.",
+        AS_IS,
+      ),
     ),
   },
   { description: 'Who in a business group may request which items and actions, and under which approval.' },

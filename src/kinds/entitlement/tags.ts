@@ -1,6 +1,6 @@
 import { type Ref, refLabel } from '../../core/ref.js';
 import { ACCESS_TAG, domainTag, parsePrincipal } from '../identity/principals.js';
-import type { Tag, Tags } from '../kind.js';
+import type { Tag, Tags, Wanted } from '../kind.js';
 import { DESTROY } from './actions.js';
 import type { Spec } from './schema.js';
 
@@ -9,7 +9,12 @@ export function entitlementTag(group: Ref): Tag {
   return `entitlement:${refLabel(group)}`;
 }
 
-/** Provided by those that let the group's deployments be destroyed. */
+/** Provided by the group's entitlement of that name. */
+export function namedTag(group: Ref, name: string): Tag {
+  return `entitlement-named:${refLabel(group)}/${name}`;
+}
+
+/** Provided by the entitlements that let the group's deployments be destroyed. */
 export function destroyTag(group: Ref): Tag {
   return `destroy:${refLabel(group)}`;
 }
@@ -23,12 +28,16 @@ export function allowsDestroy({ status, actions }: Spec): boolean {
   return status === 'active' && (actions ?? []).some(({ name }) => name === DESTROY);
 }
 
-export function tagsOf(spec: Spec): Tags {
+export function tagsOf({ name, spec }: Wanted<Spec>): Tags {
   const { businessGroup, principals = [], actions = [] } = spec;
   return {
-    provides: [entitlementTag(businessGroup), ...(allowsDestroy(spec) ? [destroyTag(businessGroup)] : [])],
-    needs: [ACCESS_TAG, ...actions.filter(({ target }) => target).map(({ name }) => actionTag(name))],
-    uses: principals.map((name) => domainTag(parsePrincipal(name).domain)),
+    provides: [
+      entitlementTag(businessGroup),
+      namedTag(businessGroup, name),
+      ...(allowsDestroy(spec) ? [destroyTag(businessGroup)] : []),
+    ],
+    needs: [ACCESS_TAG, ...actions.filter(({ target }) => target).map((action) => actionTag(action.name))],
+    uses: principals.map((each) => domainTag(parsePrincipal(each).domain)),
   };
 }
 
