@@ -1,4 +1,4 @@
-// `npm run bench [-- apply flat per-row scale generated wide startup]`: whole CLI processes against a sandbox in another process.
+// `npm run bench [-- apply flat per-row scale growth generated wide startup]`: whole CLI processes against a sandbox in another process.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { ansiblePlaybook, getPerObject, objectPaths, wireFloor } from './baselines.js';
 import { CLUSTERS, ITEMS_PER_PACKAGE, writeEstate, writeWideProfiles } from './estate.js';
 import { writeTwins } from './generated.js';
+import { timeLifeOfEstate } from './growth.js';
 import { startAppliance, timed, typical, vraform } from './processes.js';
 
 // Two models of an appliance's speed. Neither was measured on one.
@@ -34,8 +35,8 @@ function speedUpRow(measure, ours, perObject, least) {
   row(measure, result, `at least ${least} x`, verdict(speedUp >= least));
 }
 
-function memoryRow(measure, { megabytes }) {
-  row(measure, `${Math.round(megabytes)} MB`, 'under 600 MB', verdict(megabytes < 600));
+function memoryRow(measure, { megabytes }, most = 600) {
+  row(measure, `${Math.round(megabytes)} MB`, `under ${most} MB`, verdict(megabytes < most));
 }
 
 async function withAppliance(options, work) {
@@ -144,8 +145,16 @@ const SUITES = {
     }
     for (const name of Object.keys(large)) {
       ratioRow(`\`${name}\`, 10,000 objects, no latency`, large[name], small[name], '1,000 objects', 12);
-      memoryRow(`\`${name}\`, 10,000 objects`, large[name]);
+      memoryRow(`\`${name}\`, 10,000 objects`, large[name], name === 'plan' ? 300 : 600);
     }
+  },
+
+  async growth() {
+    const measure = (thousands) =>
+      withAppliance({ recordRequests: false }, ({ env }) => timeLifeOfEstate(folder, thousands, env));
+    const [small, large] = [await measure(1), await measure(10)];
+    for (const name of Object.keys(large))
+      ratioRow(`${name}, 10,000 objects, no latency`, large[name], small[name], '1,000 objects', 12);
   },
 
   generated: () =>
