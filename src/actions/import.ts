@@ -6,11 +6,11 @@ import type { Declared } from '../core/project.js';
 import type { Adoption, ImportResult } from '../core/results.js';
 import { pluralName } from '../core/text.js';
 import { compare } from '../engine/plan/compare.js';
+import type { Directory } from '../engine/read/directory.js';
 import { describeEnvironment } from '../engine/read/environments.js';
 import { ambiguity, kindNamed } from '../engine/read/identity.js';
 import { observe, reading } from '../engine/read/observe.js';
-import type { Snapshot, Undeclared } from '../engine/read/snapshot.js';
-import { survey } from '../engine/read/survey.js';
+import type { Undeclared } from '../engine/read/snapshot.js';
 import { kinds } from '../kinds/index.js';
 import { type Download, type Kind, sameIdentity } from '../kinds/kind.js';
 import { type Composed, composeManifest, type Placement } from '../manifest/edit/compose.js';
@@ -22,6 +22,7 @@ import { folderForNewManifests } from '../manifest/load/discover.js';
 import type { VraClient } from '../vra/client.js';
 import { hasStatus, isErrorAnswer } from '../vra/errors.js';
 import type { DriftOptions } from './options.js';
+import { findUndeclared } from './run/adoptable.js';
 import { interruptible } from './run/appliance.js';
 import { type ProjectRun, withProject } from './run/project.js';
 import { saveFiles } from './run/save.js';
@@ -49,12 +50,8 @@ export function importObjects(options: DriftOptions): Promise<ImportResult> {
 }
 
 async function draftAll(run: ProjectRun, skipped: Diagnostic[]): Promise<Draft[]> {
-  const adopt = await readableKinds(run, skipped);
-  const declared = run.objects.filter((object) => adopt.some(({ name }) => name === object.kind));
-  const snapshot = await survey(run.reader, kinds, declared, { ...run.scope, adopt });
-  const undeclared = snapshot.undeclared
-    .filter(({ kind }) => adopt.includes(kind))
-    .sort((a, b) => compareText(a.object.address, b.object.address));
+  const { undeclared, directory } = await findUndeclared(run, await readableKinds(run, skipped));
+  undeclared.sort((a, b) => compareText(a.object.address, b.object.address));
   checkTargets(
     run,
     undeclared.map((extra) => extra.object),
@@ -84,7 +81,7 @@ async function draftAll(run: ProjectRun, skipped: Diagnostic[]): Promise<Draft[]
   const placements = await place(run, expressible);
   const attempts = await Promise.all(
     [...placements].map(([extra, placement]) =>
-      draft(run, snapshot, extra, placement).catch((error: unknown) => {
+      draft(run, directory, extra, placement).catch((error: unknown) => {
         const isTheObjects = isErrorAnswer(error) || (error instanceof VraformError && error.code === 'invalid');
         if (!isTheObjects) throw error;
         return { extra, reason: error.message };
@@ -190,7 +187,7 @@ async function place({ settings }: ProjectRun, undeclared: readonly Undeclared[]
 /** The plan after an import must be empty, so each manifest is read back and compared as a plan would. */
 async function draft(
   { reader: { vra } }: ProjectRun,
-  { directory }: Snapshot,
+  directory: Directory,
   extra: Undeclared,
   placement: Placement,
 ): Promise<Draft> {

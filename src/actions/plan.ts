@@ -22,7 +22,7 @@ export function plan(options: PlanOptions = {}): Promise<Plan> {
 
 export async function planProject(run: ProjectRun, options: PlanOptions): Promise<Plan> {
   const { reader, objects } = run;
-  const scope = { ...run.scope, destroy: options.destroy, withBystanders: true };
+  const scope = { ...run.scope, destroy: options.destroy, mayWrite: true };
   const snapshot = withSuccessors(await survey(reader, kinds, objects, scope));
   const idleTargets = checkTargets(
     run,

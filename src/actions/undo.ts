@@ -80,7 +80,7 @@ async function planReverse(
   const project = await loadEnvironment(options, options.environment);
   const filled = fillInSecrets(reversal, project, options.env ?? process.env);
   const { objects } = filled;
-  const scope = { owns: selectorOf([], 'owns'), targets: reversal.targets, withBystanders: true };
+  const scope = { owns: selectorOf([], 'owns'), targets: reversal.targets, mayWrite: true };
   const snapshot = withCarriersRemoved(withSuccessors(await survey(reader, kinds, objects, scope)), reversal);
   const run = {
     reader,

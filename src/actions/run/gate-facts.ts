@@ -130,16 +130,6 @@ function missingElsewhere({ listings, pairs }: Snapshot, { others, environment }
       .filter(
         (each) => each.kind === kind.name && !each.absent && !namesOf(kind, each).some(({ name }) => taken.has(name)),
       )
-      .map(
-        (declared): Pair => ({
-          kind,
-          object: nameOf(kind, declared),
-          declared,
-          goal: 'keep',
-          live: undefined,
-          current: undefined,
-          notChecked: undefined,
-        }),
-      );
+      .map((declared): Pair => ({ kind, object: nameOf(kind, declared), declared, goal: 'keep' }));
   });
 }

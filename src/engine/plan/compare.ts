@@ -29,7 +29,7 @@ export function compare({ kind, declared, goal, live, current }: Pair, force = f
   // To attach an object is this kind's way to create it.
   const isMissing = live.implied && kind.lifecycle?.onlyAttached;
   const all =
-    goal === 'bystander' || (goal === 'dependency' && !isMissing) ? [] : diffSpecs(schema, current, declared.spec);
+    goal === 'asLive' || (goal === 'dependency' && !isMissing) ? [] : diffSpecs(schema, current, declared.spec);
   const changes = all.filter(({ path }) => !isCovered(path, declared.ignore));
   if (changes.length === 0 && previousName === undefined && !force) return undefined;
 

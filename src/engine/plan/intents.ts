@@ -25,7 +25,7 @@ export function findIntents(snapshot: Snapshot, rotation: Selector): Intent[] {
     if (replaced) return [{ action: 'delete', subject, reason: 'replaced' }];
     if (goal === 'remove')
       return live ? [{ action: 'delete', subject, reason: declared.absent ? 'absent' : 'destroy' }] : [];
-    if (goal === 'bystander' || live?.pending || live?.inexpressible) return [];
+    if (goal === 'asLive' || live?.pending || live?.inexpressible) return [];
     const rotate = goal === 'keep' && live !== undefined && isRotated(subject, rotation);
     const difference = compare(subject, rotate);
     return difference ? [{ ...difference, subject, rotate }] : [];
@@ -49,7 +49,7 @@ function withResets({ pairs, directory }: Snapshot, intents: readonly Intent[]):
   const bySubject = new Map(intents.map((intent) => [intent.subject, intent]));
   for (const subject of rewritten.size > 0 ? pairs : []) {
     const { kind, goal, live, declared } = subject;
-    const hasSettings = goal !== 'remove' && live && !(goal === 'bystander' && live.implied);
+    const hasSettings = goal !== 'remove' && live && !(goal === 'asLive' && live.implied);
     const isReset = hasSettings && directory.tagsOf(kind, declared).resetBy?.some((tag) => rewritten.has(tag));
     const difference = isReset && compare(subject, true);
     if (difference) bySubject.set(subject, { ...difference, subject, rotate: false, reapply: true });

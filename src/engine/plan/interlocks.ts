@@ -34,7 +34,7 @@ export function findInterlocks({ pairs, directory }: Snapshot, intents: readonly
   }
 
   for (const subject of pairs) {
-    const isHeldBack = subject.live && (subject.goal === 'bystander' || subject.goal === 'dependency');
+    const isHeldBack = subject.live && (subject.goal === 'asLive' || subject.goal === 'dependency');
     const difference = isHeldBack && subject.kind.dependencies?.interlock && compare({ ...subject, goal: 'keep' });
     if (!difference) continue;
     const own = { ...difference, subject, rotate: false };

@@ -77,6 +77,12 @@ export class OtherEnvironments {
     });
   }
 
+  /** The claim that is most surely on this appliance, unless all are elsewhere. */
+  nearestClaimOn(kind: Kind, live: Live): Claim | undefined {
+    const claims = this.claimsOn(kind, live);
+    return claims.find(({ place }) => place === 'here') ?? claims.find(({ place }) => place === 'maybe');
+  }
+
   tenantPlace(tenant: string | undefined): Place {
     if (tenant === undefined) return 'maybe';
     return tenant.toLowerCase() === this.#here.tenant.toLowerCase() ? 'here' : 'elsewhere';

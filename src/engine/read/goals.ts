@@ -13,7 +13,7 @@ export interface Scope {
   readonly targets?: Selector;
   readonly destroy?: boolean;
   /** The run may write, so it also reads what stands near its targets. */
-  readonly withBystanders?: boolean;
+  readonly mayWrite?: boolean;
   /** Loads them on the first call. Undefined when no environment is chosen. */
   otherEnvironments?(): Promise<OtherEnvironments>;
 }
@@ -48,12 +48,12 @@ export function assignGoals(
     }
   }
   const writtenKinds = new Set([...written].map(({ kind }) => kind.name));
-  for (const vertex of scope.withBystanders ? vertices.filter(({ declared }) => !goals.has(declared)) : []) {
+  for (const vertex of scope.mayWrite ? vertices.filter(({ declared }) => !goals.has(declared)) : []) {
     const isInterlocked = vertex.kind.dependencies?.interlock?.kinds.some((kind) => writtenKinds.has(kind));
     const mayBeReset = vertex.links.some(
       (link) => link.type === 'resetBy' && graph.targetsOf(vertex, link).some((target) => written.has(target)),
     );
-    if (isInterlocked || mayBeReset) goals.set(vertex.declared, 'bystander');
+    if (isInterlocked || mayBeReset) goals.set(vertex.declared, 'asLive');
   }
   return goals;
 }

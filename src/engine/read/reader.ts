@@ -63,6 +63,16 @@ export class Reader {
     return lives?.filter((live) => !live.foreign && sameIdentity(kind, spec, live.spec)) ?? [];
   }
 
+  /** The live objects that may stand for these manifests, and with `whole` all others of the kind too. */
+  async candidates(kind: Kind, objects: readonly Declared[], whole: boolean): Promise<Live[]> {
+    if (!kind.api.find) return this.list(kind);
+    const found = objects.flatMap(({ name, previousNames, spec }) =>
+      [name, ...previousNames].map((each) => this.named(kind, each, spec)),
+    );
+    const lives = await Promise.all([whole ? this.list(kind) : [], ...found]);
+    return [...new Map(lives.flat().map((live) => [live.id, live])).values()];
+  }
+
   /** A list row with all its fields. */
   complete(kind: Kind, live: Live): Promise<Live> {
     if (!live.shallow) return Promise.resolve(live);

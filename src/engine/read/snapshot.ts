@@ -9,10 +9,10 @@ import type { Claim } from './environments.js';
 /**
  * - `keep`: make the live object match.
  * - `dependency`: outside `--target`, but a target needs it, so it may be created or renamed and no more.
- * - `bystander`: outside `--target`, but a target's step may touch it, so it is kept as it is live.
+ * - `asLive`: outside `--target`, but a target's step may touch it, so it is kept as it is live.
  * - `remove`: delete it.
  */
-export type Goal = 'keep' | 'dependency' | 'bystander' | 'remove';
+export type Goal = 'keep' | 'dependency' | 'asLive' | 'remove';
 
 /** A manifest beside its live object. */
 export interface Pair {
@@ -20,10 +20,10 @@ export interface Pair {
   readonly object: ObjectName;
   readonly declared: Declared;
   readonly goal: Goal;
-  readonly live: Live | undefined;
+  readonly live?: Live;
   /** The live side of the diff: in normal form, with names for ids. */
-  readonly current: JsonObject | undefined;
-  readonly notChecked: string | undefined;
+  readonly current?: JsonObject;
+  readonly notChecked?: string;
   /** Faults of the live object that make no diff. */
   readonly warnings?: readonly Omit<Problem, 'severity'>[];
   /** Other live objects that have one of its previous names. Without `live`, the manifest would stand for one of them. */

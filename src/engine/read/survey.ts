@@ -1,29 +1,18 @@
-import { type Diagnostic, VraformError } from '../../core/errors.js';
+import type { Diagnostic } from '../../core/errors.js';
 import { groupBy } from '../../core/json.js';
 import type { Declared } from '../../core/project.js';
 import { quote } from '../../core/text.js';
 import { type Kind, type Live, sameIdentity } from '../../kinds/kind.js';
-import { isErrorAnswer, RequestError } from '../../vra/errors.js';
-import { Directory } from './directory.js';
+import { RequestError } from '../../vra/errors.js';
 import { assignGoals, type Scope } from './goals.js';
-import { ambiguity, kindNamed, matcher, nameOf, replacedIds } from './identity.js';
+import { ambiguity, kindNamed, matcher, nameOf } from './identity.js';
 import type { Reader } from './reader.js';
-import { listForNames, referencedKinds } from './references.js';
+import { listForNames, readDirectory, referencedKinds } from './references.js';
 import { asReplaced, diagnose, type Goal, type Pair, type Snapshot, type Undeclared } from './snapshot.js';
 
-export interface SurveyScope extends Scope {
-  /** Kinds whose undeclared objects are read in full although the project may not use them: for `import`. */
-  readonly adopt?: readonly Kind[];
-}
+type KindSurvey = Pick<Snapshot, 'listings' | 'pairs' | 'undeclared' | 'diagnostics'>;
 
-interface KindSurvey {
-  readonly listing: Snapshot['listings'];
-  readonly pairs: readonly Pair[];
-  readonly undeclared: readonly Undeclared[];
-  readonly diagnostics: readonly Diagnostic[];
-}
-
-/** That of the stand-in for an object whose kind is left out. */
+/** When a kind cannot be listed, each of its manifests is paired with a made-up live object that has this id. */
 const NO_ID = '';
 
 /** Reads what the project declares, owns and references, and nothing else. It changes nothing. */
@@ -31,7 +20,7 @@ export async function survey(
   reader: Reader,
   kinds: readonly Kind[],
   objects: readonly Declared[],
-  scope: SurveyScope,
+  scope: Scope,
 ): Promise<Snapshot> {
   const goals = assignGoals(kinds, objects, scope, reader.vra.tenant);
   const declaredByKind = groupBy(objects, (declared) => declared.kind);
@@ -40,7 +29,7 @@ export async function survey(
   const managed = kinds.filter((kind) => used.has(kind.name) || sweeps(kind, scope));
   const referenced = new Set(
     [...goals].flatMap(([{ kind, spec }, goal]) =>
-      goal === 'remove' || goal === 'bystander' ? [] : referencedKinds(kinds, kindNamed(kinds, kind), spec),
+      goal === 'remove' || goal === 'asLive' ? [] : referencedKinds(kinds, kindNamed(kinds, kind), spec),
     ),
   );
   const [surveys] = await Promise.all([
@@ -52,16 +41,20 @@ export async function survey(
         );
       }),
     ),
-    Promise.all(scope.adopt ? [] : [...referenced].map((kind) => reader.referable(kind))),
+    Promise.all([...referenced].map((kind) => reader.referable(kind))),
   ]);
   const pairs = surveys.flatMap((each) => each.pairs);
   const undeclared = surveys.flatMap((each) => each.undeclared);
 
-  const inFocus = [...pairs, ...undeclared.filter((extra) => extra.owned || scope.adopt)];
-  for (const { kind, live } of inFocus) {
+  for (const { kind, live } of [...pairs, ...undeclared.filter((extra) => extra.owned)]) {
     for (const target of live ? referencedKinds(kinds, kind, live.spec) : []) referenced.add(target);
   }
-  const directory = await buildDirectory(reader, referenced, pairs, scope);
+  const directory = await readDirectory(referenced, (kind) => listForNames(reader, kind));
+  for (const { kind, object, declared, goal, live, replaced } of pairs) {
+    if (!referenced.has(kind) || (goal === 'remove' && !live) || live?.id === NO_ID) continue;
+    const { name, spec } = goal === 'remove' && live ? live : declared;
+    directory.add({ ...object, name, spec, id: live?.id, replaced });
+  }
   return {
     url: reader.vra.url,
     tenant: reader.vra.tenant,
@@ -70,16 +63,15 @@ export async function survey(
       return { ...pair, current: pair.current && directory.withNames(pair.kind, pair.current, wanted) };
     }),
     undeclared: undeclared.map((extra) => ({ ...extra, current: directory.withNames(extra.kind, extra.current) })),
-    listings: new Map(surveys.flatMap((each) => [...each.listing])),
+    listings: new Map(surveys.flatMap((each) => [...each.listings])),
     directory,
     diagnostics: surveys.flatMap((each) => each.diagnostics),
   };
 }
 
-/** Whether the run must see all of a kind's live objects, declared or not. */
-function sweeps(kind: Kind, scope: SurveyScope): boolean {
-  const mayOwn = !scope.destroy && !kind.lifecycle?.deletedOnlyWhenAbsent && scope.owns.reaches(kind.name);
-  return (mayOwn && (scope.targets?.reaches(kind.name) ?? true)) || (scope.adopt?.includes(kind) ?? false);
+/** Whether `owns` may delete objects of the kind, so that the run must see all of them, declared or not. */
+function sweeps({ name, lifecycle }: Kind, { destroy, owns, targets }: Scope): boolean {
+  return !destroy && !lifecycle?.deletedOnlyWhenAbsent && owns.reaches(name) && (targets?.reaches(name) ?? true);
 }
 
 async function surveyKind(
@@ -88,14 +80,11 @@ async function surveyKind(
   objects: readonly Declared[],
   renamed: readonly Declared[],
   goals: ReadonlyMap<Declared, Goal>,
-  scope: SurveyScope,
+  scope: Scope,
 ): Promise<KindSurvey> {
-  const lives = await readLives(
-    reader,
-    kind,
-    objects.filter((each) => goals.has(each)),
-    scope,
-  );
+  const isSwept = sweeps(kind, scope);
+  const inScope = objects.filter((each) => goals.has(each));
+  const lives = await reader.candidates(kind, inScope, isSwept);
   const match = matcher(kind, lives, renamed);
   const manifests = new Map<Live, Declared>();
   const diagnostics: Diagnostic[] = [];
@@ -106,7 +95,7 @@ async function surveyKind(
     const rival = live && manifests.get(live);
     for (const candidate of [...candidates, ...replaced]) manifests.set(candidate, declared);
     const goal = goals.get(declared);
-    if (!goal || (goal === 'bystander' && !live)) continue;
+    if (!goal || (goal === 'asLive' && !live)) continue;
     const subject = { object: nameOf(kind, declared), declared };
     if (candidates.length > 1) {
       diagnostics.push(diagnose(subject, { severity: 'error', ...ambiguity(candidates) }));
@@ -114,9 +103,6 @@ async function surveyKind(
       const { file, line } = rival.locate();
       const message = `The manifest at ${file}:${line} declares the same live object.`;
       diagnostics.push(diagnose(subject, { severity: 'error', message, hint: 'Keep one of the two.' }));
-    } else if (scope.adopt) {
-      // An import needs only to know which objects are declared, so nothing about those can stop it.
-      pairs.push(Promise.resolve({ kind, goal, ...subject, live, current: undefined, notChecked: undefined }));
     } else {
       pairs.push(readPair(reader, { kind, goal, ...subject, superseded }, live));
       for (const old of goal === 'dependency' ? [] : replaced)
@@ -124,31 +110,29 @@ async function surveyKind(
     }
     for (const old of superseded) {
       const message = `Both this name and the previous name ${quote(old.name)} are live, so nothing is renamed.`;
-      diagnostics.push(diagnose(subject, { severity: 'warning', message, hint: 'The old one counts as undeclared.' }));
+      const hint = `${quote(old.name)} counts as undeclared.`;
+      diagnostics.push(diagnose(subject, { severity: 'warning', message, hint }));
     }
   }
 
-  const unclaimed = lives.filter(
-    (live) =>
-      !live.foreign && !live.implied && !manifests.has(live) && (scope.targets?.matches(nameOf(kind, live)) ?? true),
-  );
-  const reads = unclaimed.map(async (row): Promise<Undeclared> => {
-    const mayGo = !scope.destroy && !kind.lifecycle?.deletedOnlyWhenAbsent && !row.someoneElses;
-    const isCovered = mayGo && scope.owns.matches(nameOf(kind, row));
-    const others = isCovered || scope.adopt ? await scope.otherEnvironments?.() : undefined;
-    const claims = others?.claimsOn(kind, row) ?? [];
-    const claim = claims.find(({ place }) => place === 'here') ?? claims.find(({ place }) => place === 'maybe');
-    const owned = isCovered && !claim;
-    let live = row;
-    if (scope.adopt?.includes(kind)) live = await reader.complete(kind, row).catch((error) => asUnreadable(row, error));
-    else if (owned && !scope.adopt) live = await reader.complete(kind, row);
-    return { kind, object: nameOf(kind, live), live, current: live.spec, owned, claim };
-  });
-  const [readPairs, readUndeclared] = await Promise.all([Promise.all(pairs), Promise.all(reads)]);
-  diagnostics.push(...ownedTwins(readUndeclared), ...readPairs.flatMap(findingsOn));
-  const ours = lives.filter((live) => !live.foreign).map((live) => [live, manifests.get(live)] as const);
-  const listing = new Map(kind.api.find && !sweeps(kind, scope) ? [] : [[kind, new Map(ours)]]);
-  return { listing, pairs: readPairs, undeclared: readUndeclared, diagnostics };
+  const ours = lives.filter((live) => !live.foreign);
+  const reads = ours
+    .filter((live) => !live.implied && !manifests.has(live) && (scope.targets?.matches(nameOf(kind, live)) ?? true))
+    .map(async (row): Promise<Undeclared> => {
+      const isCovered = isSwept && !row.someoneElses && scope.owns.matches(nameOf(kind, row));
+      const claim = isCovered ? (await scope.otherEnvironments?.())?.nearestClaimOn(kind, row) : undefined;
+      const owned = isCovered && !claim;
+      const live = owned ? await reader.complete(kind, row) : row;
+      return { kind, object: nameOf(kind, live), live, current: live.spec, owned, claim };
+    });
+  const [readPairs, undeclared] = await Promise.all([Promise.all(pairs), Promise.all(reads)]);
+  const isListedWhole = isSwept || !kind.api.find;
+  return {
+    listings: new Map(isListedWhole ? [[kind, new Map(ours.map((live) => [live, manifests.get(live)]))]] : []),
+    pairs: readPairs,
+    undeclared,
+    diagnostics: [...diagnostics, ...ownedTwins(undeclared), ...readPairs.flatMap(findingsOn)],
+  };
 }
 
 /** Without a listing, nothing is known to be there or to be missing. So nothing of the kind is created or deleted. */
@@ -169,21 +153,7 @@ function leftOut(
   });
   const message = `They are left out, so none is created, changed or deleted. ${error.message}`;
   const warning: Diagnostic = { severity: 'warning', address: `${kind.name}/*`, message, hint: error.hint };
-  return { listing: new Map(), pairs, undeclared: [], diagnostics: [warning] };
-}
-
-async function readLives(
-  reader: Reader,
-  kind: Kind,
-  objects: readonly Declared[],
-  scope: SurveyScope,
-): Promise<Live[]> {
-  if (!kind.api.find) return reader.list(kind);
-  const found = objects.flatMap(({ name, previousNames, spec }) =>
-    [name, ...previousNames].map((each) => reader.named(kind, each, spec)),
-  );
-  const lives = await Promise.all([sweeps(kind, scope) ? reader.list(kind) : [], ...found]);
-  return [...new Map(lives.flat().map((live) => [live.id, live])).values()];
+  return { listings: new Map(), pairs, undeclared: [], diagnostics: [warning] };
 }
 
 async function readPair(
@@ -192,18 +162,8 @@ async function readPair(
   row: Live | undefined,
 ): Promise<Pair> {
   const live = row && (await reader.complete(pair.kind, row));
-  if (pair.goal === 'remove') {
-    const removable = live?.implied ? undefined : live;
-    return { ...pair, live: removable, current: removable?.spec, notChecked: undefined };
-  }
-  return { ...pair, live, ...(await reader.view(pair.kind, pair.declared, live)) };
-}
-
-/** For a row whose read failed, or that has gone since it was listed. */
-function asUnreadable(row: Live, error: unknown): Live {
-  const isTheObjects = error instanceof VraformError && (error.code === 'stale' || isErrorAnswer(error));
-  if (!isTheObjects) throw error;
-  return { ...row, inexpressible: error.message, unreadable: error.message };
+  if (pair.goal !== 'remove') return { ...pair, live, ...(await reader.view(pair.kind, pair.declared, live)) };
+  return live?.implied ? pair : { ...pair, live, current: live?.spec };
 }
 
 function findingsOn(pair: Pair): Diagnostic[] {
@@ -231,34 +191,4 @@ function ownedTwins(undeclared: readonly Undeclared[]): Diagnostic[] {
       return [diagnose(extra, { severity: 'error', ...ambiguity(twins.map((twin) => twin.live)) })];
     }),
   );
-}
-
-async function buildDirectory(
-  reader: Reader,
-  kinds: ReadonlySet<Kind>,
-  pairs: readonly Pair[],
-  { adopt }: SurveyScope,
-): Promise<Directory> {
-  const directory = new Directory();
-  // An import writes ids for the objects of a kind that it cannot list.
-  const withoutNames = (error: unknown): Live[] => {
-    if (adopt && isErrorAnswer(error)) return [];
-    throw error;
-  };
-  await Promise.all(
-    [...kinds].map(async (kind) => {
-      const lives = await listForNames(reader, kind).catch(withoutNames);
-      const replaced = replacedIds(lives);
-      for (const live of lives.filter(({ foreign }) => !foreign)) {
-        directory.add({ ...nameOf(kind, live), id: live.id, spec: live.spec, replaced: replaced.has(live.id) });
-      }
-    }),
-  );
-  for (const { kind, object, declared, goal, live, replaced } of pairs) {
-    const isLeftOut = live?.id === NO_ID;
-    if (!kinds.has(kind) || (goal === 'remove' && !live) || isLeftOut) continue;
-    const { name, spec } = goal === 'remove' && live ? live : declared;
-    directory.add({ ...object, name, spec, id: live?.id, replaced });
-  }
-  return directory;
 }
