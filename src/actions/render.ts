@@ -1,5 +1,6 @@
 import { type Diagnostic, isError, VraformError } from '../core/errors.js';
 import type { Json } from '../core/json.js';
+import { asWarning } from '../core/surroundings.js';
 import { count } from '../core/text.js';
 import { kindNamed } from '../engine/read/identity.js';
 import { kinds } from '../kinds/index.js';
@@ -21,6 +22,6 @@ export async function render(options: ProjectOptions): Promise<Rendering> {
   const manifests = objects.map((declared) => standaloneManifest(kindNamed(kinds, declared.kind), declared));
   return {
     manifests,
-    warnings: [...diagnostics, ...doubts.map((doubt): Diagnostic => ({ severity: 'warning', ...doubt }))],
+    warnings: [...diagnostics, ...doubts.map(asWarning)],
   };
 }

@@ -1,5 +1,6 @@
 import { type Diagnostic, isError, VraformError } from '../core/errors.js';
 import type { ValidationResult } from '../core/results.js';
+import { asWarning } from '../core/surroundings.js';
 import { kinds } from '../kinds/index.js';
 import { loadManifests } from '../manifest/load/manifests.js';
 import { loadSettings } from '../manifest/load/settings.js';
@@ -16,7 +17,7 @@ export async function validate({ dir = '.', environment, vars }: ProjectOptions 
       ? others.map((name) => loadSettings(dir, { environment: name, vars }, kinds))
       : [base]) {
       const { objects, diagnostics, doubts } = await loadManifests(settings, kinds);
-      const warnings = doubts.map(({ onlySweeps: _, ...doubt }): Diagnostic => ({ severity: 'warning', ...doubt }));
+      const warnings = doubts.map(asWarning);
       for (const diagnostic of [...diagnostics, ...warnings]) found.set(JSON.stringify(diagnostic), diagnostic);
       for (const { locate, entries } of objects)
         declared.add(JSON.stringify([locate(), entries?.map(({ index }) => index)]));

@@ -5,6 +5,13 @@ import type { Declared } from './project.js';
 export interface Doubt extends Omit<Diagnostic, 'severity'> {
   /** At worst a manifest is missing, so it can only be wrong about what `owns` deletes as undeclared. */
   readonly onlySweeps?: boolean;
+  /** It can only be wrong about objects of this kind. */
+  readonly onlyKind?: string;
+}
+
+/** For a command that deletes nothing. */
+export function asWarning({ onlySweeps, onlyKind, ...doubt }: Doubt): Diagnostic {
+  return { severity: 'warning', ...doubt };
 }
 
 /** An environment other than the run's: of its own project, or of a project in a folder above or below it. */
@@ -26,4 +33,6 @@ export interface OtherEnvironment {
 export interface PassedOver {
   readonly file: string;
   readonly text: string;
+  /** Why the file cannot be opened, as a sentence. Its name suggests a manifest, and `text` is empty. */
+  readonly unreadable?: string;
 }

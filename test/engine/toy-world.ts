@@ -138,6 +138,7 @@ export async function outcomeOf({
       warnings: [],
       facts: {
         ...{ kinds, objects, environment: 'dev', protect: selector(protect), others: environments, maxDeletes: 10 },
+        owns: scope.owns,
         ...{ doubts: [], passedOver: [], twins: new Map(), unsought: [], listings: snapshot.listings, ...facts },
         declares: ({ address }) => objects.some((each) => each.address === address && !each.absent),
       },

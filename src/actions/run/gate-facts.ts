@@ -56,6 +56,7 @@ export async function gateFacts(
       );
       return addresses.has(address);
     },
+    owns: selectorOf(settings.owns, 'owns'),
     protect,
     maxDeletes: options.maxDeletes ?? settings.maxDeletes,
     allowReplace: options.allowReplace ?? false,

@@ -29,6 +29,7 @@ export interface Facts {
   readonly objects: readonly Declared[];
   /** Whether one of `objects` has this address, and is not absent. */
   declares(object: ObjectName): boolean;
+  readonly owns: Selector;
   readonly protect: Selector;
   readonly maxDeletes: number;
   /** Allows a replace that destroys machines or resets a counter. */

@@ -25,7 +25,7 @@ export function deleteGate(draft: Draft, facts: Facts): Diagnostic[] {
     intents.flatMap(({ action, subject }) => (action === 'delete' ? `${subject.kind.name}/${subject.live?.id}` : [])),
   );
   return [
-    ...doubtsOf(draft, facts).map(({ doubt, concerns }) => weigh(doubt, destructive, concerns)),
+    ...doubtsOf(draft, facts).map(({ doubt, concerns }) => weigh(doubt, destructive, concerns, facts)),
     ...check(destructive, (intent) => protectionProblems(intent, draft, facts, protection)),
     ...check([...destructive, ...intents.filter(isRename)], (intent) => claimProblems(intent, facts)),
     ...check(
@@ -59,18 +59,23 @@ function doubtsOf(draft: Draft, facts: Facts): { doubt: Doubt; concerns(kind: Ki
 
 /** A doubt is an error if the plan destroys something that the doubt could be wrong about, and otherwise a warning. */
 function weigh(
-  { message, onlySweeps, ...rest }: Doubt,
+  { message, onlySweeps, onlyKind, ...rest }: Doubt,
   destructive: readonly Intent[],
   concerns: (kind: Kind) => boolean,
+  { kinds, owns }: Facts,
 ): Diagnostic {
+  const reaches = (kind: Kind): boolean => concerns(kind) && (onlyKind ?? kind.name) === kind.name;
   const stopped = destructive
-    .filter((intent) => concerns(intent.subject.kind) && (!onlySweeps || isSweep(intent)))
+    .filter((intent) => reaches(intent.subject.kind) && (!onlySweeps || isSweep(intent)))
     .map(({ subject }) => subject.object.address);
   if (stopped.length > 0) {
     const refusal = `In that doubt, vraform will not delete or replace ${someOf(stopped)}.`;
     return { severity: 'error', message: `${message} ${refusal}`, ...rest };
   }
-  const what = onlySweeps ? 'deletes what no manifest declares' : 'deletes or replaces';
+  // Only `owns` deletes what no manifest declares.
+  if (onlySweeps && !kinds.some((kind) => reaches(kind) && owns.reaches(kind.name)))
+    return { severity: 'warning', message, ...rest };
+  const what = onlySweeps ? `deletes an undeclared ${onlyKind ?? 'object'}` : 'deletes or replaces';
   return { severity: 'warning', message: `${message} This will stop a plan that ${what}.`, ...rest };
 }
 

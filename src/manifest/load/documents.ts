@@ -29,6 +29,7 @@ function doubtAbout(path: string, rough: string): Doubt | undefined {
   const doubt = (what: string): Doubt => ({
     message: `${path} ${what}, where a manifest may have been.`,
     hint: 'Restore it. If it is meant to be so, delete it, or leave it out with `manifests` in vraform.yaml.',
+    onlySweeps: true,
   });
   if (rough.trim() === '') return doubt('is empty');
   if (OWN_OUTPUT.test(rough)) return /\.json$/i.test(path) ? undefined : doubt('holds a plan or a report');

@@ -203,7 +203,22 @@ table('a doubt', { live: { 'Policy/gold': {} } }, [
   [
     'about a manifest does not stop a delete that is written down',
     { ...LOST_FILE, declared: { 'Policy/gold': GONE } },
-    warns(['delete Policy/gold'], /stop a plan that deletes what no manifest declares/),
+    warns(['delete Policy/gold'], /A file is empty\. $/),
+  ],
+  [
+    'about a manifest says what it will stop under `owns`',
+    { ...LOST_FILE, owns: ['Policy/*'], declared: { 'Policy/gold': {} } },
+    warns([], /will stop a plan that deletes an undeclared object/),
+  ],
+  [
+    'about one kind stops a sweep of that kind',
+    { doubts: [{ ...LOST_FILE.doubts[0], onlyKind: 'Policy' }], owns: ['Policy/*'] },
+    refused(/In that doubt/),
+  ],
+  [
+    'about one kind stops no sweep of another',
+    { doubts: [{ ...LOST_FILE.doubts[0], onlyKind: 'Pool' }], owns: ['Policy/*', 'Pool/*'] },
+    warns(['delete Policy/gold'], /deletes an undeclared Pool/),
   ],
   [
     'about the rules stops that too',
