@@ -40,11 +40,18 @@ export function claimProblems(intent: Intent, facts: Facts): Problem[] {
       wayPast(rival, intent, facts),
     );
   }
-  const file = isSweep(intent) && facts.passedOver.find((each) => mayDeclare(each, object))?.file;
-  if (!file) return [];
+  const passedOver = isSweep(intent) && facts.passedOver.find((each) => mayDeclare(each, object));
+  if (!passedOver) return [];
+  const { file, unreadable } = passedOver;
+  if (unreadable !== undefined) {
+    return refuse(
+      `It would be deleted as undeclared, but ${file} may declare it. ${unreadable}`,
+      'Let this user read the file, or move it out of the project. To let the object go, declare it with `absent: true`.',
+    );
+  }
   return refuse(
     `It would be deleted as undeclared, but ${file} seems to declare it and is not read as a manifest.`,
-    'Manifests are .yaml, .yml or .json files under `manifests`, not hidden, with one to a document. To let the object go, delete that file.',
+    `Manifests are .yaml, .yml or .json files under \`manifests\`, not hidden, with one to a document. To let the object go, take its manifest out of ${file}, or declare it with \`absent: true\`.`,
   );
 }
 
