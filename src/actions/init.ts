@@ -3,7 +3,7 @@ import { VraformError } from '../core/errors.js';
 import { kinds } from '../kinds/index.js';
 import { createFile, isTaken, replaceFile, SCHEMA_FOLDER } from '../manifest/edit/writing.js';
 import { withFile } from '../manifest/files.js';
-import { PROJECT_FILE } from '../manifest/load/settings.js';
+import { PROJECT_FILE } from '../manifest/load/project-folders.js';
 import { editorSchemas } from '../manifest/schema/editor-schemas.js';
 
 const PROJECT = `# yaml-language-server: $schema=${SCHEMA_FOLDER}/project.json

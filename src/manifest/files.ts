@@ -18,6 +18,16 @@ export function isInside(folder: string, path: string): boolean {
   return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
 }
 
+/** For paths with forward slashes that are relative to one folder. A folder counts as below itself. */
+export function isBelow(path: string, folder: string): boolean {
+  return folder === '.' || path === folder || path.startsWith(`${folder}/`);
+}
+
+/** The way from one folder to a path, with forward slashes. */
+export function relativePath(from: string, to: string): string {
+  return relative(from, to).replaceAll(sep, '/') || '.';
+}
+
 /** Where a path leads once links are followed, even if its end does not exist yet. */
 export function realPathOf(path: string): string {
   try {

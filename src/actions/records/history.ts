@@ -5,7 +5,7 @@ import { compareText } from '../../core/json.js';
 import type { ApplyRecord, RecordHeading } from '../../core/record.js';
 import { deedsOf } from '../../engine/undo/history.js';
 import { isInside, realPathOf } from '../../manifest/files.js';
-import { projectFileIn } from '../../manifest/load/doubts.js';
+import { projectFileIn } from '../../manifest/load/project-folders.js';
 import type { RunOptions } from '../options.js';
 import { settingsOf } from '../run/settings.js';
 import { findProject, foldersAround } from '../saved/place.js';

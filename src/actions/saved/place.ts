@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import type { ProjectPlace } from '../../core/plan.js';
 import { isInside, realPathOf, statOf } from '../../manifest/files.js';
-import { projectFileIn } from '../../manifest/load/doubts.js';
+import { projectFileIn } from '../../manifest/load/project-folders.js';
 import { hasHistory } from '../records/folder.js';
 
 const LEVELS_SEARCHED = 3;

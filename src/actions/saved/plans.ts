@@ -6,7 +6,7 @@ import type { ProjectSettings } from '../../core/project.js';
 import { quote } from '../../core/text.js';
 import { protectedSteps } from '../../engine/gate/protection.js';
 import { isDestructive } from '../../engine/plan/intents.js';
-import { projectFileIn } from '../../manifest/load/doubts.js';
+import { projectFileIn } from '../../manifest/load/project-folders.js';
 import type { RunOptions } from '../options.js';
 import { selectorOf, settingsOf } from '../run/settings.js';
 import { isAt, settingsFor } from './environment.js';

@@ -6,7 +6,7 @@ import { LIMITS } from '../../core/limits.js';
 import type { ProjectSettings } from '../../core/project.js';
 import { readWithin } from '../../manifest/files.js';
 import { loadDataFile } from '../../manifest/load/data-file.js';
-import { projectFileIn } from '../../manifest/load/doubts.js';
+import { projectFileIn } from '../../manifest/load/project-folders.js';
 import { usesVariable, Variables } from '../../manifest/load/variables.js';
 
 const VARIABLE = /\$?\$\{var\.[^{}]*\}/g;

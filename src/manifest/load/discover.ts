@@ -4,7 +4,7 @@ import { compareText } from '../../core/json.js';
 import type { ProjectSettings } from '../../core/project.js';
 import { quote } from '../../core/text.js';
 import { type Gaps, listFiles, statOf, within } from '../files.js';
-import { PROJECT_FILE } from './settings.js';
+import { PROJECT_FILE } from './project-folders.js';
 
 export const EXTENSION = /\.(ya?ml|json)$/i;
 const GLOB = /[*?[\]{}]/;

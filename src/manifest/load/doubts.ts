@@ -1,50 +1,85 @@
 import { readdirSync } from 'node:fs';
-import { dirname, join, posix, relative, sep } from 'node:path';
+import { join, posix } from 'node:path';
 import { failureOf } from '../../core/errors.js';
+import { LIMITS } from '../../core/limits.js';
 import type { ProjectSettings } from '../../core/project.js';
 import type { Doubt } from '../../core/surroundings.js';
 import { quote } from '../../core/text.js';
 import type { Kind } from '../../kinds/kind.js';
-import { statOf } from '../files.js';
-import { checkoutDoubts } from './checkout.js';
+import { isBelow, readWithin, relativePath } from '../files.js';
+import { examineCheckout } from './checkout.js';
 import { type Discovery, EXTENSION, scopeOf } from './discover.js';
-import { loadSettings, PROJECT_FILE } from './settings.js';
+import { roughText } from './documents.js';
+import { projectFileIn, projectsAbove } from './project-folders.js';
+import { loadSettings } from './settings.js';
 
 // The signs that a run sees less than the whole project. The delete gate decides what follows from them.
 
-/** `isUsed` tells the files that held a manifest, or that one points to. */
-export async function findDoubts(
-  settings: ProjectSettings,
-  kinds: readonly Kind[],
-  found: Discovery,
-  isUsed: (path: string) => boolean,
-): Promise<Doubt[]> {
-  const { root } = settings;
+/** What an editor, a merge or a slip makes of the name. A sample, such as vraform.yaml.example, is none of these. */
+const MISNAMED_PROJECT_FILE = /^(\.vraform\.ya?ml|vraform\.ya?ml(\.(txt|ya?ml|orig|bak|old)|~))$/i;
+
+/** What the loader has made of the files that it found. */
+export interface Usage {
+  /** Whether the file held a manifest, or one points to it. */
+  isUsed(path: string): boolean;
+  /** The content sources that manifests point to. */
+  readonly sources: readonly string[];
+  /** It is an error of its own if no manifest is found at all. */
+  readonly needsManifests: boolean;
+}
+
+export function findDoubts(settings: ProjectSettings, found: Discovery, usage: Usage): Doubt[] {
+  const { isUsed, needsManifests } = usage;
   const isSearched = (path: string): boolean =>
-    !/(^|\/)(\.|node_modules\/)/.test(path) &&
-    found.entries.some(({ folder }) => isBelow(path, folder) || isBelow(folder, path));
-  const fromGit = checkoutDoubts(
-    root,
-    (path, isFile) => PROJECT_FILE.test(path) || ((!isFile || EXTENSION.test(path)) && isSearched(path)),
+    !/(^|\/)(\.|node_modules\/)/.test(path) && found.entries.some(({ folder }) => overlap(path, folder));
+  const named = [...new Set([...settings.dataFiles, ...usage.sources])];
+  const checkout = examineCheckout(
+    settings.root,
+    (path, isFile) =>
+      ((!isFile || EXTENSION.test(path)) && isSearched(path)) || named.some((each) => overlap(path, each)),
   );
-  const unused = found.paths.some(isUsed) ? found.entries.filter(({ paths }) => !paths.some(isUsed)) : [];
-  // Git has no empty folders but submodules, so where it can be asked, any other is just what a removed file left.
-  const emptyFolders = fromGit
+  const mayBeUnused = found.paths.some(isUsed) || (!needsManifests && settings.manifests !== undefined);
+  const unused = mayBeUnused ? found.entries.filter(({ paths }) => !paths.some(isUsed)) : [];
+  // Git has no empty folders but submodules, so where its records are known, any other is what a removed file left.
+  const emptyFolders = checkout.isKnown
     ? []
     : found.emptyFolders.filter((path) => !unused.some(({ folder }) => isBelow(path, folder)));
-  return [
-    ...(await goneAround(root, kinds, found.paths)),
+  const missingManifests = [
     ...unused.map(({ entry }) => ({
       message: `manifests: ${quote(entry)} holds no manifest.`,
       hint: 'Check it out, if it is a submodule. If it is meant to be empty, take it out of `manifests` in vraform.yaml.',
     })),
-    ...(fromGit ?? []),
     ...emptyFolders.map((path) => ({
       message: `The folder ${path} is empty, as a submodule is until it is checked out.`,
       hint: 'Check it out, or remove the folder.',
     })),
     ...found.brokenLinks.map((path) => ({ message: `${path} is a link to nothing.`, hint: 'Repair or remove it.' })),
   ];
+  return [
+    ...lostProjectFile(settings),
+    ...checkout.doubts,
+    ...missingManifests.map((doubt) => ({ ...doubt, onlySweeps: true })),
+  ];
+}
+
+function overlap(a: string, b: string): boolean {
+  return isBelow(a, b) || isBelow(b, a);
+}
+
+/** A project needs no project file, so nothing else would notice that its `protect` has gone. */
+export function lostProjectFile({ root, drafts }: ProjectSettings): Doubt[] {
+  const name = projectFileIn(root);
+  if (name === undefined) {
+    return readdirSync(root, { withFileTypes: true })
+      .filter((entry) => entry.isFile() && MISNAMED_PROJECT_FILE.test(entry.name))
+      .map((entry) => ({
+        message: `${entry.name} is not read as the project file, so its \`protect\` does not apply.`,
+        hint: 'Name it vraform.yaml, or delete it.',
+      }));
+  }
+  if (roughText(readWithin(root, name, LIMITS.manifestBytes, drafts)).trim() !== '') return [];
+  const hint = 'Restore it. If it is meant to hold no settings, write a comment in it.';
+  return [{ message: `${name} is empty, where \`protect\` may have been.`, hint }];
 }
 
 /** The project files, above or below `root`, that a run over these manifests does not obey. */
@@ -52,43 +87,35 @@ export async function goneAround(root: string, kinds: readonly Kind[], paths: re
   return [...(await projectFilesAbove(root, kinds, paths)), ...projectFilesBelow(root, paths)];
 }
 
-export function isBelow(path: string, folder: string): boolean {
-  return folder === '.' || path === folder || path.startsWith(`${folder}/`);
-}
-
 /** A folder with a project file of its own goes around another only if that one takes in the same manifests. */
 async function projectFilesAbove(root: string, kinds: readonly Kind[], paths: readonly string[]): Promise<Doubt[]> {
   const isProject = !!projectFileIn(root);
-  for (let folder = dirname(root), below = root; folder !== below; below = folder, folder = dirname(folder)) {
-    const name = projectFileIn(folder);
-    const down = relative(folder, root).replaceAll(sep, '/');
-    if (
-      !name ||
-      (isProject &&
-        !(await takesIn(
-          folder,
-          kinds,
-          paths.map((path) => `${down}/${path}`),
-        )))
-    )
-      continue;
+  for (const folder of projectsAbove(root)) {
+    const down = relativePath(folder, root);
+    const ours = paths.map((path) => `${down}/${path}`);
+    if (isProject && !(await takesIn(folder, kinds, ours))) continue;
+    const up = relativePath(root, folder);
     return [
       {
-        message: `This run goes around ${relative(root, join(folder, name))}, so its \`protect\` does not apply.`,
-        hint: "Run vraform in that folder. A separate project needs a vraform.yaml of its own, outside the other one's `manifests`.",
+        message: `This run goes around ${up}/${projectFileIn(folder)}, so its \`protect\` does not apply.`,
+        hint: `Run vraform in ${up}. A separate project needs a vraform.yaml of its own, outside the other one's \`manifests\`.`,
       },
     ];
   }
   return [];
 }
 
+/** Whether any environment of the project at `root` reads one of the files. */
 async function takesIn(root: string, kinds: readonly Kind[], paths: readonly string[]): Promise<boolean> {
   // A project file that cannot be read may take in anything.
-  let entries: readonly string[] = ['.'];
+  let entries = ['.'];
   failureOf(() => {
-    entries = loadSettings(root, {}, kinds).manifests ?? entries;
+    const base = loadSettings(root, {}, kinds);
+    const chosen = base.environments.map((environment) => loadSettings(root, { environment }, kinds));
+    const runs = chosen.length > 0 && base.unresolved.length > 0 ? chosen : [base, ...chosen];
+    entries = runs.flatMap(({ manifests = ['.'] }) => manifests);
   });
-  const scopes = await Promise.all(entries.map((entry) => scopeOf(root, entry)));
+  const scopes = await Promise.all([...new Set(entries)].map((entry) => scopeOf(root, entry)));
   return paths.some((path) => scopes.some(({ folder, matches }) => isBelow(path, folder) && matches(path)));
 }
 
@@ -100,16 +127,7 @@ function projectFilesBelow(root: string, paths: readonly string[]): Doubt[] {
   return [...folders].flatMap((folder) => {
     const name = projectFileIn(join(root, folder));
     const message = `This run goes around ${folder}/${name}, so its \`protect\` does not apply.`;
-    const hint = `Run vraform in ${folder}, or leave that folder out with \`manifests\` in a vraform.yaml here.`;
+    const hint = `Run vraform in ${folder}. If this folder is a project of its own, list just its folders under \`manifests\` in a vraform.yaml here, and keep its \`owns\` off the objects of ${folder}.`;
     return name ? [{ message, hint }] : [];
   });
-}
-
-export function projectFileIn(folder: string): string | undefined {
-  try {
-    return readdirSync(folder).find((name) => PROJECT_FILE.test(name));
-  } catch {
-    // A folder above may be one that this user can pass through but not list.
-    return ['vraform.yaml', 'vraform.yml'].find((name) => statOf(join(folder, name)));
-  }
 }

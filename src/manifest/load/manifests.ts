@@ -9,7 +9,7 @@ import { projectFiles } from '../files.js';
 import { checkTogether } from './cross-checks.js';
 import { findManifestFiles } from './discover.js';
 import { openManifestFile, readDocuments } from './documents.js';
-import { findDoubts } from './doubts.js';
+import { findDoubts, goneAround } from './doubts.js';
 import { lostForEach } from './each-slips.js';
 import { type Context, isValid, type ObjectReading } from './object.js';
 import { type Finding, reportOnce } from './report-once.js';
@@ -21,6 +21,8 @@ export interface LoadOptions {
   readonly onObject?: (declared: Declared) => Promise<void>;
   /** The project may have no manifests yet. */
   readonly allowEmpty?: boolean;
+  /** It is read for the sake of another project's run, so it goes around no project file. */
+  readonly isNeighbour?: boolean;
 }
 
 export interface Loaded {
@@ -36,7 +38,7 @@ export interface Loaded {
 export async function loadManifests(
   settings: ProjectSettings,
   kinds: readonly Kind[],
-  { onObject, allowEmpty = false }: LoadOptions = {},
+  { onObject, allowEmpty = false, isNeighbour = false }: LoadOptions = {},
 ): Promise<Loaded> {
   if (settings.unresolved.length > 0)
     return { objects: [], diagnostics: settings.unresolved, doubts: [], files: new Set() };
@@ -64,19 +66,21 @@ export async function loadManifests(
   const isContent = (path: string): boolean => sources.some((source) => path.startsWith(`${source}/`));
   const own = readings.filter(({ path, declared }) => declared || !isContent(path));
   const objects = own.flatMap(({ declared }) => declared ?? []);
-  const diagnostics = [
+  const findings = [
     ...found.diagnostics,
     ...reportOnce([
       ...own.flatMap(({ diagnostics, entries }) => diagnostics.map((each): Finding => [each, entries])),
       ...checkTogether(kinds, objects).map(([{ entries }, diagnostic]): Finding => [diagnostic, entries]),
     ]),
   ];
+  // A finding in a data file is made by every manifest that reads the list.
+  const diagnostics = [...new Map(findings.map((each) => [JSON.stringify(each), each])).values()];
   // With an error, a file may not have been read to its end.
   const doubts: Doubt[] = [];
   if (!diagnostics.some(isError)) {
-    doubts.push(
-      ...(await findDoubts(settings, kinds, found, (path) => files.has(path) || isContent(path) || isData(path))),
-    );
+    const isUsed = (path: string): boolean => files.has(path) || isContent(path) || isData(path);
+    if (!isNeighbour) doubts.push(...(await goneAround(settings.root, kinds, found.paths)));
+    doubts.push(...findDoubts(settings, found, { isUsed, sources, needsManifests: !allowEmpty }));
     doubts.push(...own.flatMap((reading) => reading.doubts ?? []));
     if (settings.owns.length > 0) doubts.push(...objects.flatMap(lostForEach));
     doubts.push(...[...suspect].flatMap(([path, doubt]) => (isContent(path) ? [] : doubt)));

@@ -14,6 +14,7 @@ import { besideManifest, readWithin, statOf, withFile } from '../files.js';
 import { schemaErrors } from '../schema/errors.js';
 import { DEFAULT_MAX_DELETES, type ProjectFile, projectSchema } from '../schema/formats.js';
 import { type Layer, loadDataFile, wholeFile } from './data-file.js';
+import { PROJECT_FILE } from './project-folders.js';
 import { isEmpty, SourceFile, unreadable } from './source-file.js';
 import { readValue } from './values.js';
 import { Variables } from './variables.js';
@@ -24,8 +25,6 @@ export interface Choice {
   readonly drafts?: Drafts;
 }
 
-/** A project file under a near name must not be passed over, or `protect` would silently protect nothing. */
-export const PROJECT_FILE = /^vraform\.ya?ml$/i;
 /** The settings in which variables are replaced. */
 const VARIABLE_FIELDS = ['manifests', 'owns', 'protect', 'maxDeletes'];
 

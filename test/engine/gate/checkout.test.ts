@@ -1,8 +1,8 @@
-import { execFileSync } from 'node:child_process';
-import { mkdirSync, readFileSync, renameSync, rmSync, symlinkSync } from 'node:fs';
+import { mkdirSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { stringify } from 'yaml';
+import { commit, git, removeGit } from '../../manifest/git.js';
 import { scratchFolder } from '../../support/cli.js';
 import { findings, writeFiles } from '../../support/project.js';
 import { refusal, startRig, stepsOf } from '../../support/rig.js';
@@ -11,16 +11,6 @@ import { liveNames, policy, warningsOf } from './support.js';
 const FILE = 'teams/web/gold.yaml';
 const GOLD = stringify(policy('web-gold'));
 const SETTINGS = { manifests: ['base', 'teams'], owns: ['ReservationPolicy/web-*'] };
-const git = (cwd, ...args) =>
-  execFileSync(
-    'git',
-    ['-c', 'user.name=t', '-c', 'user.email=t@example.com', '-c', 'protocol.file.allow=always', ...args],
-    {
-      cwd,
-      stdio: 'pipe',
-    },
-  );
-const commit = (cwd) => [git(cwd, 'init'), git(cwd, 'add', '-A'), git(cwd, 'commit', '-m', 'Save')];
 
 async function project() {
   const rig = await startRig();
@@ -88,6 +78,10 @@ test.each([
     'a template has a name that cannot be its',
     (rig) => [rig.remove('teams/web'), rig.write({ 'templates/db.yaml': stringify(policy('db-${var.team}')) })],
   ],
+  [
+    'a shell script writes manifests',
+    (rig) => [rig.remove('teams/web'), rig.write({ 'new.sh': `cat <<EOF\n${stringify(policy('${1}'))}EOF\n` })],
+  ],
   ['a README shows it', (rig) => rig.move('teams/README.md')],
   ['git shows that the empty folder is no submodule', (rig) => [commit(rig.dir), rig.remove(FILE)]],
   [
@@ -110,6 +104,36 @@ test('in a plan that destroys nothing, a doubt is a warning', async () => {
   expect(stepsOf(plan)).toEqual(['create ReservationPolicy/new']);
   expect(warningsOf(plan)).toContain('teams/empty.yaml is empty');
   expect(await findings(rig.dir)).toEqual([expect.stringMatching(/^warning teams\/empty.yaml is empty/)]);
+});
+
+test.each([
+  ['an empty Ansible file', (rig) => rig.write({ 'teams/roles/web/vars/main.yml': '' })],
+  ['an encrypted file', (rig) => rig.write({ 'teams/vault.yml': '$ANSIBLE_VAULT;1.1;AES256\n6162\n' })],
+  ['an empty folder', (rig) => mkdirSync(rig.at('teams/files'))],
+  ['a dead link', (rig) => symlinkSync('gone', rig.at('teams/venv'))],
+  ['a listed folder without manifests', (rig) => [rig.remove('teams'), rig.write({ 'teams/README.md': '' })]],
+  ['a sparse checkout', (rig) => git(commit(rig.dir), 'sparse-checkout', 'set', '--no-cone', '/*', '!/teams/web')],
+])('%s stops no delete that is asked for by name', async (_, clutter) => {
+  const rig = await project();
+  rig.configure({ manifests: SETTINGS.manifests });
+  clutter(rig);
+  expect(stepsOf(await rig.plan({ destroy: true }))).toContain('delete ReservationPolicy/base');
+  rig.write({ 'base/a.yaml': stringify(policy('base', {}, { absent: true })) });
+  expect((await rig.converge()).warnings).toHaveLength(1);
+  expect(await liveNames(rig, 'ReservationPolicy')).not.toContain('base');
+});
+
+test.each([
+  ['is emptied', (rig) => rig.write({ 'vraform.yaml': '' }), /vraform.yaml is empty/],
+  [
+    'has got .txt',
+    (rig) => renameSync(rig.at('vraform.yaml'), rig.at('vraform.yaml.txt')),
+    /not read as the project file/,
+  ],
+])('nothing is destroyed when the project file %s', async (_, damage, reason) => {
+  const rig = await project();
+  damage(rig);
+  expect(await refusal(rig.apply({ destroy: true }))).toMatch(reason);
 });
 
 describe('under git', () => {
@@ -137,7 +161,7 @@ describe('under git', () => {
     const inner = writeFiles(scratchFolder(), { 'silver.yaml': stringify(policy('web-silver')) });
     commit(inner);
     git(rig.at('teams/web'), 'submodule', 'add', inner, 'inner');
-    [rig.at('teams/web'), rig.dir].forEach(commit);
+    for (const dir of [rig.at('teams/web'), rig.dir]) commit(dir);
     await rig.converge();
     git(rig.at('teams/web'), 'submodule', 'deinit', 'inner');
     expect(await refusal(rig.apply())).toContain('teams/web/inner is a submodule that is not checked out');
@@ -154,6 +178,17 @@ describe('under git', () => {
     commit(rig.dir);
     git(rig.dir, 'sparse-checkout', 'set', '--no-cone', '/*', '!/teams/web');
     expect(await refusal(rig.apply())).toContain(`${FILE} is left out by a sparse checkout`);
+  });
+
+  test('without git, a sparse checkout closes it too, and a whole one does not', async () => {
+    const [sparse, whole] = [await project(), await project()];
+    git(commit(sparse.dir), 'sparse-checkout', 'set', '--no-cone', '/*', '!/teams/web');
+    git(commit(whole.dir), 'rm', FILE);
+    removeGit();
+    expect(await refusal(sparse.apply())).toContain(`${FILE} is left out by a sparse checkout`);
+    await whole.converge();
+    expect(await liveNames(sparse, 'ReservationPolicy')).toContain('web-gold');
+    expect(await liveNames(whole, 'ReservationPolicy')).not.toContain('web-gold');
   });
 
   test('so does a project file that has gone missing', async () => {
@@ -185,7 +220,8 @@ describe('a project file that the run goes around', () => {
 
   test('is no concern of a separate project', async () => {
     const rig = await project();
-    rig.write({ 'lab/vraform.yaml': 'maxDeletes: 5', 'lab/a.yaml': readFileSync(rig.at(FILE)) });
+    rig.write({ 'lab/vraform.yaml': 'maxDeletes: 5', 'lab/a.yaml': stringify(policy('lab')) });
+    await rig.converge({ dir: rig.at('lab') });
     expect(await rig.plan({ dir: rig.at('lab'), destroy: true })).toMatchObject({
       summary: { delete: 1 },
       warnings: [],
