@@ -16,6 +16,10 @@ export interface ProjectSettings {
   readonly vars: Readonly<Record<string, Json>>;
   /** Where each variable is written. One from `--var` is not. */
   readonly varOrigins: Readonly<Record<string, Origin>>;
+  /** The names that each data file, each `vars` and `--var` set. A later one wins. */
+  readonly varLayers: readonly (readonly string[])[];
+  /** The variables that the project file itself reads. */
+  readonly varsInRules: readonly string[];
   /** The `varFiles` of the project and of all its environments, relative to the project. None is a manifest. */
   readonly dataFiles: readonly string[];
   /** The names given with `--var` that the project file neither sets nor uses. */
@@ -52,6 +56,8 @@ export interface EntryList {
   readonly origin: Origin | undefined;
   /** Where an entry stands, or with no index the list. */
   locate(index?: number): SourceLocation;
+  /** Where a key of an entry is written, if the entry gets it through `<<`, and whether that is in another entry. */
+  inherited(index: number, keys: readonly string[]): { location: SourceLocation; isFromEntry: boolean } | undefined;
 }
 
 export interface Entry {

@@ -1,11 +1,14 @@
-// Text that was likely meant to be an entry's value. It is valid as text, so nothing else would notice.
-import { visit } from 'yaml';
-import type { Diagnostic } from '../../core/errors.js';
-import type { Declared } from '../../core/project.js';
+// Slips with `forEach` that leave a manifest valid, so that nothing else would notice them.
+import { isScalar, visit } from 'yaml';
+import { type Diagnostic, failureOf } from '../../core/errors.js';
+import { groupBy, type Json } from '../../core/json.js';
+import type { Declared, EntryList } from '../../core/project.js';
 import type { Doubt } from '../../core/surroundings.js';
-import { quote } from '../../core/text.js';
-import { startOf } from '../../core/yaml-nodes.js';
+import { booleanOf, quote } from '../../core/text.js';
+import { startOf, trailOf } from '../../core/yaml-nodes.js';
+import { entriesText } from './report-once.js';
 import type { ParsedDocument, SourceFile } from './source-file.js';
+import { Variables } from './variables.js';
 
 const OPENING = /(?<!\$)\$\{\s*([\w-]+)[^{}]*\}?/g;
 const WELL_FORMED = /^\$\{(var|each)\..*\}$/s;
@@ -18,6 +21,8 @@ export function lostForEach({ kind, name, absent, entries, locate }: Declared): 
       message: `This manifest has no forEach, so it declares one ${kind} that is called ${quote(name)}.`,
       hint: 'Add metadata.forEach, or write the name out.',
       location: locate(),
+      onlySweeps: true,
+      onlyKind: kind,
     },
   ];
 }
@@ -49,4 +54,47 @@ export function misspeltEntries(
     },
   });
   return warnings;
+}
+
+/** The fields of `metadata` by which an entry's objects go, with what a value means for them. */
+const REMOVALS = [
+  { field: 'absent', effect: 'are deleted', removes: (value: Json) => booleanOf(String(value)) === true },
+  {
+    field: 'environments',
+    effect: 'are left out of other environments, where `owns` deletes them',
+    // Shared defaults may well limit every entry. Written in one entry, it was likely meant for that one.
+    removes: (value: Json, isFromEntry = true) => value !== null && isFromEntry,
+  },
+];
+
+/** What is written to remove one team also removes each team that copies its entry with `<<`. */
+export function inheritedRemovals({ root }: ParsedDocument, lists: readonly EntryList[]): Diagnostic[] {
+  return REMOVALS.flatMap(({ field, effect, removes }) => {
+    const node = trailOf(root, ['metadata', field])[1]?.node;
+    const text = isScalar(node) ? (node.source ?? '') : '';
+    if (!text.startsWith('${each.')) return [];
+    const heirs = lists.flatMap((list) =>
+      list.values.flatMap((value, index) => {
+        const entry = { list, index, value };
+        const variables = new Variables({}).with([entry]);
+        let keys: string[] = [];
+        // The text may name another list, or a key that is reported as missing.
+        failureOf(() => {
+          keys = variables.keysOf('each', text)?.slice(1) ?? [];
+        });
+        const given = keys.length > 0 ? variables.expand(text) : null;
+        const source = removes(given) ? list.inherited(index, keys) : undefined;
+        return source && removes(given, source.isFromEntry) ? { entry, key: keys[0], at: source.location } : [];
+      }),
+    );
+    return [...groupBy(heirs, ({ at }) => `${at.line}:${at.column}`).values()].map((group): Diagnostic => {
+      const key = group[0]?.key;
+      return {
+        severity: 'warning',
+        message: `The key ${key} is inherited through << by ${entriesText(group.map(({ entry }) => entry))}, so their objects ${effect} too.`,
+        hint: `If that is not meant, write \`${key}: null\` in each of those entries. If it is, write the value there.`,
+        location: group[0]?.at,
+      };
+    });
+  });
 }

@@ -7,9 +7,10 @@ import type { Doubt } from '../../core/surroundings.js';
 import { quote } from '../../core/text.js';
 import { type DataPath, offsetOf, trailOf } from '../../core/yaml-nodes.js';
 import type { Kind } from '../../kinds/kind.js';
-import { misspeltEntries } from './each-slips.js';
+import { inheritedRemovals, misspeltEntries } from './each-slips.js';
 import { type Context, type ObjectReading, readObject } from './object.js';
-import { type ParsedDocument, SourceFile } from './source-file.js';
+import { entryFinder } from './origins.js';
+import type { ParsedDocument } from './source-file.js';
 import { readPart } from './values.js';
 
 const FOR_EACH: DataPath = ['metadata', 'forEach'];
@@ -28,7 +29,8 @@ export function* readObjects(kind: Kind, document: ParsedDocument, context: Cont
     generated.objects += size;
     for (const entries of combinations(lists.map(entriesOf))) yield readObject(kind, document, context, entries);
     const names = lists.map(({ name }) => name);
-    return yield { sources: [], diagnostics: misspeltEntries(document, context.file, names) };
+    const slips = [...misspeltEntries(document, context.file, names), ...inheritedRemovals(document, lists)];
+    return yield { sources: [], diagnostics: slips };
   }
   // It generates nothing, and yet it may be for another environment, and its source is no folder of manifests.
   const { environments, sources } = readObject(kind, document, context);
@@ -55,11 +57,11 @@ function readLists(document: ParsedDocument, context: Context): { lists: EntryLi
   const lists = Object.entries(value).flatMap(([name, values]): EntryList[] => {
     const origin = originOf(name, document, context);
     const here = (): SourceLocation => placeIn(document, context, [...FOR_EACH, name]);
-    const locate = origin ? locator(origin) : here;
+    const { locate, inherited } = origin ? entryFinder(origin) : { locate: here, inherited: () => undefined };
     if (!Array.isArray(values)) return refuse(here(), ...notAList(name, values, locate(), here()));
     const blank = values.findIndex((each) => each === null || each === '');
     if (blank >= 0) return refuse(locate(blank), `This entry of forEach.${name} is empty.`, 'Fill it in or remove it.');
-    return [{ name, values, origin, locate }];
+    return [{ name, values, origin, locate, inherited }];
   });
   return { lists, diagnostics };
 }
@@ -82,17 +84,6 @@ function originOf(
   }
   const origin = variables.originOf(node.source ?? '');
   return origin && { ...origin, path: [...origin.path, ...path.slice(trail.length)] };
-}
-
-/** Entries are seldom located, so their file is parsed again when the first one is. */
-function locator(origin: Origin): EntryList['locate'] {
-  const file = new SourceFile(origin.file, origin.text);
-  let document: ParsedDocument | undefined;
-  return (index) => {
-    document ??= file.documentAt(origin);
-    const path = index === undefined ? origin.path : [...origin.path, index];
-    return file.locate(document.base + offsetOf(document.root, path));
-  };
 }
 
 function entriesOf(list: EntryList): Entry[] {
@@ -122,6 +113,8 @@ function emptyList(kind: Kind, { name, locate }: EntryList): Doubt {
   return {
     message: `The forEach list ${quote(name)} is empty at ${file}:${line}, so this manifest declares no ${kind.name}.`,
     hint: 'Restore the entries. If it is meant, remove the manifest, or limit it with metadata.environments.',
+    onlySweeps: true,
+    onlyKind: kind.name,
   };
 }
 

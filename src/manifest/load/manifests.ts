@@ -14,6 +14,7 @@ import { lostForEach } from './each-slips.js';
 import { type Context, isValid, type ObjectReading } from './object.js';
 import { type Finding, reportOnce } from './report-once.js';
 import { SourceFile, unreadable } from './source-file.js';
+import { unreadKeys, unreadVariables } from './unread.js';
 import { Variables } from './variables.js';
 
 export interface LoadOptions {
@@ -81,6 +82,7 @@ export async function loadManifests(
     const isUsed = (path: string): boolean => files.has(path) || isContent(path) || isData(path);
     if (!isNeighbour) doubts.push(...(await goneAround(settings.root, kinds, found.paths)));
     doubts.push(...findDoubts(settings, found, { isUsed, sources, needsManifests: !allowEmpty }));
+    doubts.push(...unreadVariables(settings, variables), ...unreadKeys(variables));
     doubts.push(...own.flatMap((reading) => reading.doubts ?? []));
     if (settings.owns.length > 0) doubts.push(...objects.flatMap(lostForEach));
     doubts.push(...[...suspect].flatMap(([path, doubt]) => (isContent(path) ? [] : doubt)));

@@ -99,6 +99,8 @@ export function loadSettings(dir: string, choice: Choice, kinds: readonly Kind[]
     manifests,
     vars,
     varOrigins: originsOf(layers, choice.vars ?? {}),
+    varLayers: [...layers.map(({ values }) => values), choice.vars ?? {}].map(Object.keys),
+    varsInRules: [...variables.used],
     dataFiles: [project, ...Object.values(project.environments ?? {})].flatMap(({ varFiles = [] }) =>
       varFiles.map(dataPath),
     ),

@@ -1,6 +1,6 @@
 import { VraformError } from '../../core/errors.js';
 import { isRecord, type Json, type JsonObject, own } from '../../core/json.js';
-import type { Entry, Origin } from '../../core/project.js';
+import type { Entry, EntryList, Origin } from '../../core/project.js';
 import { nearest, nearestHint, quote } from '../../core/text.js';
 
 /** A second `$` in front keeps the text as it is. */
@@ -10,6 +10,8 @@ const WHOLE_REFERENCE = /^\$\{(var|each)\.([^{}]*)\}$/;
 /** Replaces `${var.x}` and `${each.x}` in values, and remembers which variables were asked for. */
 export class Variables {
   #used = new Set<string>();
+  #usedKeys = new Map<EntryList, Set<string>>();
+  #entries: readonly Entry[] = [];
   readonly #values: JsonObject;
   readonly #origins: Readonly<Record<string, Origin>>;
   /** Undefined outside a manifest with `forEach`, where `${each.x}` is text like any other. */
@@ -24,11 +26,18 @@ export class Variables {
     return this.#used;
   }
 
+  /** The keys of each list's entries that were asked for. */
+  get usedKeys(): ReadonlyMap<EntryList, ReadonlySet<string>> {
+    return this.#usedKeys;
+  }
+
   /** The variables as the object that these entries generate sees them. */
   with(entries: readonly Entry[] | undefined): Variables {
     if (!entries) return this;
     const scoped = new Variables(this.#values, this.#origins);
     scoped.#used = this.#used;
+    scoped.#usedKeys = this.#usedKeys;
+    scoped.#entries = entries;
     scoped.#each = Object.fromEntries(entries.map(({ list, value }) => [list.name, value]));
     return scoped;
   }
@@ -80,8 +89,18 @@ export class Variables {
   #find(scope: string | undefined, path: string): { value: Json; keys: string[] } {
     const { value, keys, rest } = follow(scope === 'var' ? this.#values : (this.#each ?? {}), path);
     if (scope === 'var') this.#used.add(keys[0] ?? path);
+    else this.#noteKey(keys, value);
     if (rest === undefined) return { value, keys };
     throw scope === 'var' ? unsetVariable(path, keys, value, rest) : missingKey(keys, value, rest);
+  }
+
+  /** An entry that is used whole has all of its keys read. */
+  #noteKey([name, key]: readonly string[], value: Json): void {
+    const list = this.#entries.find((entry) => entry.list.name === name)?.list;
+    if (!list) return;
+    const noted = this.#usedKeys.get(list) ?? new Set();
+    for (const each of key === undefined ? Object.keys(isRecord(value) ? value : {}) : [key]) noted.add(each);
+    this.#usedKeys.set(list, noted);
   }
 }
 
