@@ -1,8 +1,11 @@
-import { type Diagnostic, isError, VraformError } from '../../core/errors.js';
+import { join } from 'node:path';
+import { type Diagnostic, failureOf, isError, VraformError } from '../../core/errors.js';
 import type { Drafts, ProjectSettings } from '../../core/project.js';
 import type { Doubt, OtherEnvironment } from '../../core/surroundings.js';
 import { kinds } from '../../kinds/index.js';
-import { type Loaded, loadManifests } from '../../manifest/load/manifests.js';
+import { relativePath } from '../../manifest/files.js';
+import { type Loaded, type LoadOptions, loadManifests } from '../../manifest/load/manifests.js';
+import { contentsOf, projectFileIn, projectsAbove } from '../../manifest/load/project-folders.js';
 import type { ProjectOptions } from '../options.js';
 import { settingsOf } from './settings.js';
 
@@ -11,53 +14,138 @@ export interface LoadedEnvironment extends Loaded {
   readonly settings?: ProjectSettings;
 }
 
+/** Its `files` are relative to the run's project. */
+export type LoadedOther = OtherEnvironment & Pick<Loaded, 'files'> & { readonly errors: readonly Diagnostic[] };
+
+const NOTHING_LOADED: Loaded = { objects: [], diagnostics: [], doubts: [], files: new Set() };
+
 /** One environment of the project. What is wrong with it is in the result, and never thrown. */
 export async function loadEnvironment(
   options: ProjectOptions,
   environment: string | undefined,
-  drafts?: Drafts,
+  { drafts, isNeighbour }: { readonly drafts?: Drafts } & Pick<LoadOptions, 'isNeighbour'> = {},
 ): Promise<LoadedEnvironment> {
+  let settings: ProjectSettings | undefined;
   try {
-    const settings = settingsOf({ ...options, environment }, drafts);
-    return { settings, ...(await loadManifests(settings, kinds, { allowEmpty: true })) };
+    settings = settingsOf({ ...options, environment }, drafts);
+    return { settings, ...(await loadManifests(settings, kinds, { allowEmpty: true, isNeighbour })) };
   } catch (error) {
     if (!(error instanceof VraformError)) throw error;
     const { message, hint, diagnostics } = error;
     const errors: readonly Diagnostic[] = diagnostics.length > 0 ? diagnostics : [{ severity: 'error', message, hint }];
-    return { objects: [], diagnostics: errors, doubts: [], files: new Set() };
+    return { ...NOTHING_LOADED, settings, diagnostics: errors };
   }
 }
 
-/** The environments besides the run's. `known` are the run's own doubts, which need not be said again. */
+/**
+ * The environments besides the run's: the project's own, and those of the projects in folders above and below it.
+ * `known` are the run's own doubts, which need not be said again.
+ */
 export async function loadOthers(
+  options: ProjectOptions,
+  settings: ProjectSettings,
+  known: readonly Doubt[],
+): Promise<LoadedOther[]> {
+  return [...(await loadSiblings(options, settings, known)), ...(await loadNeighbours(options, settings.root))];
+}
+
+/** The project's own environments besides the run's. */
+export async function loadSiblings(
   options: ProjectOptions,
   { environments }: ProjectSettings,
   known: readonly Doubt[],
-): Promise<(OtherEnvironment & Pick<Loaded, 'files'> & { readonly errors: readonly Diagnostic[] })[]> {
-  const others = [];
+): Promise<LoadedOther[]> {
+  const siblings: LoadedOther[] = [];
   for (const name of environments.filter((each) => each !== options.environment)) {
-    // A --var is given for this run, and must not hide what the other environment is with its own values.
-    const alone =
-      options.vars && Object.keys(options.vars).length > 0
-        ? await loadEnvironment({ dir: options.dir }, name)
-        : undefined;
-    const loaded = alone && !alone.diagnostics.some(isError) ? alone : await loadEnvironment(options, name);
-    const { settings, objects, files, diagnostics } = loaded;
-    const errors = diagnostics.filter(isError);
-    const [error] = errors;
-    const doubts: Doubt[] = error
-      ? [
-          {
-            message: `What the environment ${name} declares is not known, and it may be on this appliance: ${error.message}`,
-            hint: `Make \`vraform validate --env ${name}\` pass, or give ${name} its url in vraform.yaml if it is elsewhere.`,
-            location: error.location,
-          },
-        ]
-      : loaded.doubts
-          .filter((doubt) => !known.some(({ message }) => message === doubt.message))
-          .map((doubt) => ({ ...doubt, message: `For the environment ${name}: ${doubt.message}` }));
-    const { owns = [], protect = [] } = settings ?? {};
-    others.push({ ...settings?.environment, name, owns, protect, objects, doubts, files, errors });
+    const loaded = await loadWithOwnValues(options, name);
+    const other = asOther(name, loaded);
+    // What it declares stops even a delete that is asked for by name, if it has this url or no environment is chosen.
+    const stopsAnyDelete = other.url !== undefined || options.environment === undefined;
+    const doubts = loaded.doubts
+      .map((doubt) => (stopsAnyDelete ? { ...doubt, onlySweeps: false, onlyKind: undefined } : doubt))
+      .filter(
+        (doubt) => !known.some((each) => each.message === doubt.message && (!each.onlySweeps || doubt.onlySweeps)),
+      )
+      .map((doubt) => ({ ...doubt, message: `For the environment ${name}: ${doubt.message}` }));
+    const unknown = other.errors.slice(0, 1).map(({ message, location }) => ({
+      message: `What the environment ${name} declares is not known, and it may be on this appliance: ${message}`,
+      hint: `Make \`vraform validate --env ${name}\` pass, or give ${name} its url in vraform.yaml if it is elsewhere.`,
+      location,
+    }));
+    siblings.push({ ...other, doubts: [...unknown, ...doubts] });
   }
-  return others;
+  return siblings;
+}
+
+/** The environments of the projects above and below. A run outside any project goes around those, and deletes nothing. */
+async function loadNeighbours({ vars }: ProjectOptions, root: string): Promise<LoadedOther[]> {
+  if (!projectFileIn(root)) return [];
+  const { projects, closed } = contentsOf(root);
+  const neighbours = closed.map(({ folder, reason }): LoadedOther => {
+    const doubt = {
+      message: `${reason} It may hold manifests, or another project.`,
+      hint: 'Let this user read the folder, or move it out of the project.',
+      onlySweeps: true,
+    };
+    return { ...asOther('', NOTHING_LOADED), project: folder, doubts: [doubt] };
+  });
+  for (const project of [...projectsAbove(root).map((folder) => relativePath(root, folder)), ...projects]) {
+    const options = { dir: join(root, project), vars };
+    let environments: readonly string[] = [];
+    // A project file that cannot be read fails again below, and is reported there.
+    failureOf(() => {
+      ({ environments } = settingsOf({ dir: options.dir }));
+    });
+    for (const name of environments.length > 0 ? environments : [undefined]) {
+      neighbours.push(asNeighbour(root, project, name, await loadWithOwnValues(options, name, true)));
+    }
+  }
+  return neighbours;
+}
+
+function asNeighbour(root: string, project: string, name: string | undefined, loaded: LoadedEnvironment): LoadedOther {
+  const other = asOther(name ?? '', loaded);
+  const fromRoot = (file: string): string => relativePath(root, join(root, project, file));
+  const subject = `${name === undefined ? '' : `the environment ${name} of `}the project in ${project}`;
+  const command = `vraform validate ${project}${name === undefined ? '' : ` --env ${name}`}`;
+  const unknown = other.errors.slice(0, 1).map(({ message, location }) => ({
+    message: `What ${subject} declares is not known, and it may be on this appliance: ${message}`,
+    hint: `Make \`${command}\` pass. If that project is on another appliance, give it an environment with that url. If it is only a sample, give its project file another name.`,
+    location,
+    // Once its `protect` is known, all that is missing are its manifests.
+    onlySweeps: loaded.settings?.unresolved.length === 0,
+  }));
+  const doubts = [
+    ...unknown,
+    ...loaded.doubts.map((doubt) => ({ ...doubt, message: `For ${subject}: ${doubt.message}` })),
+  ];
+  return {
+    ...other,
+    project,
+    files: new Set([...other.files].map(fromRoot)),
+    doubts: doubts.map(({ location, ...doubt }) => ({
+      ...doubt,
+      location: location && { ...location, file: fromRoot(location.file) },
+    })),
+  };
+}
+
+/** A --var is given for this run, and must not hide what another environment is with its own values. */
+async function loadWithOwnValues(
+  { dir, vars = {} }: ProjectOptions,
+  name: string | undefined,
+  isNeighbour = false,
+): Promise<LoadedEnvironment> {
+  const alone = await loadEnvironment({ dir }, name, { isNeighbour });
+  const mayNeedVars = Object.keys(vars).length > 0 && alone.diagnostics.some(isError);
+  return mayNeedVars ? loadEnvironment({ dir, vars }, name, { isNeighbour }) : alone;
+}
+
+function asOther(name: string, { settings, objects, files, diagnostics }: LoadedEnvironment): LoadedOther {
+  const { owns = [], protect = [], environment } = settings ?? {};
+  // Variables do not work in these two, and text that only looks like another place must not be taken for one.
+  const [url, tenant] = [environment?.url, environment?.tenant].map((text) =>
+    text?.includes('${') ? undefined : text,
+  );
+  return { name, url, tenant, owns, protect, objects, files, doubts: [], errors: diagnostics.filter(isError) };
 }

@@ -94,7 +94,7 @@ async function trial(
     for (const [name, { objects }] of valid) {
       const isOwn = name === options.environment;
       const where = isOwn ? '' : ` in ${name}`;
-      const after = await loadEnvironment(options, name, drafts);
+      const after = await loadEnvironment(options, name, { drafts });
       const error = after.diagnostics.find(isError);
       if (error)
         return `with that in its entry the project would not be valid${where} (${error.message.split('\n')[0]})`;

@@ -5,7 +5,7 @@ import { kindNamed, nameOf } from '../../engine/read/identity.js';
 import { kinds } from '../../kinds/index.js';
 import { FileChanges } from '../../manifest/edit/file-changes.js';
 import type { ProjectOptions } from '../options.js';
-import { loadEnvironment, loadOthers } from './environments.js';
+import { loadEnvironment, loadSiblings } from './environments.js';
 import type { ProjectRun } from './project.js';
 
 /**
@@ -17,12 +17,12 @@ export async function saveFiles(
   options: ProjectOptions,
   write: (changes: FileChanges) => void,
 ): Promise<Map<string, string[]>> {
-  const before = new Map((await run.others()).map((other) => [other.name, other]));
+  const before = new Map((await run.others()).flatMap((other) => (other.project ? [] : [[other.name, other]])));
   const changes = new FileChanges(run.settings.root);
   try {
     write(changes);
     if (changes.isEmpty) return new Map();
-    const after = await loadOthers(options, run.settings, []);
+    const after = await loadSiblings(options, run.settings, []);
     const errors: Diagnostic[] = [
       ...(await loadEnvironment(options, options.environment)).diagnostics.filter(isError),
       ...after.flatMap(({ name, errors }) =>
