@@ -71,7 +71,9 @@ export const keyPair: Kind<Spec, Wire> = {
     },
   },
 
-  comparison: { respell: async (_vra, wanted, { spec }) => (sameRegion(wanted, spec) ? wanted : spec) },
+  comparison: {
+    observe: (_vra, { spec }, live) => (live && sameRegion(spec, live.spec) ? { spec } : undefined),
+  },
 
   async preflight(vra, change) {
     if (change.action === 'delete') return [];

@@ -41,7 +41,7 @@ import {
   tenantOf,
   tenantTags,
 } from './identity/tenant-scope.js';
-import type { Kind, Live, Loss, Problem } from './kind.js';
+import type { Kind, Live, Loss, Observation, Problem } from './kind.js';
 import { refuseLosses } from './losses.js';
 
 const schema = fields(
@@ -148,6 +148,19 @@ function unclearRoles({ direct, inherited, groupsUnknown }: Raw): readonly strin
   return groupsUnknown ? direct : inherited;
 }
 
+/** A role that may come from a group counts as granted if the manifest lists it. Otherwise it is not checked. */
+function observeRoles({ tenant, roles = [] }: Spec, raw: Raw): Observation<Spec> {
+  const asDeclared = (role: string): string[] => roles.filter((id) => usualId(id) === role);
+  const isUndeclared = (role: string): boolean => asDeclared(role).length === 0;
+  const [direct, unclear] = [raw.groupsUnknown ? [] : raw.direct, unclearRoles(raw)];
+  const unseen = unclear.filter(isUndeclared).join(', ');
+  const cause = raw.groupsUnknown ? "the appliance will not list the user's groups" : 'a group gives the same';
+  return {
+    spec: { tenant, roles: [...direct.filter(isUndeclared), ...[...direct, ...unclear].flatMap(asDeclared)] },
+    notChecked: unseen ? `a direct grant of ${unseen}, which cannot be seen because ${cause}` : undefined,
+  };
+}
+
 export const roleAssignment: Kind<Spec, Raw> = {
   name: 'RoleAssignment',
   schema,
@@ -180,24 +193,7 @@ export const roleAssignment: Kind<Spec, Raw> = {
   },
 
   comparison: {
-    async respell(_vra, wanted, { raw }) {
-      const asDeclared = (role: string): string[] => (wanted.roles ?? []).filter((id) => usualId(id) === role);
-      const direct = raw.groupsUnknown ? [] : raw.direct;
-      const undeclared = direct.filter((role) => asDeclared(role).length === 0);
-      return {
-        tenant: wanted.tenant,
-        roles: [...undeclared, ...[...direct, ...unclearRoles(raw)].flatMap(asDeclared)],
-      };
-    },
-
-    async hidden(_vra, wanted, { raw }) {
-      const undeclared = unclearRoles(raw)
-        .filter((role) => !(wanted.roles ?? []).map(usualId).includes(role))
-        .join(', ');
-      const cause = raw.groupsUnknown ? "the appliance will not list the user's groups" : 'a group gives the same';
-      const why = `a direct grant of ${undeclared}, which cannot be seen because ${cause}`;
-      return undeclared ? { fields: [], why } : undefined;
-    },
+    observe: (_vra, { spec }, live) => live && observeRoles(spec, live.raw),
   },
 
   async takesAway(vra, { action, live, changes }) {

@@ -13,18 +13,10 @@ export interface View {
 
 /** The live side of a diff with `wanted`, but for its references, which `Directory.withNames` still has to name. */
 export async function observe(vra: VraClient, kind: Kind, wanted: Wanted<JsonObject>, live?: Live): Promise<View> {
-  const { fetch, respell, hidden } = kind.comparison ?? {};
   const look = async (): Promise<View> => {
-    const { spec: fetched = live?.spec, notChecked, warnings } = (await fetch?.(vra, wanted, live)) ?? {};
-    let spec = live && fetched && respell ? await respell(vra, wanted.spec, { ...live, spec: fetched }) : fetched;
-    const unseen = live && (await hidden?.(vra, wanted.spec, live));
-    for (const field of unseen?.fields ?? []) spec = { ...spec, [field]: wanted.spec[field] };
-    const why = [notChecked, unseen?.why].filter(Boolean).join(' ');
-    return {
-      current: spec && spec !== live?.spec ? normalize(kind.schema, spec) : spec,
-      notChecked: vra.redactor.redact(why) || undefined,
-      warnings,
-    };
+    const { spec = live?.spec, notChecked, warnings } = (await kind.comparison?.observe?.(vra, wanted, live)) ?? {};
+    const current = spec && spec !== live?.spec ? normalize(kind.schema, spec) : spec;
+    return { current, notChecked: notChecked ? vra.redactor.redact(notChecked) : undefined, warnings };
   };
   if (live?.inexpressible) {
     const notChecked = live.unreadable && vra.redactor.redact(`all of it, because ${live.unreadable}`);

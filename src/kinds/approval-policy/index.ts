@@ -49,13 +49,19 @@ export const approvalPolicy: Kind<Spec, Wire> = {
 
   comparison: {
     access: describeAccess,
-    fetch: async (_vra, { spec }, live) => ({ warnings: live && warnOfShortUserFields(spec, live.spec) }),
-    respell: async (_vra, wanted, { spec, raw }) => ({
-      ...spec,
-      type: isCalled(raw.policyType, wanted.type ?? '') ? wanted.type : spec.type,
-      preApproval: respellLevels(wanted.preApproval, spec.preApproval),
-      postApproval: respellLevels(wanted.postApproval, spec.postApproval),
-    }),
+    observe(_vra, { spec: wanted }, live) {
+      if (!live) return undefined;
+      const { spec, raw } = live;
+      return {
+        spec: {
+          ...spec,
+          type: isCalled(raw.policyType, wanted.type ?? '') ? wanted.type : spec.type,
+          preApproval: respellLevels(wanted.preApproval, spec.preApproval),
+          postApproval: respellLevels(wanted.postApproval, spec.postApproval),
+        },
+        warnings: warnOfShortUserFields(wanted, spec),
+      };
+    },
   },
 
   takesAway: (_vra, step) => policyLosses(step),

@@ -171,13 +171,12 @@ export const businessGroup: Kind<Spec, Raw> = {
   },
 
   comparison: {
-    async respell(_vra, { properties }, { spec, raw }) {
-      return { ...spec, properties: propertiesOf(raw.group, properties) };
-    },
-
-    async hidden(vra, { machinePrefix }, { raw }) {
-      if (typeof machinePrefix !== 'string' || !prefixOf(raw) || (await knownPrefixes(vra))) return undefined;
-      return { fields: ['machinePrefix'], why: 'the machine prefix, because the appliance lists none to this user' };
+    async observe(vra, { spec: { properties, machinePrefix } }, live) {
+      if (!live) return undefined;
+      const spec = { ...live.spec, properties: propertiesOf(live.raw.group, properties) };
+      if (typeof machinePrefix !== 'string' || !prefixOf(live.raw) || (await knownPrefixes(vra))) return { spec };
+      const notChecked = 'the machine prefix, because the appliance lists none to this user';
+      return { spec: { ...spec, machinePrefix }, notChecked };
     },
   },
 

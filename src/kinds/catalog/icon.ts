@@ -92,7 +92,7 @@ export function iconLosses<S extends WithIcon, R>({ live, changes }: Transition<
 /** The live icon is read only for a manifest that declares one. */
 export function iconComparison<S extends WithIcon, R extends WithIconId>(): Comparison<S, R> {
   return {
-    async fetch(vra, wanted, live) {
+    async observe(vra, wanted, live) {
       const image = live && wanted.spec.icon !== undefined ? await liveImage(vra, live.raw) : undefined;
       return live && image ? { spec: { ...live.spec, icon: digestOf(image) } } : {};
     },

@@ -41,7 +41,7 @@ export const contentPackage: Kind<Spec, PackageRecord> = {
   multiStep: { rewritesRecord: true },
   manifest: { checkTogether },
   dependencies: { tags, rewrites, mayReset, mentions },
-  comparison: { fetch: observe },
+  comparison: { observe },
 
   preflight: async (vra, change) => (change.action === 'delete' ? [] : preflight(vra, change)),
 

@@ -42,7 +42,7 @@ export const deployment: Kind<Spec, Raw> = {
     }),
   },
 
-  comparison: { fetch: async (vra, wanted, live) => (live ? observeDeployment(vra, wanted.spec, live) : {}) },
+  comparison: { observe: (vra, wanted, live) => live && observeDeployment(vra, wanted.spec, live) },
 
   preflight: (vra, step) => (step.action === 'delete' ? checkDestroy(vra, step) : checkChange(vra, step)),
 

@@ -1,6 +1,7 @@
 import { normalize } from '../../core/normal-form.js';
 import { refId, refLabel, refName } from '../../core/ref.js';
-import type { Kind } from '../kind.js';
+import type { VraClient } from '../../vra/client.js';
+import type { Kind, Observation } from '../kind.js';
 import { describeAccess } from './access.js';
 import { api } from './api.js';
 import { checkRemoval, checkSpec, checkWrite } from './checks.js';
@@ -26,6 +27,17 @@ function respell({ expires, catalogItems }: Spec, { spec, raw }: LiveEntitlement
     catalogItems: spec.catalogItems?.map((item) => (saysHidden ? { ...item, hidden: item.hidden ?? false } : item)),
     expires: expires && expiryLike(expires, raw),
   };
+}
+
+async function observe(vra: VraClient, wanted: Spec, live: LiveEntitlement): Promise<Observation<Spec>> {
+  const priority = await observePriority(vra, wanted, live);
+  const spec = respell(wanted, { ...live, spec: priority.spec ?? live.spec });
+  const { status, expires } = wanted;
+  const expiring = expires === undefined ? live.raw : { ...live.raw, expiryDate: encodeExpiry(expires) };
+  const day = status === 'active' && live.spec.status !== 'active' && expiredOn(expiring);
+  if (!day) return { ...priority, spec };
+  const why = `It expired on ${day}, so it gives nothing and is not switched on. Set \`expires\` to a later date or to never, or declare \`status: inactive\`.`;
+  return { ...priority, spec: { ...spec, status }, notChecked: [priority.notChecked, why].filter(Boolean).join(' ') };
 }
 
 export const entitlement: Kind<Spec, Wire> = {
@@ -70,16 +82,7 @@ export const entitlement: Kind<Spec, Wire> = {
 
   comparison: {
     access: describeAccess,
-    fetch: async (vra, { spec }, live) => (live ? observePriority(vra, spec, live) : {}),
-    respell: async (_vra, wanted, live) => respell(wanted, live),
-
-    async hidden(_vra, { status, expires }, { spec, raw }) {
-      const expiring = expires === undefined ? raw : { ...raw, expiryDate: encodeExpiry(expires) };
-      const day = status === 'active' && spec.status !== 'active' && expiredOn(expiring);
-      if (!day) return undefined;
-      const why = `It expired on ${day}, so it gives nothing and is not switched on. Set \`expires\` to a later date or to never, or declare \`status: inactive\`.`;
-      return { fields: ['status'], why };
-    },
+    observe: (vra, { spec }, live) => live && observe(vra, spec, live),
   },
 
   preflight: (vra, step) => (step.action === 'delete' ? checkRemoval(vra) : checkWrite(vra, step)),

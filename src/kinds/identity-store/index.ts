@@ -138,9 +138,10 @@ export const identityStore: Kind<Spec, Directory> = {
   dependencies: { tags: ({ spec, name }) => ({ provides: [domainTag(name)], within: tenantTags(spec) }) },
 
   comparison: {
-    async respell(_vra, wanted, live) {
+    observe(_vra, { spec: wanted }, live) {
+      if (!live) return undefined;
       const displayName = wanted.displayName === live.raw.name ? wanted.displayName : live.spec.displayName;
-      return { ...speltAs(live, wanted).spec, displayName };
+      return { spec: { ...speltAs(live, wanted).spec, displayName } };
     },
   },
 

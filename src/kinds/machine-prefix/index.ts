@@ -81,7 +81,9 @@ export const machinePrefix: Kind<Spec, MachinePrefix> = {
   },
   dependencies: { tags: ({ name }) => ({ provides: [`machine-prefix:${name}`], needs: [ACCESS_TAG] }) },
   // The counter runs on, so any first number is true of it.
-  comparison: { respell: async (_vra, { firstNumber }, { spec }) => ({ ...spec, firstNumber }) },
+  comparison: {
+    observe: (_vra, { spec: { firstNumber } }, live) => live && { spec: { ...live.spec, firstNumber } },
+  },
 
   async preflight(vra, change) {
     const release = await releaseOf(vra);

@@ -51,13 +51,16 @@ export const networkProfile: Kind<Spec, Wire> = {
   },
 
   comparison: {
-    async hidden(vra, wanted, live) {
-      if (live.spec.type !== wanted.type || !isFlat(live.raw)) return undefined;
+    async observe(vra, { spec: wanted }, live) {
+      if (live?.spec.type !== wanted.type || !isFlat(live.raw)) return undefined;
       const fields = NOT_IN_FLAT_SHAPE.filter(
         (field) => !sameJson(wanted[field], live.spec[field]) || (field === 'natType' && hidesNatType(live)),
       );
       if (fields.length === 0 || !(await releaseOf(vra)).before71) return undefined;
-      return { fields, why: `This release does not show ${fields.join(' or ')} in its API.` };
+      return {
+        spec: { ...live.spec, ...Object.fromEntries(fields.map((field) => [field, wanted[field]])) },
+        notChecked: `This release does not show ${fields.join(' or ')} in its API.`,
+      };
     },
   },
 

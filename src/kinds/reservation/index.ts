@@ -121,11 +121,11 @@ export const reservation: Kind<Spec, Wire> = {
 
   comparison: {
     // A trial encoding tells which live values the manifest means, however it spells them.
-    async respell(vra, wanted, { spec, raw }) {
-      const layout = spec.type === wanted.type && (await liveLayout(vra, raw));
-      if (typeof layout !== 'object') return spec;
-      const { spellings } = await encode(vra, await liveType(vra, raw), wanted, raw);
-      return decodeSpec(raw, layout, spellings);
+    async observe(vra, { spec: wanted }, live) {
+      const layout = live?.spec.type === wanted.type && (await liveLayout(vra, live.raw));
+      if (!live || typeof layout !== 'object') return undefined;
+      const { spellings } = await encode(vra, await liveType(vra, live.raw), wanted, live.raw);
+      return { spec: decodeSpec(live.raw, layout, spellings) };
     },
   },
 

@@ -67,8 +67,8 @@ export const tenant: Kind<Spec, TenantRow> = {
 
   comparison: {
     // A display name that is spelt out as the id is the default.
-    respell: async (_vra, { displayName }, { spec, raw }) =>
-      displayName === raw.name ? { ...spec, displayName } : spec,
+    observe: (_vra, { spec: { displayName } }, live) =>
+      live && displayName === live.raw.name ? { spec: { ...live.spec, displayName } } : undefined,
   },
 
   async preflight(vra, change) {
