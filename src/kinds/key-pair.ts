@@ -3,7 +3,7 @@ import { VraformError } from '../core/errors.js';
 import { type Ref, refLabel, refName } from '../core/ref.js';
 import { fields, ref, secret } from '../core/schema.js';
 import { apiPath, type VraClient } from '../vra/client.js';
-import { isUnavailable, RequestError } from '../vra/errors.js';
+import { isUnavailable, SpoiltListing } from '../vra/errors.js';
 import type { EntityRef } from '../vra/literals.js';
 import { choose, computeResources, findType, sameComputeResource, sameId } from './inventory.js';
 import type { Kind, Live, Problem } from './kind.js';
@@ -27,9 +27,6 @@ interface Wire {
 
 const KEY_PAIRS = '/iaas-proxy-provider/api/keyPairs';
 
-/** The key pairs were listed, but the names of their regions cannot be had. */
-class RegionsUnavailable extends RequestError {}
-
 async function regions(vra: VraClient): Promise<EntityRef[]> {
   const amazon = await findType(vra, 'amazon');
   return amazon ? computeResources(vra, amazon) : [];
@@ -48,7 +45,7 @@ function decodeAmong(raw: Wire, known: readonly EntityRef[]): Live<Spec, Wire> {
 async function decode(raw: Wire, vra: VraClient): Promise<Live<Spec, Wire>> {
   const known = await regions(vra).catch((error: unknown) => {
     if (!isUnavailable(error)) throw error;
-    throw new RegionsUnavailable(`their Amazon regions cannot be looked up: ${error.message}`, error);
+    throw new SpoiltListing(`their Amazon regions cannot be looked up: ${error.message}`, error);
   });
   return decodeAmong(raw, known);
 }
@@ -92,7 +89,6 @@ export const keyPair: Kind<Spec, Wire> = {
     // A site without Amazon may have no regions to list. Where a key pair needs them, `decode` meets the failure.
     ...restCollection({ path: KEY_PAIRS, decode, prepare: (vra) => regions(vra).catch(() => undefined) }),
     // Without its region's name, a key pair cannot be matched with a manifest, but a reservation can still name it.
-    spoilsList: (error) => error.original instanceof RegionsUnavailable,
     listVisible: async (vra) => (await vra.list<Wire>(KEY_PAIRS)).map((raw) => decodeAmong(raw, [])),
 
     async create(vra, { name, spec, secrets }) {

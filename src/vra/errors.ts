@@ -49,6 +49,12 @@ export class RequestError extends VraformError {
   }
 }
 
+/**
+ * A kind cannot be listed because one of its objects is broken, or because a look-up that it needs is missing. A run
+ * then leaves that kind out, and goes on with the others.
+ */
+export class SpoiltListing extends RequestError {}
+
 export function runEnded(): RequestError {
   return new RequestError('the run has ended', { outcome: 'refused' });
 }

@@ -3,7 +3,7 @@ import { groupBy } from '../../core/json.js';
 import type { Declared } from '../../core/project.js';
 import { quote } from '../../core/text.js';
 import { type Kind, type Live, sameIdentity } from '../../kinds/kind.js';
-import { RequestError } from '../../vra/errors.js';
+import { RequestError, SpoiltListing } from '../../vra/errors.js';
 import { assignGoals, type Scope } from './goals.js';
 import { ambiguity, kindNamed, matcher, nameOf } from './identity.js';
 import type { Reader } from './reader.js';
@@ -142,7 +142,7 @@ function leftOut(
   goals: ReadonlyMap<Declared, Goal>,
   error: unknown,
 ): KindSurvey {
-  if (!(error instanceof RequestError) || !kind.api.spoilsList?.(error)) throw error;
+  if (!(error instanceof RequestError) || !(error.original instanceof SpoiltListing)) throw error;
   const unreadable = `the appliance cannot list ${kind.name} objects`;
   const pairs = objects.flatMap((declared): Pair[] => {
     const goal = goals.get(declared);

@@ -1,15 +1,7 @@
 import type { Kind } from '../kind.js';
 import { ignorePaths, observe } from './compare/observe.js';
 import { describe, revise } from './compare/pull.js';
-import {
-  forgetContents,
-  isDangling,
-  listPackages,
-  type PackageRecord,
-  packagePath,
-  ROLE,
-  readPackage,
-} from './live/listings.js';
+import { forgetContents, listPackages, type PackageRecord, packagePath, ROLE, readPackage } from './live/listings.js';
 import { type Spec, schema } from './schema.js';
 import { mayReset, rewrites, tags } from './source/dependencies.js';
 import { mentions } from './source/mentions.js';
@@ -49,7 +41,6 @@ export const contentPackage: Kind<Spec, PackageRecord> = {
     role: ROLE,
     perTenant: true,
     list: listPackages,
-    spoilsList: isDangling,
     read(vra, id, purpose) {
       if (purpose === 'write') forgetContents(vra);
       return readPackage(vra, id);

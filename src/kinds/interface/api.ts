@@ -1,7 +1,6 @@
 import type { JsonObject } from '../../core/json.js';
 import type { FieldChange } from '../../core/plan.js';
 import type { VraClient } from '../../vra/client.js';
-import type { RequestError } from '../../vra/errors.js';
 
 /** The calls that every kind needs. Each write is sent once; the engine decides whether it is safe to try again. */
 export interface Api<S extends JsonObject, R> {
@@ -9,7 +8,10 @@ export interface Api<S extends JsonObject, R> {
   readonly role: string;
   /** Each tenant has objects of its own. By default, a run in one tenant can reach those of another. */
   readonly perTenant?: boolean;
-  /** Every live object. References to other kinds are `{ id }`. Only `get` passes a `filter`, in OData. */
+  /**
+   * Every live object. References to other kinds are `{ id }`. Only `get` passes a `filter`, in OData. If it throws a
+   * `SpoiltListing`, the run leaves this kind out and goes on with the others.
+   */
   list(vra: VraClient, filter?: string): Promise<Live<S, R>[]>;
   /** One object, read afresh and never `shallow`. Unless it is read for a write, `raw` may leave out bulk. */
   read(vra: VraClient, id: string, purpose: 'compare' | 'write'): Promise<Live<S, R> | undefined>;
@@ -24,8 +26,6 @@ export interface Api<S extends JsonObject, R> {
   find?(vra: VraClient, name: string, spec: S): Promise<Live<S, R>[]>;
   /** What a user who may not `list` can still see. It serves only to resolve references, never to pair or delete. */
   listVisible?(vra: VraClient): Promise<Live<S, R>[]>;
-  /** Whether one broken object, or a missing look-up, is why `list` failed. A run then leaves the kind out, and goes on with the others. */
-  spoilsList?(error: RequestError): boolean;
 }
 
 export interface Live<S extends JsonObject = JsonObject, R = unknown> {

@@ -2,7 +2,7 @@ import { type ErrorCode, VraformError } from '../../../core/errors.js';
 import type { Json } from '../../../core/json.js';
 import { nearestHint, quote } from '../../../core/text.js';
 import { apiPath, type VraClient } from '../../../vra/client.js';
-import { hasStatus, RequestError } from '../../../vra/errors.js';
+import { hasStatus, RequestError, SpoiltListing } from '../../../vra/errors.js';
 import { DANGLING_PACKAGE, parseJson } from '../../../vra/responses.js';
 import type { Live, Problem, Wanted } from '../../kind.js';
 import { contentKey, contentType, dig, parseContent, parseKey, typeOf } from '../format/item.js';
@@ -111,13 +111,17 @@ export async function listRecords(vra: VraClient, $filter?: string): Promise<Pac
 }
 
 /** One package whose content was deleted fails the whole list. */
-export function isDangling(error: unknown): boolean {
+export function isDangling(error: unknown): error is RequestError {
   return error instanceof RequestError && error.serverCodes.includes(DANGLING_PACKAGE);
 }
 
 export async function listPackages(vra: VraClient, filter?: string): Promise<LivePackage[]> {
-  const [records] = await Promise.all([listRecords(vra, filter), listContents(vra)]);
-  return decode(vra, records);
+  try {
+    const [records] = await Promise.all([listRecords(vra, filter), listContents(vra)]);
+    return await decode(vra, records);
+  } catch (error) {
+    throw isDangling(error) ? new SpoiltListing(error.message, error) : error;
+  }
 }
 
 export async function readPackage(vra: VraClient, id: string): Promise<LivePackage | undefined> {
