@@ -11,6 +11,7 @@ import {
 } from 'yaml';
 import type { Json } from './json.js';
 import { type DataPath, type Stop, startOf, trailOf } from './yaml-nodes.js';
+import { LONGEST_LINE, quotedLines, requoted } from './yaml-quoted.js';
 import { yamlText } from './yaml-text.js';
 
 // The YAML library would reprint the whole document in its own layout. These edits splice the text instead.
@@ -86,7 +87,11 @@ class Editor {
       return [start, this.#endOf(node), this.#indented(block, start)];
     }
     const [start, end] = [startOf(node), this.#endOf(node)];
-    const written = this.#inline(value, isScalar(node) ? node.type : undefined, holder.flow);
+    const quoting = isScalar(node) ? node.type : undefined;
+    const indent = ' '.repeat(this.#column(this.#startOf(holder, pair ?? node)) + 2);
+    const written =
+      this.#overLines(value, this.#text.slice(start, end), quoting, indent) ??
+      this.#inline(value, quoting, holder.flow);
     const gap = (at: number): string => (start === end && /[^\s,}]/.test(this.#text[at] ?? '') ? ' ' : '');
     return [start, end, gap(start - 1) + written + gap(end)];
   }
@@ -114,6 +119,14 @@ class Editor {
       this.#startsLine(start) && (!holder.flow || /^\s*,\s*(#.*)?$/.test(this.#text.slice(end, lineEnd)));
     if (hasOwnLines) return [start - this.#column(start), lineEnd + 1, ''];
     return next ? [start, this.#startOf(holder, next), ''] : [this.#endOf(previous), end, ''];
+  }
+
+  /** A long text that was wrapped, as exports wrap scripts, or that has lines of its own, must not become one line. */
+  #overLines(value: Json, old: string, quoting: string | undefined, indent: string): string | undefined {
+    if (this.#isJson || typeof value !== 'string') return undefined;
+    const wasWrapped = old.includes('\n');
+    if (wasWrapped && quoting === 'QUOTE_DOUBLE') return requoted(old, value, indent);
+    return value.length > LONGEST_LINE && (wasWrapped || value.includes('\n')) ? quotedLines(value, indent) : undefined;
   }
 
   #inline(value: Json, quoting?: string, inFlow = true): string {
