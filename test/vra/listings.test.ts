@@ -52,6 +52,7 @@ async function modelled(rowsNow, { costOf = () => 1, between = () => undefined, 
     between();
     const texts = Object.fromEntries(Object.entries(query).map(([name, value]) => [name, value && String(value)]));
     const { body } = page(callOf({ path: '/rows', query: texts }, more), rowsNow());
+    body.metadata.totalElements = Math.max(body.metadata.totalElements - (more.missed ?? 0), 0);
     const elapsedMs = costOf(body.content.length);
     served.push({ rows: body.content.length, elapsedMs });
     return { body, elapsedMs };
@@ -218,6 +219,31 @@ describe('servers that page or sort differently', () => {
       return { status: 200, body: { content, metadata: { totalElements: rows.length } } };
     };
     expect(idsOf((await listing(answer)).rows)).toEqual(expect.arrayContaining(idsOf(rowsOf(700))));
+  });
+
+  test('3 rows with a total of 2, as a real 7.1 server gave them', async () => {
+    const rows = rowsOf(3);
+    const answer = () => ({ status: 200, body: { links: [], content: rows, metadata: { totalElements: 2 } } });
+    expect((await listing(answer)).rows).toEqual(rows);
+  });
+
+  test('a total that is too low loses no row', async () => {
+    const sizes = [fc.integer({ min: 1, max: 700 }), fc.integer({ min: 1, max: 30 }), fc.constantFrom(7, 100, 5000)];
+    const property = fc.asyncProperty(...sizes, fc.constantFrom(1, 2000), async (amount, missed, maxPageSize, cost) => {
+      // A page that is capped at exactly the total looks like the whole list.
+      fc.pre(amount - missed !== maxPageSize);
+      const all = rowsOf(amount);
+      expect((await modelled(() => all, { maxPageSize, missed, costOf: () => cost })).rows).toEqual(all);
+    });
+    await fc.assert(property, {
+      seed: 1,
+      numRuns: 300,
+      examples: [
+        [1, 1, 5000, 1],
+        [121, 1, 5000, 1],
+        [105, 6, 100, 1],
+      ],
+    });
   });
 
   test('an order that is accepted and ignored', async () => {

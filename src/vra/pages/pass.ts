@@ -47,13 +47,37 @@ export class Pass<Row> {
     let pages = [first];
     // The collection may grow past the last page that was planned.
     for (let last = first; last.rows.length > 0 && endOf(last) < last.total && !this.#ignoresPage; ) {
-      const slices = this.#slices(endOf(last), last.total, size);
+      // One row past the total, so that a total which is too low shows.
+      const slices = this.#slices(endOf(last), last.total + 1, size);
       pages = inOrder([...pages, ...(await Promise.all(slices.map((slice) => this.#slice(slice)))).flat()]);
       const next = pages.at(-1) ?? last;
       if (next.total <= last.total) break;
       last = next;
     }
-    return pages;
+    return this.#withUncounted(pages);
+  }
+
+  /**
+   * A real server has given more rows than it counted. Such a total does not say where the list ends, so this reads on
+   * until no new row comes, and then corrects the totals.
+   */
+  async #withUncounted(counted: Page<Row>[]): Promise<Page<Row>[]> {
+    let pages = counted;
+    let last = pages.at(-1);
+    if (!last?.rows.length || endOf(last) <= last.total) return pages;
+    // The server may cap `limit`, so no more is asked for than it has given at once.
+    const size = pages.reduce((most, { rows }) => Math.max(most, rows.length), 0);
+    while (!this.#ignoresPage) {
+      const known = new Set(pages.flatMap(({ keys }) => keys));
+      const [next] = this.#slices(endOf(last), endOf(last) + size, size);
+      const found = next ? await this.#slice(next) : [];
+      if (!found.some(({ keys }) => keys.some((key) => !known.has(key)))) break;
+      pages = inOrder([...pages, ...found]);
+      if (pages.at(-1) === last) break;
+      last = pages.at(-1) ?? last;
+    }
+    const uncounted = Math.max(endOf(last) - last.total, 0);
+    return pages.map((page) => ({ ...page, total: page.total + uncounted }));
   }
 
   async #opening(atOnce: boolean): Promise<Page<Row>> {
@@ -62,7 +86,7 @@ export class Pass<Row> {
       first = await this.#firstPage(first.total + FIRST_PAGE);
     }
     // A list that ignores `page` may count only the rows that it gave, so a full page does not prove that it is all.
-    while (first.rows.length === first.limit && first.total === first.limit) {
+    while (first.rows.length === first.limit && first.total <= first.limit) {
       first = await this.#firstPage(first.limit * 10, undefined, first.limit + 1);
     }
     return first;
@@ -122,7 +146,7 @@ export class Pass<Row> {
     for (const part of this.#slices(offset, offset + limit, size)) {
       pages.push(...(await this.#slice(part, nth, mayBeCapped)));
       const last = pages.at(-1);
-      if (this.#ignoresPage || (last && endOf(last) >= last.total)) break;
+      if (this.#ignoresPage || (last && endOf(last) >= last.total && last.rows.length < last.limit)) break;
     }
     return pages;
   }
