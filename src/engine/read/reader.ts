@@ -9,7 +9,7 @@ import { normalText } from '../../core/text.js';
 import { type Kind, type Live, sameIdentity } from '../../kinds/kind.js';
 import type { Freshness } from '../../vra/cache.js';
 import type { VraClient } from '../../vra/client.js';
-import { hasStatus } from '../../vra/errors.js';
+import { hasStatus, isUnavailable } from '../../vra/errors.js';
 import { observe, reading, type View } from './observe.js';
 
 /** Live objects in normal form. Listings and full reads are shared with all others that are fresh enough. */
@@ -46,7 +46,7 @@ export class Reader {
       try {
         return await this.list(kind);
       } catch (error) {
-        if (!kind.api.listVisible || !hasStatus(error, 400, 403, 404, 405, 501)) throw error;
+        if (!kind.api.listVisible || !isUnavailable(error)) throw error;
         const lives = await this.#reading(kind, `list ${kind.name} objects`, kind.api.listVisible(this.vra));
         return lives.map((live) => inNormalForm(kind, live));
       }

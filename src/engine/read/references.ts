@@ -1,7 +1,7 @@
 import type { JsonObject } from '../../core/json.js';
 import { referencesIn } from '../../core/references.js';
 import type { Kind, Live } from '../../kinds/kind.js';
-import { hasStatus } from '../../vra/errors.js';
+import { unlessUnavailable } from '../../vra/errors.js';
 import { Directory } from './directory.js';
 import { kindNamed, nameOf, replacedIds } from './identity.js';
 import type { Reader } from './reader.js';
@@ -11,8 +11,8 @@ export function referencedKinds(kinds: readonly Kind[], kind: Kind, spec: JsonOb
 }
 
 /** Lists a kind only to put names to ids. A project that does not use the kind needs no right to it. */
-export function listForNames(reader: Reader, kind: Kind): Promise<Live[]> {
-  return reader.referable(kind).catch((error) => (hasStatus(error, 403, 404) ? [] : Promise.reject(error)));
+export async function listForNames(reader: Reader, kind: Kind): Promise<Live[]> {
+  return (await reader.referable(kind).catch(unlessUnavailable)) ?? [];
 }
 
 export async function readDirectory(kinds: Iterable<Kind>, list: (kind: Kind) => Promise<Live[]>): Promise<Directory> {

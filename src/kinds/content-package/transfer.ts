@@ -2,7 +2,7 @@ import { messageOf, VraformError } from '../../core/errors.js';
 import type { Json } from '../../core/json.js';
 import { nearestHint, normalText, quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
-import { hasStatus, RequestError } from '../../vra/errors.js';
+import { hasStatus, isUnavailable, RequestError } from '../../vra/errors.js';
 import { unzip } from './format/zip.js';
 import { untilWhole } from './live/items.js';
 import {
@@ -81,7 +81,8 @@ export async function exportItems(
 async function validateAndExport(vra: VraClient, id: string, format: SecureValueFormat): Promise<Exported> {
   // Only a client of the late releases is known to use this dry run.
   const answer = await vra.get<Json>(`${packagePath(id)}/validate`).catch((error: unknown) => {
-    if (!hasStatus(error, 404, 405)) throw error;
+    // From a validation, a 400 means that the content is bad, and not that the call is unavailable.
+    if (hasStatus(error, 400) || !isUnavailable(error)) throw error;
   });
   const result = answer === undefined ? undefined : decodeResult(answer);
   if (result) refuseIfFailed(result, 'exported');

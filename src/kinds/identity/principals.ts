@@ -89,7 +89,7 @@ export async function findPrincipal(vra: VraClient, tenant: string, name: string
     const found = rows.find((row) => row?.principalId && isSpeltAs(row.principalId, name, rows.length === 1));
     if (found) return found;
   }
-  // A 400 does not prove that the name is missing, so the listing has the last word.
+  // A 400 does not prove that the name is missing, so the full listing is searched.
   const listed = await Promise.all(refused.map((path) => principalRows(vra, path)));
   return listed.flat().find((row) => isSpeltAs(row.principalId, name, false));
 }
@@ -187,11 +187,6 @@ export async function requirePrincipal(vra: VraClient, tenant: string, name: str
   throw new VraformError('refused', `There is no user or group ${quote(name)} in the tenant ${tenant}.`, {
     hint: `${await nearestPrincipals(vra, tenant, name)} A new identity store may need to sync first; then apply again.`,
   });
-}
-
-export function unlessForbidden(error: unknown): undefined {
-  if (hasStatus(error, 403)) return undefined;
-  throw error;
 }
 
 function lookUpPrincipal(vra: VraClient, tenant: string, name: string): Promise<Principal | 'unavailable' | undefined> {

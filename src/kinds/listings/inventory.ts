@@ -2,7 +2,7 @@ import { VraformError } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
 import { nearestHint, quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
-import { hasStatus } from '../../vra/errors.js';
+import { isUnavailable } from '../../vra/errors.js';
 import { type FormField, facetOf } from '../../vra/form-schema.js';
 import { type EntityRef, entriesOf, type Literal, plainValue } from '../../vra/literals.js';
 import {
@@ -38,15 +38,19 @@ async function typesNamed(vra: VraClient, name: string | undefined): Promise<Res
 }
 
 async function sites(vra: VraClient, { type: typeName, computeResource: name }: ListingOptions): Promise<Site[]> {
-  const perType = (await typesNamed(vra, typeName)).map(async (type) => {
+  const types = await typesNamed(vra, typeName);
+  const refusals: unknown[] = [];
+  const perType = types.map(async (type) => {
     const found = await computeResources(vra, type).catch((error: unknown) => {
       // Some types, such as Azure, have no compute resources to ask for.
-      if (typeName === undefined && hasStatus(error, 400, 404)) return [];
-      throw error;
+      if (!isUnavailable(error)) throw error;
+      refusals.push(error);
+      return [];
     });
     return found.map((compute) => ({ type, compute }));
   });
   const all = (await Promise.all(perType)).flat();
+  if (refusals.length > 0 && refusals.length === types.length) throw refusals[0];
   const chosen = all.filter(({ compute }) => name === undefined || isNamedBy(compute, name, true));
   if (chosen.length > 0 || name === undefined) return chosen;
   const hint = nearestHint(

@@ -4,8 +4,8 @@ import { describe, expect, test } from 'vitest';
 import { importObjects } from '../../../src/actions/import.js';
 import { answer, failing, rewrite, UNAVAILABLE } from '../../support/answers.js';
 import { deployment, liveDeployment } from '../../support/catalog.js';
-import { entry, GROUPS } from '../../support/raw.js';
-import { manifest, RELEASES, refusal, startRig } from '../../support/rig.js';
+import { entry, GROUPS, PATHS } from '../../support/raw.js';
+import { manifest, RELEASES, refusal, startRig, vsphere } from '../../support/rig.js';
 import { runAs, startSite } from '../deployment/console.js';
 
 const group = (spec, name = 'Web') => manifest('BusinessGroup', name, spec);
@@ -117,4 +117,29 @@ describe('where a look-up by name answers 400', () => {
     rig.declare(assignment('bbo@example.com'));
     expect(await refusal(rig.plan())).toContain('There is no user or group "bbo@example.com"');
   });
+});
+
+test.each([400, 403, 404, 405, 501])('a %i for a list that only puts names to ids ends no drift', async (status) => {
+  const rig = await startRig();
+  const room = (spec) => manifest('Reservation', 'room', vsphere(spec));
+  rig.declare(manifest('ReservationPolicy', 'gold'), room({ policy: 'gold' }));
+  await rig.converge();
+  rig.declare(room());
+  answer(rig, /reservations\/policies$/, failing(status));
+  const { code, stdout } = await rig.cli(['drift']);
+  expect([code, stdout]).toEqual([
+    2,
+    expect.stringContaining((await rig.raw.named(PATHS.ReservationPolicy, 'gold')).id),
+  ]);
+});
+
+test('`get` passes over a reservation type that is refused, but not over all of them', async () => {
+  const rig = await startRig();
+  answer(rig, /Amazon.*computeResource\/values$/, failing(501));
+  expect(await rig.cli(['get', 'compute-resources'])).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('Cluster-A'),
+  });
+  answer(rig, /computeResource\/values$/, failing(403));
+  expect((await rig.cli(['get', 'compute-resources'])).code).toBe(1);
 });

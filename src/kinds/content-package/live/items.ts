@@ -31,6 +31,7 @@ export interface LiveItems {
   readonly obstacle: string;
 }
 
+/** Narrower than `isUnavailable`: a 400 or 403 may concern one item, so the other items are still asked for. */
 const NO_SUCH_ROUTE = [404, 405, 501];
 const ATTEMPTS = 3;
 

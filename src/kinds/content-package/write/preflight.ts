@@ -1,6 +1,6 @@
 import { quote, someOf } from '../../../core/text.js';
 import { apiPath, type VraClient } from '../../../vra/client.js';
-import { hasStatus, RequestError } from '../../../vra/errors.js';
+import { hasStatus, isUnavailable } from '../../../vra/errors.js';
 import type { Preflight, Problem } from '../../kind.js';
 import { idOf, typeOf } from '../format/item.js';
 import { secureFieldName, secureFields } from '../format/secure-values.js';
@@ -65,12 +65,12 @@ export async function missingGroups(
     const uses = `${key} uses the property group ${quote(id)}`;
     const hint = 'Add the group to a package, or take it out of `propertyGroups`.';
     try {
-      // The content listing shows only what this user has a role for, so the group's own service has the last word.
+      // The content listing shows only what this user has a role for, so the property service is asked too.
       if (await vra.find(PROPERTY_GROUPS + apiPath`/${id}`)) return [];
       const message = `${uses}, which the appliance lacks. An import would drop it from the blueprint.`;
       return [{ severity: 'error', message, hint, path: SOURCE }];
     } catch (error) {
-      if (!(error instanceof RequestError) || error.outcome !== 'refused') throw error;
+      if (!isUnavailable(error)) throw error;
       const message = `${uses}, which this user cannot see. If it does not exist, the import drops it from the blueprint.`;
       return [{ severity: 'warning', message, path: SOURCE }];
     }

@@ -1,1 +1,0 @@
-export { unlessUnavailable } from '../vra/errors.js';
