@@ -84,6 +84,8 @@ function exportedMachine(data: Fields, library: Library): Fields {
   const fixed = (key: string): unknown => fieldsOf(data[key]).fixed;
   const workflow = textOf(fieldsOf(fixed('provisioning_workflow')).id);
   const template = textOf(fieldsOf(fixed('source_machine')).label ?? fixed('source_machine_name'));
+  const chosen = fieldsOf(data.reservation_policy);
+  const policy = textOf(isFields(data.reservation_policy) ? (chosen.label ?? chosen.id) : data.reservation_policy);
   const rows = (key: string, defaults: (index: number) => Fields): Fields | false =>
     Array.isArray(data[key]) && {
       [key]: listOf(data[key]).map((row, index) => ({ ...defaults(index), ...fieldsOf(row) })),
@@ -93,6 +95,7 @@ function exportedMachine(data: Fields, library: Library): Fields {
     ...data,
     ...rows('disks', (index) => ({ ...DISK_DEFAULTS, id: FIRST_DISK_ID + index, volumeId: index })),
     ...rows('nics', (index) => ({ ...NIC_DEFAULTS, id: index })),
+    ...(policy && { reservation_policy: { id: policy, label: policy } }),
     ...(workflow && { provisioning_workflow: { fixed: { id: workflow, label: workflow } } }),
     ...(template && {
       source_machine: { fixed: { id: library.localId('template', template), label: template } },

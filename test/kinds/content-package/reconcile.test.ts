@@ -21,6 +21,7 @@ test.each([
   [{ disks: [{ capacity: 8 }] }, { disks: [{ capacity: 8, userCreated: true, volumeId: 0 }], storage: { fixed: 8 } }],
   [{ nics: [{ network_profile: 'a' }] }, { nics: { fixed: [{ network_profile: 'a', id: 0, address: '' }] } }],
   [template('a', 'centos'), template('b', 'centos')],
+  [{ reservation_policy: 'gold' }, { reservation_policy: { id: 'gold', label: 'gold' } }],
 ])('%j is the same as the live %j', (file, live) => {
   expect(settle(file, live).differing).toEqual([]);
 });
@@ -31,6 +32,7 @@ test.each([
   [{ cpu: { default: 2 } }, { cpu: { fixed: 2 } }],
   [{ cpu: { fixed: 2 } }, { cpu: 2 }],
   [{ _cluster: 2 }, {}],
+  [{ reservation_policy: 'gold' }, { reservation_policy: { id: 'silver', label: 'silver' } }],
   [{ 'App.Port': 80 }, { 'App.Port': { fixed: 80 } }],
   [{ 'App.Port': { default: 80, required: true } }, { 'App.Port': { default: 80, required: false } }],
   [{}, { 'App.Flag': { required: false, visible: false } }],

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { answer, NO_ROWS } from '../../support/answers.js';
 import { blueprint, CONTENTS, MACHINE, saveInConsole, zipOf } from '../../support/content.js';
 import { PATHS, RAW_HEADER } from '../../support/raw.js';
 import { externalProfile, isWrite, manifest, RELEASES, refusal, startRig, stepsOf } from '../../support/rig.js';
@@ -34,7 +35,9 @@ test.each([
   [network('NSX.OnDemand.NAT', { external_profile: { default: 'x' } }), [PROFILE]],
   [{ properties: { 'VirtualMachine.Network0.NetworkProfileName': { default: 'x' } } }, [PROFILE]],
   [machine({ reservation_policy: { fixed: { id: 'x' } } }), [COMPUTE]],
-  [machine({ reservation_policy: { id: 'an-id-elsewhere', label: 'x' } }), [COMPUTE]],
+  [machine({ reservation_policy: { id: 'x', label: 'x' } }), [COMPUTE]],
+  [machine({ reservation_policy: { id: '0b1f6c52-7d0e-4c1a-9a57-3f2f1f0c8e11', label: 'x' } }), [COMPUTE]],
+  [{ properties: { '__nsx.edge_reservation_policy': { default: 'x' } } }, [COMPUTE]],
   [machine({ disks: [{ storage_reservation_policy: 'x' }] }), [STORAGE]],
   [machine({ 'VirtualMachine.Disk1.StorageReservationPolicy': 'x' }), [STORAGE]],
   [machine({ reservation_policy: { id: 'None' }, nics: [{ network_profile: null }], note: 'x' }), []],
@@ -188,4 +191,22 @@ test.each([400, 405, 501])('a %i for a listing that only looks for users stops n
   const rig = await applied({ declared: false });
   rig.sandbox.intercept(({ path }) => (path === CONTENTS ? { status } : undefined));
   expect(warningsOf(await rig.converge({ destroy: true }))).toMatch(/not known whether one of them uses it/);
+});
+
+test('a policy that an export spells as an id and a label is no change, and is not deleted', async () => {
+  const rig = await startRig();
+  const gold = (metadata) => manifest('ReservationPolicy', 'gold', {}, metadata);
+  rig.write({ [WEB]: blueprint('Web', { reservation_policy: 'gold' }) });
+  rig.declare(pack(), gold());
+  await rig.converge();
+  rig.write({ [WEB]: blueprint('Web', { reservation_policy: { id: 'silver', label: 'gold' } }) });
+  expect(warningsOf(await rig.plan())).toContain('has the id "silver" but the label "gold"');
+  rig.declare(gold({ absent: true }));
+  expect(await refusal(rig.plan())).toMatch(/composite-blueprint\/Web.* still uses it/);
+});
+
+test('a listing without any blueprint does not prove that none names the profile', async () => {
+  const rig = await applied({ declared: false });
+  answer(rig, /api\/contents$/, NO_ROWS);
+  expect(warningsOf(await rig.plan({ destroy: true }))).toMatch(/not known whether a blueprint names it/);
 });

@@ -132,6 +132,9 @@ export function reconcile(key: string, written: Json, exported: Json, { ignored,
       return ours;
     }
     if (isBlueprint && isScalar(ours) && isScalar(theirs) && String(ours) === String(theirs)) return ours;
+    // An export spells `reservation_policy: gold` as `{ id: gold, label: gold }`.
+    const isPolicy = isBlueprint && path.at(-1) === 'reservation_policy';
+    if (isPolicy && isScalar(ours) && isSameChoice({ label: ours ?? null }, theirs)) return ours;
     if (isBlueprint && isSameChoice(ours, theirs)) {
       if (dig(ours, 'id') && dig(ours, 'label')) kept.push([[...path, 'id'], dig(theirs, 'id')]);
       return ours;

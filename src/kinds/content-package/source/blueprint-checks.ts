@@ -19,6 +19,7 @@ const CONSTRAINTS = [
   ...['default', 'fixed', 'mandatory', 'increment', 'regex', 'secured', 'valid_values', ...BOUNDS.flat()],
   ...['required', 'visible'],
 ];
+const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const RESOURCE_LINK = /\$\{_resource~([^~}]*)[^}]*\}/g;
 
 /** What is wrong with a composite blueprint whatever the appliance holds. */
@@ -71,7 +72,16 @@ function checkComponent(id: string, component: Json | undefined, ids: readonly s
     },
     [...at, 'data'],
   );
+  findings.push(...checkPolicy(dig(data, 'reservation_policy'), [...at, 'data', 'reservation_policy']));
   return [...findings, ...entriesOf(data).flatMap(([name, field]) => checkField(name, field, [...at, 'data', name]))];
+}
+
+/** An export has the policy's name in both places, so it is easy to edit only one. Only the label is compared. */
+function checkPolicy(policy: Json | undefined, at: DataPath): Finding[] {
+  const { id, label } = isRecord(policy) ? policy : {};
+  if (typeof id !== 'string' || typeof label !== 'string' || id === label || !id || !label || UUID.test(id)) return [];
+  const message = `reservation_policy has the id ${quote(id)} but the label ${quote(label)}.`;
+  return [warning(at, message, "Write the policy's name in both.")];
 }
 
 /** Bounds that nothing can meet are an error. A value outside them is a warning, as a console may have saved it. */

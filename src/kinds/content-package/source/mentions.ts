@@ -12,7 +12,7 @@ const STORAGE = { kind: 'ReservationPolicy', type: 'storage' } as const;
 const FIELDS = [
   [/^(network_profile|parent_network_profile|external_profile)$/, PROFILE],
   [/^VirtualMachine\.Network\d+\.(Network)?ProfileName$/i, PROFILE],
-  [/^reservation_policy$/, COMPUTE],
+  [/^(reservation_policy|__nsx\.edge_reservation_policy)$/, COMPUTE],
   [/^_*ReservationPolicyID$/i, COMPUTE],
   [/^storage_reservation_policy$/, STORAGE],
   [/^(VirtualMachine\.Disk\d+\.StorageReservationPolicy|DISK_RESERVATION_POLICY)$/i, STORAGE],
@@ -33,6 +33,9 @@ export const mentions: Mentions<Spec> = {
     ),
   async live(vra) {
     const { items, unread, obstacle } = await readBlueprints(vra);
+    // The listing leaves out the types of content that the user has no role for, so an empty one proves nothing.
+    if (items.size + unread.length === 0)
+      return [{ label: 'a blueprint', mentions: [], unread: 'the appliance lists no blueprints to this user' }];
     return [
       ...[...items].map(([key, { body }]) => mentioning(key, objectsNamedIn(body))),
       ...unread.map((label) => ({ label, mentions: [], unread: obstacle })),
