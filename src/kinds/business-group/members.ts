@@ -2,7 +2,7 @@ import { type Static, Type } from '@sinclair/typebox';
 import type { FieldChange } from '../../core/plan.js';
 import { fields, setOf } from '../../core/schema.js';
 import { quote, someOf } from '../../core/text.js';
-import { releaseOf } from '../../vra/about.js';
+import { isBefore, releaseOf } from '../../vra/about.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import {
   checkPrincipal,
@@ -110,7 +110,7 @@ export async function checkMembers(
     ),
   );
   const problems = (await Promise.all(lookUps)).flat();
-  if (after.sharedAccess && /^(6\.|7\.[0-2]\b)/.test((await releaseOf(vra)).productVersion)) {
+  if (after.sharedAccess && !before.sharedAccess && isBefore(await releaseOf(vra), 3)) {
     const message = 'The shared access role exists only from vRA 7.3.';
     problems.push({ severity: 'error', message, hint: 'List them under users.', path: ['members', 'sharedAccess'] });
   }

@@ -143,3 +143,10 @@ test('`get` passes over a reservation type that is refused, but not over all of 
   answer(rig, /computeResource\/values$/, failing(403));
   expect((await rig.cli(['get', 'compute-resources'])).code).toBe(1);
 });
+
+test('shared access is refused on a 7.0 that does not say its release', async () => {
+  const rig = await startRig({ release: '7.0' });
+  answer(rig, /api\/about$/, failing(404));
+  rig.declare(group({ members: { sharedAccess: ['bob@example.com'] } }));
+  expect(await refusal(rig.plan())).toContain('only from vRA 7.3');
+});
