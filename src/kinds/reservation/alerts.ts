@@ -71,6 +71,13 @@ export function checkAlerts(
   );
 }
 
+/** The alert levels that were set for a resource which `thresholds` has no field for. */
+export function otherAlerts(policy: WireAlertPolicy | null | undefined): string[] {
+  return (policy?.alerts ?? []).flatMap(({ referenceResourceId: id, alertPercentLevel: level = DEFAULT_THRESHOLD }) =>
+    RESOURCES.some((each) => each === id) || level === DEFAULT_THRESHOLD ? [] : `its ${id} alert at ${level}%`,
+  );
+}
+
 function resourcesOf({ alertTypes }: ReservationType): readonly string[] {
   return alertTypes?.map((alert) => alert.referenceResourceId) ?? RESOURCES;
 }

@@ -16,6 +16,7 @@ import {
   whenSwitchedOff,
 } from '../losses.js';
 import { touches } from '../wire.js';
+import { otherAlerts } from './alerts.js';
 import { type StoragePath, storagePaths } from './capacity.js';
 import type { LiveReservation } from './codec.js';
 import { entryOf } from './decoder.js';
@@ -90,10 +91,13 @@ export async function removalLosses(vra: VraClient, { raw }: LiveReservation, la
   const settings = layout ? consoleEntries(layout, entriesOf(raw.extensionData)) : [];
   return [
     ...(machines ? [{ what: `the room for ${machines}`, occupied: machines }] : []),
-    ...settings.map(({ key, value }) =>
-      consoleSetting(isEncrypted(value) ? `the encrypted property ${key}` : `the setting ${key}`),
-    ),
+    ...[...settings.map(describeEntry), ...otherAlerts(raw.alertPolicy)].map(consoleSetting),
   ];
+}
+
+function describeEntry({ key, value }: Entry): string {
+  if (isEncrypted(value)) return `the encrypted property ${key}`;
+  return plainValue(value) === '' ? `the property ${key}, which has no value` : `the setting ${key}`;
 }
 
 async function computeLoss(vra: VraClient, { spec, raw }: LiveReservation): Promise<Loss> {
@@ -147,13 +151,13 @@ function overwrittenEntries({ raw }: LiveReservation, changes: readonly FieldCha
   });
 }
 
-/** The entries that hold a value, are not computed, and have no place in a manifest. */
+/** The entries that are not computed, and have no place in a manifest. */
 function consoleEntries({ fields, slots }: Layout, entries: readonly Entry[]): Entry[] {
   const held = new Set(slots.map((slot) => entryOf(slot, entries)));
   return entries.filter((entry) => {
     if (held.has(entry) || itemsOf(entry.value).length === 0) return false;
     const field = fields.find(({ id }) => id === entry.key);
-    return field ? facetOf(field, 'readOnly') !== true : entry.value?.type !== 'string';
+    return field ? facetOf(field, 'readOnly') !== true : entry.value?.type !== 'string' || !plainValue(entry.value);
   });
 }
 

@@ -6,7 +6,7 @@ import type { VraClient } from '../../vra/client.js';
 import { hasStatus, unlessUnavailable } from '../../vra/errors.js';
 import { entriesOf, findEntry, type LiteralMap, plainValue } from '../../vra/literals.js';
 import { visibleViews } from '../deployment/resources.js';
-import { allocatedGB, storagePaths } from './capacity.js';
+import { allocatedGB } from './capacity.js';
 import { RESERVATIONS, type Wire } from './codec.js';
 
 export interface Occupancy {
@@ -38,7 +38,7 @@ export async function occupancyOf(vra: VraClient, raw: Wire, freshness: Freshnes
     const { percent = 0, usedGB = 0 } = summary[resource] ?? {};
     if (percent > 0 || usedGB > 0) return { machines: `machines that take ${percent}% of its ${resource}` };
   }
-  if (summary.storage || storagePaths(entries).some((path) => path.allocatedGB !== undefined)) return {};
+  if (summary.storage) return {};
   const names = await visibleMachines(vra, raw, freshness);
   return names.length > 0 ? { machines: `${count(names.length, 'machine')} (${someOf(names)})` } : { isUnknown: true };
 }

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { parseShare } from '../../../src/kinds/reservation/usage.js';
-import { answer, failing, UNAVAILABLE } from '../../support/answers.js';
+import { answer, failing, rewrite, UNAVAILABLE } from '../../support/answers.js';
 import { deployment, liveDeployment } from '../../support/catalog.js';
 import { leftOutOf, lossesOf, warningsOf } from '../../support/losses.js';
 import { entry, PATHS } from '../../support/raw.js';
@@ -62,6 +62,10 @@ describe.each(RELEASES)('under running machines on %s', (release) => {
     const rig = await withMachines(release, { storage: [path(1), path(2)] });
     await rig.raw.edit(PATHS.Reservation, 'room', (live) => entry(live, 'reservationStorages').items.shift());
     expect(await refusal(planOf(rig, GONE))).toMatch(/holds machines that take 32% of its storage/);
+    answer(rig, INFO, failing(404));
+    expect(await refusal(planOf(rig, GONE))).toMatch(/holds 2 machines/);
+    answer(rig, /resourceViews$/, failing(403));
+    expect(warningsOf(await planOf(rig, GONE))).toEqual([expect.stringMatching(/does not show whether it holds/)]);
   });
 
   test('the reservation goes in the same run as they do', async () => {
@@ -198,4 +202,20 @@ test.each([
   ['N/A', undefined],
 ])('the summary text %s', (text, share) => {
   expect(parseShare(text)).toEqual(share);
+});
+
+test('import names a property without a value, and an alert that no threshold stands for', async () => {
+  const rig = await startRig();
+  rig.declare(room());
+  await rig.converge();
+  rewrite(rig, /api\/reservations$/, (text) => {
+    const page = JSON.parse(text);
+    page.content[0].extensionData.entries.push({ key: 'Empty', value: { type: 'string', value: '' } });
+    page.content[0].alertPolicy.alerts.push({ referenceResourceId: 'cost', alertPercentLevel: 50 });
+    return JSON.stringify(page);
+  });
+  expect(await leftOutOf(rig, 'Reservation/room')).toEqual([
+    'the property Empty, which has no value',
+    'its cost alert at 50%',
+  ]);
 });
