@@ -36,6 +36,7 @@ export async function removalLosses(vra: VraClient, live: LiveStore): Promise<Lo
   const { subdomains } = live.raw;
   return [
     { what: `the logins of all users of ${live.name}`, refusal },
+    consoleSetting('any sync schedule, attribute mappings and user filters, which the API does not show'),
     ...(subdomains?.length ? [consoleSetting(`its subdomains ${someOf(subdomains)}`)] : []),
   ];
 }

@@ -3,7 +3,7 @@ import { count, quote, someOf } from '../../core/text.js';
 import { releaseOf } from '../../vra/about.js';
 import type { VraClient } from '../../vra/client.js';
 import type { Live, Loss, Problem, Transition } from '../kind.js';
-import { consoleSetting, fieldLosses, type LossRule, whenRemoved, whenReplaced } from '../losses.js';
+import { consoleSetting, fieldLosses, type LossRule, whenReplaced } from '../losses.js';
 import { touches } from '../wire.js';
 import { decode, hidesNatType, isFlat, NOT_IN_FLAT_SHAPE, PROFILES, type Wire, withoutFreeAddresses } from './codec.js';
 import { cutRanges, heldAddresses, hidesAddresses, rangeLosses, type WireRange } from './ranges.js';
@@ -30,7 +30,11 @@ const RULES: Readonly<Record<string, LossRule>> = {
   'dns.suffix': whenReplaced((old) => `the DNS suffix ${old}`),
   'dns.searchSuffix': whenReplaced((old) => `the DNS search suffix ${old}`),
   wins: serversDropped('WINS server'),
-  dhcp: whenRemoved(() => 'its DHCP range'),
+  dhcp: ({ path: [, field], before, after }) => {
+    if (before === undefined) return undefined;
+    if (after === undefined) return 'its DHCP range';
+    return field === 'leaseSeconds' ? undefined : `${before} as the ${field} of its DHCP range`;
+  },
   'ipam.endpointId': whenReplaced((old) => `the IPAM endpoint ${old}`),
   'ipam.addressSpace': whenReplaced((old) => `the IPAM address space ${old}`),
   hidden: ({ after }) => (after === true ? 'its entry in the console' : undefined),

@@ -4,6 +4,7 @@ import { quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
 import { sameName, tenantPath, tenantTag } from '../identity/principals.js';
 import type { Kind, Live, Problem } from '../kind.js';
+import { consoleSetting, fieldLosses, whenReplaced } from '../losses.js';
 import { refuseOn } from '../refusals.js';
 import { restCollection } from '../rest-collection.js';
 import { changedFields } from '../wire.js';
@@ -62,7 +63,14 @@ export const tenant: Kind<Spec, TenantRow> = {
     default: defaultTenant === true,
   }),
   lifecycle: { fixedName: true, deletedOnlyWhenAbsent: true },
-  takesAway: (vra, { action, live }) => (action === 'delete' ? contentsOf(vra, live.id) : []),
+  async takesAway(vra, { action, live, changes }) {
+    if (action !== 'delete')
+      return fieldLosses(changes, { contactEmail: whenReplaced((old) => `the contact address ${old}`) });
+    // A tenant that vraform creates has its id as its name in URLs.
+    const { id, urlName } = live.raw;
+    const ownUrl = urlName && !sameName(urlName, id) ? [consoleSetting(`its name in URLs, ${urlName}`)] : [];
+    return [...(await contentsOf(vra, live.id)), ...ownUrl];
+  },
   dependencies: { tags: ({ name }) => ({ provides: [tenantTag(name)] }) },
 
   comparison: {

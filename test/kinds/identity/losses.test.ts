@@ -98,10 +98,13 @@ test("another directory may lose its account, with a warning if the run's groups
   for (const plan of await plans()) expect(warningsOf(plan)).toContainEqual(expect.stringContaining('may get access'));
 });
 
-test("import names a directory's subdomains", async () => {
+test("import names a directory's sync settings and subdomains", async () => {
   const rig = await start();
   rewrite(rig, /directories$/, (text) => text.replace('"subdomains":[]', '"subdomains":["eu.example.com"]'));
-  expect(await leftOutOf(rig, 'IdentityStore/example.com')).toEqual(['its subdomains eu.example.com']);
+  expect(await leftOutOf(rig, 'IdentityStore/example.com')).toEqual([
+    expect.stringContaining('sync schedule'),
+    'its subdomains eu.example.com',
+  ]);
 });
 
 describe('a business group', () => {

@@ -71,3 +71,24 @@ test('an update lists the ranges and settings that it takes away, and the revers
   rig.declare(full);
   expect(lossesOf(await rig.plan())).toEqual([]);
 });
+
+test('a DHCP range that moves or goes is listed, and a new lease time is not', async () => {
+  const dhcp = { start: '10.30.0.10', end: '10.30.0.99' };
+  const rig = await startWith('7.6', lan(), inner({ ...NAT, dhcp }));
+  const lossesWith = async (spec) => {
+    rig.declare(lan(), inner({ ...NAT, natType: 'one-to-many', ...spec }));
+    return lossesOf(await rig.plan());
+  };
+  expect(await lossesWith({ dhcp: { ...dhcp, end: '10.30.0.20', leaseSeconds: 60 } })).toEqual([
+    '10.30.0.99 as the end of its DHCP range',
+  ]);
+  expect(await lossesWith({})).toEqual(['its DHCP range']);
+});
+
+test('an undo on 7.0 says that a routed profile comes back without its link and mask', async () => {
+  const rig = await startWith('7.0', lan(), inner(ROUTED));
+  rig.declare(lan(), inner(ROUTED, { absent: true }));
+  await rig.cli(['apply', '--auto-approve']);
+  const { stdout, stderr } = await rig.cli(['undo', '--auto-approve']);
+  expect(stdout + stderr).toContain('externalProfile and rangeSubnetMask');
+});
