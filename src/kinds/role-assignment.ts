@@ -73,7 +73,7 @@ async function read(vra: VraClient, id: string): Promise<Assignment | undefined>
   const { tenant, name } = parseScopedId(id);
   const principal = await findPrincipal(vra, tenant, name);
   const live = principal && decode(vra, tenant, principal, await holdingsOf(vra, tenant, principal));
-  // An alias finds another name's assignment; preflight then says how to spell it.
+  // bob@alias finds the roles of bob@example.com. That counts as not found, and preflight gives the real name.
   return live?.id === id ? live : undefined;
 }
 
@@ -154,7 +154,9 @@ function observeRoles({ tenant, roles = [] }: Spec, raw: Raw): Observation<Spec>
   const isUndeclared = (role: string): boolean => asDeclared(role).length === 0;
   const [direct, unclear] = [raw.groupsUnknown ? [] : raw.direct, unclearRoles(raw)];
   const unseen = unclear.filter(isUndeclared).join(', ');
-  const cause = raw.groupsUnknown ? "the appliance will not list the user's groups" : 'a group gives the same';
+  const cause = raw.groupsUnknown
+    ? "the appliance will not list the user's groups"
+    : 'a group of theirs has that role too';
   return {
     spec: { tenant, roles: [...direct.filter(isUndeclared), ...[...direct, ...unclear].flatMap(asDeclared)] },
     notChecked: unseen ? `a direct grant of ${unseen}, which cannot be seen because ${cause}` : undefined,
@@ -201,7 +203,7 @@ export const roleAssignment: Kind<Spec, Raw> = {
     if (action === 'update') return revokeLosses(vra, live, changedRoles(changes, 'before'));
     // A delete revokes these too, but they are in no spec, so no undo grants them again.
     const hidden = live.raw.inherited.map((role) => ({
-      what: `any direct grant of ${role}, which cannot be seen because a group gives the same`,
+      what: `any direct grant of ${role}, which cannot be seen because one of its groups has that role too`,
       irreversible: true,
     }));
     return [...(await revokeLosses(vra, live, live.raw.direct)), ...hidden];
@@ -260,7 +262,8 @@ export const roleAssignment: Kind<Spec, Raw> = {
     },
 
     async remove(vra, live) {
-      // Inherited roles first: each may hide a direct grant, which nothing would show once the others are gone.
+      // An inherited role may hide a direct grant. It is revoked first, because without its direct roles the
+      // assignment counts as deleted, and a run that was cut short would not come back for it.
       const roles = [...live.raw.inherited, ...live.raw.direct];
       refuseLosses(await revokeLosses(vra, live, roles));
       await revoke(vra, live.raw, roles);

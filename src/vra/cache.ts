@@ -15,7 +15,7 @@ export class Cache {
     return ++this.#clock;
   }
 
-  /** A refusal is an answer too, and is kept. After a passing fault, the next caller tries again. */
+  /** A refusal, such as a 403, is cached like any answer. After a temporary fault, the next caller tries again. */
   read<T>(key: string | object, freshness: Freshness, lookUp: () => Promise<T>): Promise<T> {
     const known = this.#entries.get(key);
     if (known && (freshness === 'any' || known.began >= freshness)) return known.answer as Promise<T>;

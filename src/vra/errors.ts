@@ -63,7 +63,7 @@ export function hasStatus(error: unknown, ...statuses: number[]): error is Reque
   return error instanceof RequestError && error.status !== undefined && statuses.includes(error.status);
 }
 
-/** Whether the appliance answered, and badly. That may concern one object, as a lost connection or login cannot. */
+/** Whether the appliance answered with an error. That may concern one object only, unlike a lost connection or login. */
 export function isErrorAnswer(error: unknown): error is RequestError {
   return error instanceof RequestError && error.status !== undefined && error.status !== 401 && error.code !== 'login';
 }

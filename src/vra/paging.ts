@@ -22,7 +22,7 @@ export interface PageSource extends Omit<PassSource<unknown>, 'read'> {
 }
 
 const PASSES = 6;
-/** After that many, the order is not to be trusted, and one page for everything is the better bet. */
+/** After this many failed passes the server's order is not trusted, and all rows are asked for in one page. */
 const PAGED_PASSES = 4;
 
 /**
@@ -57,7 +57,7 @@ export async function listAll<Row>(path: string, source: PageSource, options: Li
     const steady = pages.every(({ total }) => total === pages[0]?.total);
     if (!steady) note('changing');
     const rows = rowsOf(pages);
-    // Without an order, a change in the total excuses no missing row.
+    // An unsorted list must have as many different rows as its highest total, even if the total changed meanwhile.
     const addsUp = order !== undefined || pages.every(({ total }) => total <= rows.size);
     if (addsUp && leaveNoGap(pages)) return [...rows.values()];
     const confirmed = tally.add(pages, steady);
@@ -81,7 +81,7 @@ class Tally<Row> {
   #total: number | undefined;
   shortfall = '';
 
-  /** All rows, once two passes or more bear the total out. */
+  /** All rows, once two passes or more have together found as many as the server counts. */
   add(pages: readonly Page<Row>[], steady: boolean): Row[] | undefined {
     const rows = rowsOf(pages);
     const total = pages.at(-1)?.total ?? 0;

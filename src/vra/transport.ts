@@ -25,7 +25,7 @@ export interface WireResponse {
   readonly elapsedMs: number;
 }
 
-/** One HTTP exchange with one origin. It never retries and never follows a redirect, so a token cannot stray. */
+/** One HTTP exchange with one origin. It never retries and never follows a redirect, so the token goes to no other host. */
 export class Transport {
   readonly #route: Route;
   readonly #agent: Agent;

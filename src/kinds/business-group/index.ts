@@ -75,7 +75,7 @@ function ownGroups(vra: VraClient): Promise<Subtenant[]> {
   return vra.list<Subtenant>(`${subtenantsPath(vra)}/membership`);
 }
 
-/** All of the tenant's groups. A server may turn an ordinary user away with an empty list, which is a 403 here too. */
+/** All of the tenant's groups. A server may refuse an ordinary user with an empty list, which this turns into a 403. */
 export async function allGroups(vra: VraClient, $filter?: string): Promise<Subtenant[]> {
   const groups = await vra.list<Subtenant>(subtenantsPath(vra), { query: { $filter } });
   if (groups.length > 0 || $filter !== undefined) return groups;

@@ -20,7 +20,7 @@ export interface Principal {
 
 export const PRINCIPAL_PATTERN = '^[^\\\\]+@[^@\\s]+$';
 
-/** Provided by role assignments, and needed by whatever their roles may be for. */
+/** Orders role assignments before the steps that may need the roles which they grant. */
 export const ACCESS_TAG = 'access';
 
 export function tenantTag(tenant: string): Tag {
@@ -105,13 +105,13 @@ export async function groupsOf(vra: VraClient, tenant: string, name: string): Pr
   return (await principalRows(vra, path).catch(unlessUnavailable))?.map(keyOf);
 }
 
-/** Who the run is: what a grant or a membership may name and so reach the run's user. */
+/** The user that this run is logged in as. A role or a membership reaches that user by name or through a group. */
 export interface Self {
   /** The user and its known groups, in lower case. */
   readonly names: readonly string[];
   /** False when the appliance will not list the user's groups. */
   readonly groupsKnown: boolean;
-  /** Whether `principal` is, or for all that can be told may be, the user or one of its groups. */
+  /** Whether `principal` is the user or one of the user's groups. True also when the appliance will not tell. */
   mayBe(principal: string): Promise<boolean>;
 }
 
@@ -153,7 +153,7 @@ export function isGroup(principal: Principal): boolean {
   return principal['@type'] === 'Group' || Boolean(principal.groupType);
 }
 
-/** Looks a principal up at plan time. One that a declared tenant or identity store may yet bring is only a warning. */
+/** Looks a principal up at plan time. A missing one is only a warning if this plan creates its tenant or directory. */
 export async function checkPrincipal(
   vra: VraClient,
   wanted: { readonly tenant: string; readonly name: string; readonly path?: Path },
@@ -211,7 +211,7 @@ async function nearestPrincipals(vra: VraClient, tenant: string, name: string): 
   const pages = ['principals', 'groups'].map((collection) =>
     vra.get<{ content?: Principal[] }>(`${tenantPath(tenant)}/${collection}`, { limit: 1000 }).then(
       (page) => page.content ?? [],
-      () => [], // The hint is a courtesy; the finding stands without it.
+      () => [], // The error is reported without suggestions.
     ),
   );
   const rows = (await Promise.all(pages)).flat();

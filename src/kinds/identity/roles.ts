@@ -29,7 +29,7 @@ const BUSINESS_GROUP_ROLES = [
 
 const TENANT_ADMIN_IDS = ['CSP_TENANT_ADMIN', 'ABX_TENANT_ADMIN'];
 
-/** The ids that a role goes by, the usual one first. The guide grants one and then lists the other. */
+/** The ids that a role goes by, the usual one first. The guide grants CSP_TENANT_ADMIN, and lists it as ABX_TENANT_ADMIN. */
 export function idsOfRole(id: string): readonly string[] {
   return TENANT_ADMIN_IDS.includes(id) ? TENANT_ADMIN_IDS : [id];
 }

@@ -37,7 +37,7 @@ async function list(vra: VraClient): Promise<Live<Spec, MachinePrefix>[]> {
   try {
     return (await listMachinePrefixes(vra)).map(decode);
   } catch (error) {
-    // The route is first listed for 7.2. From then on a 404 is a fault, never "nothing there".
+    // The route is first listed for 7.2. From then on a 404 is a fault, and not an empty list.
     if (hasStatus(error, 404) && isBefore(await releaseOf(vra), 2)) return [];
     throw error;
   }
@@ -80,7 +80,7 @@ export const machinePrefix: Kind<Spec, MachinePrefix> = {
     ];
   },
   dependencies: { tags: ({ name }) => ({ provides: [`machine-prefix:${name}`], needs: [ACCESS_TAG] }) },
-  // The counter runs on, so any first number is true of it.
+  // The counter rises with each machine, so `firstNumber` is never a difference.
   comparison: {
     observe: (_vra, { spec: { firstNumber } }, live) => live && { spec: { ...live.spec, firstNumber } },
   },

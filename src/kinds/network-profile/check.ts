@@ -9,7 +9,7 @@ function error(path: Path, message: string, hint: string): Problem {
   return { severity: 'error', path, message, hint };
 }
 
-/** What no appliance would take is an error. What an appliance may hold all the same is a warning. */
+/** A setting that every appliance refuses is an error. An odd setting that an appliance may accept is a warning. */
 export function check(spec: Spec): Problem[] {
   const ranges = spec.ranges ?? [];
   return [

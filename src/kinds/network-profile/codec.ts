@@ -50,7 +50,7 @@ export function isFlat(raw: Wire): boolean {
   return !['dhcpConfig', 'natType', 'externalNetworkProfileId', 'rangeSubnetMask'].some((field) => field in raw);
 }
 
-/** Only DHCP gives away the NAT type of a flat profile. Without it, the decoded type is no more than the default. */
+/** A flat profile has no `natType`. With DHCP it must be one-to-many; without DHCP its type cannot be told. */
 export function hidesNatType({ spec, raw }: Live<Spec, Wire>): boolean {
   return spec.type === 'nat' && !raw.natType && !spec.dhcp;
 }

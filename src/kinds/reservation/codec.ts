@@ -110,7 +110,7 @@ function unknownFields({ extension = {}, properties = {} }: Spec, { fields, slot
   ];
 }
 
-/** Mandatory fields that this write would leave out. What the live object lacks already is not held against it. */
+/** Mandatory fields that this write would leave out. A field that the live object lacks already is not reported. */
 function missingFields({ slots }: Layout, entries: readonly Entry[], live: readonly Entry[] | undefined): Problem[] {
   return slots.flatMap(({ field, path }): Problem[] => {
     const lacks = (among: readonly Entry[]): boolean =>

@@ -118,7 +118,7 @@ export class Encoder {
     return { ...(live?.type === 'multiple' ? live : { type: 'multiple', elementTypeId: elementTypeOf(slot) }), items };
   }
 
-  /** A name that fits one live item alone would fit two once its namesake is added. */
+  /** A name that fits only one live item would fit two once a second item of that name is added. */
   #checkNamesakes(slot: Slot, items: readonly Literal[], wanted: readonly Json[], { path }: Place): void {
     const keyPath = slot.slots?.find((each) => each.identifies)?.path ?? [];
     for (const name of wanted.map((value) => plainAt(value, keyPath)).filter((ref) => typeof ref === 'string')) {

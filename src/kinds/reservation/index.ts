@@ -35,7 +35,7 @@ async function liveType(vra: VraClient, { reservationTypeId: id }: Wire): Promis
   return (await findType(vra, id).catch(unlessUnavailable)) ?? { id };
 }
 
-/** Why there is none, for a type such as OpenStack whose schema cannot be read. The other types must not suffer. */
+/** The layout, or the reason why there is none. A type whose schema cannot be read must not fail the other types. */
 function liveLayout(vra: VraClient, raw: Wire): Promise<Layout | string> {
   return vra.cache.read(`layout:${raw.reservationTypeId}`, 'any', async () => {
     const type = await liveType(vra, raw);
@@ -120,7 +120,7 @@ export const reservation: Kind<Spec, Wire> = {
   },
 
   comparison: {
-    // A trial encoding tells which live values the manifest means, however it spells them.
+    // A manifest may name a live value in another way, such as by its id. Encoding the manifest finds those values.
     async observe(vra, { spec: wanted }, live) {
       const layout = live?.spec.type === wanted.type && (await liveLayout(vra, live.raw));
       if (!live || typeof layout !== 'object') return undefined;

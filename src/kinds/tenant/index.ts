@@ -87,7 +87,7 @@ export const tenant: Kind<Spec, TenantRow> = {
       const hint = 'Use letters, digits, dots, hyphens and underscores, and put the rest in displayName.';
       return [{ severity: 'error', message: `${quote(name)} cannot be a tenant's name in URLs.`, hint }];
     }
-    // PUT also updates, so a create could overwrite a tenant that the server takes for the same.
+    // PUT also updates, so a create could overwrite a tenant whose name differs only in letter case.
     const twin = (await vra.list<TenantRow>(TENANTS)).find(
       (row) => sameName(row.id, name) || sameName(row.urlName, name),
     );
@@ -121,7 +121,7 @@ export const tenant: Kind<Spec, TenantRow> = {
         description: { description },
         contactEmail: { contactEmail },
       });
-      // It goes back as it came, so an error could quote it.
+      // The tenant's password is sent back with the other fields, so an error message could quote it.
       if (live.raw.password) vra.redactor.add(live.raw.password);
       await vra.put(tenantPath(live.id), { ...live.raw, ...edits });
       return {};

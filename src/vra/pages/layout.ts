@@ -45,7 +45,7 @@ function furthest(start: number, to: number, size: number): Slice {
   let best = { offset: start - (start % size), limit: size };
   for (let limit = size - 1; limit > size / 2; limit--) {
     const slice = { offset: start - (start % limit), limit };
-    // One page for everything is worth a few repeated rows: it is a single moment.
+    // One page for everything is worth a few repeated rows: no row can move while it is read.
     if (best.offset === 0 && best.limit >= to) break;
     if ((reach(slice) - reach(best) || slice.offset - best.offset) > 0) best = slice;
   }

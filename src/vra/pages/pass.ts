@@ -111,7 +111,7 @@ export class Pass<Row> {
     const capped = rows.length < Math.min(limit, total);
     if (capped) this.#source.note('caps-pages');
     const size = capped ? rows.length : Math.min(wanted, rowsWithin(timeoutMs / 3));
-    // Another size moves the seams, where rows get lost.
+    // Rows get lost between pages, so each retry takes another size and moves the page boundaries.
     return Math.max(1, Math.round(Math.min(size, this.#largest) * (1 - 0.3 * (this.#retry % 3))));
   }
 

@@ -40,7 +40,7 @@ export async function readItems(
   vra: VraClient,
   rows: readonly ContentRow[],
   own?: PackageRecord,
-  // Only a lasting "no" leaves an item unread. After a passing fault, a write would take the item for already done.
+  // A temporary fault is thrown. If it left the item unread, a write would assume that the item is imported already.
   leavesUnread: (error: unknown) => error is RequestError = isUnavailable,
 ): Promise<LiveItems> {
   const items = new Map<string, LiveItem>();
@@ -89,7 +89,7 @@ export async function readItems(
 export async function readBlueprints(vra: VraClient): Promise<LiveItems & { readonly unread: string[] }> {
   forgetContents(vra);
   const rows = [...(await listContents(vra)).byKey].filter(([key]) => typeOf(key) === BLUEPRINT);
-  // These are other people's too, and one that is broken must not hold up every delete.
+  // This reads other teams' blueprints too, and one broken blueprint must not stop every delete.
   const read = await readItems(
     vra,
     rows.map(([, row]) => row),

@@ -109,7 +109,7 @@ export function attach(spec: Spec, files: ProjectFiles, manifest: ManifestContex
   };
 }
 
-/** Two packages may hold one item, but each would undo the other's version of it. */
+/** Two packages may hold one item only if their copies are equal, or each import would overwrite the other. */
 export function checkTogether(packages: readonly Declared<Spec>[]): (Problem & { readonly object: Declared<Spec> })[] {
   const holders = new Map<string, Declared<Spec>>();
   return packages

@@ -18,7 +18,7 @@ export function importedBy(changes: readonly FieldChange[]): { key: string; old:
   );
 }
 
-/** An export is asked to blank secure values, but a record must not depend on its having found them all. */
+/** An export should blank secure values, but may miss one. No secret may get into an undo record. */
 function blanked({ text, body }: LiveItem): string {
   const secrets = secretsIn(body);
   if (secrets.length === 0) return text;

@@ -27,7 +27,7 @@ export async function preflight(vra: VraClient, change: Change): Promise<Problem
   ];
 }
 
-/** A manifest is known by its name, so one that keeps the old name would lose its item. */
+/** A catalog item has its blueprint's name, so a CatalogItem manifest that keeps the old name would match nothing. */
 function strandedItems({ changes, isProvided }: Change): Problem[] {
   return renames(changes)
     .filter(({ from }) => isProvided(`catalog-item:${from}`) && !isProvided(`blueprint:${from}`))
@@ -123,7 +123,7 @@ async function validationProblems(vra: VraClient, change: Change, upload: Upload
   });
   try {
     const result = await validateUpload(vra, upload);
-    // Content that exists always gets a warning, which says no more than that.
+    // Content that exists always gets a warning that it exists, so only new content counts.
     const remarks = result.items.filter((item) => item.status === 'warning' && !live.byKey.has(item.content));
     return [
       ...failuresOf(result).map(rejection),

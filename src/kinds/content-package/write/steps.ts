@@ -46,7 +46,7 @@ export async function update(vra: VraClient, live: LivePackage, write: Write<Spe
   const edited = touches(write.changes, 'description');
   if (keepsMembers && !edited && !touches(write.changes, 'contents') && live.name === write.name) return {};
 
-  // No call is known that updates a record. Deleting first means that a run cut short leaves no twin.
+  // No call is known that updates a record. Deleting first means that a run cut short leaves no two packages of one name.
   const { id, lastUpdated, createdDate, version, ...kept } = live.raw as typeof live.raw & Record<string, unknown>;
   const description = edited ? (write.spec.description ?? '') : kept.description;
   await vra.delete(packagePath(id));
