@@ -15,6 +15,7 @@ export type * from './interface/comparison.js';
 export type * from './interface/dependencies.js';
 export type * from './interface/files.js';
 export type * from './interface/losses.js';
+export type * from './interface/order.js';
 export type * from './interface/preflight.js';
 
 /**

@@ -1,10 +1,8 @@
 import type { Diagnostic } from '../../core/errors.js';
-import type { JsonObject } from '../../core/json.js';
 import { isDirectUse, isNeed } from '../graph/graph.js';
-import { tagKey } from '../graph/vertices.js';
-import { diagnose, type Snapshot } from '../read/snapshot.js';
+import type { Snapshot } from '../read/snapshot.js';
 import { type Intent, isDestructive, makesUnusable, type WriteIntent } from './intents.js';
-import { findInterlocks } from './interlocks.js';
+import { askKindsForOrder } from './kind-order.js';
 import type { PlanGraph } from './plan-graph.js';
 
 export interface StepOrder {
@@ -16,7 +14,6 @@ export interface StepOrder {
 /** Which steps must succeed before which. */
 export function findOrder(snapshot: Snapshot, intents: readonly Intent[], graph: PlanGraph): StepOrder {
   const prerequisites = new Map(intents.map((intent) => [intent, new Set<Intent>()]));
-  const diagnostics: Diagnostic[] = [];
   const byLiveId = new Map(intents.map((intent) => [`${intent.subject.kind.name}/${intent.subject.live?.id}`, intent]));
   const wait = (later: Intent | undefined, earlier: Intent | undefined): void => {
     if (later && earlier && earlier !== later) prerequisites.get(later)?.add(earlier);
@@ -38,39 +35,23 @@ export function findOrder(snapshot: Snapshot, intents: readonly Intent[], graph:
       if (from.intent?.action === 'delete' || link.type === 'uses') wait(intent, from.intent);
   };
 
-  const waitBeforeWithdrawing = (update: WriteIntent): void => {
-    const { kind, object, current = {} } = update.subject;
-    const named = (spec: JsonObject): JsonObject => snapshot.directory.withNames(kind, spec);
-    const withdrawn = kind.dependencies?.withdraws?.(named(current), named(update.after)).map(tagKey) ?? [];
-    if (withdrawn.length === 0) return;
-    for (const { from } of graph.edgesTo(update, 'before', ({ keys }) => keys.some((key) => withdrawn.includes(key)))) {
-      if (from.intent?.action === 'delete') wait(update, from.intent);
-      // A replace also creates, so it cannot go first.
-      if (from.intent?.action !== 'replace') continue;
-      const message = `${object.address} is changed first, and may take away what deleting the old one needs.`;
-      const hint = 'Add what is new in this run, and take the rest away in the next.';
-      diagnostics.push(diagnose(from.intent.subject, { severity: 'warning', message, hint }));
-    }
-  };
-
   for (const intent of intents) {
     if (isDestructive(intent) || makesUnusable(intent)) waitForUsers(intent);
     if (intent.action === 'delete') continue;
     waitForProviders(intent);
-    if (intent.action === 'update') waitBeforeWithdrawing(intent);
     const { kind, replaces = [] } = intent.subject;
     for (const id of replaces) wait(byLiveId.get(`${kind.name}/${id}`), intent);
   }
-  const interlocks = findInterlocks(snapshot, intents);
-  for (const { first, second } of interlocks.orders.filter((each) => mayOvertake(graph, each.first, each.second))) {
+  const { orders, diagnostics } = askKindsForOrder(snapshot, intents);
+  for (const { first, second } of orders.filter((each) => mayOvertake(graph, each.first, each.second))) {
     // `first` no longer waits for the create of `second`, so it waits for what brings that object into being.
     if (prerequisites.get(first)?.delete(second) && second.action === 'create')
       for (const earlier of prerequisites.get(second) ?? []) wait(first, earlier);
   }
-  for (const { first, second } of interlocks.orders) wait(second, first);
+  for (const { first, second } of orders) wait(second, first);
   return {
     prerequisitesOf: (intent) => prerequisites.get(intent) ?? new Set(),
-    diagnostics: [...diagnostics, ...interlocks.diagnostics],
+    diagnostics,
   };
 }
 

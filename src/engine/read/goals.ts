@@ -47,13 +47,12 @@ export function assignGoals(
       written.add(target);
     }
   }
-  const writtenKinds = new Set([...written].map(({ kind }) => kind.name));
+  const kindsToOrder = new Set([...written].flatMap(({ kind }) => kind.dependencies?.orderedWith ?? []));
   for (const vertex of scope.mayWrite ? vertices.filter(({ declared }) => !goals.has(declared)) : []) {
-    const isInterlocked = vertex.kind.dependencies?.interlock?.kinds.some((kind) => writtenKinds.has(kind));
     const mayBeReset = vertex.links.some(
       (link) => link.type === 'resetBy' && graph.targetsOf(vertex, link).some((target) => written.has(target)),
     );
-    if (isInterlocked || mayBeReset) goals.set(vertex.declared, 'asLive');
+    if (kindsToOrder.has(vertex.kind.name) || mayBeReset) goals.set(vertex.declared, 'asLive');
   }
   return goals;
 }

@@ -2,7 +2,8 @@
 import type { AccessChange } from '../../core/plan.js';
 import { type Ref, refLabel } from '../../core/ref.js';
 
-interface Listed {
+/** A catalog item or a service. */
+export interface Listed {
   readonly status?: string;
   readonly service?: Ref;
 }

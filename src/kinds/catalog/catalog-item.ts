@@ -14,6 +14,7 @@ import { changedFields, touches } from '../wire.js';
 import { describeItemAccess } from './access.js';
 import { carriesIcon, iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
 import { itemLosses } from './losses.js';
+import { orderItems } from './safe-order.js';
 
 const schema = fields(
   {
@@ -129,6 +130,8 @@ export const catalogItem: Kind<Spec, Wire> = {
       // Whether an item keeps its settings through a second import is unknown.
       resetBy: [`blueprint:${name}`],
     }),
+    order: orderItems,
+    orderedWith: ['Entitlement'],
   },
 
   takesAway: (_vra, step) => itemLosses(step),

@@ -9,6 +9,7 @@ import { changedFields, touches } from '../wire.js';
 import { describeServiceAccess } from './access.js';
 import { iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
 import { type Schedule, serviceLosses } from './losses.js';
+import { orderServices } from './safe-order.js';
 
 const schema = fields(
   {
@@ -97,6 +98,8 @@ export const service: Kind<Spec, Wire> = {
       uses: CONTACTS.flatMap((field) => spec[field] ?? []).map((name) => domainTag(parsePrincipal(name).domain)),
     }),
     usesKinds: ['IdentityStore'],
+    order: orderServices,
+    orderedWith: ['Entitlement'],
   },
 
   takesAway: (_vra, step) => serviceLosses(step),

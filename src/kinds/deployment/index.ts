@@ -1,5 +1,6 @@
 import { normalize } from '../../core/normal-form.js';
 import { refLabel } from '../../core/ref.js';
+import { destroyWhileEntitled } from '../entitlement/destroy-order.js';
 import { entitlementTag } from '../entitlement/tags.js';
 import { ACCESS_TAG } from '../identity/principals.js';
 import type { Kind } from '../kind.js';
@@ -40,6 +41,7 @@ export const deployment: Kind<Spec, Raw> = {
         ACCESS_TAG,
       ],
     }),
+    order: destroyWhileEntitled,
   },
 
   comparison: { observe: (vra, wanted, live) => live && observeDeployment(vra, wanted.spec, live) },

@@ -7,12 +7,11 @@ import { api } from './api.js';
 import { checkRemoval, checkSpec, checkWrite } from './checks.js';
 import type { LiveEntitlement, Wire } from './codec.js';
 import { encodeExpiry, expiredOn, expiryLike, NEVER } from './expiry.js';
-import { interlock } from './interlock.js';
 import { entitlementLosses, leavesDraft } from './losses.js';
 import { checkPriorities, observePriority } from './priority.js';
 import { checkDeclaredRivals } from './rivals.js';
 import { type Spec, schema } from './schema.js';
-import { tagsOf, withdraws } from './tags.js';
+import { tagsOf } from './tags.js';
 
 function inSameGroup({ businessGroup: a }: Spec, { businessGroup: b }: Spec): boolean {
   return refId(a) && refId(b) ? refId(a) === refId(b) : refName(a) === refName(b);
@@ -75,8 +74,6 @@ export const entitlement: Kind<Spec, Wire> = {
   dependencies: {
     tags: tagsOf,
     usesKinds: ['IdentityStore'],
-    withdraws,
-    interlock,
     optionalListing: true,
   },
 

@@ -40,23 +40,3 @@ export function tagsOf({ name, spec }: Wanted<Spec>): Tags {
     uses: principals.map((each) => domainTag(parsePrincipal(each).domain)),
   };
 }
-
-/** Whether someone may lose the destroy action, or an item that it reaches. */
-export function withdraws(before: Spec, after: Spec): Tag[] {
-  const reach = ({
-    allUsers,
-    principals = [],
-    services = [],
-    catalogItems = [],
-    actionsOnlyForTheseItems,
-  }: Spec): string[] => [
-    ...(allUsers ? ['all users'] : principals),
-    ...(actionsOnlyForTheseItems ? [] : ['all items']),
-    ...services.map(({ name }) => `service ${refLabel(name)}`),
-    ...catalogItems.map(({ name }) => `item ${refLabel(name)}`),
-  ];
-  const kept = new Set(allowsDestroy(after) ? reach(after) : []);
-  return allowsDestroy(before) && reach(before).some((each) => !kept.has(each))
-    ? [entitlementTag(before.businessGroup)]
-    : [];
-}

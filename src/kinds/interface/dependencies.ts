@@ -1,9 +1,10 @@
 import type { SourceLocation } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
-import type { Action, FieldChange } from '../../core/plan.js';
+import type { FieldChange } from '../../core/plan.js';
 import type { Reference } from '../../core/references.js';
 import type { VraClient } from '../../vra/client.js';
 import type { Wanted } from './api.js';
+import type { OrderRule, PlannedStep, StepsOf } from './order.js';
 
 /** Something that objects supply to each other without a reference, such as `domain:example.com`. */
 export type Tag = string;
@@ -46,24 +47,6 @@ export interface Mentions<S> {
   live(vra: VraClient): Promise<MentioningText[]>;
 }
 
-/** An object of another kind that the plan changes, as it is before or after its step. */
-export interface Neighbour {
-  readonly kind: string;
-  readonly name: string;
-  readonly action: Action;
-  readonly spec: JsonObject;
-}
-
-/**
- * For a kind that allows something together with objects of other kinds. Their steps are put in the order in which
- * nothing is allowed in between that neither the start nor the end allows.
- */
-export interface Interlock<S> {
-  readonly kinds: readonly string[];
-  /** As clauses: "bob could request web without approval". References are names wherever those are unambiguous. */
-  allows(spec: S, other: Neighbour): string[];
-}
-
 /** What an object depends on beyond the references in its schema. */
 export interface Dependencies<S extends JsonObject> {
   /**
@@ -74,11 +57,15 @@ export interface Dependencies<S extends JsonObject> {
   /** The kinds that provide the tags which it `uses`. Before one of those is deleted, this kind is listed. */
   readonly usesKinds?: readonly string[];
   readonly mentions?: Mentions<S>;
-  readonly interlock?: Interlock<S>;
+  /**
+   * Orders that depend on what two steps change, and so do not follow from references and tags. For example, a
+   * deployment is destroyed before an entitlement loses the destroy action. It is asked once, with all the kind's steps.
+   */
+  order?(steps: readonly PlannedStep<S>[], stepsOf: StepsOf): OrderRule[];
+  /** Under `--target`, the manifests of these kinds are read too, so that `order` sees the changes that are left out. */
+  readonly orderedWith?: readonly string[];
   /** A user who may not list this kind can still delete what it references, with a warning. */
   readonly optionalListing?: boolean;
-  /** The tags of which an update takes something away. Objects that need one are deleted before it. */
-  withdraws?(before: S, after: S): Tag[];
   /** The tags whose subject a step with these changes writes anew. */
   rewrites?(spec: S, changes: readonly FieldChange[]): Tag[];
   /** What such a step may reset for good, as noun phrases, given which of those tags no declared object is `resetBy`. */
