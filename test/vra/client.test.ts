@@ -38,12 +38,16 @@ async function listen(server) {
 
 describe('tokens', () => {
   test('a run has one token, renews it once however many requests notice, and revokes it', async () => {
-    const rig = await startRig({ latencyMs: 5 });
+    const rig = await startRig();
     rig.declare(policies(16));
-    let writes = 0;
-    rig.sandbox.intercept((request) => {
-      if (isWrite(request) && ++writes === 2) rig.sandbox.expireTokens();
-    });
+    // The token expires while four writes are held, so all four notice.
+    const held = [];
+    const hold = (release) => {
+      if (held.push(release) < 4) return;
+      rig.sandbox.expireTokens();
+      for (const each of held) each(undefined);
+    };
+    rig.sandbox.intercept((request) => (isWrite(request) && held.length < 4 ? new Promise(hold) : undefined));
     const requests = await rig.requestsOf(async () => expect((await rig.apply()).outcome).toBe('done'));
     expect(requests.filter(({ status }) => status === 401).length).toBeGreaterThan(1);
     expect(logins(requests)).toHaveLength(2);

@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { VraClient } from '../../src/vra/client.js';
 import { PATHS } from '../support/raw.js';
 import { isWrite, manifest, refusal, startRig } from '../support/rig.js';
 
@@ -69,17 +70,21 @@ test('an interrupted run does not wait out a silent appliance to log out, and sa
   ]);
 });
 
-test('an interrupted apply does not wait out a long Retry-After', async () => {
+// An apply that waited for the 120 seconds would run into this time-out.
+test('an interrupted apply does not wait out a long Retry-After', { timeout: 60_000 }, async () => {
   const rig = await startRig();
   rig.declare(manifest('ReservationPolicy', 'gold'));
   const interrupt = new AbortController();
   rig.sandbox.intercept(({ method, path }) => {
     if (method !== 'POST' || !path.endsWith('/policies')) return undefined;
-    setTimeout(() => interrupt.abort(), 100);
     return { status: 429, headers: { 'retry-after': '120' } };
   });
-  const startedAt = Date.now();
+  const { pause } = VraClient.prototype;
+  vi.spyOn(VraClient.prototype, 'pause').mockImplementation(function (...args) {
+    const waiting = pause.apply(this, args);
+    interrupt.abort();
+    return waiting;
+  });
   const { steps } = await rig.apply({ signal: interrupt.signal });
   expect(steps).toMatchObject([{ status: 'failed', message: expect.stringContaining('429') }]);
-  expect(Date.now() - startedAt).toBeLessThan(30_000);
 });

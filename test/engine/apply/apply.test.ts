@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { scratchFolder } from '../../support/cli.js';
 import { entry, PATHS, RAW_HEADER } from '../../support/raw.js';
@@ -57,22 +56,19 @@ describe('running steps', () => {
     rig.declare(Array.from({ length: 9 }, (_, n) => policy(`p${n}`)));
     // Each create is held until three are waiting, which never happens if they run one by one.
     const waiting = [];
-    let most = 0;
-    when(
-      rig,
-      is('POST', PATHS.ReservationPolicy),
-      () =>
-        new Promise((release) => {
-          most = Math.max(most, waiting.push(release));
-          if (waiting.length === 3)
-            sleep(20).then(() => {
-              for (const each of waiting.splice(0)) each(undefined);
-            });
-        }),
-      9,
-    );
-    await rig.converge({ parallelism: 3 });
-    expect(most).toBe(3);
+    let started = 0;
+    const startedAtRelease = [];
+    const hold = (release) => {
+      if (waiting.push(release) < 3) return;
+      startedAtRelease.push(started);
+      for (const each of waiting.splice(0)) each(undefined);
+    };
+    when(rig, is('POST', PATHS.ReservationPolicy), () => new Promise(hold), 9);
+    const onEvent = ({ type }) => {
+      if (type === 'step-started') started++;
+    };
+    await rig.converge({ parallelism: 3, onEvent });
+    expect(startedAtRelease).toEqual([3, 6, 9]);
   });
 
   test('a field that did not stick is named', async () => {

@@ -1,4 +1,5 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { EventEmitter, once } from 'node:events';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { blueprint } from '../../support/content.js';
 import { RAW_HEADER } from '../../support/raw.js';
@@ -31,16 +32,39 @@ async function unguarded({ raw }) {
     );
 }
 
-/** What a kill before any one write would leave unguarded, although it is not so before or after the run. */
-async function exposedBy(rig, slow, run) {
+/** Give `onEvent` to an apply. `othersAreDone()` then waits until the only steps that run are of `kind`. */
+function watchSteps(kind) {
+  const running = new Set();
+  const finishes = new EventEmitter();
+  return {
+    onEvent({ type, step, result }) {
+      if (type === 'step-started' && step.kind !== kind) running.add(step.address);
+      if (type === 'step-finished' && running.delete(result.address)) finishes.emit('finish');
+    },
+    async othersAreDone() {
+      while (running.size > 0) {
+        await once(finishes, 'finish');
+        // The steps that waited for the finished step start in this turn of the event loop.
+        await nextTurn();
+      }
+    },
+  };
+}
+
+/**
+ * What a kill before any one write would leave unguarded, although it is not so before or after the run.
+ * The writes of `lastKind` are held until every step that does not wait for them is done.
+ */
+async function exposedBy(rig, lastKind, run) {
   const before = await unguarded(rig);
   const between = new Set();
+  const { onEvent, othersAreDone } = watchSteps(lastKind);
   const stop = rig.sandbox.intercept(async (call) => {
     if (call.headers[RAW_HEADER] || !isWrite(call)) return;
-    if (call.path.startsWith(slow)) await sleep(400);
+    if (call.path.startsWith({ CatalogItem: ITEMS, Entitlement: ENTITLEMENTS }[lastKind])) await othersAreDone();
     for (const each of await unguarded(rig)) between.add(each);
   });
-  await run();
+  await run({ onEvent });
   stop();
   const after = await unguarded(rig);
   return [...between].filter((each) => !before.includes(each) && !after.includes(each));
@@ -104,14 +128,14 @@ const CASES = [
   ],
 ];
 
-// Steps that nothing orders run at once, so each side takes a turn at being the slow one.
+// Steps that nothing orders run at once, so each side takes a turn at going last.
 describe.each([
-  ['7.0', ITEMS, false],
-  ['7.6', ENTITLEMENTS, true],
-])('on %s with a slow %s, no kill leaves an item without its approval', (release, slow, saved) => {
+  ['7.0', 'CatalogItem', false],
+  ['7.6', 'Entitlement', true],
+])('on %s with each %s written last, no kill leaves an item without its approval', (release, lastKind, saved) => {
   const exposed = (rig) =>
-    exposedBy(rig, slow, async () => {
-      const result = await rig.apply(saved ? { plan: await rig.plan() } : {});
+    exposedBy(rig, lastKind, async (options) => {
+      const result = await rig.apply(saved ? { ...options, plan: await rig.plan() } : options);
       expect(result.steps.filter(({ status }) => status !== 'done')).toEqual([]);
       expect((await rig.plan()).steps).toEqual([]);
     });
