@@ -5,7 +5,7 @@ import type { Api } from './interface/api.js';
 import type { Comparison } from './interface/comparison.js';
 import type { Dependencies } from './interface/dependencies.js';
 import type { Files } from './interface/files.js';
-import type { Lifecycle, MultiStep } from './interface/lifecycle.js';
+import type { Lifecycle, Midway } from './interface/lifecycle.js';
 import type { Loss, Transition } from './interface/losses.js';
 import type { ManifestRules } from './interface/manifest.js';
 import type { Preflight, Problem, Removal } from './interface/preflight.js';
@@ -14,6 +14,7 @@ export type * from './interface/api.js';
 export type * from './interface/comparison.js';
 export type * from './interface/dependencies.js';
 export type * from './interface/files.js';
+export type * from './interface/lifecycle.js';
 export type * from './interface/losses.js';
 export type * from './interface/order.js';
 export type * from './interface/preflight.js';
@@ -41,7 +42,11 @@ export interface Kind<S extends JsonObject = JsonObject, R = unknown> {
   /** Finds, by reading only, what a step takes away. It is asked again before a saved plan runs. */
   takesAway?(vra: VraClient, step: Transition<S, R>): Loss[] | Promise<Loss[]>;
   readonly lifecycle?: Lifecycle<S>;
-  readonly multiStep?: MultiStep<S>;
+  /**
+   * For a kind whose writes take several requests: the states that they pass through for this spec, earliest first.
+   * Two need no entry: a create has not set a field yet, and a delete has removed one already.
+   */
+  midway?(spec: S): readonly Midway<S>[];
 }
 
 /** Whether two specs of one name stand for the same object. */

@@ -167,7 +167,7 @@ export const roleAssignment: Kind<Spec, Raw> = {
   name: 'RoleAssignment',
   schema,
   identity: [{ field: 'tenant', same: sameTenant }],
-  multiStep: { startsAs: (spec) => ({ ...spec, roles: spec.roles.slice(0, 1) }) },
+  midway: (spec) => [{ during: 'create', spec: { ...spec, roles: spec.roles?.slice(0, 1) } }],
   lifecycle: { fixedName: true },
 
   manifest: {

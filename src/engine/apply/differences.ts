@@ -1,8 +1,7 @@
+// How messages describe the fields that are not as expected.
 import { diffLines } from 'diff';
-import { diffSpecs, isCovered, valueAt } from '../../core/changes.js';
 import { VraformError } from '../../core/errors.js';
-import { type Json, type JsonObject, sameJson } from '../../core/json.js';
-import { normalize } from '../../core/normal-form.js';
+import type { Json } from '../../core/json.js';
 import type { FieldChange, Step } from '../../core/plan.js';
 import { quote, someOf } from '../../core/text.js';
 import type { Kind } from '../../kinds/kind.js';
@@ -11,22 +10,6 @@ const LONGEST_VALUE = 60;
 const MOST_LINES = 20;
 /** Beyond this, two texts have so little in common that a line diff is slow and no help. */
 const MOST_EDITS = 2000;
-
-/** Where `current` differs from `expected`, leaving out what the step ignores. */
-export function differences(kind: Kind, step: Step, expected: JsonObject, current: JsonObject): FieldChange[] {
-  return diffSpecs(kind.schema, expected, current).filter(({ path }) => !isCovered(path, step.ignore ?? []));
-}
-
-/** The fields that are neither as the plan found them nor as it leaves them: someone else's edits. */
-export function foreignEdits(kind: Kind, step: Step, current: JsonObject, goal: JsonObject | undefined): FieldChange[] {
-  const edits = differences(kind, step, step.before ?? normalize(kind.schema, {}), current);
-  return goal ? edits.filter(({ path, after }) => !sameJson(after, valueAt(kind.schema, goal, path))) : edits;
-}
-
-/** The edits that make a delete or replace stale. A stepwise delete that was cut short has taken things away or off. */
-export function editsBeforeRemoval(kind: Kind, step: Step, current: JsonObject): FieldChange[] {
-  return foreignEdits(kind, step, current, kind.multiStep && (kind.multiStep.setBeforeDelete ?? {}));
-}
 
 /** `before` is what was expected and `after` what was found. */
 export function describeDifferences(changes: readonly FieldChange[]): string {
@@ -49,7 +32,9 @@ export function notStuck(kind: Kind, lost: readonly FieldChange[], others: reado
   return new VraformError('appliance', message.join('\n'), { hint });
 }
 
-export function describeNewName(step: Step, liveName: string): string | undefined {
+/** What someone else has done to the step's object, as a clause. Undefined if nothing. */
+export function describeEdits(step: Step, edits: readonly FieldChange[], liveName: string): string | undefined {
+  if (edits.length > 0) return describeDifferences(edits);
   return liveName === step.name || liveName === step.previousName ? undefined : `it is now named ${quote(liveName)}`;
 }
 

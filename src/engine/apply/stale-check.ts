@@ -1,8 +1,5 @@
-import { valueAt } from '../../core/changes.js';
 import { type Diagnostic, isError, VraformError } from '../../core/errors.js';
-import { sameJson } from '../../core/json.js';
-import { normalize } from '../../core/normal-form.js';
-import type { FieldChange, Plan, Step } from '../../core/plan.js';
+import type { Plan, Step } from '../../core/plan.js';
 import { count, someOf } from '../../core/text.js';
 import type { Live, Problem, Tag } from '../../kinds/kind.js';
 import { occupiedProblem } from '../gate/uses.js';
@@ -10,7 +7,8 @@ import { findLosses, objectionsNow } from '../plan/losses.js';
 import { preflight } from '../plan/preflight.js';
 import { reading } from '../read/observe.js';
 import type { ApplyContext } from './context.js';
-import { describeDifferences, describeNewName, differences, editsBeforeRemoval, foreignEdits } from './differences.js';
+import { describeDifferences, describeEdits } from './differences.js';
+import { findEdits, mayChangeId } from './edits.js';
 
 /** The ids of objects that a step was to create and that an earlier run of the same plan has created already. */
 export type Resumed = ReadonlyMap<Step, string>;
@@ -84,38 +82,30 @@ async function stateOf(context: ApplyContext, step: Step): Promise<StepState> {
   if (step.action === 'delete' && !live) {
     return namesake ? { stale: `it was replaced by another object (id ${namesake.id})` } : { finished: true };
   }
-  const subject = live ?? (kind.multiStep?.rewritesRecord ? namesake : undefined);
-  if (!subject)
-    return kind.multiStep?.rewritesRecord ? stateOfCreate(context, step, undefined) : { stale: 'it has vanished' };
+  const isFoundByName = step.action === 'update' && mayChangeId(kind, step);
+  const subject = live ?? (isFoundByName ? namesake : undefined);
+  if (!subject) return isFoundByName ? stateOfCreate(context, step, undefined) : { stale: 'it has vanished' };
   if (namesake && namesake.id !== subject.id) return { stale: `another object (id ${namesake.id}) has taken its name` };
 
   const current = (await context.view(step, subject)) ?? {};
-  const edits =
-    step.action === 'update' ? foreignEdits(kind, step, current, step.after) : editsBeforeRemoval(kind, step, current);
-  const stale =
-    edits.length > 0 ? `it has changed: ${describeDifferences(edits)}` : describeNewName(step, subject.name);
-  const finished =
-    step.action === 'update' &&
-    subject.name === step.name &&
-    differences(kind, step, step.after ?? {}, current).length === 0;
-  return { stale, live: subject, finished };
+  const isUpdate = step.action === 'update';
+  const edits = findEdits(kind, step, current, 'before', isUpdate ? 'after' : 'half deleted');
+  const change = describeEdits(step, edits, subject.name);
+  if (change) return { stale: edits.length > 0 ? `it has changed: ${change}` : change };
+  const finished = isUpdate && subject.name === step.name && findEdits(kind, step, current, 'after').length === 0;
+  return { live: subject, finished };
 }
 
 async function stateOfCreate(context: ApplyContext, step: Step, namesake: Live | undefined): Promise<StepState> {
   const kind = context.kindOf(step);
   const current = await context.view(step, namesake);
   if (!namesake) {
-    const edits = current && step.action === 'create' ? foreignEdits(kind, step, current, step.after) : [];
+    const edits = current && step.action === 'create' ? findEdits(kind, step, current, 'before', 'after') : [];
     return edits.length > 0 ? { stale: `what it overwrites has changed: ${describeDifferences(edits)}` } : {};
   }
-  const found = differences(kind, step, step.after ?? {}, current ?? {});
-  // A create that was cut short lacks some of what it was to set, or has a value that the server picks at first.
-  const isUnfinished = ({ path, after }: FieldChange): boolean =>
-    sameJson(after, valueAt(kind.schema, step.before ?? normalize(kind.schema, {}), path)) ||
-    (kind.multiStep?.setLast?.includes(path[0] ?? '') ?? false);
-  const ours = namesake.pending !== undefined || found.every((each) => kind.multiStep && isUnfinished(each));
-  if (ours) return { createdId: namesake.id };
-  return { stale: `an object of this name has appeared, in which ${describeDifferences(found)}` };
+  const edits = namesake.pending ? [] : findEdits(kind, step, current ?? {}, 'after', 'half created');
+  if (edits.length === 0) return { createdId: namesake.id };
+  return { stale: `an object of this name has appeared, in which ${describeDifferences(edits)}` };
 }
 
 async function removalProblems(context: ApplyContext, step: Step, live: Live): Promise<Problem[]> {

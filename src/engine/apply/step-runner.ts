@@ -1,4 +1,4 @@
-import { applyChanges, diffSpecs, valueAt } from '../../core/changes.js';
+import { applyChanges, diffSpecs, isCovered, valueAt } from '../../core/changes.js';
 import { VraformError } from '../../core/errors.js';
 import { type JsonObject, sameJson } from '../../core/json.js';
 import type { FieldChange, Step } from '../../core/plan.js';
@@ -11,7 +11,8 @@ import { hintFor, RequestError } from '../../vra/errors.js';
 import { occupiedProblem } from '../gate/uses.js';
 import type { Reader } from '../read/reader.js';
 import type { ApplyContext } from './context.js';
-import { describeDifferences, describeNewName, differences, editsBeforeRemoval, notStuck } from './differences.js';
+import { describeEdits, notStuck } from './differences.js';
+import { editsAt, findEdits, mayChangeId } from './edits.js';
 
 export type Verdict = Pick<StepResult, 'status' | 'message' | 'hint' | 'deleted' | 'instead'>;
 
@@ -106,7 +107,7 @@ export class StepRunner {
       if (result.outcome === 'refused') throw result;
       const found = await this.#lookUpLostCreate(result);
       if (found) onCreated(found.id);
-      if (found) return this.#kind.multiStep ? this.#update(found.id) : this.#readBack(found.id, after);
+      if (found) return this.#kind.midway ? this.#update(found.id) : this.#readBack(found.id, after);
       if (result.outcome === 'running') {
         // The appliance may yet finish it, and names need not be unique, so a second request could make a twin.
         const hint = 'Give the appliance time to finish, then plan again.';
@@ -130,13 +131,12 @@ export class StepRunner {
 
   async #update(knownId: string): Promise<void> {
     const { name, attachment } = this.#step;
+    const isFoundByName = mayChangeId(this.#kind, this.#step);
     let id = knownId;
     let failure: RequestError | undefined;
     for (let attempt = 1; ; attempt++) {
-      const live =
-        (await this.#read(id, 'write')) ??
-        (this.#kind.multiStep?.rewritesRecord ? await this.#findAfresh() : undefined);
-      if (!live && this.#kind.multiStep?.rewritesRecord) return this.#create();
+      const live = (await this.#read(id, 'write')) ?? (isFoundByName ? await this.#findAfresh() : undefined);
+      if (!live && isFoundByName) return this.#create();
       if (!live) throw this.#conflict('it has vanished');
       if (live.pending) throw new Stop({ status: 'pending', message: live.pending });
       id = live.id;
@@ -160,23 +160,20 @@ export class StepRunner {
 
   /** Lays the planned changes over what is live now. Other people's edits to other fields stay. */
   #rebase(live: Live, current: JsonObject): { target: JsonObject; changes: FieldChange[] } {
-    const { schema } = this.#kind;
-    const { action, changes, reapply, after = {} } = this.#step;
-    const renamed = describeNewName(this.#step, live.name);
-    if (renamed ?? live.inexpressible) throw this.#conflict(renamed ?? live.inexpressible ?? '');
+    const [kind, step] = [this.#kind, this.#step];
+    const { action, reapply, after = {} } = step;
     // An object that this plan has just created or reset has no edits of others to respect.
-    const all = action === 'update' ? changes : differences(this.#kind, this.#step, current, after);
-    // A reset takes ignored fields too, and `after` has them as they were live.
-    const planned = reapply ? diffSpecs(schema, current, after) : all;
-    const open = planned.filter((change) => !sameJson(valueAt(schema, current, change.path), change.after));
-    const target = applyChanges(schema, current, open);
-    const conflicts = open.flatMap((change) => {
-      const found = valueAt(schema, current, change.path);
-      const fits = sameJson(found, change.before) && sameJson(valueAt(schema, target, change.path), change.after);
-      return fits ? [] : [{ ...change, after: found }];
-    });
-    if (conflicts.length > 0) throw this.#conflict(describeDifferences(conflicts));
-    return { target, changes: open };
+    const isUntouched = action !== 'update' || reapply;
+    const paths = step.changes.map(({ path }) => path);
+    const edits = isUntouched ? [] : editsAt(paths, findEdits(kind, step, current, 'before', 'after'));
+    const conflict = describeEdits(step, edits, live.name) ?? live.inexpressible;
+    if (conflict) throw this.#conflict(conflict);
+    // A reset takes ignored fields too, and `after` has their old values.
+    const ignore = reapply ? [] : (step.ignore ?? []);
+    const changes = (isUntouched ? diffSpecs(kind.schema, current, after) : step.changes).filter(
+      ({ path, after: value }) => !isCovered(path, ignore) && !sameJson(valueAt(kind.schema, current, path), value),
+    );
+    return { target: applyChanges(kind.schema, current, changes), changes };
   }
 
   async #remove(id: string): Promise<void> {
@@ -199,8 +196,9 @@ export class StepRunner {
   }
 
   async #checkRemovable(live: Live, fresh: Reader): Promise<void> {
-    const edits = editsBeforeRemoval(this.#kind, this.#step, (await this.#context.view(this.#step, live)) ?? {});
-    const change = edits.length > 0 ? describeDifferences(edits) : describeNewName(this.#step, live.name);
+    const current = (await this.#context.view(this.#step, live)) ?? {};
+    const edits = findEdits(this.#kind, this.#step, current, 'before', 'half deleted');
+    const change = describeEdits(this.#step, edits, live.name);
     if (change) throw this.#conflict(change);
     const users = await this.#context.users(this.#step, live, fresh);
     if (users.length > 0) throw this.#conflict(`${someOf(users.map((user) => user.label))} has begun to use it`);
@@ -218,7 +216,7 @@ export class StepRunner {
     await this.#context.record(this.#step, live.id);
     if (live.pending) throw new Stop({ status: 'pending', message: live.pending });
     const current = (await this.#context.view(this.#step, live)) ?? {};
-    const lost = differences(this.#kind, this.#step, expected, current);
+    const lost = findEdits(this.#kind, this.#step, current, expected);
     this.#note({ state: 'read', found: lost.length > 0 ? lost : undefined });
     const name =
       live.name === this.#step.name ? [] : [`the name is ${quote(live.name)}, not ${quote(this.#step.name)}`];
@@ -249,7 +247,7 @@ export class StepRunner {
 
   /** A write of several requests may have got part of the way. */
   #noteFailure(write: Mark['write']): void {
-    this.#note({ write, state: this.#kind.multiStep ? 'stopped' : 'refused' });
+    this.#note({ write, state: this.#kind.midway ? 'stopped' : 'refused' });
   }
 
   #read(id: string, purpose: 'compare' | 'write'): Promise<Live | undefined> {

@@ -1,11 +1,12 @@
-import { applyChanges, diffSpecs, isCovered, valueAt } from '../../core/changes.js';
-import { type JsonObject, sameJson } from '../../core/json.js';
+import { applyChanges, diffSpecs } from '../../core/changes.js';
+import type { JsonObject } from '../../core/json.js';
 import { normalize } from '../../core/normal-form.js';
 import type { FieldChange } from '../../core/plan.js';
 import { quote } from '../../core/text.js';
 import type { Kind, Live } from '../../kinds/kind.js';
 import type { ApplyContext } from '../apply/context.js';
-import { describeDifferences, describeNewName, differences } from '../apply/differences.js';
+import { describeDifferences, describeEdits } from '../apply/differences.js';
+import { editsAt, findEdits, mayChangeId, type Phase } from '../apply/edits.js';
 import { type Deed, formerName } from './history.js';
 
 /** A create that got no answer is carried out within this time or never, with room for clocks that differ. */
@@ -68,9 +69,9 @@ export class Judge {
   }
 
   async #updated(): Promise<Verdict> {
-    const { schema, multiStep, lifecycle } = this.#kind;
+    const { schema, lifecycle } = this.#kind;
     const { id, name, writes, reapply, isReadBack, overwritten } = this.#deed;
-    const mayHaveNewId = multiStep?.rewritesRecord;
+    const mayHaveNewId = mayChangeId(this.#kind, this.#deed);
     const heir = async (): Promise<Live | undefined> => {
       const namesake = await this.#namesake(name, formerName(this.#deed));
       return mayHaveNewId || namesake?.replaces?.includes(id ?? '') ? namesake : undefined;
@@ -91,10 +92,9 @@ export class Judge {
 
     const made = diffSpecs(schema, this.#before, this.#after);
     const reached = [...made.map(({ path }) => path), ...Object.keys(overwritten?.spec ?? {}).map((field) => [field])];
-    const isReached = ({ path }: FieldChange): boolean =>
-      isCovered(path, reached) || reached.some((each) => isCovered(each, [path]));
-    const edits = this.#othersEdits(current).filter((edit) => isReached(edit) && !this.#isAsBefore(edit));
-    const changed = edits.length > 0 ? describeDifferences(edits) : await this.#nameProblem(live);
+    const nearest = { ...this.#before, ...lifecycle?.nearestUndo?.(this.#before, this.#after) };
+    const edits = editsAt(reached, this.#edits(current, 'after', 'before', nearest, ...this.#midway()));
+    const changed = await this.#changeSince(edits, live);
     if (changed) return { changed };
     const reverse = made.map((change) => ({ ...change, after: change.before }));
     const spec = applyChanges(schema, current, reverse);
@@ -110,12 +110,12 @@ export class Judge {
     if (namesake && !namesake.implied && replaces.length === 0) return { namesake };
     if (!live || live.implied) return action === 'replace' ? this.#deleted() : this.#overwrittenOnly();
     const current = await this.#view(live);
-    if (action === 'replace' && this.#edits(this.#before, current).length === 0) return {};
+    if (action === 'replace' && this.#edits(current, 'before').length === 0) return {};
 
     // A successor carries the ids of those that it replaces, which nobody else would give it.
     const isKnown = !mayBeUnnoted || replaces.some((id) => live.replaces?.includes(id));
-    const edits = live.pending ? [] : isKnown ? this.#othersEdits(current) : this.#unlikeFirstRequest(current);
-    const changed = edits.length > 0 ? describeDifferences(edits) : await this.#nameProblem(live);
+    const edits = isKnown ? this.#edits(current, 'after', ...this.#midway()) : this.#edits(current, 'just created');
+    const changed = await this.#changeSince(live.pending ? [] : edits, live);
     const isLate = Date.parse(live.modifiedAt ?? '') > Date.parse(createSentAt ?? '') + LONGEST_CREATE_MS;
     const unlike = isKnown ? undefined : (changed ?? (isLate ? `it was saved at ${live.modifiedAt}` : undefined));
     if (unlike) return { unlike };
@@ -131,9 +131,9 @@ export class Judge {
     const { overwritten, createdId, name } = this.#deed;
     if (!overwritten || createdId !== undefined) return {};
     const current = await this.#view(undefined);
-    const edits = this.#edits(this.#before, current).filter(({ before }) => before !== undefined);
+    const edits = this.#edits(current, 'before').filter(({ before }) => before !== undefined);
     if (edits.length === 0 || (await this.#namesake(name))) return {};
-    const others = edits.filter(({ path, after }) => !sameJson(after, valueAt(this.#kind.schema, this.#after, path)));
+    const others = this.#edits(current, 'before', 'after').filter(({ before }) => before !== undefined);
     return others.length > 0 ? { changed: describeDifferences(others) } : { restore: { spec: this.#restored({}) } };
   }
 
@@ -146,41 +146,19 @@ export class Judge {
     if (!live || live.implied) return { restore };
     const isHalfWay = (old !== undefined && !isReadBack) || this.#isHalfUndone;
     const current = await this.#view(live, this.#deed.action === 'replace' ? this.#deed.after : undefined);
-    const edits = this.#edits(this.#before, current).filter(({ path }) => path[0] !== this.#kind.files?.comparedAs);
+    const editsBeside = (...phases: Phase[]): FieldChange[] =>
+      this.#edits(current, 'before', ...phases).filter(({ path }) => path[0] !== this.#kind.files?.comparedAs);
+    const edits = editsBeside();
     // It is declared even so, in case the undo resets it.
     if (edits.length === 0) return this.#deed.action === 'delete' ? { restore } : {};
-    if (isHalfWay && edits.every((edit) => this.#isPartOfTheWay(edit))) return { restore };
+    if (isHalfWay && editsBeside('half created', 'half deleted').length === 0) return { restore };
     // It was never deleted, so what differs is not the apply's doing.
     if (old && !isReadBack) return {};
     return { changed: `another object has its name, in which ${describeDifferences(edits)}` };
   }
 
-  /** Where the object is not as the apply left it, or may have left it if it was cut short. */
-  #othersEdits(current: JsonObject): FieldChange[] {
-    const isHalfWay = !this.#deed.isReadBack || this.#isHalfUndone;
-    return this.#edits(this.#after, current).filter((edit) => !(isHalfWay && this.#isPartOfTheWay(edit)));
-  }
-
-  /** A create that has not told its id has got no further than that. */
-  #unlikeFirstRequest(current: JsonObject): FieldChange[] {
-    const { startsAs, setLast = [] } = this.#kind.multiStep ?? {};
-    const edits = this.#edits(startsAs?.(this.#after) ?? this.#after, current);
-    return startsAs ? edits : edits.filter(({ path }) => !setLast.includes(path[0] ?? ''));
-  }
-
-  /** Whether the value is one that a stepwise write passes through. */
-  #isPartOfTheWay(edit: FieldChange): boolean {
-    const { schema, multiStep } = this.#kind;
-    if (!multiStep) return false;
-    const has = (spec: JsonObject | undefined): boolean => sameJson(edit.after, valueAt(schema, spec, edit.path));
-    const isSetLast = multiStep.setLast?.includes(edit.path[0] ?? '') ?? false;
-    return isSetLast || has(normalize(schema, {})) || has(multiStep.setBeforeDelete) || this.#isAsBefore(edit);
-  }
-
-  #isAsBefore({ path, after }: FieldChange): boolean {
-    const { schema, lifecycle } = this.#kind;
-    const nearest = { ...this.#before, ...lifecycle?.nearestUndo?.(this.#before, this.#after) };
-    return [this.#before, nearest].some((spec) => sameJson(after, valueAt(schema, spec, path)));
+  #midway(): Phase[] {
+    return !this.#deed.isReadBack || this.#isHalfUndone ? ['half created', 'half deleted'] : [];
   }
 
   /** Files are brought back from what was kept of them, or else left as they are. */
@@ -191,15 +169,21 @@ export class Judge {
       : spec;
   }
 
-  #edits(expected: JsonObject, current: JsonObject): FieldChange[] {
-    return differences(this.#kind, this.#deed, expected, current);
+  #edits(current: JsonObject, ...phases: [Phase, ...Phase[]]): FieldChange[] {
+    const { before, after, ignore } = this.#deed;
+    return findEdits(
+      this.#kind,
+      { before: before && this.#before, after: after && this.#after, ignore },
+      current,
+      ...phases,
+    );
   }
 
-  async #nameProblem(live: Live): Promise<string | undefined> {
+  async #changeSince(edits: readonly FieldChange[], live: Live): Promise<string | undefined> {
     const former = formerName(this.#deed);
     const isTaken = live.name !== former && !this.#deed.replaces && (await this.#namesake(former));
     const taken = isTaken ? `another object has taken its former name ${quote(former)}` : undefined;
-    return live.inexpressible ?? describeNewName(this.#deed, live.name) ?? taken;
+    return describeEdits(this.#deed, edits, live.name) ?? live.inexpressible ?? taken;
   }
 
   async #view(

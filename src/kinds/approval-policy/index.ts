@@ -19,7 +19,10 @@ export const approvalPolicy: Kind<Spec, Wire> = {
   name: 'ApprovalPolicy',
   schema,
   columns: ({ type, status, description }) => ({ type, status, description: description || null }),
-  multiStep: { setLast: ['status'], setBeforeDelete: { status: 'inactive' } },
+  midway: (spec) => [
+    { during: 'create', spec, unsettled: ['status'] },
+    { during: 'delete', spec: { ...spec, status: 'inactive' } },
+  ],
 
   lifecycle: {
     // Once a policy is no draft, only its status can change, and never back to draft.

@@ -140,7 +140,7 @@ const LOSS_RULES: Readonly<Record<string, LossRule>> = {
 export const businessGroup: Kind<Spec, Raw> = {
   name: 'BusinessGroup',
   schema,
-  multiStep: {},
+  midway: () => [],
   async columns({ description = null, managerEmails = [] }, raw, vra) {
     const id = prefixOf(raw) || null;
     const machinePrefix = (await knownPrefixes(vra))?.find((each) => each.id === id)?.name ?? id;

@@ -121,7 +121,7 @@ export const catalogItem: Kind<Spec, Wire> = {
   files: iconFiles('icons/catalog-items'),
   comparison: { ...iconComparison<Spec, Wire>(), access: describeItemAccess },
   lifecycle: { fixedName: true, onlyAttached: true },
-  multiStep: {},
+  midway: () => [],
 
   dependencies: {
     tags: ({ name }) => ({

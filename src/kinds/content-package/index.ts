@@ -30,7 +30,8 @@ export const contentPackage: Kind<Spec, PackageRecord> = {
     withoutSecrets,
   },
   takesAway,
-  multiStep: { rewritesRecord: true },
+  // No call updates a package record, so an update deletes it and creates it again.
+  midway: () => [{ during: 'update', spec: undefined }],
   manifest: { checkTogether },
   dependencies: { tags, rewrites, mayReset, mentions },
   comparison: { observe },

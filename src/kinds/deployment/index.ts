@@ -14,7 +14,7 @@ import { change, destroy, provision } from './writes.js';
 export const deployment: Kind<Spec, Raw> = {
   name: 'Deployment',
   schema,
-  multiStep: { setLast: ['power', 'leaseEnd'] },
+  midway: (spec) => [{ during: 'create', spec, unsettled: ['power', 'leaseEnd'] }],
 
   lifecycle: {
     replaceOn: ['catalogItem', 'businessGroup', 'requestedFor', 'description', 'reasons', 'inputs', 'extraInputs'],

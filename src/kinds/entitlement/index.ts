@@ -39,6 +39,12 @@ async function observe(vra: VraClient, wanted: Spec, live: LiveEntitlement): Pro
   return { ...priority, spec: { ...spec, status }, notChecked: [priority.notChecked, why].filter(Boolean).join(' ') };
 }
 
+/** What the first request of a create makes. */
+function emptyDraft({ businessGroup, description, actionsOnlyForTheseItems, expires }: Spec): Spec {
+  const sent = { businessGroup, description, actionsOnlyForTheseItems };
+  return normalize(schema, { ...sent, status: 'draft', expires: expires && NEVER });
+}
+
 export const entitlement: Kind<Spec, Wire> = {
   name: 'Entitlement',
   schema,
@@ -46,18 +52,11 @@ export const entitlement: Kind<Spec, Wire> = {
   identity: [{ field: 'businessGroup', same: inSameGroup }],
   lifecycle: { nearestUndo: (before, after) => (leavesDraft(before, after) ? { status: 'inactive' } : undefined) },
   takesAway: entitlementLosses,
-  multiStep: {
-    startsAs: ({ businessGroup, description, actionsOnlyForTheseItems, expires }) =>
-      normalize(schema, {
-        businessGroup,
-        description,
-        actionsOnlyForTheseItems,
-        status: 'draft',
-        expires: expires && NEVER,
-      }),
-    setLast: ['status'],
-    setBeforeDelete: { status: 'inactive' },
-  },
+  midway: (spec) => [
+    { during: 'create', spec: emptyDraft(spec) },
+    { during: 'create', spec, unsettled: ['status'] },
+    { during: 'delete', spec: { ...spec, status: 'inactive' } },
+  ],
 
   columns: ({ businessGroup, status, allUsers, principals = [] }) => ({
     businessGroup: refLabel(businessGroup),

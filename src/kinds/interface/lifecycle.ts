@@ -23,14 +23,11 @@ export interface Lifecycle<S extends JsonObject> {
   readonly runsMachines?: boolean;
 }
 
-/** For a kind whose write takes several requests, so that one which is cut short leaves the object part of the way. */
-export interface MultiStep<S extends JsonObject> {
-  /** What the first request of a create makes of a spec, where that is not all of it. */
-  startsAs?(spec: S): S;
-  /** Fields that a create sets last. Until then they have whatever value the server picks. */
-  readonly setLast?: readonly string[];
-  /** Values that a delete sets first. */
-  readonly setBeforeDelete?: JsonObject;
-  /** An update may drop the object's record and write it anew, so that it has another id or, if cut short, none. */
-  readonly rewritesRecord?: boolean;
+/** A state in which a write of several requests leaves its object, if it is cut short. See `Kind.midway`. */
+export interface Midway<S extends JsonObject> {
+  readonly during: 'create' | 'update' | 'delete';
+  /** In normal form. Undefined if the object is missing at that point, and comes back with another id. */
+  readonly spec: S | undefined;
+  /** Fields that may have any value at that point, such as a lease that the appliance has picked. */
+  readonly unsettled?: readonly string[];
 }
