@@ -1,7 +1,7 @@
 import { type Diagnostic, isError, VraformError } from '../../core/errors.js';
 import type { Plan, Step } from '../../core/plan.js';
 import { count, someOf } from '../../core/text.js';
-import type { Live, Problem, Tag } from '../../kinds/kind.js';
+import type { Live, Loss, Problem, Tag } from '../../kinds/kind.js';
 import { occupiedProblem } from '../gate/uses.js';
 import { findLosses, objectionsNow } from '../plan/losses.js';
 import { preflight } from '../plan/preflight.js';
@@ -41,10 +41,11 @@ export async function verify(context: ApplyContext, plan: Plan): Promise<Resumed
     const isProvided = (tag: Tag): boolean => provided.has(tag);
     const idOf = await context.idFinder(kind, step.after ?? {});
     const outlook = { isProvided, isChanging: isProvided, idOf, specOf: () => undefined };
+    const losses = await findLosses(context.reader.vra, kind, step, state.live);
     return [
-      ...(state.live && step.action !== 'update' ? await removalProblems(context, step, state.live) : []),
+      ...(state.live && step.action !== 'update' ? await removalProblems(context, step, state.live, losses) : []),
       ...(await context.brokenReferences(step)).map((message): Problem => ({ severity: 'error', message })),
-      ...objectionsNow(step, await findLosses(context.reader.vra, kind, step, state.live), deleted),
+      ...objectionsNow(step, losses, deleted),
       ...(await preflight(context.reader.vra, kind, step, state.live, outlook)),
     ];
   };
@@ -108,11 +109,17 @@ async function stateOfCreate(context: ApplyContext, step: Step, namesake: Live |
   return { stale: `an object of this name has appeared, in which ${describeDifferences(edits)}` };
 }
 
-async function removalProblems(context: ApplyContext, step: Step, live: Live): Promise<Problem[]> {
+async function removalProblems(
+  context: ApplyContext,
+  step: Step,
+  live: Live,
+  losses: readonly Loss[],
+): Promise<Problem[]> {
   const users = await context.unplannedUsers(step, live, context.reader);
   const message = `Since the plan was made, ${someOf(users.map((user) => user.label))} has begun to use it.`;
   const problems: Problem[] = users.length > 0 ? [{ severity: 'error', message }] : [];
+  const occupied = losses.find((loss) => loss.occupied)?.occupied;
   // With earlier steps, the object is looked at again once they have had their chance to free it.
-  if (live.occupied && step.dependsOn.length === 0) problems.push(occupiedProblem(step.action, live.occupied));
+  if (occupied && step.dependsOn.length === 0) problems.push(occupiedProblem(step.action, occupied));
   return problems;
 }

@@ -8,7 +8,6 @@ import { quote, someOf } from '../../core/text.js';
 import type { Kind, Live, Run, Written } from '../../kinds/kind.js';
 import type { VraClient } from '../../vra/client.js';
 import { hintFor, RequestError } from '../../vra/errors.js';
-import { occupiedProblem } from '../gate/uses.js';
 import type { Reader } from '../read/reader.js';
 import type { ApplyContext } from './context.js';
 import { describeEdits, notStuck } from './differences.js';
@@ -202,10 +201,6 @@ export class StepRunner {
     if (change) throw this.#conflict(change);
     const users = await this.#context.users(this.#step, live, fresh);
     if (users.length > 0) throw this.#conflict(`${someOf(users.map((user) => user.label))} has begun to use it`);
-    if (live.occupied) {
-      const { message, hint } = occupiedProblem(this.#step.action, live.occupied);
-      throw new VraformError('refused', message, { hint });
-    }
   }
 
   async #readBack(id: string | undefined, expected: JsonObject): Promise<void> {

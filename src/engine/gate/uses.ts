@@ -66,7 +66,7 @@ function wayPastUsers(intent: Intent): string {
 }
 
 function occupation(intent: Intent, { order, losses }: Draft): Problem[] {
-  const occupied = intent.subject.live?.occupied ?? losses.get(intent)?.find((loss) => loss.occupied)?.occupied;
+  const occupied = losses.get(intent)?.find((loss) => loss.occupied)?.occupied;
   if (!occupied) return [];
   const earlier = [...ancestorsOf(intent, order.prerequisitesOf)];
   if (

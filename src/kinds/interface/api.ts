@@ -51,8 +51,6 @@ export interface Live<S extends JsonObject = JsonObject, R = unknown> {
   readonly outage?: string;
   /** It is another user's. A manifest of its name stands for it, but `owns` does not reach it. */
   readonly someoneElses?: boolean;
-  /** What a delete would strand, as a noun phrase: "3 allocated addresses". */
-  readonly occupied?: string;
   /** What the appliance is still doing or waiting for. The object gets no create or update until that ends. */
   readonly pending?: string;
 }

@@ -38,7 +38,10 @@ export interface Loss {
   readonly unseen?: readonly string[];
   /** It is a setting that the console can make and a manifest cannot hold. `import` names those of a delete. */
   readonly notInManifest?: boolean;
-  /** What running machines hold of a deleted object: "3 allocated addresses". Only an earlier destroy can free that. */
+  /**
+   * What running machines hold of a deleted object: "3 allocated addresses". Only an earlier destroy can free that.
+   * The kind's `remove` looks again, since a machine may have come since the plan.
+   */
   readonly occupied?: string;
   /** Why no flag may allow it: it would strand a machine, or vraform could not repair the result. */
   readonly refusal?: Omit<Problem, 'severity'>;

@@ -1,8 +1,7 @@
 import type { JsonObject } from '../../core/json.js';
 import { refId, refName, refToId } from '../../core/ref.js';
-import { count } from '../../core/text.js';
 import type { Live } from '../kind.js';
-import { decodeRange, encodeRanges, heldAddresses, isHeld, type WireRanges } from './ranges.js';
+import { decodeRange, encodeRanges, isHeld, type WireRanges } from './ranges.js';
 import { belongsTo, type Spec, withNatType } from './schema.js';
 
 type Text = string | null;
@@ -89,14 +88,12 @@ export function decode(raw: Wire): Live<Spec, Wire> {
     hidden: raw.isHidden ?? undefined,
   };
   const spec = Object.fromEntries(Object.entries(all).filter(([field]) => belongsTo(all.type, field))) as Spec;
-  const held = heldAddresses(raw).size;
   return {
     id: raw.id,
     name: raw.name,
     spec: withNatType(spec),
     raw,
     modifiedAt: raw.lastModifiedDate,
-    occupied: held > 0 ? count(held, 'allocated address', 'allocated addresses') : undefined,
     inexpressible: type ? undefined : `its type ${word} is not one of ${TYPES.join(', ')}`,
   };
 }

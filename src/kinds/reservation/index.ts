@@ -5,7 +5,6 @@ import { nearestHint, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { isErrorAnswer, unlessUnavailable } from '../../vra/errors.js';
 import type { FormField } from '../../vra/form-schema.js';
-import { entriesOf } from '../../vra/literals.js';
 import {
   fieldsOf,
   findType,
@@ -19,7 +18,7 @@ import { refuseLosses, refuseOccupied } from '../losses.js';
 import { restCollection } from '../rest-collection.js';
 import { changedFields, touches } from '../wire.js';
 import { alertFields, checkAlerts } from './alerts.js';
-import { allocatedGB, capacityWarnings } from './capacity.js';
+import { capacityWarnings } from './capacity.js';
 import { check } from './check.js';
 import { decodeSpec, type Encoded, encodeEntries, RESERVATIONS, type Wire } from './codec.js';
 import type { LookUp } from './encoder.js';
@@ -49,7 +48,6 @@ function liveLayout(vra: VraClient, raw: Wire): Promise<Layout | string> {
 async function decode(raw: Wire, vra: VraClient): Promise<Live<Spec, Wire>> {
   const foreign = (raw.tenantId ?? '').toLowerCase() !== vra.tenant.toLowerCase();
   const layout = foreign ? undefined : await liveLayout(vra, raw);
-  const allocated = allocatedGB(entriesOf(raw.extensionData));
   return {
     id: raw.id,
     name: raw.name,
@@ -57,7 +55,6 @@ async function decode(raw: Wire, vra: VraClient): Promise<Live<Spec, Wire>> {
     raw,
     foreign,
     modifiedAt: raw.lastUpdated,
-    occupied: allocated > 0 ? `machines with ${allocated} GB of storage` : undefined,
     unreadable: typeof layout === 'string' ? layout : undefined,
   };
 }
