@@ -112,7 +112,7 @@ export class ApplyContext {
   /** The creates that wait for this step, although it references their objects. */
   overtaken(step: Step): Step[] {
     const waiting = this.#waitingFor(step).filter(
-      (later) => later.action === 'create' && this.kindOf(later).api.arrival,
+      (later) => later.action === 'create' && this.kindOf(later).lifecycle?.onlyAttached,
     );
     const references = waiting.length > 0 ? referencesIn(this.kindOf(step).schema, step.after ?? {}) : [];
     return waiting.filter(({ kind, name }) => references.some((each) => each.kind === kind && each.ref === name));

@@ -5,6 +5,7 @@ import type { FieldChange, Step } from '../../core/plan.js';
 import type { Mark } from '../../core/record.js';
 import type { StepResult } from '../../core/results.js';
 import { quote, someOf } from '../../core/text.js';
+import { waitToAppear } from '../../core/wait.js';
 import type { Kind, Live, Run, Written } from '../../kinds/kind.js';
 import type { VraClient } from '../../vra/client.js';
 import { hintFor, RequestError } from '../../vra/errors.js';
@@ -87,11 +88,13 @@ export class StepRunner {
     }
   }
 
+  /** An object that is only attached exists before its step runs, so an earlier step may reference it once it has appeared. */
   async #awaitArrivals(): Promise<void> {
     for (const later of this.#context.overtaken(this.#step)) {
-      const { id, pending } = (await this.#context.kindOf(later).api.arrival?.(this.#vra, later.name, this.#run)) ?? {};
-      if (pending) throw new Stop({ status: 'pending', message: `${later.address}: ${pending}` });
-      if (id !== undefined) await this.#context.record(later, id);
+      const look = (): Promise<Live | undefined> => this.#context.namesake(later, this.#context.reader.afresh());
+      const live = await waitToAppear(look, this.#run, () => this.#run.progress(`Waiting for ${later.address}`));
+      if (!live) throw new Stop({ status: 'pending', message: `${later.address} has not appeared yet. Apply again.` });
+      await this.#context.record(later, live.id);
     }
   }
 

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { type Static, Type } from '@sinclair/typebox';
 import { diffSpecs } from '../../core/changes.js';
 import { VraformError } from '../../core/errors.js';
@@ -6,9 +5,10 @@ import { refId, refToId } from '../../core/ref.js';
 import { reference } from '../../core/references.js';
 import { choice, fields } from '../../core/schema.js';
 import { nearestHint, normalText, quote } from '../../core/text.js';
+import { waitToAppear } from '../../core/wait.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { ACCESS_TAG } from '../identity/principals.js';
-import type { Kind, Live, Problem, Run, Write, Written } from '../kind.js';
+import type { Kind, Live, Problem, Write, Written } from '../kind.js';
 import { restCollection } from '../rest-collection.js';
 import { changedFields, touches } from '../wire.js';
 import { describeItemAccess } from './access.js';
@@ -49,8 +49,6 @@ interface Wire {
 }
 
 const ITEMS = '/catalog-service/api/catalogItems';
-const LONGEST_WAIT_MS = 60_000;
-const LONGEST_PAUSE_MS = 5000;
 const NOT_THERE = { pending: 'The item has not appeared. Check that its blueprint is PUBLISHED, and apply again.' };
 
 function decode(raw: Wire): Live<Spec, Wire> {
@@ -84,25 +82,21 @@ async function update(vra: VraClient, live: Live<Spec, Wire>, write: Write<Spec>
   return { id: live.id };
 }
 
-/** The item comes from the import of its blueprint, and may appear a little after that. */
-async function appeared(vra: VraClient, name: string, run: Run): Promise<Live<Spec, Wire> | undefined> {
-  const deadline = Date.now() + Math.min(run.timeoutMs, LONGEST_WAIT_MS);
-  for (let pause = 100; ; pause = Math.min(pause * 2, LONGEST_PAUSE_MS)) {
-    const found = (await listItems(vra)).filter((live) => normalText(live.name) === name);
-    if (found.length > 1) {
-      const bindings = found.map(({ raw }) => raw.providerBinding?.bindingId).join(', ');
-      const hint = 'Rename all but one of the blueprints.';
-      throw new VraformError('refused', `${found.length} catalog items have this name: ${bindings}.`, { hint });
-    }
-    if (found[0] || Date.now() >= deadline || run.signal.aborted) return found[0];
-    run.progress('Waiting for the item to appear');
-    // An interrupt only cuts the pause short; the next turn reports it.
-    await sleep(pause, undefined, { signal: run.signal }).catch(() => undefined);
-  }
+async function itemNamed(vra: VraClient, name: string): Promise<Live<Spec, Wire> | undefined> {
+  const found = (await listItems(vra)).filter((live) => normalText(live.name) === name);
+  if (found.length < 2) return found[0];
+  const bindings = found.map(({ raw }) => raw.providerBinding?.bindingId).join(', ');
+  const hint = 'Rename all but one of the blueprints.';
+  throw new VraformError('refused', `${found.length} catalog items have this name: ${bindings}.`, { hint });
 }
 
+/** The item comes from the import of its blueprint, and may appear a little after that. */
 async function create(vra: VraClient, write: Write<Spec>): Promise<Written> {
-  const live = await appeared(vra, write.name, write);
+  const live = await waitToAppear(
+    () => itemNamed(vra, write.name),
+    write,
+    () => write.progress('Waiting for the item to appear'),
+  );
   return live ? update(vra, live, { ...write, changes: diffSpecs(schema, live.spec, write.spec) }) : NOT_THERE;
 }
 
@@ -152,11 +146,6 @@ export const catalogItem: Kind<Spec, Wire> = {
     read,
     create,
     update,
-
-    async arrival(vra, name, run) {
-      const live = await appeared(vra, name, run);
-      return live ? { id: live.id } : NOT_THERE;
-    },
 
     async remove(vra, live) {
       await vra.put(ITEMS + apiPath`/${live.id}`, { ...live.raw, serviceRef: null });

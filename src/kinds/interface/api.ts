@@ -20,8 +20,6 @@ export interface Api<S extends JsonObject, R> {
   update(vra: VraClient, live: Live<S, R>, write: Write<S>): Promise<Written>;
   remove(vra: VraClient, live: Live<S, R>, run: Run): Promise<Written>;
 
-  /** For a kind that is `onlyAttached`: waits for the object, so that a step before its create can reference it. */
-  arrival?(vra: VraClient, name: string, run: Run): Promise<Written>;
   /** For a kind whose `list` is costly: the live objects of one name. `list` then serves only `import` and `owns`. */
   find?(vra: VraClient, name: string, spec: S): Promise<Live<S, R>[]>;
   /** What a user who may not `list` can still see. It serves only to resolve references, never to pair or delete. */
