@@ -72,7 +72,7 @@ export function isDirectUse({ type }: Link): boolean {
 
 /** The link asks for a tag whose provider is written first and deleted last. */
 export function isNeed({ type }: Link): boolean {
-  return type === 'needs' || type === 'uses' || type === 'within';
+  return type !== 'reference' && type !== 'mention';
 }
 
 function leadsTo(from: Vertex, { type, only }: Link, target: Vertex): boolean {

@@ -13,7 +13,7 @@ const nameKey = (kind: string, name: string): string => `name ${kind}/${name}`;
 const idKey = (kind: string, id: string): string => `id ${kind}/${id}`;
 /** An object that is yet to be created may share its name with a live one that it replaces. */
 const newKey = (address: string): string => `new ${address}`;
-const tagKey = (tag: Tag): string => `tag ${tag}`;
+export const tagKey = (tag: Tag): string => `tag ${tag}`;
 
 /**
  * `tenant` is the run's, or that of the environment which declares the object. With a `directory`, a reference by name

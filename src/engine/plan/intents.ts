@@ -2,6 +2,7 @@ import type { Step } from '../../core/plan.js';
 import type { Selector } from '../../core/selector.js';
 import type { Pair, Snapshot, Undeclared } from '../read/snapshot.js';
 import { compare, type Difference } from './compare.js';
+import { uploadedTags } from './resets.js';
 
 /** A step in the making, which still knows the objects that it came from. */
 export type Intent = WriteIntent | DeleteIntent;
@@ -39,18 +40,18 @@ export function findIntents(snapshot: Snapshot, rotation: Selector): Intent[] {
 
 /** An object that an earlier step may reset gets a step that sets it again, even if nothing differs now. */
 function withResets({ pairs, directory }: Snapshot, intents: readonly Intent[]): Intent[] {
-  const rewritten = new Set(
+  const uploaded = new Set(
     intents.flatMap((intent) =>
       intent.action === 'delete'
         ? []
-        : (intent.subject.kind.dependencies?.rewrites?.(intent.after, intent.changes) ?? []),
+        : uploadedTags(intent.subject.kind, { ...intent, name: intent.subject.object.name }),
     ),
   );
   const bySubject = new Map(intents.map((intent) => [intent.subject, intent]));
-  for (const subject of rewritten.size > 0 ? pairs : []) {
+  for (const subject of uploaded.size > 0 ? pairs : []) {
     const { kind, goal, live, declared } = subject;
     const hasSettings = goal !== 'remove' && live && !(goal === 'asLive' && live.implied);
-    const isReset = hasSettings && directory.tagsOf(kind, declared).resetBy?.some((tag) => rewritten.has(tag));
+    const isReset = hasSettings && directory.tagsOf(kind, declared).resetBy?.some((tag) => uploaded.has(tag));
     const difference = isReset && compare(subject, true);
     if (difference) bySubject.set(subject, { ...difference, subject, rotate: false, reapply: true });
   }

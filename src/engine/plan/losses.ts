@@ -3,6 +3,7 @@ import type { Step } from '../../core/plan.js';
 import { someOf } from '../../core/text.js';
 import type { Kind, Live, Loss, Problem, Transition } from '../../kinds/kind.js';
 import type { VraClient } from '../../vra/client.js';
+import { tagKey } from '../graph/vertices.js';
 import { type Intent, isDestructive } from './intents.js';
 import type { PlanGraph } from './plan-graph.js';
 import type { Change } from './preflight.js';
@@ -61,7 +62,7 @@ export function lossFields(losses: readonly Loss[]): Pick<Step, 'takesAway' | 'i
   };
 }
 
-/** Adds the contents and supplies that the graph shows, and leaves out the contents that have a delete of their own. */
+/** Adds the contents and supplies that the graph shows, and leaves out what has a step of its own. */
 export function withGraphLosses(
   found: ReadonlyMap<Intent, readonly Loss[]>,
   intents: readonly Intent[],
@@ -70,10 +71,16 @@ export function withGraphLosses(
   const deleted = new Set(
     intents.flatMap(({ action, subject }) => (action === 'delete' ? subject.object.address.toLowerCase() : [])),
   );
+  const setAgain = new Set(
+    intents
+      .flatMap((intent) => (graph.newVertex(intent) ?? graph.oldVertex(intent))?.links ?? [])
+      .flatMap(({ type, keys }) => (type === 'resetBy' ? keys : [])),
+  );
   return new Map(
     intents.map((intent) => {
       const own = (found.get(intent) ?? []).filter(
-        ({ object }) => !object || !deleted.has(object.address.toLowerCase()),
+        ({ object, resets }) =>
+          !(object && deleted.has(object.address.toLowerCase())) && !(resets && setAgain.has(tagKey(resets))),
       );
       if (!isDestructive(intent)) return [intent, own];
       const named = new Set(own.map(({ object }) => object?.address));

@@ -21,7 +21,7 @@ export function findOrder(snapshot: Snapshot, intents: readonly Intent[], graph:
 
   const waitForProviders = (intent: WriteIntent): void => {
     const vertex = graph.newVertex(intent);
-    for (const link of vertex?.links.filter(({ type }) => type !== 'resetBy') ?? []) {
+    for (const link of vertex?.links ?? []) {
       for (const target of vertex ? graph.after.targetsOf(vertex, link) : []) wait(intent, target.intent);
     }
   };

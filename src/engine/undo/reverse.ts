@@ -9,8 +9,9 @@ import { refId } from '../../core/ref.js';
 import { mapReferences, referencesIn } from '../../core/references.js';
 import type { Selector } from '../../core/selector.js';
 import { count, nearestHint, quote } from '../../core/text.js';
-import type { Kind, Live, Tag } from '../../kinds/kind.js';
+import type { Kind, Live } from '../../kinds/kind.js';
 import { ApplyContext } from '../apply/context.js';
+import { uploadedTags } from '../plan/resets.js';
 import { kindNamed, nameOf } from '../read/identity.js';
 import type { Reader } from '../read/reader.js';
 import { asReplaced, type Pair, type Snapshot } from '../read/snapshot.js';
@@ -48,7 +49,7 @@ export async function reverse(
   { targets, later, ...options }: ReverseOptions,
 ): Promise<Reversal> {
   const references = await RecordedReferences.read(reader, kinds, withLaterIds(record, later), later);
-  const all = withResetsNoted(kinds, deedsOf(references.record));
+  const all = deedsOf(references.record);
   const isTarget = (deed: Deed): boolean => !targets || namesOf(deed).some(targets.matches);
   checkTargets(all, targets);
   const steps = all.map((deed): Deed => (isSuperseded(deed, all) ? { ...deed, reason: 'replaced' } : deed));
@@ -158,32 +159,19 @@ function lossesOf(...deeds: Deed[]): string[] {
   return [...new Set(deeds.flatMap(({ irreversible = [] }) => irreversible))];
 }
 
-function rewrittenBy(kinds: readonly Kind[], { kind, writes, before = {}, after }: Deed): Tag[] {
-  const { schema, dependencies } = kindNamed(kinds, kind);
-  return (writes.size > 0 && after && dependencies?.rewrites?.(after, diffSpecs(schema, before, after))) || [];
-}
-
-function resetBy(kinds: readonly Kind[], { kind, name, before = {} }: Deed): readonly Tag[] {
-  return kindNamed(kinds, kind).dependencies?.tags?.({ name, spec: before }).resetBy ?? [];
-}
-
-/** Tells the deeds whose object another one's write may have reset, as the reverse of that write would again. */
+/** Tells whether an upload of the apply may have reset a step's object. The undo's own upload would do so again. */
 function resetTest(kinds: readonly Kind[], deeds: readonly Deed[]): (deed: Deed) => boolean {
-  const rewritten = new Set(deeds.flatMap((deed) => rewrittenBy(kinds, deed)));
-  return (deed) =>
-    rewritten.size > 0 && deed.action !== 'create' && resetBy(kinds, deed).some((tag) => rewritten.has(tag));
-}
-
-/** A record knows only the objects that had a step. Any other that an overwrite resets stays so. */
-function withResetsNoted(kinds: readonly Kind[], deeds: readonly Deed[]): readonly Deed[] {
-  if (!deeds.some(({ overwritten }) => overwritten)) return deeds;
-  const guarded = new Set(deeds.flatMap((deed) => resetBy(kinds, deed)));
-  return deeds.map((deed) => {
-    if (!deed.overwritten) return deed;
-    const overwritten = rewrittenBy(kinds, { ...deed, before: {}, after: deed.overwritten.spec });
-    const lost = kindNamed(kinds, deed.kind).dependencies?.mayReset?.(overwritten.filter((tag) => !guarded.has(tag)));
-    return { ...deed, irreversible: [...(deed.irreversible ?? []), ...(lost ?? [])] };
-  });
+  const uploaded = new Set(
+    deeds.flatMap((deed) => {
+      const [kind, { before = {}, after, writes }] = [kindNamed(kinds, deed.kind), deed];
+      if (!kind.files || !after || writes.size === 0) return [];
+      return uploadedTags(kind, { ...deed, changes: diffSpecs(kind.schema, before, after) });
+    }),
+  );
+  return ({ kind, name, before }) => {
+    const tags = uploaded.size > 0 && before ? kindNamed(kinds, kind).dependencies?.tags?.({ name, spec: before }) : {};
+    return tags?.resetBy?.some((tag) => uploaded.has(tag)) ?? false;
+  };
 }
 
 /** A plan's specs name each object as it stands after the plan, and one that is replaced by its id. */

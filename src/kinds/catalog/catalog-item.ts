@@ -120,7 +120,7 @@ export const catalogItem: Kind<Spec, Wire> = {
   dependencies: {
     tags: ({ name }) => ({
       provides: [`catalog-item:${name}`],
-      needs: [`blueprint:${name}`, ACCESS_TAG],
+      needs: [ACCESS_TAG],
       // Whether an item keeps its settings through a second import is unknown.
       resetBy: [`blueprint:${name}`],
     }),

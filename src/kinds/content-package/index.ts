@@ -3,7 +3,7 @@ import { ignorePaths, observe } from './compare/observe.js';
 import { describe, revise } from './compare/pull.js';
 import { forgetContents, listPackages, type PackageRecord, packagePath, ROLE, readPackage } from './live/listings.js';
 import { type Spec, schema } from './schema.js';
-import { mayReset, rewrites, tags } from './source/dependencies.js';
+import { tags } from './source/dependencies.js';
 import { mentions } from './source/mentions.js';
 import { attach, checkTogether } from './source/read.js';
 import { keep, withoutSecrets } from './write/keep.js';
@@ -33,7 +33,7 @@ export const contentPackage: Kind<Spec, PackageRecord> = {
   // No call updates a package record, so an update deletes it and creates it again.
   midway: () => [{ during: 'update', spec: undefined }],
   manifest: { checkTogether },
-  dependencies: { tags, rewrites, mayReset, mentions },
+  dependencies: { tags, mentions },
   comparison: { observe },
 
   preflight: async (vra, change) => (change.action === 'delete' ? [] : preflight(vra, change)),

@@ -17,7 +17,7 @@ export interface Tags {
   readonly uses?: readonly Tag[];
   /** As `needs`, and the appliance deletes the object along with the one that provides it. */
   readonly within?: readonly Tag[];
-  /** When a step `rewrites` one of these, the appliance may reset the object, so it is set again afterwards. */
+  /** As `needs`, and uploading the file that provides one may reset the object, so it is set again afterwards. */
   readonly resetBy?: readonly Tag[];
 }
 
@@ -66,8 +66,4 @@ export interface Dependencies<S extends JsonObject> {
   readonly orderedWith?: readonly string[];
   /** A user who may not list this kind can still delete what it references, with a warning. */
   readonly optionalListing?: boolean;
-  /** The tags whose subject a step with these changes writes anew. */
-  rewrites?(spec: S, changes: readonly FieldChange[]): Tag[];
-  /** What such a step may reset for good, as noun phrases, given which of those tags no declared object is `resetBy`. */
-  mayReset?(unguarded: readonly Tag[]): string[];
 }

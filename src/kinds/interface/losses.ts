@@ -1,6 +1,7 @@
 import type { JsonObject } from '../../core/json.js';
 import type { FieldChange, ObjectName } from '../../core/plan.js';
 import type { Live } from './api.js';
+import type { Tag } from './dependencies.js';
 import type { Problem } from './preflight.js';
 
 /** A step as `takesAway` sees it. References are names wherever those are unambiguous. */
@@ -43,6 +44,8 @@ export interface Loss {
    * The kind's `remove` looks again, since a machine may have come since the plan.
    */
   readonly occupied?: string;
+  /** It is what may be reset through this tag. It is not lost if an object that is `resetBy` the tag has a step. */
+  readonly resets?: Tag;
   /** Why no flag may allow it: it would strand a machine, or vraform could not repair the result. */
   readonly refusal?: Omit<Problem, 'severity'>;
 }

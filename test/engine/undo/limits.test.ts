@@ -140,13 +140,13 @@ test("a reservation's encrypted property is named as lost, and is in no record",
   expect(recordsOf(rig).join()).not.toContain('marker-');
 });
 
-test('an undo says that an import may have reset a catalog item which has no manifest', async () => {
+test('a plan and its undo say that an import may have reset a catalog item which has no manifest', async () => {
   const rig = await startRig();
   rig.declare(manifest('ContentPackage', 'web', { source: 'content' }));
   rig.write({ 'content/composite-blueprint/Web.yaml': blueprint('Web', { cpu: 1 }) });
   await rig.converge();
   rig.write({ 'content/composite-blueprint/Web.yaml': blueprint('Web', { cpu: 2 }) });
-  await run(rig, APPLY);
+  expect(await run(rig, APPLY)).toContain('Cannot be undone: any service and other catalog settings of Web');
   expect(await run(rig, UNDO)).toContain('Cannot be undone: any service and other catalog settings of Web');
 });
 

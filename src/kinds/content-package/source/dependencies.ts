@@ -1,6 +1,5 @@
 import type { Json } from '../../../core/json.js';
 import type { FieldChange } from '../../../core/plan.js';
-import { someOf } from '../../../core/text.js';
 import type { DataPath } from '../../../core/yaml-nodes.js';
 import type { Tag, Tags, Wanted } from '../../kind.js';
 import {
@@ -50,20 +49,13 @@ export function tags({ spec, attachment }: Wanted<Spec>): Tags {
   };
 }
 
-export function rewrites(spec: Spec, changes: readonly FieldChange[]): Tag[] {
-  return Object.entries(spec.items ?? {})
-    .filter(
-      ([key]) =>
-        CATALOG_TYPES.includes(typeOf(key)) && changes.some(({ path }) => path[0] === 'items' && path[1] === key),
-    )
-    .flatMap(([, text]) => catalogTag(text));
-}
-
-export function mayReset(unguarded: readonly Tag[]): string[] {
-  const names = unguarded.flatMap((tag) => /^blueprint:(.*)$/s.exec(tag)?.[1] ?? []);
-  return names.length > 0
-    ? [`any service and other catalog settings of ${someOf(names)}, which an import may reset`]
-    : [];
+/** The names of the blueprints that these changes import again. */
+export function overwrittenBlueprints(changes: readonly FieldChange[]): string[] {
+  return changes.flatMap(({ path: [field, key = ''], before, after }) => {
+    const isBlueprint = field === 'items' && CATALOG_TYPES.includes(typeOf(key));
+    const name = isBlueprint && before && typeof after === 'string' && nameIn(after);
+    return typeof name === 'string' ? name : [];
+  });
 }
 
 /** The blueprints to which these changes give another name, and their catalog items with them. */

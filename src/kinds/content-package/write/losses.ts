@@ -7,6 +7,7 @@ import { dig, entriesOf, parseContent } from '../format/item.js';
 import { secureFields } from '../format/secure-values.js';
 import { listContents, type PackageRecord } from '../live/listings.js';
 import type { Spec } from '../schema.js';
+import { overwrittenBlueprints } from '../source/dependencies.js';
 import { importedBy } from './keep.js';
 
 /** A delete takes only the package record, and leaves all content on the appliance. */
@@ -20,6 +21,11 @@ export async function takesAway(vra: VraClient, step: Transition<Spec, PackageRe
   return [
     ...(await importLosses(vra, changes)),
     ...changes.flatMap(droppedComponents),
+    ...overwrittenBlueprints(changes).map((blueprint) => ({
+      what: `any service and other catalog settings of ${blueprint}, which an import may reset`,
+      irreversible: true,
+      resets: `blueprint:${blueprint}`,
+    })),
     ...(dropped.length > 0 ? [{ what: `the membership of ${someOf(dropped)}, which stays on the appliance` }] : []),
     ...(isRewritten
       ? [{ what: 'its id: the package record is deleted and created again, and no content is lost' }]
