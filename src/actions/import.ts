@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { posix } from 'node:path';
 import { type Diagnostic, isError, messageOf, VraformError } from '../core/errors.js';
-import { compareText, groupBy, type JsonObject } from '../core/json.js';
+import { compareText, groupBy } from '../core/json.js';
 import type { Declared } from '../core/project.js';
 import type { Adoption, ImportResult } from '../core/results.js';
 import { pluralName } from '../core/text.js';
@@ -12,7 +12,7 @@ import { ambiguity, kindNamed } from '../engine/read/identity.js';
 import { observe, reading } from '../engine/read/observe.js';
 import type { Undeclared } from '../engine/read/snapshot.js';
 import { kinds } from '../kinds/index.js';
-import { type Download, type Kind, sameIdentity } from '../kinds/kind.js';
+import { type Kind, sameIdentity } from '../kinds/kind.js';
 import { type Composed, composeManifest, type Placement } from '../manifest/edit/compose.js';
 import { distinctStem, stemOf } from '../manifest/edit/file-names.js';
 import { isTaken, SCHEMA_FOLDER } from '../manifest/edit/writing.js';
@@ -192,11 +192,8 @@ async function draft(
   placement: Placement,
 ): Promise<Draft> {
   const { kind, object, live } = extra;
-  const describe = async (): Promise<Parameters<typeof composeManifest>[2] & Pick<Download<JsonObject>, 'leftOut'>> => {
-    const described = (await kind.manifest?.describe?.(vra, live)) ?? { spec: live.spec };
-    return { ...described, ...(await kind.files?.download(vra, { ...live, spec: described.spec })) };
-  };
-  const description = await reading(kind, `read ${object.address}`, describe());
+  const describing = Promise.resolve(kind.manifest?.describe?.(vra, live));
+  const description = (await reading(kind, `read ${object.address}`, describing)) ?? { spec: live.spec };
   const spec = directory.withNames(kind, description.spec);
   const composed = composeManifest(kind, live.name, { ...description, spec }, placement);
   const { declared } = composed;

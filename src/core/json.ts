@@ -36,3 +36,17 @@ export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K,
   }
   return groups;
 }
+
+/** The deepest paths at which two values differ. A list of plain values, or one of another length, differs whole. */
+export function differingPaths(
+  a: Json | undefined,
+  b: Json | undefined,
+  path: readonly (string | number)[] = [],
+): (readonly (string | number)[])[] {
+  if (sameJson(a, b)) return [];
+  if (isRecord(a) && isRecord(b)) {
+    return Object.keys({ ...a, ...b }).flatMap((key) => differingPaths(own(a, key), own(b, key), [...path, key]));
+  }
+  const isPairable = Array.isArray(a) && Array.isArray(b) && a.length === b.length && a.every(isRecord);
+  return isPairable ? a.flatMap((item, index) => differingPaths(item, b[index], [...path, index])) : [path];
+}

@@ -16,6 +16,7 @@ export type * from './interface/dependencies.js';
 export type * from './interface/files.js';
 export type * from './interface/lifecycle.js';
 export type * from './interface/losses.js';
+export type * from './interface/manifest.js';
 export type * from './interface/order.js';
 export type * from './interface/preflight.js';
 

@@ -1,7 +1,8 @@
 // How messages describe the fields that are not as expected.
 import { diffLines } from 'diff';
+import { parse } from 'yaml';
 import { VraformError } from '../../core/errors.js';
-import type { Json } from '../../core/json.js';
+import { differingPaths, type Json } from '../../core/json.js';
 import type { FieldChange, Step } from '../../core/plan.js';
 import { quote, someOf } from '../../core/text.js';
 import type { Kind } from '../../kinds/kind.js';
@@ -26,7 +27,7 @@ export function notStuck(kind: Kind, lost: readonly FieldChange[], others: reado
   const lines = lost.flatMap(differingLines);
   const more = lines.length > MOST_LINES ? ['... `vraform plan` shows the rest.'] : [];
   const message = [`It was written, but not all of it stuck: ${found}.`, ...lines.slice(0, MOST_LINES), ...more];
-  const paths = lost.flatMap((change) => kind.files?.ignorePaths?.(change) ?? []);
+  const paths = lost.flatMap((change) => ignoreEntries(kind, change));
   const ending = paths.length > 0 ? `: ${someOf(paths)}` : '.';
   const hint = `The appliance ignored or changed these values. Take its own with \`vraform pull\`, or list them under metadata.ignore${ending}`;
   return new VraformError('appliance', message.join('\n'), { hint });
@@ -36,6 +37,14 @@ export function notStuck(kind: Kind, lost: readonly FieldChange[], others: reado
 export function describeEdits(step: Step, edits: readonly FieldChange[], liveName: string): string | undefined {
   if (edits.length > 0) return describeDifferences(edits);
   return liveName === step.name || liveName === step.previousName ? undefined : `it is now named ${quote(liveName)}`;
+}
+
+/** The entries of `metadata.ignore` that would cover a difference inside a file. */
+function ignoreEntries({ files }: Kind, { path: [field, key], before, after }: FieldChange): string[] {
+  if (!files || field !== files.comparedAs || !isLines(before) || !isLines(after)) return [];
+  const written = (step: string | number): string => (/^\d+$|[.[]/.test(String(step)) ? `[${step}]` : `.${step}`);
+  const [sent, live] = [before, after].map((text) => parse(text, { logLevel: 'silent' }));
+  return differingPaths(sent, live).map((path) => `${files.field}[${key}]${path.map(written).join('')}`);
 }
 
 function differingLines({ field, before, after }: FieldChange): string[] {

@@ -3,6 +3,7 @@ import pLimit from 'p-limit';
 import { VraformError } from '../../core/errors.js';
 import type { Plan, Step } from '../../core/plan.js';
 import type { RecordBody, RecordedStep } from '../../core/record.js';
+import type { Kept } from '../../kinds/kind.js';
 import type { ApplyContext } from '../apply/context.js';
 import { readReferenceIds } from './references.js';
 
@@ -11,12 +12,14 @@ export async function keepForUndo(context: ApplyContext, plan: Plan): Promise<Re
   const notChecked = new Map(plan.notChecked.map(({ address, detail }) => [address, detail]));
   const steps = await pLimit(context.reader.vra.parallelism).map(plan.steps, async (step): Promise<RecordedStep> => {
     const { before, after, ignore, secrets, reapply, irreversible = [] } = step;
-    const { unread, ...files } = await readOverwritten(context, step);
+    const { isUnread, ...files } = await readOverwritten(context, step);
+    const field = context.kindOf(step).files?.field;
+    const unread = field ? `its old ${field}` : 'any setting that no manifest can express';
     // An update sends back what it cannot see. A replace starts from nothing.
     const unseen = step.action === 'replace' ? notChecked.get(step.address)?.replace(/\.$/, '') : undefined;
     const lost = [
       ...irreversible,
-      ...(unread ? [unread] : []),
+      ...(isUnread ? [`${unread}, which could not be read`] : []),
       ...(unseen ? [`what was not readable (${unseen})`] : []),
     ];
     const values = { before, after, ignore, secrets, reapply, ...files };
@@ -34,21 +37,17 @@ function identityOf({ action, kind, name, address, id, previousName, replaces }:
   return { action, kind, name, address, id, previousName, replaces, formerId: undo?.formerIds[address] };
 }
 
-type Overwritten = Pick<RecordedStep, 'attachment' | 'overwritten' | 'inexpressible'> & { readonly unread?: string };
-
-async function readOverwritten(context: ApplyContext, step: Step): Promise<Overwritten> {
-  const { action, name, id, after, irreversible } = step;
+async function readOverwritten(context: ApplyContext, step: Step): Promise<Kept & Pick<RecordedStep, 'inexpressible'>> {
   const kind = context.kindOf(step);
-  const { files } = kind;
-  if (!files && !(action === 'delete' && irreversible)) return {};
-  const attachment = after && files?.withoutSecrets?.({ name, spec: after, attachment: step.attachment });
-  try {
-    const live = id === undefined ? undefined : await context.reader.read(kind, id, 'compare');
-    const inexpressible = live?.inexpressible === undefined ? undefined : true;
-    return { attachment, inexpressible, overwritten: await files?.keep?.(context.reader.vra, step, live) };
-  } catch (error) {
+  if (!kind.files && !(step.action === 'delete' && step.irreversible)) return {};
+  let isUnread = false;
+  const noteFailure = (error: unknown): undefined => {
     if (!(error instanceof VraformError)) throw error;
-    const what = files ? `its old ${files.field}` : 'any setting that no manifest can express';
-    return { attachment, unread: `${what}, which could not be read` };
-  }
+    isUnread = true;
+  };
+  const live = step.id ? await context.reader.read(kind, step.id, 'compare').catch(noteFailure) : undefined;
+  const kept = await kind.files?.keep(context.reader.vra, step, live).catch(noteFailure);
+  return isUnread
+    ? { attachment: kept?.attachment, isUnread }
+    : { ...kept, inexpressible: live?.inexpressible ? true : undefined };
 }

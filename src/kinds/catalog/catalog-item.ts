@@ -12,7 +12,7 @@ import type { Kind, Live, Problem, Write, Written } from '../kind.js';
 import { restCollection } from '../rest-collection.js';
 import { changedFields, touches } from '../wire.js';
 import { describeItemAccess } from './access.js';
-import { carriesIcon, iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
+import { carriesIcon, describeWithIcon, iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
 import { itemLosses } from './losses.js';
 import { orderItems } from './safe-order.js';
 
@@ -113,6 +113,7 @@ export const catalogItem: Kind<Spec, Wire> = {
   name: 'CatalogItem',
   schema,
   files: iconFiles('icons/catalog-items'),
+  manifest: { describe: describeWithIcon },
   comparison: { ...iconComparison<Spec, Wire>(), access: describeItemAccess },
   lifecycle: { fixedName: true, onlyAttached: true },
   midway: () => [],

@@ -3,7 +3,18 @@ import { createHash } from 'node:crypto';
 import { Type } from '@sinclair/typebox';
 import { failureOf, VraformError } from '../../core/errors.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import type { Attached, Comparison, Files, Loss, Problem, ProjectFiles, Transition, Wanted } from '../kind.js';
+import type {
+  Attached,
+  Comparison,
+  Description,
+  Files,
+  Live,
+  Loss,
+  Problem,
+  ProjectFiles,
+  Transition,
+  Wanted,
+} from '../kind.js';
 import { touches } from '../wire.js';
 
 type WithIcon = { icon?: string };
@@ -55,19 +66,13 @@ export function iconFiles<S extends WithIcon, R extends WithIconId>(importTo: st
     importTo,
     attach,
 
-    async download(vra, { spec, raw }) {
-      const image = BUILT_IN.test(raw.iconId ?? '') ? undefined : await liveImage(vra, raw);
-      if (!image) return { spec };
-      const format = image.length <= MAX_BYTES && formatOf(image);
-      if (format) return { spec, files: { [`icon.${format}`]: image }, entry: `icon.${format}` };
-      return { spec, leftOut: ['its icon, which is not a PNG, JPEG, GIF or BMP file of up to 1 MB'] };
-    },
-
     async keep(vra, { action, changes, reapply }, live) {
       const isLost =
         touches(changes, 'icon') || ((action === 'delete' || reapply) && !BUILT_IN.test(live?.raw.iconId ?? ''));
       const image = live && isLost ? await liveImage(vra, live.raw) : undefined;
-      return image && { spec: { icon: digestOf(image) }, attachment: { image: image.toString('base64') } };
+      return {
+        overwritten: image && { spec: { icon: digestOf(image) }, attachment: { image: image.toString('base64') } },
+      };
     },
 
     async revise(vra, wanted, { raw }) {
@@ -79,6 +84,18 @@ export function iconFiles<S extends WithIcon, R extends WithIconId>(importTo: st
       });
     },
   };
+}
+
+/** For `import`: the spec, and the icon's file unless it is a built-in one. */
+export async function describeWithIcon<S extends WithIcon>(
+  vra: VraClient,
+  { spec, raw }: Live<S, WithIconId>,
+): Promise<Description<S>> {
+  const image = BUILT_IN.test(raw.iconId ?? '') ? undefined : await liveImage(vra, raw);
+  if (!image) return { spec };
+  const format = image.length <= MAX_BYTES && formatOf(image);
+  if (format) return { spec, files: { [`icon.${format}`]: image }, entry: `icon.${format}` };
+  return { spec, leftOut: ['its icon, which is not a PNG, JPEG, GIF or BMP file of up to 1 MB'] };
 }
 
 /** An undo can put an old icon back, but the appliance has no call that takes an icon off. */

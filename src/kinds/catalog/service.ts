@@ -7,7 +7,7 @@ import { ACCESS_TAG, domainTag, parsePrincipal, principalName } from '../identit
 import type { Kind, Live, Preflight, Problem, Write } from '../kind.js';
 import { changedFields, touches } from '../wire.js';
 import { describeServiceAccess } from './access.js';
-import { iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
+import { describeWithIcon, iconComparison, iconFiles, iconSchema, uploadIcon } from './icon.js';
 import { type Schedule, serviceLosses } from './losses.js';
 import { orderServices } from './safe-order.js';
 
@@ -88,6 +88,7 @@ export const service: Kind<Spec, Wire> = {
   comparison: { ...iconComparison<Spec, Wire>(), access: describeServiceAccess },
 
   manifest: {
+    describe: describeWithIcon,
     normalize: (spec) => ({ ...spec, owner: spec.owner?.toLowerCase(), supportTeam: spec.supportTeam?.toLowerCase() }),
   },
 

@@ -1,12 +1,12 @@
 import type { Kind } from '../kind.js';
-import { ignorePaths, observe } from './compare/observe.js';
+import { observe } from './compare/observe.js';
 import { describe, revise } from './compare/pull.js';
 import { forgetContents, listPackages, type PackageRecord, packagePath, ROLE, readPackage } from './live/listings.js';
 import { type Spec, schema } from './schema.js';
 import { tags } from './source/dependencies.js';
 import { mentions } from './source/mentions.js';
 import { attach, checkTogether } from './source/read.js';
-import { keep, withoutSecrets } from './write/keep.js';
+import { keep } from './write/keep.js';
 import { takesAway } from './write/losses.js';
 import { preflight } from './write/preflight.js';
 import { create, update } from './write/steps.js';
@@ -18,21 +18,11 @@ import { create, update } from './write/steps.js';
 export const contentPackage: Kind<Spec, PackageRecord> = {
   name: 'ContentPackage',
   schema,
-  files: {
-    field: 'source',
-    comparedAs: 'items',
-    importTo: 'content',
-    attach,
-    download: describe,
-    revise,
-    ignorePaths,
-    keep,
-    withoutSecrets,
-  },
+  files: { field: 'source', comparedAs: 'items', importTo: 'content', attach, revise, keep },
   takesAway,
   // No call updates a package record, so an update deletes it and creates it again.
   midway: () => [{ during: 'update', spec: undefined }],
-  manifest: { checkTogether },
+  manifest: { checkTogether, describe },
   dependencies: { tags, mentions },
   comparison: { observe },
 

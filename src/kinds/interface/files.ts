@@ -1,23 +1,24 @@
 import type { Path } from '../../core/changes.js';
 import type { Json, JsonObject } from '../../core/json.js';
-import type { FieldChange, Step } from '../../core/plan.js';
+import type { Step } from '../../core/plan.js';
 import type { VraClient } from '../../vra/client.js';
 import type { Live, Wanted } from './api.js';
+import type { FileContent } from './manifest.js';
 import type { Problem } from './preflight.js';
 
 /** For a kind whose manifest points to files. */
 export interface Files<S extends JsonObject, R> {
   /** The spec field that holds the path. */
   readonly field: string;
-  /** The field in which `attach` puts what the files hold. Plans and `metadata.ignore` go by this one. */
+  /**
+   * The field in which `attach` puts what the files hold, and which plans show. If it is not `field` itself, it maps
+   * each file's key to its YAML text, and `metadata.ignore` can reach inside those texts.
+   */
   readonly comparedAs: string;
-  /** The folder below which `import` gives each object one for its files. */
+  /** The folder in which `import` makes one folder for each object's files. */
   readonly importTo: string;
+  /** Reads the files that a manifest points to. */
   attach(spec: S, files: ProjectFiles, manifest: ManifestContext): Attached<S>;
-  /** Where `metadata.ignore` can reach inside the files: the entries that would cover a change. */
-  ignorePaths?(change: FieldChange): string[];
-  /** For `import`: the files, by their path below one folder, and the spec that goes with them. */
-  download(vra: VraClient, live: Live<S, R>): Promise<Download<S>>;
   /** For `pull`: the new content of the file behind a changed field. Throws a `VraformError` to say why not. */
   revise(
     vra: VraClient,
@@ -25,27 +26,18 @@ export interface Files<S extends JsonObject, R> {
     live: Live<S, R>,
     path: Path,
   ): Promise<{ file: string; content: FileContent }>;
-  /** For `undo`: reads the files that a step is about to overwrite or delete. They must hold no secret. */
-  keep?(vra: VraClient, step: Step, live: Live<S, R> | undefined): Promise<Overwritten | undefined>;
-  /** For `undo`: as much of the attachment as `comparison` needs, without any secret. Default: none of it. */
-  withoutSecrets?(wanted: Wanted<S>): JsonObject;
+  /** For `undo`: what the record of an apply is to hold of a step's files. It is asked before the first write. */
+  keep(vra: VraClient, step: Step, live: Live<S, R> | undefined): Promise<Kept>;
 }
 
-/** The fields to lay over the old spec, and the attachment, with which a step would bring old files back. */
-export interface Overwritten {
-  readonly spec: JsonObject;
-  readonly attachment: JsonObject;
-}
-
-export type FileContent = string | Uint8Array;
-
-export interface Download<S> {
-  readonly spec: S;
-  readonly files?: Readonly<Record<string, FileContent>>;
-  /** The one of `files` that the manifest points to. Default: their folder. */
-  readonly entry?: string;
-  /** What the files lack, as noun phrases for `import` to name. */
-  readonly leftOut?: readonly string[];
+/** None of this may hold a secret. */
+export interface Kept {
+  /** As much of the step's attachment as `comparison` needs. */
+  readonly attachment?: JsonObject;
+  /** The live files that the step overwrites or deletes: the fields and the attachment that would upload them again. */
+  readonly overwritten?: { readonly spec: JsonObject; readonly attachment: JsonObject };
+  /** The appliance did not give those files out. */
+  readonly isUnread?: boolean;
 }
 
 /** Reads below the project folder only, never through a link that leaves it. Methods throw a `VraformError`. */

@@ -11,6 +11,20 @@ export interface ManifestRules<S extends JsonObject, R> {
   check?(spec: S, name: string): Problem[];
   /** Rules across all declared objects of the kind. */
   checkTogether?(objects: readonly Declared<S>[]): (Problem & { readonly object: Declared<S> })[];
-  /** What `import` writes, where that is not `live.spec`, and the secret fields that a write would need. */
-  describe?(vra: VraClient, live: Live<S, R>): Promise<{ readonly spec: S; readonly secrets?: readonly string[] }>;
+  /** What `import` writes, where that is not just `live.spec`. */
+  describe?(vra: VraClient, live: Live<S, R>): Promise<Description<S>>;
+}
+
+export type FileContent = string | Uint8Array;
+
+export interface Description<S> {
+  readonly spec: S;
+  /** The secret fields that a write would need. */
+  readonly secrets?: readonly string[];
+  /** For a kind with `files`: their content, by path below one folder. */
+  readonly files?: Readonly<Record<string, FileContent>>;
+  /** The one of `files` that the manifest points to. Default: their folder. */
+  readonly entry?: string;
+  /** What the files lack, as noun phrases for `import` to name. */
+  readonly leftOut?: readonly string[];
 }

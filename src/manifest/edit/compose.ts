@@ -5,7 +5,7 @@ import { normalize, withoutDefaults } from '../../core/normal-form.js';
 import type { Declared } from '../../core/project.js';
 import { childSchema, type SchemaNode } from '../../core/schema.js';
 import { yamlText } from '../../core/yaml-text.js';
-import type { Download, FileContent, Kind, ProjectFiles } from '../../kinds/kind.js';
+import type { Description, FileContent, Kind, ProjectFiles } from '../../kinds/kind.js';
 import { besideManifest } from '../files.js';
 import { readDocuments } from '../load/documents.js';
 import { SourceFile } from '../load/source-file.js';
@@ -34,7 +34,7 @@ export interface Composed {
 export function composeManifest(
   kind: Kind,
   name: string,
-  description: Download<JsonObject> & { readonly secrets?: readonly string[] },
+  description: Description<JsonObject>,
   placement: Placement,
 ): Composed {
   const { path, filesFolder, label, environments, schemaPath } = placement;

@@ -105,7 +105,7 @@ function knownEnvironments(
 
 function ignoredPaths(checked: CheckedDocument, { ignore = [] }: Partial<Metadata>, kind: Kind): Path[] {
   const paths: Path[] = [];
-  const inside = kind.files?.ignorePaths && { [kind.files.field]: {} };
+  const inside = kind.files && kind.files.comparedAs !== kind.files.field && { [kind.files.field]: {} };
   const schema = { ...kind.schema, properties: { ...kind.schema.properties, ...inside } };
   for (const [index, text] of ignore.entries()) {
     const [error] = failureOf(() => paths.push(asCompared(kind, parseIgnorePath(schema, text))));

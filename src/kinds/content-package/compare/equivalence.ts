@@ -1,8 +1,16 @@
 import { stringify } from 'yaml';
 import { isCovered, type Path } from '../../../core/changes.js';
-import { compareText, isRecord, type Json, type JsonObject, own, sameJson } from '../../../core/json.js';
+import {
+  compareText,
+  differingPaths,
+  isRecord,
+  type Json,
+  type JsonObject,
+  own,
+  sameJson,
+} from '../../../core/json.js';
 import type { DataPath } from '../../../core/yaml-nodes.js';
-import { BLUEPRINT, differences, dig, entriesOf, idIn, idOf, SOFTWARE, textsIn, typeOf } from '../format/item.js';
+import { BLUEPRINT, dig, entriesOf, idIn, idOf, SOFTWARE, textsIn, typeOf } from '../format/item.js';
 import { type SecureField, secretsIn, secureFields } from '../format/secure-values.js';
 
 export interface Leeway {
@@ -124,7 +132,7 @@ export function reconcile(key: string, written: Json, exported: Json, { ignored,
   const settle = (ours: Value, theirs: Value, path: DataPath, isStated: boolean): Value => {
     if (sameJson(ours, theirs)) return ours;
     if (isCovered(path.map(String), ignored)) {
-      for (const at of differences(ours, theirs)) kept.push([[...path, ...at], dig(theirs, ...at)]);
+      for (const at of differingPaths(ours, theirs)) kept.push([[...path, ...at], dig(theirs, ...at)]);
       return ours;
     }
     if (ours === undefined && isStated && isAdded(isBlueprint ? file : undefined, path, theirs)) return undefined;
@@ -175,7 +183,7 @@ export function reconcile(key: string, written: Json, exported: Json, { ignored,
   };
 
   const body = settle(file, live, [], true) ?? {};
-  return { body, differing: differences(file, body), kept };
+  return { body, differing: differingPaths(file, body), kept };
 }
 
 function blankRows(list: Value): Value {

@@ -1,9 +1,8 @@
 import { groupBy, own } from '../../../core/json.js';
-import type { FieldChange } from '../../../core/plan.js';
 import { someOf } from '../../../core/text.js';
 import type { VraClient } from '../../../vra/client.js';
 import type { Observation, Wanted } from '../../kind.js';
-import { differences, parseContent } from '../format/item.js';
+import { parseContent } from '../format/item.js';
 import { secureFields } from '../format/secure-values.js';
 import { type LiveItem, readItems } from '../live/items.js';
 import {
@@ -91,12 +90,4 @@ function comparableText(key: string, item: LiveItem, wanted: Wanted<Spec>, conte
   if (isSame) return declared;
   // A saved plan is stale unless this is the text that it holds, and the first release did not spell it like the file.
   return isFromFirstRelease(wanted) ? canonicalText(key, item.body, secureFields(written)) : sortedYaml(body);
-}
-
-/** The entries of `metadata.ignore` that would cover a difference in an item. */
-export function ignorePaths({ path: [field, key], before, after }: FieldChange): string[] {
-  if (field !== 'items' || typeof before !== 'string' || typeof after !== 'string') return [];
-  const written = (step: string | number): string => (/^\d+$|[.[]/.test(String(step)) ? `[${step}]` : `.${step}`);
-  const paths = differences(parseContent(before).body, parseContent(after).body);
-  return paths.map((path) => `source[${key}]${path.map(written).join('')}`);
 }

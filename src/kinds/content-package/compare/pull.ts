@@ -5,7 +5,7 @@ import { someOf } from '../../../core/text.js';
 import { editYaml } from '../../../core/yaml-edit.js';
 import type { DataPath } from '../../../core/yaml-nodes.js';
 import type { VraClient } from '../../../vra/client.js';
-import type { Download, Wanted } from '../../kind.js';
+import type { Description, Wanted } from '../../kind.js';
 import { dig, fileNames, parseContent } from '../format/item.js';
 import { secureFields } from '../format/secure-values.js';
 import { readItems } from '../live/items.js';
@@ -62,7 +62,7 @@ function refusal(reason: string, hint: string): VraformError {
 }
 
 /** The files include the members' dependencies, so that the package can go to another appliance by itself. */
-export async function describe(vra: VraClient, { spec, raw }: LivePackage): Promise<Download<Spec>> {
+export async function describe(vra: VraClient, { spec, raw }: LivePackage): Promise<Description<Spec>> {
   const rows = withDependencies(await listContents(vra), raw.contents).filter((row) => !isBuiltIn(row));
   const { items } = await readItems(vra, rows, raw);
   const described = { description: spec.description, contents: spec.contents?.filter((key) => !items.has(key)) };

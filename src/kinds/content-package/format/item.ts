@@ -1,5 +1,5 @@
 import { isAlias, isMap, isScalar, isSeq, type Node, parseDocument, type Scalar } from 'yaml';
-import { isRecord, type Json, type JsonObject, own, sameJson } from '../../../core/json.js';
+import { isRecord, type Json, type JsonObject, own } from '../../../core/json.js';
 import { LIMITS } from '../../../core/limits.js';
 import { normalText } from '../../../core/text.js';
 import {
@@ -120,16 +120,6 @@ export function dig(value: Json | undefined, ...path: DataPath): Json | undefine
 /** The texts in a list. */
 export function textsIn(list: Json | undefined): string[] {
   return Array.isArray(list) ? list.flatMap((item) => (typeof item === 'object' ? [] : String(item))) : [];
-}
-
-/** The deepest paths at which two values differ. A list of plain values, or one of another length, differs whole. */
-export function differences(a: Json | undefined, b: Json | undefined, path: DataPath = []): DataPath[] {
-  if (sameJson(a, b)) return [];
-  if (isRecord(a) && isRecord(b)) {
-    return Object.keys({ ...a, ...b }).flatMap((key) => differences(own(a, key), own(b, key), [...path, key]));
-  }
-  const isPairable = Array.isArray(a) && Array.isArray(b) && a.length === b.length && a.every(isRecord);
-  return isPairable ? a.flatMap((item, index) => differences(item, b[index], [...path, index])) : [path];
 }
 
 function toJson(root: Node | null): Json {

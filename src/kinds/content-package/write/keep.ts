@@ -1,7 +1,8 @@
 // What an undo needs of the content that a step overwrites.
+import { VraformError } from '../../../core/errors.js';
 import type { FieldChange, Step } from '../../../core/plan.js';
 import type { VraClient } from '../../../vra/client.js';
-import type { Overwritten, Wanted } from '../../kind.js';
+import type { Kept } from '../../kind.js';
 import { canonicalText, sortedYaml } from '../compare/equivalence.js';
 import { membersOf } from '../compare/observe.js';
 import { BLUEPRINT, dig, typeOf } from '../format/item.js';
@@ -27,12 +28,24 @@ function blanked({ text, body }: LiveItem): string {
   return sortedYaml(copy);
 }
 
+export async function keep(vra: VraClient, step: Step, live: LivePackage | undefined): Promise<Kept> {
+  const spec: Spec | undefined = step.after;
+  // The canonical texts stand in for the files, in which a secure value may be written out.
+  const attachment = spec && { ...attachmentOf(step), texts: spec.items ?? {}, written: undefined };
+  try {
+    return { attachment, overwritten: await readOverwritten(vra, step, live) };
+  } catch (error) {
+    if (!(error instanceof VraformError)) throw error;
+    return { attachment, isUnread: true };
+  }
+}
+
 /** The items as the appliance exports them, without their secure values. */
-export async function keep(
+async function readOverwritten(
   vra: VraClient,
   step: Step,
   live: LivePackage | undefined,
-): Promise<Overwritten | undefined> {
+): Promise<Kept['overwritten']> {
   const imported = importedBy(step.changes);
   if (imported.length === 0) return undefined;
   const contents = await contentsFor(vra, { name: step.name, spec: step.after ?? {}, attachment: step.attachment });
@@ -53,9 +66,4 @@ export async function keep(
   if (!live) return { spec, attachment };
   const members = membersOf(contents, live.raw.contents, { name: live.name, spec: live.spec, attachment });
   return { spec: { ...spec, contents: members }, attachment };
-}
-
-/** The canonical texts stand in for the files, in which a secure value may be written out. */
-export function withoutSecrets(wanted: Wanted<Spec>): Attachment {
-  return { ...attachmentOf(wanted), texts: wanted.spec.items ?? {}, written: undefined };
 }
