@@ -21,15 +21,16 @@ test('an entitlement cannot return to draft, so it is switched off', async () =>
   expect(await run(rig, UNDO)).toContain('nothing to do');
 });
 
-test('the loss of an expiration date is told before the delete and before its undo', async () => {
+test('a deleted entitlement comes back with its expiration date', async () => {
   const rig = await startRig();
   await addMembers(rig, ['alice']);
   await entitle(rig, 'trial', ['alice'], { expiryDate: '2099-01-01T00:00:00.000Z' });
   rig.configure({ owns: ['Entitlement/trial'] });
   rig.declare(manifest('ReservationPolicy', 'gold'));
-  expect(await run(rig, APPLY)).toContain('! Cannot be undone: its expiration date');
-  expect(await run(rig, UNDO)).toContain('Cannot be undone: its expiration date');
-  expect(await rig.raw.named(ENTITLEMENTS, 'trial')).toMatchObject({ principals: [{ ref: 'alice@example.com' }] });
+  await run(rig, APPLY);
+  await run(rig, UNDO);
+  const { principals, expiryDate } = await rig.raw.named(ENTITLEMENTS, 'trial');
+  expect([principals[0].ref, expiryDate]).toEqual(['alice@example.com', '2099-01-01T00:00:00.000Z']);
 });
 
 test('an object that no manifest can express is not made again as something else', async () => {

@@ -66,5 +66,8 @@ test('import and undo name the settings of a service that a manifest cannot hold
   await rig.cli(['apply', '--auto-approve']);
   const undone = await rig.cli(['undo', '--auto-approve']);
   expect(undone.stdout + undone.stderr).toContain('Cannot be undone: its hours of support');
-  expect((await rig.raw.list(SERVICES)).at(-1)).toMatchObject({ name: 'Linux', status: 'ACTIVE', hours: null });
+  const standing = (await rig.raw.list(SERVICES)).filter(
+    ({ name, status }) => name === 'Linux' && status !== 'DELETED',
+  );
+  expect(standing).toMatchObject([{ status: 'ACTIVE', hours: null }]);
 });
