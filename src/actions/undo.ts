@@ -100,7 +100,7 @@ async function planReverse(
 /** Secrets are not compared, so one that is to take the place of the apply's needs a step of its own. */
 function toRotate({ pairs }: Snapshot, withOtherSecret: ReadonlySet<string>): string[] {
   return pairs
-    .filter(({ kind, live, goal }) => live && goal === 'keep' && !kind.lifecycle?.runsMachines)
+    .filter(({ live, goal }) => live && goal === 'keep')
     .flatMap(({ object: { address } }) => (withOtherSecret.has(address) ? address : []));
 }
 

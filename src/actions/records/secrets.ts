@@ -39,11 +39,13 @@ export function fillInSecrets(reversal: Reversal, project: Loaded, env: Variable
       .map((field) => [field, { fromEnv: variableOf(field) }]);
     const secrets = { ...object.secrets, ...manifest?.secrets, ...Object.fromEntries(set) };
     hints.set(address, `To send a value of your own, set ${fields.map(variableOf).join(' or ')}.`);
-    if (Object.entries(object.secrets).some(([field, sent]) => !sameJson(sent, secrets[field])))
-      withOtherSecret.add(address);
-    // The inputs of a request cannot be told from its secret ones, so the record of a destroy has none.
-    const needsInputs = kind.lifecycle?.runsMachines && reversal.revived.has(object);
-    return { ...object, secrets, spec: needsInputs ? { ...manifest?.spec, ...object.spec } : object.spec };
+    const onlyCreateSets = (field: string): boolean => kind.lifecycle?.replaceOn?.includes(field) ?? false;
+    const sent = Object.entries(object.secrets).filter(([field]) => !onlyCreateSets(field));
+    if (sent.some(([field, source]) => !sameJson(source, secrets[field]))) withOtherSecret.add(address);
+    // A record lacks the fields that may hide a secret, such as a deployment's inputs, and no later apply could add them.
+    const fromManifest = Object.entries(reversal.revived.has(object) ? (manifest?.spec ?? {}) : {});
+    const fixedFields = Object.fromEntries(fromManifest.filter(([field]) => onlyCreateSets(field)));
+    return { ...object, secrets, spec: { ...fixedFields, ...object.spec } };
   });
   const warnings = reversal.exceptions.map((each) => ({ ...each, hint: each.hint ?? hints.get(each.address) }));
   return { objects, withOtherSecret, warnings: [...warnings, ...unread] };

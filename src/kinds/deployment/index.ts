@@ -17,7 +17,16 @@ export const deployment: Kind<Spec, Raw> = {
   midway: (spec) => [{ during: 'create', spec, unsettled: ['power', 'leaseEnd'] }],
 
   lifecycle: {
-    replaceOn: ['catalogItem', 'businessGroup', 'requestedFor', 'description', 'reasons', 'inputs', 'extraInputs'],
+    replaceOn: [
+      'catalogItem',
+      'businessGroup',
+      'requestedFor',
+      'description',
+      'reasons',
+      'inputs',
+      'extraInputs',
+      'secretInputs',
+    ],
     fixedName: true,
     runsMachines: true,
   },
