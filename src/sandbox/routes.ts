@@ -23,6 +23,7 @@ import { type Guard, Router } from './http/router.js';
 import { anyUser, holding, inTenant } from './identity/access.js';
 import { businessGroupReads, businessGroupWrites, membershipRoutes } from './identity/business-group-routes.js';
 import { directoryRoutes } from './identity/directory-routes.js';
+import { customGroupWrites, localUserWrites } from './identity/local-principal-routes.js';
 import { aboutRoutes, loginRoutes } from './identity/login.js';
 import { principalRoutes } from './identity/principal-routes.js';
 import { grantRoutes, roleRoutes } from './identity/role-routes.js';
@@ -55,6 +56,8 @@ export function createRouter(appliance: Appliance): Router {
   router.mount('/identity/api/about', anyUser, aboutRoutes(appliance));
   router.mount('/identity/api/tenants', holding(appliance, SYSTEM_ADMIN), tenantAdministration(appliance));
   router.mount(TENANT, inTenant(appliance, tenantAdmin), { ...tenantRead(appliance), ...principalRoutes(appliance) });
+  router.mount(`${TENANT}/principals`, inTenant(appliance, tenantAdmin), localUserWrites(appliance));
+  router.mount(`${TENANT}/groups`, inTenant(appliance, tenantAdmin), customGroupWrites(appliance));
   router.mount(`${TENANT}/directories`, inTenant(appliance, tenantAdmin), directoryRoutes(appliance));
   router.mount(
     '/identity/api/authorization/roles',

@@ -3,7 +3,7 @@ import { settleItems } from './catalog/admin/items.js';
 import { importItems } from './content/import.js';
 import { BLUEPRINT } from './content/item.js';
 import { machinePrefixesOf } from './fabric/machine-prefixes.js';
-import { ADMINISTRATOR, DEFAULT_TENANT, SYSTEM_ADMINISTRATOR } from './identity/principals.js';
+import { ADMINISTRATOR, DEFAULT_TENANT, PASSWORD, SYSTEM_ADMINISTRATOR } from './identity/principals.js';
 import { APPROVAL_ADMIN, SYSTEM_ADMIN, TENANT_ROLES } from './identity/roles.js';
 import { newTenant, type Tenant } from './identity/tenant.js';
 import { literalMap } from './literals.js';
@@ -38,7 +38,7 @@ export function seed(appliance: Appliance): void {
       newTenant({ id, urlName: id, name, description: null, contactEmail: null }, appliance.asGuide),
     );
 
-  add(DEFAULT_TENANT, DEFAULT_TENANT).grants.set(SYSTEM_ADMINISTRATOR, new Set([SYSTEM_ADMIN]));
+  addSystemAdministrator(add(DEFAULT_TENANT, DEFAULT_TENANT));
   const main = add(MAIN_TENANT, 'Acme');
   const other = add('other', 'Other');
   for (const tenant of [main, other]) tenant.grants.set(ADMINISTRATOR, new Set(TENANT_ROLES.keys()));
@@ -68,6 +68,14 @@ export function seed(appliance: Appliance): void {
     const id = stableId('prefix', name);
     machinePrefixesOf(appliance).put({ id, name, machineNumberLength: 3, nextMachineNo: 1, tenantId: null });
   }
+}
+
+function addSystemAdministrator(tenant: Tenant): void {
+  const id = SYSTEM_ADMINISTRATOR;
+  const names = { name: 'Administrator Example', firstName: 'Administrator', lastName: 'Example' };
+  const profile = { ...names, emailAddress: id, description: null, locked: false, disabled: false };
+  tenant.localUsers.set(id, { id, login: 'administrator', password: PASSWORD, profile });
+  tenant.grants.set(id, new Set([SYSTEM_ADMIN]));
 }
 
 function addBusinessGroup(tenant: Tenant, name: string): void {

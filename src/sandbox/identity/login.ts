@@ -12,7 +12,10 @@ export function loginRoutes({ tenants, tokens, asGuide }: Appliance): Routes {
       const tenantId = named ?? DEFAULT_TENANT;
       const tenant = tenants.find(tenantId);
       const user = tenant && findPrincipal(tenant, username ?? '');
-      if (user && !user.members && password === PASSWORD) return ok(tokens.issue({ tenant: tenantId, user: user.id }));
+      const local = user && tenant.localUsers.get(user.id);
+      const isBarred = user?.members || local?.profile.disabled || local?.profile.locked;
+      if (user && !isBarred && password === (local?.password ?? PASSWORD))
+        return ok(tokens.issue({ tenant: tenantId, user: user.id }));
       const message = `Unable to authenticate user ${username} in tenant ${tenantId}.`;
       // An early server was seen to answer a wrong password with a 500.
       const status = asGuide && user ? 500 : 400;

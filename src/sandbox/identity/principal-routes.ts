@@ -4,14 +4,28 @@ import type { Fields } from '../http/input.js';
 import { page, unpaged } from '../http/paging.js';
 import { type Call, ok, type Reply, type Routes } from '../http/router.js';
 import { namedTenant } from './access.js';
-import { displayName, findPrincipal, groupsOf, type Principal, principalId, principalsOf } from './principals.js';
+import {
+  directGroupsOf,
+  displayName,
+  findPrincipal,
+  groupsOf,
+  type Principal,
+  principalId,
+  principalsOf,
+} from './principals.js';
 import type { Tenant } from './tenant.js';
 
 export function principalRoutes(appliance: Appliance): Routes {
   function list(call: Call, choose: (tenant: Tenant) => Principal[], serve = page<Fields>): Reply {
     const tenant = namedTenant(appliance, call);
     const criteria = call.query.criteria?.toLowerCase() ?? '';
-    const matches = choose(tenant).filter(({ id }) => id.includes(criteria));
+    const { localUsersOnly, groupType, parentGroup } = call.query;
+    const parent = parentGroup === undefined ? undefined : findPrincipal(tenant, parentGroup);
+    if (parentGroup !== undefined && !parent?.members) throw notFound('group', parentGroup);
+    const matches = choose(tenant)
+      .filter(({ id }) => id.includes(criteria) && (parent?.members?.includes(id) ?? true))
+      .filter(({ id }) => localUsersOnly !== 'true' || tenant.localUsers.has(id))
+      .filter(({ id }) => groupType === undefined || tenant.customGroups.has(id) === (groupType === 'CUSTOM'));
     const rows = matches.map((principal) => presentPrincipal(tenant, principal));
     return serve(call, rows);
   }
@@ -29,16 +43,28 @@ export function principalRoutes(appliance: Appliance): Routes {
       const user = one(call, 'user');
       return ok(appliance.asGuide ? { links: [], content: [user] } : user);
     },
+    // Whether this follows nested groups is unknown, so it does not.
     'GET /principals/:principal/groups': (call) =>
-      list(call, (tenant) => groupsOf(tenant, namedPrincipal(appliance, call).id)),
-    'GET /groups': (call) => list(call, (tenant) => principalsOf(tenant).filter(({ members }) => members), unpaged),
+      list(call, (tenant) => directGroupsOf(tenant, namedPrincipal(appliance, call).id)),
+    'GET /groups': (call) =>
+      list(
+        call,
+        (tenant) => principalsOf(tenant).filter(({ members }) => members),
+        call.query.groupType === 'CUSTOM' ? pagedWithoutFilter : unpaged,
+      ),
     // This list ignores `$filter`.
     'GET /groups/assigned': (call) =>
       list({ ...call, query: { ...call.query, $filter: '' } }, (tenant) =>
         principalsOf(tenant).filter(({ id, members }) => members && tenant.grants.get(id)?.size),
       ),
     'GET /groups/:principal': (call) => ok(one(call, 'group')),
+    'GET /groups/:principal/parents': (call) =>
+      list(call, (tenant) => groupsOf(tenant, namedPrincipal(appliance, call).id)),
   };
+}
+
+function pagedWithoutFilter(call: Call, rows: readonly Fields[]): Reply {
+  return page({ ...call, query: { ...call.query, $filter: '' } }, rows);
 }
 
 export function namedPrincipal(appliance: Appliance, call: Call): Principal {
@@ -48,15 +74,20 @@ export function namedPrincipal(appliance: Appliance, call: Call): Principal {
 }
 
 export function presentPrincipal(tenant: Tenant, { id, members }: Principal): Fields {
-  const { name, domain } = principalId(id);
+  const [local, custom] = [tenant.localUsers.get(id), tenant.customGroups.get(id)];
+  const { name, domain } = principalId(custom ? `${custom.name}@${tenant.id}` : id);
+  if (local) {
+    const principalId = { domain, name: local.login };
+    return { '@type': 'User', ...local.profile, password: null, principalId, tenantName: tenant.id };
+  }
   if (members) {
     return {
       '@type': 'Group',
-      groupType: 'SSO',
+      groupType: custom ? 'CUSTOM' : 'SSO',
       name,
-      fqdn: id,
+      fqdn: `${name}@${domain}`,
       domain,
-      description: null,
+      description: custom?.description ?? null,
       principalId: { domain, name },
     };
   }

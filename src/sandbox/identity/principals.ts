@@ -20,7 +20,7 @@ const EXAMPLE_DIRECTORY: readonly Principal[] = [
 /** The administrator is known in every tenant, so that a new one can be handed over before it has a store. */
 export function principalsOf(tenant: Tenant): Principal[] {
   const linked = [...tenant.stores.values()].flatMap(directoryOf).filter(({ id }) => id !== ADMINISTRATOR);
-  return [{ id: ADMINISTRATOR }, ...(tenant.id === DEFAULT_TENANT ? [{ id: SYSTEM_ADMINISTRATOR }] : []), ...linked];
+  return [{ id: ADMINISTRATOR }, ...tenant.localUsers.values(), ...linked, ...tenant.customGroups.values()];
 }
 
 function directoryOf(store: IdentityStore): readonly Principal[] {
@@ -41,8 +41,15 @@ export function findPrincipal(tenant: Tenant, text: string): Principal | undefin
   return inDomain(domain) ?? inDomain(aliased?.domain);
 }
 
-export function groupsOf(tenant: Tenant, id: string): Principal[] {
+export function directGroupsOf(tenant: Tenant, id: string): Principal[] {
   return principalsOf(tenant).filter((principal) => principal.members?.includes(id));
+}
+
+/** Also the groups that those groups are in. */
+export function groupsOf(tenant: Tenant, id: string): Principal[] {
+  const groups = new Set(directGroupsOf(tenant, id));
+  for (const group of groups) for (const parent of directGroupsOf(tenant, group.id)) groups.add(parent);
+  return [...groups];
 }
 
 export function principalId(id: string): { domain: string; name: string } {

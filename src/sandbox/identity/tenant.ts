@@ -16,6 +16,10 @@ export interface TenantDetails {
 export interface Tenant extends TenantDetails, TableOwner {
   /** By domain, in lower case. */
   readonly stores: Map<string, IdentityStore>;
+  /** By id. */
+  readonly localUsers: Map<string, LocalUser>;
+  /** By id. */
+  readonly customGroups: Map<string, CustomGroup>;
   /** Role ids by the principal that was granted them. */
   readonly grants: Map<string, Set<string>>;
   readonly businessGroups: Table<BusinessGroup>;
@@ -43,6 +47,32 @@ export interface IdentityStore {
   readonly options: Fields;
 }
 
+export interface LocalUser {
+  /** `name@vsphere.local`, in lower case. */
+  readonly id: string;
+  /** The name in the letter case that it was created with. */
+  readonly login: string;
+  readonly password: string;
+  readonly profile: {
+    readonly name: string;
+    readonly firstName: string;
+    readonly lastName: string;
+    readonly emailAddress: string;
+    readonly description: string | null;
+    readonly locked: boolean;
+    readonly disabled: boolean;
+  };
+}
+
+export interface CustomGroup {
+  /** `name@tenant`, in lower case. */
+  readonly id: string;
+  readonly name: string;
+  description: string | null;
+  /** The ids of its own members, without those of the groups among them. */
+  members: readonly string[];
+}
+
 export interface BusinessGroup {
   readonly id: string;
   readonly name: string;
@@ -57,6 +87,8 @@ export function newTenant(details: TenantDetails, asGuide: boolean): Tenant {
     ...details,
     tablesKey: {},
     stores: new Map(),
+    localUsers: new Map(),
+    customGroups: new Map(),
     grants: new Map(),
     businessGroups: new Table('business group'),
     contents: builtInLibrary(asGuide),
