@@ -27,7 +27,7 @@ describe('what the docs show is valid', () => {
   test.each(blocks.filter(isManifest))('$title', async ({ text, yaml }) => {
     const rig = await startRig();
     // A manifest may use the variables and environments of the project file on its page.
-    const project = blocks.find((block) => block.text === text && isProjectFile(block))?.yaml ?? '';
+    const project = blocks.find((block) => block.text === text && isProjectFile(block))?.yaml ?? '# No settings.';
     const sources = [...yaml.matchAll(/^ +source: (\S+)/gm)].map(([, source]) => [
       join('manifests', source, 'property-group/Sample.yaml'),
       'id: Sample\n',
