@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { runAction, runAs, startSite } from '../kinds/deployment/console.js';
+import { newOwner, runAction, runAs, startSite } from '../kinds/deployment/console.js';
 import { deployment, liveDeployment } from '../support/catalog.js';
 import { CONSUMER, entry, PATHS } from '../support/raw.js';
 import { manifest } from '../support/rig.js';
@@ -34,7 +34,7 @@ test("a deployment with a new owner is in its manager's list only with managedOn
     (await user.list(`${CONSUMER}/resourceViews?managedOnly=${managedOnly}`, 'name')).length > 0;
   expect(await sees(alice, false)).toBe(true);
   const { id } = await liveDeployment(rig, 'app');
-  await runAction(rig, id, 'Change Owner', { 'provider-NewOwner': 'bob@example.com' });
+  await runAction(rig, id, 'Change Owner', newOwner('bob'));
   expect([await sees(alice, false), await sees(alice, true)]).toEqual([false, true]);
   expect([await sees(bob, false), await sees(bob, true)]).toEqual([true, false]);
 });

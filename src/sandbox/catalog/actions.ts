@@ -1,31 +1,22 @@
-import type { Appliance } from '../appliance.js';
-import { type Fields, textOf } from '../http/input.js';
+import { type Fields, fieldsOf, textOf } from '../http/input.js';
 import { findPrincipal } from '../identity/principals.js';
-import type { Tenant } from '../identity/tenant.js';
 import { IAAS_SERVICE } from '../literals.js';
-import { now, stableId, stamp } from '../stamps.js';
+import { now, stableId } from '../stamps.js';
+import { type Action, change, childrenOf, type Target } from './action.js';
 import { COMPOSITION, DEPLOYMENT, IAAS_PROVIDER, type Resource, Unfulfillable } from './model.js';
 import { dispose } from './provisioning.js';
-
-interface Target {
-  readonly appliance: Appliance;
-  readonly tenant: Tenant;
-  readonly resource: Resource;
-}
-
-export interface Action {
-  readonly name: string;
-  readonly bindingId: string;
-  /** The untranslated message key that links carry in place of a name. */
-  readonly linkName: string;
-  readonly destroys?: boolean;
-  isOffered(resource: Resource, asGuide: boolean): boolean;
-  template(resource: Resource, asGuide: boolean): Fields;
-  run(target: Target, data: Fields): void;
-}
+import { RECONFIGURE_ACTIONS } from './reconfigure.js';
+import { SCALE_ACTIONS } from './scale.js';
 
 const EXPIRATION = 'provider-ExpirationDate';
 const NEW_OWNER = 'provider-NewOwner';
+const FORM_SCALES = new Map([
+  ['Change Lease', 'SMALL'],
+  ['Change Owner', 'SMALL'],
+  ['Reconfigure', 'BIG'],
+  ['Scale In', 'BIG'],
+  ['Scale Out', 'BIG'],
+]);
 
 function power(name: string, status: 'On' | 'Off'): Action {
   return {
@@ -41,7 +32,7 @@ function power(name: string, status: 'On' | 'Off'): Action {
 
 const changeLease = {
   name: 'Change Lease',
-  template: (resource: Resource): Fields => ({ [EXPIRATION]: resource.lease?.end ?? null }),
+  template: ({ resource }: Target): Fields => ({ [EXPIRATION]: resource.lease?.end ?? null }),
   // No date makes the lease endless. A deployment passes the new end on to its machines, but not the other way.
   run({ tenant, resource }: Target, data: Fields): void {
     const date = textOf(data[EXPIRATION]);
@@ -62,8 +53,10 @@ const changeOwner: Action = {
   template: () => ({ [NEW_OWNER]: null }),
   // The request that provisioned it still names the first owner.
   run({ tenant, resource }, data) {
-    const owner = findPrincipal(tenant, textOf(data[NEW_OWNER]) ?? '');
-    if (!owner || owner.members) throw new Unfulfillable(`There is no user ${data[NEW_OWNER]}.`);
+    const { type, classId, id } = fieldsOf(data[NEW_OWNER]);
+    if (type !== 'entityRef' || classId !== 'principal') throw new Unfulfillable(`${NEW_OWNER} is not a principal.`);
+    const owner = findPrincipal(tenant, textOf(id) ?? '');
+    if (!owner || owner.members) throw new Unfulfillable(`There is no user ${id}.`);
     for (const each of [resource, ...childrenOf(tenant, resource)]) change(tenant, each, { owner: owner.id });
   },
 };
@@ -100,7 +93,7 @@ const ACTIONS: readonly Action[] = [
     bindingId: 'composition.resource.action.deployment.destroy',
     linkName: `${COMPOSITION}@resource.action.deployment.destroy.name`,
     isOffered: ({ typeId }) => typeId === DEPLOYMENT,
-    template: (_, asGuide) => (asGuide ? {} : { ForceDestroy: false, 'provider-DeleteVolumes': false }),
+    template: ({ appliance }) => (appliance.asGuide ? {} : { ForceDestroy: false, 'provider-DeleteVolumes': false }),
   },
   {
     ...changeLease,
@@ -119,6 +112,8 @@ const ACTIONS: readonly Action[] = [
   power('Power Off', 'Off'),
   changeOwner,
   expire,
+  ...RECONFIGURE_ACTIONS,
+  ...SCALE_ACTIONS,
 ];
 
 export function actionsOf(resource: Resource, asGuide: boolean): Action[] {
@@ -131,7 +126,7 @@ export function actionId(action: Action, resource: Resource): string {
 }
 
 export function presentAction(action: Action, resource: Resource): Fields {
-  const hasForm = action.name === changeLease.name;
+  const formScale = FORM_SCALES.get(action.name) ?? null;
   return {
     name: action.name,
     description: action.name,
@@ -141,15 +136,7 @@ export function presentAction(action: Action, resource: Resource): Fields {
     extensionId: null,
     providerTypeId: resource.machine ? IAAS_SERVICE : COMPOSITION,
     bindingId: action.bindingId,
-    hasForm,
-    formScale: hasForm ? 'SMALL' : null,
+    hasForm: formScale !== null,
+    formScale,
   };
-}
-
-export function childrenOf(tenant: Tenant, resource: Resource): Resource[] {
-  return resource.childIds.flatMap((id) => tenant.resources.find(id) ?? []);
-}
-
-function change(tenant: Tenant, resource: Resource, changes: Partial<Resource>): void {
-  tenant.resources.put({ ...resource, ...stamp(resource), ...changes });
 }

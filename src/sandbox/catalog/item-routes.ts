@@ -16,7 +16,7 @@ import { COMPOSITION, CONSUMER_API, DEPLOYMENT, type Labelled, type Order, type 
 import { groupsOffering, offeredItems } from './permits.js';
 import { provision } from './provisioning.js';
 import { presentRequest } from './request-routes.js';
-import { needsApproval, templateData } from './template.js';
+import { countBreaches, needsApproval, requestSchema, templateData } from './template.js';
 import { invalidRequest, link, providerBinding, requestDataOf, searchableRef } from './wire.js';
 
 const REQUEST_TYPE = 'com.vmware.vcac.catalog.domain.request.CatalogItemProvisioningRequest';
@@ -124,6 +124,7 @@ export function catalogItemRoutes(appliance: Appliance): Routes {
         data: templateData(item.blueprint.document, appliance.asGuide),
       });
     },
+    'GET /entitledCatalogItems/:id/requests/schema': (call) => ok(requestSchema(named(call).blueprint.document)),
     'POST /entitledCatalogItems/:id/requests': (call) => {
       const item = named(call);
       const { document: blueprint, name, contentId } = item.blueprint;
@@ -131,6 +132,9 @@ export function catalogItemRoutes(appliance: Appliance): Routes {
       const tenant = ownTenant(appliance, call);
       const catalogItem = { id: call.param('id'), label: name };
       const data = fieldsOf(call.body.data);
+      const breaches = countBreaches(blueprint, data);
+      if (breaches.length > 0)
+        throw new ApiError(400, ...invalidRequest('A count is out of bounds.').entries, ...breaches);
       const { requestedFor, organization } = recipient(call, item);
       const binding = {
         providerId: stableId('provider'),

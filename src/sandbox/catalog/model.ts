@@ -93,12 +93,29 @@ export interface Lease {
   readonly end?: string;
 }
 
+export interface Disk {
+  readonly externalId: string;
+  /** Null for a disk that nobody has labelled. */
+  readonly label: string | null;
+  readonly sizeGB: number;
+}
+
+/** What a deployment was built from, and what a scale-out builds from again. */
+export interface Recipe {
+  readonly blueprint: Fields;
+  /** The `data` of the provisioning request. */
+  readonly data: Fields;
+}
+
 export interface Machine {
   readonly status: 'On' | 'Off' | 'Expired';
   readonly component: string;
   readonly cpu: number;
-  /** The size of each disk in GB, the boot disk first. */
-  readonly disks: readonly number[];
+  /** The boot disk first. */
+  readonly disks: readonly Disk[];
+  readonly properties: Readonly<Record<string, string>>;
+  /** The `data` of a reconfigure that failed, and waits for a retry or a cancel. */
+  readonly failedReconfigure?: Fields;
   readonly adapters: number;
   readonly placement: Placement;
   readonly reservationName: string;
@@ -122,6 +139,7 @@ export interface Resource extends Stamps {
   readonly destroyNeedsApproval: boolean;
   readonly parent: Labelled | null;
   readonly childIds: readonly string[];
+  readonly recipe: Recipe;
   readonly machine?: Machine;
 }
 

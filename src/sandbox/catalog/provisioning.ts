@@ -1,6 +1,6 @@
 import { randomInt, randomUUID } from 'node:crypto';
 import type { Appliance } from '../appliance.js';
-import { componentsOf, isMachine } from '../content/blueprint.js';
+import { type Component, componentsOf, isMachine } from '../content/blueprint.js';
 import { allocateAddress, freeAddress, releaseAddress } from '../fabric/addresses.js';
 import { machinePrefixesOf } from '../fabric/machine-prefixes.js';
 import { profilesOf } from '../fabric/network-profile.js';
@@ -17,10 +17,11 @@ import {
   type Machine,
   NETWORK,
   type Order,
+  type Organization,
   type Resource,
   Unfulfillable,
 } from './model.js';
-import { needsApproval, rowsOf, settleComponent, settleProperties } from './template.js';
+import { customProperties, needsApproval, rowsOf, settleComponent, settleProperties } from './template.js';
 
 export interface Job {
   readonly appliance: Appliance;
@@ -59,13 +60,38 @@ export function dispose(appliance: Appliance, tenant: Tenant, id: string): void 
   if (profile) releaseAddress(profile, machine.address);
 }
 
+/** Builds one more machine for a deployment. The caller makes it one of the deployment's children. */
+export function addMachine(
+  appliance: Appliance,
+  tenant: Tenant,
+  deployment: Resource,
+  component: Component,
+  requestId: string,
+): Resource {
+  const { organization, recipe } = deployment;
+  const reservations = reservationsFor(appliance, organization);
+  const name = nextMachineName(appliance, tenant, organization);
+  return tenant.resources.put({
+    ...deployment,
+    ...stamp(),
+    id: randomUUID(),
+    typeId: MACHINE,
+    name,
+    description: null,
+    requestId,
+    parent: { id: deployment.id, label: deployment.name },
+    childIds: [],
+    machine: place(appliance, reservations, name, component, settleComponent(component, recipe.data)),
+  });
+}
+
 function deploy(job: Job, leaseDays: number, built: Resource[]): void {
   const { appliance, tenant, order, catalogItem, blueprint } = job;
   const components = componentsOf(blueprint).map((component) => ({
     component,
     values: settleComponent(component, job.data),
   }));
-  const reservations = reservationsFor(job);
+  const reservations = reservationsFor(appliance, order.organization);
   const stamps = stamp();
   const start = stamps.createdDate;
   const lease =
@@ -86,6 +112,7 @@ function deploy(job: Job, leaseDays: number, built: Resource[]): void {
       destroyNeedsApproval: needsApproval(blueprint, 'destroy'),
       parent,
       childIds: [],
+      recipe: { blueprint, data: job.data },
     };
     built.push(tenant.resources.put({ ...common, ...resource }));
   };
@@ -95,8 +122,8 @@ function deploy(job: Job, leaseDays: number, built: Resource[]): void {
     if (component.type.startsWith('Infrastructure.Network.Network.'))
       networks.add(textOf(values.name) ?? component.name);
     for (let left = isMachine(component) ? countOf(values._cluster) : 0; left > 0; left--) {
-      const name = nextMachineName(job);
-      add({ typeId: MACHINE, name, lease, machine: place(appliance, reservations, name, component.name, values) });
+      const name = nextMachineName(appliance, tenant, order.organization);
+      add({ typeId: MACHINE, name, lease, machine: place(appliance, reservations, name, component, values) });
     }
   }
   const fallbackNetwork = built[first]?.machine?.networkName;
@@ -122,7 +149,7 @@ function countOf(value: unknown): number {
 }
 
 /** The business group's enabled reservations, best priority first. */
-function reservationsFor({ appliance, order: { organization } }: Job): Reservation[] {
+function reservationsFor(appliance: Appliance, organization: Organization): Reservation[] {
   const reservations = reservationsOf(appliance)
     .all()
     .filter(({ enabled, subTenantId }) => enabled && subTenantId === organization.subtenantRef);
@@ -134,14 +161,14 @@ function place(
   appliance: Appliance,
   reservations: Reservation[],
   name: string,
-  component: string,
+  component: Component,
   values: Fields,
 ): Machine {
   const { usage } = appliance;
   const reservation = reservations.find(
     (each) => usage.machines.of(each.id) < (numberIn(each.values, 'machineQuota') || Number.POSITIVE_INFINITY),
   );
-  if (!reservation) throw new Unfulfillable(`No reservation has machine quota left for ${component}.`);
+  if (!reservation) throw new Unfulfillable(`No reservation has machine quota left for ${component.name}.`);
 
   const networks = rowsIn(reservation.values, 'reservationNetworks');
   const network = networks.find((row) => row.has('networkProfile')) ?? networks[0];
@@ -159,12 +186,24 @@ function place(
     storageGB: Number(values.storage) || 0,
   };
   usage.countMachine(placement, 1);
-  const disks = rowsOf(values, 'disks').map(({ capacity }) => Number(capacity) || 0);
+  const rows = rowsOf(values, 'disks');
+  const cpu = Number(values.cpu) || 1;
   return {
     status: 'On',
-    component,
-    cpu: Number(values.cpu) || 1,
-    disks: disks.length > 0 ? disks : [placement.storageGB],
+    component: component.name,
+    cpu,
+    disks: (rows.length > 0 ? rows : [{ capacity: placement.storageGB }]).map(({ label, capacity }: Fields) => ({
+      externalId: randomUUID(),
+      label: textOf(label) || null,
+      sizeGB: Number(capacity) || 0,
+    })),
+    // A reconfigure leaves the first two at these values.
+    properties: {
+      'VirtualMachine.CPU.Count': String(cpu),
+      'VirtualMachine.Memory.Size': String(placement.memoryMB),
+      'VirtualMachine.Cafe.Blueprint.Component.Id': component.name,
+      ...customProperties(values),
+    },
     adapters: rowsOf(values, 'nics').length || 1,
     placement,
     reservationName: reservation.name,
@@ -175,7 +214,7 @@ function place(
 }
 
 /** From the business group's machine prefix, or else from its name. */
-function nextMachineName({ appliance, tenant, order: { organization } }: Job): string {
+function nextMachineName(appliance: Appliance, tenant: Tenant, organization: Organization): string {
   const settings = entriesOf(tenant.businessGroups.find(organization.subtenantRef)?.extensionData);
   const prefix = machinePrefixesOf(appliance).find(textOf(settings.get('iaas-machine-prefix')?.value) ?? '');
   if (!prefix)

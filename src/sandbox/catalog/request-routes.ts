@@ -58,7 +58,7 @@ export function requestRoutes(appliance: Appliance): Routes {
     'GET /:id/resourceViews': (call) => {
       const rows = resourcesOf(call).filter(({ parent }) => !asGuide || !parent);
       return page(call, rows, {
-        present: (resource) => presentView(appliance, call, resource),
+        present: (resource) => presentView(appliance, call, resource, { withProperties: false }),
         searchable: searchableResource,
       });
     },

@@ -1,15 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import type { Appliance } from '../appliance.js';
-import { notFound } from '../http/errors.js';
-import { fieldsOf, optional } from '../http/input.js';
+import { notFound, refusal } from '../http/errors.js';
+import { type Fields, fieldsOf, optional, required } from '../http/input.js';
 import { page } from '../http/paging.js';
 import { type Call, created, ok, type Reply, type Routes } from '../http/router.js';
 import { holdsAny, ownTenant } from '../identity/access.js';
 import { TENANT_ADMIN } from '../identity/roles.js';
-import { type Action, actionId, presentAction } from './actions.js';
+import { type Action, change } from './action.js';
+import { actionId, presentAction } from './actions.js';
 import { gatesFor } from './approval/gates.js';
 import { submit } from './lifecycle.js';
-import { CONSUMER_API, type Order, type Resource, Unfulfillable } from './model.js';
+import { CONSUMER_API, DEPLOYMENT, type Order, type Resource, Unfulfillable } from './model.js';
 import { actionPermit, offeredActions } from './permits.js';
 import { presentResource, presentView, searchableResource as searchable } from './resource-shapes.js';
 import { isOfType, resourceTypeRows } from './resource-types.js';
@@ -54,7 +55,24 @@ export function resourceRoutes(appliance: Appliance): Routes {
     return action;
   }
 
+  /** These routes came with vRA 7.5. */
+  function namedDeployment(call: Call): Resource {
+    if (asGuide) throw refusal(404, `Nothing is served at ${call.path}.`);
+    const resource = named(call);
+    if (resource.typeId !== DEPLOYMENT) throw notFound('deployment', resource.id);
+    return resource;
+  }
+
+  const presentDeployment = ({ id, name, description }: Resource): Fields => ({ id, name, description });
+
   return {
+    'GET /deployments/:id': (call) => ok(presentDeployment(namedDeployment(call))),
+    // It takes effect at once, and the request that provisioned the deployment keeps the old description.
+    'PUT /deployments/:id': (call) => {
+      const texts = { ...required(call.body, 'name'), ...optional(call.body, 'description') };
+      change(ownTenant(appliance, call), namedDeployment(call), texts);
+      return ok(presentDeployment(namedDeployment(call)));
+    },
     'GET /resourceTypes': (call) => page(call, resourceTypeRows()),
     // The guide lists the resources of a type under both paths.
     'GET /resourceTypes/:type': listOfType,
@@ -85,7 +103,7 @@ export function resourceRoutes(appliance: Appliance): Routes {
         actionId: call.param('action'),
         description: null,
         ...(asGuide ? {} : { reasons: null }),
-        data: namedAction(call, resource).template(resource, asGuide),
+        data: namedAction(call, resource).template({ appliance, tenant: ownTenant(appliance, call), resource }),
       });
     },
     // The answer has no body: the new request is known by `Location` alone.
@@ -94,6 +112,14 @@ export function resourceRoutes(appliance: Appliance): Routes {
       const resource = named(call);
       const action = namedAction(call, resource);
       if (call.body.type !== REQUEST_TYPE) throw invalidRequest(`The type of the request must be ${REQUEST_TYPE}.`);
+      const earlier = tenant.requests
+        .all()
+        .find(
+          ({ subject, completionDetails }) =>
+            completionDetails === null && fieldsOf(subject.resourceRef).id === resource.id,
+        );
+      if (earlier)
+        throw invalidRequest(`Request ${earlier.requestNumber} must be completed before we accept new request.`);
       const data = fieldsOf(call.body.data);
       const order: Order = {
         id: randomUUID(),
@@ -102,7 +128,7 @@ export function resourceRoutes(appliance: Appliance): Routes {
         requestedBy: call.session.user,
         organization: resource.organization,
         requestedItemName: `${action.name} - ${resource.name}`,
-        requestData: requestDataOf(data),
+        requestData: requestDataOf(action.readsBackAs?.(resource, data) ?? data),
         permit: actionPermit(appliance, call, resource, action),
         subject: {
           '@type': 'ResourceActionRequest',
@@ -113,7 +139,7 @@ export function resourceRoutes(appliance: Appliance): Routes {
         fulfil() {
           const current = tenant.resources.find(resource.id);
           if (!current) throw new Unfulfillable(`${resource.name} no longer exists.`);
-          action.run({ appliance, tenant, resource: current }, data);
+          action.run({ appliance, tenant, resource: current }, data, order.id);
         },
       };
       const byBlueprint = action.destroys === true && resource.destroyNeedsApproval;

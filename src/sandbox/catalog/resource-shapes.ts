@@ -5,11 +5,12 @@ import type { Call } from '../http/router.js';
 import { ownTenant } from '../identity/access.js';
 import { displayName } from '../identity/principals.js';
 import { literalMap } from '../literals.js';
-import { actionId, childrenOf, presentAction } from './actions.js';
-import { IAAS_PROVIDER, type Resource } from './model.js';
+import { childrenOf } from './action.js';
+import { actionId, presentAction } from './actions.js';
+import type { Resource } from './model.js';
 import { offeredActions } from './permits.js';
 import { FORMS, RESOURCE_TYPES } from './resource-types.js';
-import { link, providerBinding, searchableOrganization, searchableRef } from './wire.js';
+import { link, macAddressOf, providerBinding, providerRow, searchableOrganization, searchableRef } from './wire.js';
 
 const NO_COSTS = { costs: null, costToDate: null, totalCost: null };
 
@@ -43,7 +44,11 @@ export function presentResource(appliance: Appliance, call: Call, resource: Reso
     ...ofRelease,
     operations: offeredActions(appliance, call, resource).map((action) => presentAction(action, resource)),
     forms: FORMS,
-    resourceData: literalMap({ ...dataOf(resource), ...(machine && { MachineStatus: machine.status }) }),
+    resourceData: literalMap({
+      ...machine?.properties,
+      ...dataOf(resource, appliance.asGuide),
+      ...(machine && { MachineStatus: machine.status }),
+    }),
   };
 }
 
@@ -51,7 +56,7 @@ export function presentView(
   appliance: Appliance,
   call: Call,
   resource: Resource,
-  { withData = true, withOperations = true } = {},
+  { withData = true, withOperations = true, withProperties = true } = {},
 ): Fields {
   const { asGuide } = appliance;
   const { id, typeId, organization, parent, catalogItem } = resource;
@@ -81,7 +86,10 @@ export function presentView(
     tenantId: organization.tenantRef,
     parentResourceId: parent?.id ?? null,
     hasChildren,
-    data: withData ? dataOf(resource) : {},
+    // No view in the guide has custom properties.
+    data: withData
+      ? { ...(withProperties && !asGuide && resource.machine?.properties), ...dataOf(resource, asGuide) }
+      : {},
     links,
   };
 }
@@ -114,24 +122,22 @@ function actionLinks(appliance: Appliance, call: Call, resource: Resource): Fiel
   });
 }
 
-function dataOf({ id, name, parent, machine, lease, catalogItem, organization }: Resource): Fields {
+function dataOf({ id, name, parent, machine, lease, catalogItem, organization }: Resource, asGuide: boolean): Fields {
   if (!machine) return parent ? { Name: name, Description: '' } : {};
-  const row = (model: string, data: Fields): Fields => ({
-    componentTypeId: IAAS_PROVIDER,
-    componentId: null,
-    classId: `dynamicops.api.model.${model}`,
-    typeFilter: null,
-    data,
-  });
+  const row = (model: string, data: Fields): Fields => providerRow(`dynamicops.api.model.${model}`, data);
   const end = lease?.end ? new Date(lease.end) : null;
-  const macAddress = `00:50:56:${id.slice(0, 2)}:${id.slice(2, 4)}:${id.slice(4, 6)}`;
   return {
-    Component: machine.component,
-    DISK_VOLUMES: machine.disks.map((size, index) =>
-      row('DiskInputModel', { DISK_CAPACITY: size, DISK_INPUT_ID: `DISK_INPUT_ID${index + 1}` }),
+    // No machine in the guide names its component, or makes up a label for a disk.
+    ...(!asGuide && { Component: machine.component }),
+    DISK_VOLUMES: machine.disks.map(({ sizeGB, label }, index) =>
+      row('DiskInputModel', {
+        DISK_CAPACITY: sizeGB,
+        DISK_INPUT_ID: `DISK_INPUT_ID${index + 1}`,
+        ...((label || !asGuide) && { DISK_LABEL: label ?? `Hard disk ${index + 1}` }),
+      }),
     ),
     NETWORK_LIST: Array.from({ length: machine.adapters }, () =>
-      row('NetworkViewModel', { NETWORK_MAC_ADDRESS: macAddress, NETWORK_NAME: machine.networkName }),
+      row('NetworkViewModel', { NETWORK_MAC_ADDRESS: macAddressOf(id), NETWORK_NAME: machine.networkName }),
     ),
     SNAPSHOT_LIST: [],
     ChangeLease: true,

@@ -1,7 +1,8 @@
 // Between a blueprint's fields, the request template and the values that a request ends up with.
 import { type Component, componentsOf, isMachine } from '../content/blueprint.js';
-import { type Fields, fieldsOf, isFields, listOf } from '../http/input.js';
-import { IAAS_SERVICE } from '../literals.js';
+import type { ErrorEntry } from '../http/errors.js';
+import { type Fields, fieldsOf, isFields, listOf, textOf } from '../http/input.js';
+import { IAAS_SERVICE, primitive } from '../literals.js';
 import { COMPOSITION, Unfulfillable } from './model.js';
 
 const FACETS = ['fixed', 'default', 'min', 'max', 'required', 'secured', 'visible'];
@@ -29,17 +30,43 @@ export function needsApproval(blueprint: Fields, step: 'provision' | 'destroy'):
 
 export function templateData(blueprint: Fields, asGuide: boolean): Fields {
   const { [APPROVAL_PROPERTY]: _, ...properties } = fieldsOf(blueprint.properties);
-  const declare = (component: Component): Fields => ({
-    componentTypeId: COMPOSITION,
-    componentId: null,
-    classId: 'Blueprint.Component.Declaration',
-    typeFilter: `${blueprint.id}*${component.name}`,
-    data: offered({ _cluster: 1, _hasChildren: false, ...fieldsOfComponent(component) }, asGuide),
-  });
+  const declare = (component: Component): Fields =>
+    declaration(
+      blueprint,
+      component,
+      offered({ _cluster: 1, _hasChildren: false, ...fieldsOfComponent(component) }, asGuide),
+    );
   return {
     ...offered(asGuide ? properties : { _leaseDays: null, _number_of_instances: 1, ...properties }, asGuide),
     ...Object.fromEntries(componentsOf(blueprint).map((component) => [component.name, declare(component)])),
   };
+}
+
+/** A component as a template wraps it. */
+export function declaration(blueprint: Fields, { name }: Component, data: Fields): Fields {
+  const classId = 'Blueprint.Component.Declaration';
+  return { componentTypeId: COMPOSITION, componentId: null, classId, typeFilter: `${blueprint.id}*${name}`, data };
+}
+
+/** The schema of the request form, as far as it tells each component's numbers and their limits. */
+export function requestSchema(blueprint: Fields): Fields {
+  const numberField = ([id, field]: [string, unknown]): Fields[] => {
+    const { fixed, default: defaultValue, min, max } = facetsOf(field);
+    const facets = Object.entries({ derivedValue: fixed, defaultValue, minValue: min, maxValue: max }).flatMap(
+      ([type, value]) =>
+        typeof value === 'number' ? [{ type, value: { type: 'constant', value: primitive(value) } }] : [],
+    );
+    return facets.length > 0 ? [{ id, dataType: { type: 'primitive', typeId: 'INTEGER' }, state: { facets } }] : [];
+  };
+  const fields = componentsOf(blueprint).map((component) => ({
+    id: component.name,
+    dataType: {
+      type: 'complex',
+      schema: { fields: Object.entries(fieldsOfComponent(component)).flatMap(numberField) },
+    },
+    state: { facets: [] },
+  }));
+  return { fields };
 }
 
 function fieldsOfComponent(component: Component): Fields {
@@ -76,17 +103,50 @@ export function settleComponent(component: Component, data: Fields): Fields {
 
 function settle(prefix: string, fields: Fields, sent: Fields): Fields {
   const entries = Object.entries(fields).map(([key, field]) => {
-    const { fixed, min, max } = facetsOf(field);
-    const value = fixed ?? sent[key] ?? initialValue(field);
-    if (value !== null && typeof min === 'number' && !(Number(value) >= min)) {
-      throw new Unfulfillable(`The value ${value} of ${prefix}${key} is below the minimum of ${min}.`);
-    }
-    if (value !== null && typeof max === 'number' && !(Number(value) <= max)) {
-      throw new Unfulfillable(`The value ${value} of ${prefix}${key} is above the maximum of ${max}.`);
-    }
+    const value = facetsOf(field).fixed ?? sent[key] ?? initialValue(field);
+    const breach = breachOf(prefix + key, field, value);
+    if (breach) throw new Unfulfillable(breach.message);
     return [key, value];
   });
   return { ...sent, ...Object.fromEntries(entries) };
+}
+
+function breachOf(name: string, field: unknown, value: unknown): ErrorEntry | undefined {
+  const { min, max } = facetsOf(field);
+  if (value === null || value === undefined) return undefined;
+  if (typeof min === 'number' && !(Number(value) >= min))
+    return { code: 11002, message: `The value ${value} of ${name} is below the minimum of ${min}.` };
+  if (typeof max === 'number' && !(Number(value) <= max))
+    return { code: 11003, message: `The value ${value} of ${name} is above the maximum of ${max}.` };
+  return undefined;
+}
+
+/** The counts that are out of bounds. Unlike other values, they are refused when the request is submitted. */
+export function countBreaches(blueprint: Fields, data: Fields): ErrorEntry[] {
+  return componentsOf(blueprint).flatMap(
+    ({ name, data: fields }) =>
+      breachOf(`${name}._cluster`, fields._cluster, fieldsOf(fieldsOf(data[name]).data)._cluster) ?? [],
+  );
+}
+
+/** Fails a day-2 request that takes a component out of the blueprint's bounds. */
+export function checkLimits(blueprint: Fields, componentName: string, values: Fields): void {
+  const fields = componentsOf(blueprint).find(({ name }) => name === componentName)?.data ?? {};
+  for (const [key, value] of Object.entries(values)) {
+    const { fixed, min = fixed, max = fixed } = facetsOf(fields[key]);
+    const breach = breachOf(`${componentName}.${key}`, { min, max }, value);
+    if (breach) throw new Unfulfillable(breach.message);
+  }
+}
+
+/** The plain values of a machine's request that are not among its built-in fields. */
+export function customProperties(values: Fields): Record<string, string> {
+  const isCustom = (key: string): boolean => !key.startsWith('_') && !Object.hasOwn(MACHINE_DEFAULTS, key);
+  return Object.fromEntries(
+    Object.entries(values).flatMap(([key, value]) =>
+      isCustom(key) && textOf(value) !== null && !/password|secret/i.test(key) ? [[key, String(value)]] : [],
+    ),
+  );
 }
 
 /** A machine's disks or network adapters. A row that was sent without its class and `data` is passed over. */

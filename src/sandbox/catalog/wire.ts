@@ -4,7 +4,7 @@ import { type Fields, fieldsOf } from '../http/input.js';
 import type { Call } from '../http/router.js';
 import { type LiteralMap, literalMap } from '../literals.js';
 import { stableId } from '../stamps.js';
-import { CONSUMER_API, type Organization } from './model.js';
+import { CONSUMER_API, IAAS_PROVIDER, type Organization } from './model.js';
 
 export function link(call: Call, rel: string, path: string): Fields {
   return { '@type': 'link', rel, href: call.origin + CONSUMER_API + path };
@@ -12,6 +12,15 @@ export function link(call: Call, rel: string, path: string): Fields {
 
 export function providerBinding(bindingId: string, label: string): Fields {
   return { bindingId, providerRef: { id: stableId('provider', label), label } };
+}
+
+/** A row of a machine's list, such as a disk. */
+export function providerRow(classId: string, data: Fields): Fields {
+  return { componentTypeId: IAAS_PROVIDER, componentId: null, classId, typeFilter: null, data };
+}
+
+export function macAddressOf(machineId: string): string {
+  return `00:50:56:${machineId.slice(0, 2)}:${machineId.slice(2, 4)}:${machineId.slice(4, 6)}`;
 }
 
 /** A request's `data` as it reads back: typed, with `provider-` before each key. */

@@ -27,10 +27,44 @@ export async function submit({ raw }, path, edit) {
   });
 }
 
-export async function runAction(rig, resourceId, name, data = {}) {
+export async function actionPath({ raw }, resourceId, name) {
   const actions = `${CONSUMER}/resources/${resourceId}/actions`;
-  const { id } = (await rig.raw.list(actions)).find((action) => action.name === name);
-  await submit(rig, `${actions}/${id}/requests`, (template) => ({ ...template, data }));
+  const { id } = (await raw.list(actions)).find((action) => action.name === name);
+  return `${actions}/${id}/requests`;
+}
+
+/** `data` is laid over the template's, or is a function that gives what to lay over it. */
+export async function runAction(rig, resourceId, name, data = {}) {
+  await submit(rig, await actionPath(rig, resourceId, name), (template) => ({
+    ...template,
+    data: { ...template.data, ...(typeof data === 'function' ? data(template.data) : data) },
+  }));
+}
+
+export const newOwner = (name) => ({
+  'provider-NewOwner': { type: 'entityRef', classId: 'principal', id: `${name}@example.com`, label: '' },
+});
+
+export const total = (count) => ({ vm: { data: { _cluster: count } } });
+
+/** A deployment's machines, oldest first, each as its Reconfigure template tells it. */
+export async function machinesOf(rig, deploymentId) {
+  const views = await rig.raw.list(`${CONSUMER}/resourceViews`, 'name');
+  const describe = async ({ resourceId: id, name, status }) => {
+    const { data } = await rig.raw.get(`${await actionPath(rig, id, 'Reconfigure')}/template`);
+    const properties = Object.fromEntries(data.customProperties.map((row) => [row.data.id, row.data.value]));
+    const reboots = Number(properties['sandbox.reboots'] ?? 0);
+    const [disks, diskIds] = ['size', 'externalId'].map((key) => data.disks.map((row) => row.data[key]));
+    return { id, name, status, cpu: data.cpu, memory: data.memory, disks, diskIds, properties, reboots };
+  };
+  return Promise.all(views.filter((view) => view.parentResourceId === deploymentId && view.status).map(describe));
+}
+
+/** Resolves once the machine shows its new CPU count, which is later than the end of the request. */
+export async function setCpu(rig, machineId, cpu) {
+  await runAction(rig, machineId, 'Reconfigure', { cpu });
+  const read = () => rig.raw.get(`${CONSUMER}/resourceViews/${machineId}`);
+  await vi.waitFor(async () => expect((await read()).data.MachineCPU).toBe(cpu), { timeout: 30_000 });
 }
 
 export async function deploymentsIn({ raw }) {

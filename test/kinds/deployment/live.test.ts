@@ -3,7 +3,7 @@ import { answer, failing, NO_ROWS, UNAVAILABLE } from '../../support/answers.js'
 import { deployment, liveDeployment } from '../../support/catalog.js';
 import { blueprint, saveInConsole } from '../../support/content.js';
 import { manifest, RELEASES, refusal, stepsOf } from '../../support/rig.js';
-import { deploymentsIn, isSubmission, runAction, runAs, startSite } from './console.js';
+import { deploymentsIn, isSubmission, newOwner, runAction, runAs, startSite } from './console.js';
 
 const REQUEST_VIEWS = /requests\/[^/]+\/resourceViews$/;
 const submissions = (rig) => rig.sandbox.requests.filter(isSubmission).length;
@@ -22,7 +22,7 @@ async function deployAs(user, options = {}, spec = {}) {
 
 async function handedOverBy(user, options = {}) {
   const { rig, live } = await deployAs(user, options);
-  await runAction(rig, live.id, 'Change Owner', { 'provider-NewOwner': 'carol@example.com' });
+  await runAction(rig, live.id, 'Change Owner', newOwner('carol'));
   return { rig, live };
 }
 
