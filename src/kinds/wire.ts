@@ -20,3 +20,8 @@ export function changedFields(
   const edits = Object.entries(wire).flatMap(([field, values]) => (touches(write.changes, field) ? [values] : []));
   return Object.assign(live.name === write.name ? {} : { name: write.name }, ...edits);
 }
+
+/** The `howToChange` of a kind whose objects must be replaced whenever one of these fields changes. */
+export function replaceFor(...fields: string[]): (field: string) => 'replace' | undefined {
+  return (field) => (fields.includes(field) ? 'replace' : undefined);
+}

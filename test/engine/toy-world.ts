@@ -11,6 +11,7 @@ import { makePlan } from '../../src/engine/plan/planner.js';
 import { OtherEnvironments } from '../../src/engine/read/environments.js';
 import { Reader } from '../../src/engine/read/reader.js';
 import { survey } from '../../src/engine/read/survey.js';
+import { replaceFor } from '../../src/kinds/wire.js';
 import { Cache } from '../../src/vra/cache.js';
 
 // The planner and the gate know no kind, so their rules are tested on made-up kinds, with plain values and no server.
@@ -23,7 +24,7 @@ const TOY_KINDS = {
   /** It contains pools, and supplies them with accounts. `holds` and `hides` are contents that only the kind knows. */
   Site: {
     properties: { type: text, holds: text, hides: text, runs: text },
-    lifecycle: { replaceOn: ['type'] },
+    lifecycle: { howToChange: replaceFor('type') },
     dependencies: { tags: ({ name }) => ({ provides: [`site:${name}`] }) },
     takesAway: (_, { action, before }) =>
       action !== 'delete'
@@ -36,7 +37,7 @@ const TOY_KINDS = {
   },
   Policy: {
     properties: { type: text, note: text, parent: Type.Optional(reference('Policy', '')) },
-    lifecycle: { replaceOn: ['type'] },
+    lifecycle: { howToChange: replaceFor('type') },
   },
   /** Going below `used` is refused, and each machine that goes is destroyed. */
   Pool: {

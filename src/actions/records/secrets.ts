@@ -39,7 +39,8 @@ export function fillInSecrets(reversal: Reversal, project: Loaded, env: Variable
       .map((field) => [field, { fromEnv: variableOf(field) }]);
     const secrets = { ...object.secrets, ...manifest?.secrets, ...Object.fromEntries(set) };
     hints.set(address, `To send a value of your own, set ${fields.map(variableOf).join(' or ')}.`);
-    const onlyCreateSets = (field: string): boolean => kind.lifecycle?.replaceOn?.includes(field) ?? false;
+    const onlyCreateSets = (field: string): boolean =>
+      kind.lifecycle?.howToChange?.(field, object.spec, object.spec) === 'replace';
     const sent = Object.entries(object.secrets).filter(([field]) => !onlyCreateSets(field));
     if (sent.some(([field, source]) => !sameJson(source, secrets[field]))) withOtherSecret.add(address);
     // A record lacks the fields that may hide a secret, such as a deployment's inputs, and no later apply could add them.

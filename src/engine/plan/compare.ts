@@ -2,6 +2,7 @@ import { applyChanges, diffSpecs, isCovered } from '../../core/changes.js';
 import type { JsonObject } from '../../core/json.js';
 import { normalize } from '../../core/normal-form.js';
 import type { FieldChange } from '../../core/plan.js';
+import type { Kind } from '../../kinds/kind.js';
 import type { Pair } from '../read/snapshot.js';
 
 export interface Difference {
@@ -33,11 +34,23 @@ export function compare({ kind, declared, goal, live, current }: Pair, force = f
   const changes = all.filter(({ path }) => !isCovered(path, declared.ignore));
   if (changes.length === 0 && previousName === undefined && !force) return undefined;
 
-  const replacedFor = (kind.lifecycle?.replaceOn ?? []).filter((field) =>
-    changes.some(({ path }) => path[0] === field),
-  );
+  const replacedFor = fieldsThatTake('replace', kind, changes, current, declared.spec);
   // A replace creates, and a create sets even the ignored fields.
   if (replacedFor.length > 0)
     return { action: 'replace', after: declared.spec, changes: all, previousName, replacedFor };
   return { action: 'update', after: applyChanges(schema, current, changes), changes, previousName };
+}
+
+/** The changed fields that cannot change in place, but only in this way. */
+export function fieldsThatTake(
+  way: 'replace' | 'successor',
+  { lifecycle, schema }: Kind,
+  changes: readonly Pick<FieldChange, 'path'>[],
+  live: JsonObject,
+  wanted: JsonObject,
+): string[] {
+  const changed = new Set(changes.map(({ path }) => path[0]));
+  return ['name', ...Object.keys(schema.properties ?? {})].filter(
+    (field) => changed.has(field) && lifecycle?.howToChange?.(field, live, wanted) === way,
+  );
 }

@@ -1,6 +1,7 @@
+import { groupBy, sameJson } from '../../core/json.js';
 import { mapReferences, referableKinds } from '../../core/references.js';
 import { asReplaced, type Pair, type Snapshot } from '../read/snapshot.js';
-import { compare } from './compare.js';
+import { compare, fieldsThatTake } from './compare.js';
 
 /**
  * Splits each object that needs a successor in two: one to create, and one to delete. Its name then means the new
@@ -9,17 +10,19 @@ import { compare } from './compare.js';
  */
 export function withSuccessors(snapshot: Snapshot): Snapshot {
   const { directory } = snapshot;
-  const splits = new Map(snapshot.pairs.flatMap((pair) => split(pair, snapshot).map((both) => [pair, both])));
+  const byManifest = groupBy(snapshot.pairs, ({ declared }) => declared);
+  const splits = new Map(
+    snapshot.pairs.flatMap((pair) => split(pair, byManifest.get(pair.declared) ?? []).map((both) => [pair, both])),
+  );
   if (splits.size === 0) return snapshot;
 
-  const outgoing = [...splits.keys()];
+  const outgoing = new Set([...splits.keys()].map(({ kind, live }) => `${kind.name}/${live?.id}`));
   const pinned = (pair: Pair): Pair => {
     const { schema } = pair.kind;
     if (!pair.current || referableKinds(schema).length === 0) return pair;
     const current = mapReferences(schema, pair.current, (reference) => {
       const id = directory.resolve(reference)?.id;
-      const isOld = id && outgoing.some(({ kind, live }) => kind.name === reference.kind && live?.id === id);
-      return isOld ? { id } : reference.ref;
+      return id && outgoing.has(`${reference.kind}/${id}`) ? { id } : reference.ref;
     });
     return { ...pair, current };
   };
@@ -30,19 +33,17 @@ export function withSuccessors(snapshot: Snapshot): Snapshot {
   return { ...snapshot, pairs };
 }
 
-function split(pair: Pair, { pairs }: Snapshot): [old: Pair, successor: Pair][] {
+/** `namesakes` has the pair itself, and the old objects of its manifest that an earlier run left behind. */
+function split(pair: Pair, namesakes: readonly Pair[]): [old: Pair, successor: Pair][] {
   const { kind, goal, declared, live, current } = pair;
-  const needsSuccessor = kind.lifecycle?.needsSuccessor;
-  if (!needsSuccessor || goal !== 'keep' || !live || !current || live.inexpressible) return [];
-  const { after, changes = [], previousName } = compare(pair) ?? {};
-  const changed = new Set([
-    ...(previousName === undefined ? [] : ['name']),
-    ...changes.map(({ path }) => path[0] ?? ''),
-  ]);
-  const replacedFor = [...changed].filter((field) => after && needsSuccessor(field, current, after));
-  if (!after || replacedFor.length === 0) return [];
-  // Those that an earlier run left behind are named again, since the one that names them now may go first.
-  const replaces = pairs.flatMap((each) => (each.declared === declared && each.live ? each.live.id : []));
+  if (!kind.lifecycle?.howToChange || goal !== 'keep' || !live || !current || live.inexpressible) return [];
+  if (live.name === declared.name && sameJson(current, declared.spec)) return [];
+  const { after = current, changes = [], previousName } = compare(pair) ?? {};
+  const rename = previousName === undefined ? [] : [{ path: ['name'] }];
+  const replacedFor = fieldsThatTake('successor', kind, [...rename, ...changes], current, after);
+  if (replacedFor.length === 0) return [];
+  // The leftovers are named again, since the object that names them now may be deleted first.
+  const replaces = namesakes.flatMap((each) => each.live?.id ?? []);
   const successor = { ...pair, declared: { ...declared, spec: after }, live: undefined, replaces, replacedFor };
   return [[{ ...pair, ...asReplaced(pair, live), replacedFor }, successor]];
 }

@@ -26,8 +26,10 @@ export const approvalPolicy: Kind<Spec, Wire> = {
 
   lifecycle: {
     // Once a policy is no draft, only its status can change, and never back to draft.
-    needsSuccessor: (field, live, wanted) =>
-      field === 'type' || (live.status !== 'draft' && (field !== 'status' || wanted.status === 'draft')),
+    howToChange: (field, live, wanted) =>
+      field === 'type' || (live.status !== 'draft' && (field !== 'status' || wanted.status === 'draft'))
+        ? 'successor'
+        : undefined,
     unusable: ({ status }) =>
       status === 'active' ? undefined : `it is ${status === 'draft' ? 'a draft' : status} and holds no request back`,
   },

@@ -4,6 +4,7 @@ import { destroyWhileEntitled } from '../entitlement/destroy-order.js';
 import { entitlementTag } from '../entitlement/tags.js';
 import { ACCESS_TAG } from '../identity/principals.js';
 import type { Kind } from '../kind.js';
+import { replaceFor } from '../wire.js';
 import { catalogItemTag, checkChange, checkDestroy, checkSpec } from './checks.js';
 import { describeDeployment, observeDeployment } from './compare.js';
 import { listDeployments, type Raw, readDeployment } from './live.js';
@@ -17,7 +18,7 @@ export const deployment: Kind<Spec, Raw> = {
   midway: (spec) => [{ during: 'create', spec, unsettled: ['power', 'leaseEnd'] }],
 
   lifecycle: {
-    replaceOn: [
+    howToChange: replaceFor(
       'catalogItem',
       'businessGroup',
       'requestedFor',
@@ -26,7 +27,7 @@ export const deployment: Kind<Spec, Raw> = {
       'inputs',
       'extraInputs',
       'secretInputs',
-    ],
+    ),
     fixedName: true,
     runsMachines: true,
   },

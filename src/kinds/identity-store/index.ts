@@ -17,7 +17,7 @@ import {
 import type { Kind, Problem } from '../kind.js';
 import { refuseLosses } from '../losses.js';
 import { refuseOn } from '../refusals.js';
-import { changedFields } from '../wire.js';
+import { changedFields, replaceFor } from '../wire.js';
 import { removalLosses, removalWarnings, updateLosses, updateWarnings } from './losses.js';
 import { ACCOUNTS, type Directory, type LiveStore, type Spec, schema } from './schema.js';
 
@@ -113,7 +113,7 @@ export const identityStore: Kind<Spec, Directory> = {
   name: 'IdentityStore',
   schema,
   identity: [{ field: 'tenant', same: sameTenant }],
-  lifecycle: { replaceOn: ['type'], fixedName: true },
+  lifecycle: { howToChange: replaceFor('type'), fixedName: true },
 
   manifest: {
     check(spec, name) {

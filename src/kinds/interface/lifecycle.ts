@@ -2,13 +2,12 @@ import type { JsonObject } from '../../core/json.js';
 
 /** What may be done to an object, where that is less than create, rename, update and delete. */
 export interface Lifecycle<S extends JsonObject> {
-  /** Spec fields that cannot change in place. */
-  readonly replaceOn?: readonly string[];
   /**
-   * Whether a change of this field, or of `name`, takes a new object that must stand before the old one goes.
-   * Such a kind keeps `Write.replaces` with the new object, and gives it back as `Live.replaces`.
+   * For a spec field, or `name`, that cannot change in place. `replace` deletes the object and then creates it anew.
+   * `successor` creates the new object, moves the users over, and then deletes the old one. A kind with successors
+   * stores `Write.replaces` with the new object, and gives it back as `Live.replaces`.
    */
-  needsSuccessor?(field: string, live: S, wanted: S): boolean;
+  howToChange?(field: string, live: S, wanted: S): 'replace' | 'successor' | undefined;
   /** Why nothing may reference an object with this spec, as a clause: "it is a draft". */
   unusable?(spec: S): string | undefined;
   /** Its objects come and go with something else, so a create only attaches one, and a delete detaches it. */

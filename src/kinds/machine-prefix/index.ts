@@ -7,6 +7,7 @@ import { hasStatus } from '../../vra/errors.js';
 import { ACCESS_TAG } from '../identity/principals.js';
 import type { Kind, Live, Problem } from '../kind.js';
 import { consoleSetting, isRemoval } from '../losses.js';
+import { replaceFor } from '../wire.js';
 import { listMachinePrefixes, type MachinePrefix, PREFIXES } from './list.js';
 
 const LONGEST_MACHINE_NAME = 15;
@@ -64,7 +65,7 @@ export const machinePrefix: Kind<Spec, MachinePrefix> = {
   name: 'MachinePrefix',
   schema,
   manifest: { check },
-  lifecycle: { fixedName: true, replaceOn: ['digits'] },
+  lifecycle: { fixedName: true, howToChange: replaceFor('digits') },
   takesAway(_vra, step) {
     if (!isRemoval(step)) return [];
     const { nextMachineNo = 1, tenantId } = step.live.raw;

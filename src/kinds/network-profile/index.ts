@@ -3,7 +3,7 @@ import { releaseOf } from '../../vra/about.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import type { Kind, Problem } from '../kind.js';
 import { refuseLosses, refuseOccupied } from '../losses.js';
-import { changedFields, touches } from '../wire.js';
+import { changedFields, replaceFor, touches } from '../wire.js';
 import { check, checkTogether } from './check.js';
 import {
   decode,
@@ -41,7 +41,7 @@ export const networkProfile: Kind<Spec, Wire> = {
   name: 'NetworkProfile',
   schema,
   columns: ({ type, description }) => ({ type, description: description ?? null }),
-  lifecycle: { replaceOn: ['type'] },
+  lifecycle: { howToChange: replaceFor('type') },
   takesAway,
   manifest: {
     normalize: withNatType,

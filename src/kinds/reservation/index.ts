@@ -16,7 +16,7 @@ import {
 import type { Kind, Live, Problem } from '../kind.js';
 import { refuseLosses, refuseOccupied } from '../losses.js';
 import { restCollection } from '../rest-collection.js';
-import { changedFields, touches } from '../wire.js';
+import { changedFields, replaceFor, touches } from '../wire.js';
 import { alertFields, checkAlerts } from './alerts.js';
 import { capacityWarnings } from './capacity.js';
 import { check } from './check.js';
@@ -100,7 +100,7 @@ export const reservation: Kind<Spec, Wire> = {
     priority: priority ?? null,
     memoryMB: memoryMB || null,
   }),
-  lifecycle: { replaceOn: ['type', 'businessGroup'] },
+  lifecycle: { howToChange: replaceFor('type', 'businessGroup') },
 
   async takesAway(vra, { action, live, changes }) {
     if (!live) return [];
