@@ -191,7 +191,7 @@ export const roleAssignment: Kind<Spec, Raw> = {
       within: tenantTags(spec),
       uses: [domainTag(parsePrincipal(name).domain)],
     }),
-    usesKinds: ['IdentityStore'],
+    mayUse: ['IdentityStore'],
   },
 
   comparison: {

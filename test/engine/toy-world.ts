@@ -51,7 +51,7 @@ const TOY_KINDS = {
     },
     lifecycle: { runsMachines: true },
     dependencies: {
-      usesKinds: ['Site'],
+      mayUse: ['Site'],
       tags: ({ spec: { site, accounts } }) => ({
         within: site ? [`site:${site}`] : [],
         uses: accounts ? [`site:${accounts}`] : [],

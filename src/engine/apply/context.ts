@@ -8,7 +8,7 @@ import type { Kind, Live } from '../../kinds/kind.js';
 import type { Moment } from '../../vra/cache.js';
 import { isDirectUse, type Vertex } from '../graph/graph.js';
 import { readUsers } from '../graph/live.js';
-import { objectVertex } from '../graph/vertices.js';
+import { objectVertex, textsOf } from '../graph/vertices.js';
 import { Directory } from '../read/directory.js';
 import { ambiguity, kindNamed, nameOf, replacedIds } from '../read/identity.js';
 import { observe } from '../read/observe.js';
@@ -136,7 +136,7 @@ export class ApplyContext {
     const earlier = step.dependsOn.flatMap((address) => this.#byAddress.get(address) ?? []);
     const planned = new Set(
       earlier.flatMap((each) => {
-        const texts = each.after && this.kindOf(each).dependencies?.mentions?.declared({ ...each, spec: each.after });
+        const texts = each.after && textsOf(this.kindOf(each), { ...each, spec: each.after });
         return [`${each.kind}/${each.id}`, ...(texts ?? []).map(({ label }) => label)];
       }),
     );

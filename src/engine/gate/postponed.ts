@@ -1,6 +1,7 @@
 import type { Diagnostic } from '../../core/errors.js';
 import type { OtherEnvironment } from '../../core/surroundings.js';
 import { someOf } from '../../core/text.js';
+import { textsOf } from '../graph/vertices.js';
 import type { Intent } from '../plan/intents.js';
 import { type PlanGraph, type PlanVertex, userLabel } from '../plan/plan-graph.js';
 import { describeEnvironment } from '../read/environments.js';
@@ -53,13 +54,11 @@ export function postponeSharedDeletes(
 function keepers(facts: Facts, waiting: Waiting): (user: PlanVertex) => OtherEnvironment | undefined {
   const { others, kinds } = facts;
   const reaches = others.all.map((environment) => {
-    const labels = environment.objects.flatMap((declared) => {
-      const texts = declared.absent ? [] : kindNamed(kinds, declared.kind).dependencies?.mentions?.declared(declared);
-      return [
-        declared.absent ? `${declared.kind}/${declared.name}` : [],
-        texts?.map(({ label }) => label) ?? [],
-      ].flat();
-    });
+    const labels = environment.objects.flatMap((declared) =>
+      declared.absent
+        ? `${declared.kind}/${declared.name}`
+        : textsOf(kindNamed(kinds, declared.kind), declared).map(({ label }) => label),
+    );
     return { environment, owns: selectorOfOther(environment, 'owns', kinds), labels: new Set(labels) };
   });
   return ({ kind, id, object, spec, intent, declared, claim, label, foreign }) => {

@@ -22,34 +22,29 @@ export interface LivePart {
 const LOOK_FIRST = 'Look in the console first.';
 
 /**
- * All that may use objects of the `used` kinds, in any tenant and as fresh as the reader is. Users by tag are read
- * only for the `supplying` kinds.
+ * All that may use objects of the `used` kinds, in any tenant and as fresh as the reader is. Users by a tag or in a
+ * text are read only for the `supplying` kinds.
  */
 export function readUsers(
   reader: Reader,
   kinds: readonly Kind[],
   used: ReadonlySet<string>,
-  supplying: ReadonlySet<string> = new Set(),
+  supplying: ReadonlySet<string> = used,
 ): Promise<LivePart[]> {
   const reads = kinds.flatMap((kind) => {
-    const { mentions, usesKinds = [], optionalListing = false } = kind.dependencies ?? {};
+    const { mayUse = [], liveTexts } = kind.dependencies ?? {};
     const referenced = referableKinds(kind.schema);
-    const isReferrer = referenced.some((name) => used.has(name));
-    const part = (usedKinds: readonly string[], isOptional: boolean, read: Promise<Read>): Promise<LivePart> =>
-      read.then(
-        (found) => ({ ...found, usedKinds }),
-        (error: unknown) => {
-          // An upgrade must need no further role, so a user who may not look gets a warning.
-          if (!isOptional || !isUnavailable(error)) throw error;
-          return { ...indexed([], [unlistable(kind)]), usedKinds };
-        },
-      );
-    return [
-      ...(isReferrer || usesKinds.some((name) => supplying.has(name))
-        ? [part([...referenced, ...usesKinds], optionalListing || !isReferrer, liveObjects(reader, kind))]
-        : []),
-      ...(mentions?.kinds.some((name) => used.has(name)) ? [part(mentions.kinds, true, liveTexts(reader, kind))] : []),
-    ];
+    const usedByReference = referenced.filter((name) => used.has(name));
+    if (usedByReference.length === 0 && !mayUse.some((name) => supplying.has(name))) return [];
+    const usedKinds = [...referenced, ...mayUse];
+    return (liveTexts ? readTexts(reader, kind) : readObjects(reader, kind)).then(
+      (found): LivePart => ({ ...found, usedKinds }),
+      (error: unknown): LivePart => {
+        // An upgrade must need no further role, so a user who may not look gets a warning.
+        if (!isUnavailable(error) || !usedByReference.every((name) => mayUse.includes(name))) throw error;
+        return { ...indexed([], [unlistable(kind)]), usedKinds };
+      },
+    );
   });
   return Promise.all(reads);
 }
@@ -61,7 +56,7 @@ function indexed(vertices: readonly Vertex[], gaps: readonly Problem[]): Read {
   return { vertices, gaps, graph: () => (graph ??= new Graph(vertices)) };
 }
 
-function liveObjects(reader: Reader, kind: Kind): Promise<Read> {
+function readObjects(reader: Reader, kind: Kind): Promise<Read> {
   const complete = (row: Live): Promise<Live | undefined> =>
     reader.complete(kind, row).catch(async (error: unknown) => {
       // What has vanished since the listing uses nothing.
@@ -80,9 +75,9 @@ function liveObjects(reader: Reader, kind: Kind): Promise<Read> {
   });
 }
 
-function liveTexts(reader: Reader, kind: Kind): Promise<Read> {
+function readTexts(reader: Reader, kind: Kind): Promise<Read> {
   return reader.shared(`texts/${kind.name}`, async () => {
-    const read = Promise.resolve(kind.dependencies?.mentions?.live(reader.vra));
+    const read = Promise.resolve(kind.dependencies?.liveTexts?.(reader.vra));
     const texts = (await reading(kind, 'read the live content', read)) ?? [];
     const unread = texts.flatMap(({ label, unread: why }) => (why ? { label, why } : []));
     return indexed(

@@ -28,7 +28,8 @@ export function objectVertex(
   const { id, name, spec, attachment, foreign } = subject;
   const object = nameOf(kind, subject);
   const tags = (directory ? directory.tagsOf(kind, subject) : kind.dependencies?.tags?.(subject)) ?? {};
-  const texts = attachment ? (kind.dependencies?.mentions?.declared(subject) ?? []) : [];
+  // The live texts are vertices of their own.
+  const texts = (attachment && tags.texts) || [];
   return {
     kind,
     object,
@@ -78,4 +79,9 @@ function referenceLink(reference: Reference, directory: Directory | undefined): 
   const entry = directory?.resolve(reference);
   if (!entry) return { ...link, keys: [nameKey(kind, ref)], only };
   return { ...link, keys: [entry.id === undefined ? newKey(entry.address) : idKey(kind, entry.id)] };
+}
+
+/** The texts that a manifest or a step holds. Only an object with attached files has any. */
+export function textsOf(kind: Kind, object: Wanted<JsonObject>): readonly MentioningText[] {
+  return (object.attachment && kind.dependencies?.tags?.(object).texts) || [];
 }

@@ -5,7 +5,7 @@ import type { Kind, Loss, Problem, Tag, Wanted } from '../../kinds/kind.js';
 import { isErrorAnswer } from '../../vra/errors.js';
 import type { Vertex } from '../graph/graph.js';
 import { type LivePart, readUsers } from '../graph/live.js';
-import { objectVertex } from '../graph/vertices.js';
+import { objectVertex, textsOf } from '../graph/vertices.js';
 import { kindNamed } from '../read/identity.js';
 import { reading } from '../read/observe.js';
 import type { Reader } from '../read/reader.js';
@@ -67,8 +67,7 @@ export async function runChecks(
   const leaving = intents.filter((each) => isDestructive(each) || makesUnusable(each));
   // Only the run's own tenant can be listed, and a tag is used within its tenant.
   const supplying = leaving.filter(
-    ({ action, subject: { live } }) =>
-      action === 'delete' && String(live?.spec.tenant ?? vra.tenant).toLowerCase() === vra.tenant.toLowerCase(),
+    ({ subject: { live } }) => String(live?.spec.tenant ?? vra.tenant).toLowerCase() === vra.tenant.toLowerCase(),
   );
   const [users, mentioned] = await Promise.all([
     readUsers(reader, kinds, kindsOf(leaving), kindsOf(supplying)),
@@ -89,10 +88,8 @@ async function readMentioned(
   // A text outside --target matters only for the kinds that the run may rename.
   const names = objects.flatMap((declared) => {
     const goal = declared.absent ? 'remove' : goals.get(declared);
-    const texts = goal === 'remove' ? [] : kindNamed(kinds, declared.kind).dependencies?.mentions?.declared(declared);
-    return (texts ?? []).flatMap(({ mentions }) =>
-      mentions.flatMap(({ kind }) => (goal || managed.has(kind) ? kind : [])),
-    );
+    const texts = goal === 'remove' ? [] : textsOf(kindNamed(kinds, declared.kind), declared);
+    return texts.flatMap(({ mentions }) => mentions.flatMap(({ kind }) => (goal || managed.has(kind) ? kind : [])));
   });
   const read = async (kind: Kind): Promise<[string, Vertex[]][]> => {
     try {

@@ -1,10 +1,11 @@
+import type { JsonObject } from '../../core/json.js';
 import type { Declared } from '../../core/project.js';
 import type { Kind } from '../../kinds/kind.js';
 import { type Edge, Graph, isDirectUse, type Link, type Vertex } from '../graph/graph.js';
-import { mentionLinks, objectVertex } from '../graph/vertices.js';
+import { mentionLinks, objectVertex, textsOf } from '../graph/vertices.js';
 import { type Claim, describeEnvironment, type OtherEnvironments } from '../read/environments.js';
 import { kindNamed } from '../read/identity.js';
-import type { Pair, Snapshot } from '../read/snapshot.js';
+import type { Snapshot } from '../read/snapshot.js';
 import type { Intent } from './intents.js';
 
 export interface PlanVertex extends Vertex {
@@ -14,7 +15,7 @@ export interface PlanVertex extends Vertex {
   readonly declared?: Declared;
   /** It stands for this manifest of another environment. */
   readonly claim?: Claim;
-  /** A live text whose package this plan deletes. No call deletes the text itself. */
+  /** A live text whose holder this plan deletes. No call deletes the text itself. */
   readonly isOrphaned?: boolean;
 }
 
@@ -105,25 +106,38 @@ export function userLabel({ from, link }: Edge<PlanVertex>): string {
   return from.claim ? from.label : (link.text ?? from.label);
 }
 
-/** By a text's label: what the plan does to the declared object that holds it. */
-function textHolders({ pairs }: Snapshot, intents: readonly Intent[]): Map<string, Partial<PlanVertex>> {
+/**
+ * By a text's label: what the plan does to the declared object that holds it. `overwritten` has the keys of the links
+ * that its step takes out of the live text. The parts that the step leaves alone go on naming what they name.
+ */
+function textHolders({ pairs }: Snapshot, intents: readonly Intent[]): Map<string, Holder> {
   const intentOf = new Map(intents.map((intent) => [intent.subject, intent]));
-  const textsOf = ({ kind, declared }: Pair): { label: string }[] =>
-    (!declared.absent && kind.dependencies?.mentions?.declared(declared)) || [];
   return new Map(
-    pairs.flatMap((pair) =>
-      textsOf(pair).map(({ label }) => [label, { intent: intentOf.get(pair), isOrphaned: pair.goal === 'remove' }]),
-    ),
+    pairs.flatMap((pair) => {
+      const { kind, declared, current, goal } = pair;
+      const intent = intentOf.get(pair);
+      const texts = declared.absent ? [] : textsOf(kind, declared);
+      const namedIn = (spec: JsonObject | undefined): Map<string, string[]> => {
+        const found =
+          (spec && texts.length > 0 && kind.dependencies?.tags?.({ name: declared.name, spec }).texts) || [];
+        return new Map(found.map((text) => [text.label, mentionLinks(text).flatMap(({ keys }) => keys)]));
+      };
+      const [before, after] = intent && intent.action !== 'delete' ? [current, intent.after].map(namedIn) : [];
+      return texts.map(({ label }) => {
+        const overwritten = before?.get(label)?.filter((key) => !after?.get(label)?.includes(key));
+        return [label, { intent, isOrphaned: goal === 'remove', overwritten }];
+      });
+    }),
   );
 }
 
-/** A live text goes on naming what it names, but for the parts that its step overwrites. */
-function withoutOverwrittenMentions(vertex: PlanVertex): PlanVertex {
-  const { intent, kind, label, links } = vertex;
-  if (!intent || intent.action === 'delete') return vertex;
-  const texts = kind.dependencies?.mentions?.overwritten(intent.changes).filter((text) => text.label === label) ?? [];
-  const gone = new Set(texts.flatMap(mentionLinks).flatMap(({ keys }) => keys));
-  return { ...vertex, links: links.filter(({ keys }) => !keys.some((key) => gone.has(key))) };
+type Holder = Pick<PlanVertex, 'intent' | 'isOrphaned'> & { readonly overwritten?: readonly string[] };
+
+function withoutOverwrittenMentions(vertex: PlanVertex & Holder): PlanVertex {
+  const { links, overwritten } = vertex;
+  return overwritten
+    ? { ...vertex, links: links.filter(({ keys }) => !keys.some((key) => overwritten.includes(key))) }
+    : vertex;
 }
 
 /** Nothing links to these, and their references do not count: for both, the live object has the last word. */
@@ -135,7 +149,7 @@ function unwrittenManifests({ kinds, snapshot, objects }: GraphSources, intents:
   const deletes = intents.some(({ action }) => action === 'delete');
   return objects.flatMap((declared): PlanVertex[] => {
     const kind = kindNamed(kinds, declared.kind);
-    const mayMatter = deletes ? kind.dependencies : kind.dependencies?.mentions;
+    const mayMatter = deletes ? kind.dependencies : declared.attachment;
     if (!mayMatter || declared.absent || settled.has(declared)) return [];
     const vertex = objectVertex(kind, declared, snapshot.tenant);
     const links = vertex.links.filter(({ type }) => type === 'mention' || type === 'within');

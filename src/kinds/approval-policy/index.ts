@@ -49,7 +49,7 @@ export const approvalPolicy: Kind<Spec, Wire> = {
       const approvers = levelsOf(spec).flatMap(({ level }) => level.approvers ?? []);
       return { needs: [ACCESS_TAG], uses: approvers.map((name) => domainTag(parsePrincipal(name).domain)) };
     },
-    usesKinds: ['IdentityStore'],
+    mayUse: ['IdentityStore'],
   },
 
   comparison: {

@@ -167,7 +167,7 @@ export const businessGroup: Kind<Spec, Raw> = {
       needs: [ACCESS_TAG],
       uses: allMembers(spec.members).map((member) => domainTag(parsePrincipal(member).domain)),
     }),
-    usesKinds: ['IdentityStore'],
+    mayUse: ['IdentityStore'],
   },
 
   comparison: {

@@ -98,7 +98,7 @@ export const service: Kind<Spec, Wire> = {
       needs: [ACCESS_TAG],
       uses: CONTACTS.flatMap((field) => spec[field] ?? []).map((name) => domainTag(parsePrincipal(name).domain)),
     }),
-    usesKinds: ['IdentityStore'],
+    mayUse: ['IdentityStore'],
     order: orderServices,
     orderedWith: ['Entitlement'],
   },

@@ -2,9 +2,10 @@ import type { Kind } from '../kind.js';
 import { observe } from './compare/observe.js';
 import { describe, revise } from './compare/pull.js';
 import { forgetContents, listPackages, type PackageRecord, packagePath, ROLE, readPackage } from './live/listings.js';
+import { liveTexts } from './live/texts.js';
 import { type Spec, schema } from './schema.js';
 import { tags } from './source/dependencies.js';
-import { mentions } from './source/mentions.js';
+import { MENTIONED_KINDS } from './source/mentions.js';
 import { attach, checkTogether } from './source/read.js';
 import { keep } from './write/keep.js';
 import { takesAway } from './write/losses.js';
@@ -23,7 +24,7 @@ export const contentPackage: Kind<Spec, PackageRecord> = {
   // No call updates a package record, so an update deletes it and creates it again.
   midway: () => [{ during: 'update', spec: undefined }],
   manifest: { checkTogether, describe },
-  dependencies: { tags, mentions },
+  dependencies: { tags, mayUse: MENTIONED_KINDS, liveTexts },
   comparison: { observe },
 
   preflight: async (vra, change) => (change.action === 'delete' ? [] : preflight(vra, change)),

@@ -1,5 +1,6 @@
 import { normalize } from '../../core/normal-form.js';
 import { refId, refLabel, refName } from '../../core/ref.js';
+import { referableKinds } from '../../core/references.js';
 import type { VraClient } from '../../vra/client.js';
 import type { Kind, Observation } from '../kind.js';
 import { describeAccess } from './access.js';
@@ -72,8 +73,8 @@ export const entitlement: Kind<Spec, Wire> = {
 
   dependencies: {
     tags: tagsOf,
-    usesKinds: ['IdentityStore'],
-    optionalListing: true,
+    // The first release deleted a business group with no right to list entitlements, and an upgrade needs no new role.
+    mayUse: ['IdentityStore', ...referableKinds(schema)],
   },
 
   comparison: {

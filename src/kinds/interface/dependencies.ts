@@ -1,6 +1,5 @@
 import type { SourceLocation } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
-import type { FieldChange } from '../../core/plan.js';
 import type { Reference } from '../../core/references.js';
 import type { VraClient } from '../../vra/client.js';
 import type { Wanted } from './api.js';
@@ -13,12 +12,14 @@ export interface Tags {
   readonly provides?: readonly Tag[];
   /** These only set the order of steps. */
   readonly needs?: readonly Tag[];
-  /** As `needs`, and the object is broken once nothing in its tenant provides one. See `Dependencies.usesKinds`. */
+  /** As `needs`, and the object is broken once nothing in its tenant provides one. See `mayUse`. */
   readonly uses?: readonly Tag[];
   /** As `needs`, and the appliance deletes the object along with the one that provides it. */
   readonly within?: readonly Tag[];
   /** As `needs`, and uploading the file that provides one may reset the object, so it is set again afterwards. */
   readonly resetBy?: readonly Tag[];
+  /** Every text that the object holds, also those that name nothing. */
+  readonly texts?: readonly MentioningText[];
 }
 
 /** An object that is named inside a text, such as a blueprint. It counts as used, but need not exist. */
@@ -36,17 +37,6 @@ export interface MentioningText {
   readonly unread?: string;
 }
 
-export interface Mentions<S> {
-  /** The kinds that a text can name. */
-  readonly kinds: readonly string[];
-  /** Every text of the object, also those that name nothing. */
-  declared(object: Wanted<S>): MentioningText[];
-  /** The live texts that a step with these changes overwrites, without the parts that it leaves alone. */
-  overwritten(changes: readonly FieldChange[]): MentioningText[];
-  /** Every such text on the appliance, read afresh. */
-  live(vra: VraClient): Promise<MentioningText[]>;
-}
-
 /** What an object depends on beyond the references in its schema. */
 export interface Dependencies<S extends JsonObject> {
   /**
@@ -54,9 +44,13 @@ export interface Dependencies<S extends JsonObject> {
    * The spec's references are names wherever those are unambiguous, however the manifest writes them.
    */
   tags?(object: Wanted<S>): Tags;
-  /** The kinds that provide the tags which it `uses`. Before one of those is deleted, this kind is listed. */
-  readonly usesKinds?: readonly string[];
-  readonly mentions?: Mentions<S>;
+  /**
+   * The kinds that it can use by a tag or in a text. Before an object of those is deleted, this kind is read to find
+   * its users. If the user may not read it, the plan only warns; list a referenced kind here to get the same.
+   */
+  readonly mayUse?: readonly string[];
+  /** Every text of this kind on the appliance, also those that belong to no object. They are read in place of its objects. */
+  liveTexts?(vra: VraClient): Promise<MentioningText[]>;
   /**
    * Orders that depend on what two steps change, and so do not follow from references and tags. For example, a
    * deployment is destroyed before an entitlement loses the destroy action. It is asked once, with all the kind's steps.
@@ -64,6 +58,4 @@ export interface Dependencies<S extends JsonObject> {
   order?(steps: readonly PlannedStep<S>[], stepsOf: StepsOf): OrderRule[];
   /** Under `--target`, the manifests of these kinds are read too, so that `order` sees the changes that are left out. */
   readonly orderedWith?: readonly string[];
-  /** A user who may not list this kind can still delete what it references, with a warning. */
-  readonly optionalListing?: boolean;
 }

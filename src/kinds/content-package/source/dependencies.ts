@@ -15,6 +15,7 @@ import {
   walk,
 } from '../format/item.js';
 import { attachmentOf, type Spec } from '../schema.js';
+import { blueprintTexts } from './mentions.js';
 
 const TRAILING_UUID = /[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const CATALOG_TYPES = [BLUEPRINT, 'xaas-blueprint'];
@@ -46,6 +47,7 @@ export function tags({ spec, attachment }: Wanted<Spec>): Tags {
   return {
     provides: [...Object.keys(dependencies).map(contentTag), ...catalogItems, ...actions],
     needs: [...wanted].filter((key) => !Object.hasOwn(dependencies, key)).map(contentTag),
+    texts: blueprintTexts({ spec, attachment }),
   };
 }
 

@@ -1,8 +1,7 @@
 import { groupBy, isRecord, type Json, own } from '../../../core/json.js';
 import type { DataPath } from '../../../core/yaml-nodes.js';
-import type { Mention, MentioningText, Mentions } from '../../kind.js';
+import type { Mention, MentioningText, Wanted } from '../../kind.js';
 import { BLUEPRINT, dig, entriesOf, parseContent, typeOf, walk } from '../format/item.js';
-import { readBlueprints } from '../live/items.js';
 import { attachmentOf, type NamedObject, type Spec } from '../schema.js';
 
 const PROFILE = { kind: 'NetworkProfile' } as const;
@@ -19,29 +18,17 @@ const FIELDS = [
 ] as const;
 
 /** Blueprints are users of the network profiles and policies that they name. */
-export const mentions: Mentions<Spec> = {
-  kinds: ['NetworkProfile', 'ReservationPolicy'],
-  declared(wanted) {
-    const { texts, named } = attachmentOf(wanted);
-    return Object.keys(texts)
-      .filter((key) => typeOf(key) === BLUEPRINT)
-      .map((key) => mentioning(key, own(named, key) ?? []));
-  },
-  overwritten: (changes) =>
-    changes.flatMap(({ path: [field, key = ''], before, after }) =>
-      field === 'items' && before && after ? mentioning(key, objectsNamedIn(parseContent(String(before)).body)) : [],
-    ),
-  async live(vra) {
-    const { items, unread, obstacle } = await readBlueprints(vra);
-    // The listing leaves out the types of content that the user has no role for, so an empty one proves nothing.
-    if (items.size + unread.length === 0)
-      return [{ label: 'a blueprint', mentions: [], unread: 'the appliance lists no blueprints to this user' }];
-    return [
-      ...[...items].map(([key, { body }]) => mentioning(key, objectsNamedIn(body))),
-      ...unread.map((label) => ({ label, mentions: [], unread: obstacle })),
-    ];
-  },
-};
+export const MENTIONED_KINDS = [PROFILE.kind, COMPUTE.kind];
+
+/** The blueprints of a package. A manifest's attachment also knows where each name stands in the files. */
+export function blueprintTexts({ spec, attachment }: Omit<Wanted<Spec>, 'name'>): MentioningText[] {
+  const { texts, named } = attachmentOf({ attachment });
+  return Object.entries(attachment ? texts : (spec.items ?? {}))
+    .filter(([key]) => typeOf(key) === BLUEPRINT)
+    .map(([key, text]) =>
+      mentioning(key, attachment ? (own(named, key) ?? []) : objectsNamedIn(parseContent(text).body)),
+    );
+}
 
 /** The network profiles and policies that a blueprint names, each with the first place that does. */
 export function objectsNamedIn(blueprint: Json, locate?: (at: DataPath) => NamedObject['location']): NamedObject[] {
@@ -61,7 +48,7 @@ export function objectsNamedIn(blueprint: Json, locate?: (at: DataPath) => Named
   );
 }
 
-function mentioning(label: string, named: readonly NamedObject[]): MentioningText {
+export function mentioning(label: string, named: readonly NamedObject[]): MentioningText {
   const found = named.map(
     ({ type, ...mention }): Mention => ({
       ...mention,
