@@ -40,10 +40,8 @@ export async function planSnapshot(
   const { reader, settings, objects, warnings } = run;
   const rotate = selectorOf(options.rotate, '--rotate');
   const intents = findIntents(snapshot, rotate);
-  const [checks, { facts, warnings: notes }] = await Promise.all([
-    runChecks(reader, kinds, objects, snapshot, intents),
-    gateFacts(run, snapshot, intents, options),
-  ]);
+  const checks = await runChecks(reader, kinds, objects, snapshot, intents);
+  const { facts, warnings: notes } = await gateFacts(run, { snapshot, intents, losses: checks.losses }, options);
   const made = makePlan({ snapshot, intents, checks, facts, rotate, warnings: [...warnings, ...notes] });
   checkSecrets(made, settings.root, options);
   return { ...made, warnings: toldOnce(made.warnings, run) };

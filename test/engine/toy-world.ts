@@ -49,7 +49,6 @@ const TOY_KINDS = {
       size: Type.Optional(Type.Integer()),
       used: Type.Optional(Type.Integer()),
     },
-    lifecycle: { runsMachines: true },
     dependencies: {
       mayUse: ['Site'],
       tags: ({ spec: { site, accounts } }) => ({
@@ -57,7 +56,8 @@ const TOY_KINDS = {
         uses: accounts ? [`site:${accounts}`] : [],
       }),
     },
-    takesAway: (_, { before = {}, after = {} }) => [
+    takesAway: (_, { action, before = {}, after = {} }) => [
+      ...(action === 'create' ? [{ what: 'new machines', isAddition: true, destroys: true }] : []),
       ...Array.from({ length: (before.machines ?? 0) - (after.machines ?? 0) }, (_, index) => ({
         what: `machine ${before.machines - index}`,
         destroys: true,

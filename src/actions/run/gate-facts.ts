@@ -2,9 +2,10 @@ import type { Diagnostic } from '../../core/errors.js';
 import { groupBy } from '../../core/json.js';
 import type { Declared } from '../../core/project.js';
 import type { Selector } from '../../core/selector.js';
-import type { Facts } from '../../engine/gate/facts.js';
+import type { Draft, Facts } from '../../engine/gate/facts.js';
 import { Protection, unmatchedProtection } from '../../engine/gate/protection.js';
 import { type Intent, isDestructive, isRename, makesUnusable } from '../../engine/plan/intents.js';
+import { destroyedBy } from '../../engine/plan/losses.js';
 import { findAllRenames, findRenames, mayBeRenamed } from '../../engine/plan/renames.js';
 import { OtherEnvironments } from '../../engine/read/environments.js';
 import { kindNamed, nameOf, namesOf } from '../../engine/read/identity.js';
@@ -25,20 +26,15 @@ export type GateRun = Pick<ProjectRun, 'reader' | 'settings' | 'objects' | 'doub
 /** Gathers what the delete gate needs, and judges nothing. What is costly is read only if the gate will look at it. */
 export async function gateFacts(
   run: GateRun,
-  snapshot: Snapshot,
-  intents: readonly Intent[],
+  { snapshot, intents, losses }: Pick<Draft, 'snapshot' | 'intents' | 'losses'>,
   options: PlanOptions,
 ): Promise<{ facts: Facts; warnings: Diagnostic[] }> {
   const { reader, settings, objects, doubts } = run;
   const protect = selectorOf(settings.protect, 'protect');
   const swept = snapshot.undeclared.filter(({ owned }) => owned);
   const listings = await listingsForProtect(reader, snapshot, intents, protect);
-  // Whether an update destroys a part is not known yet, but only an object with machines has such parts.
   const mayHarm = (intent: Intent): boolean =>
-    isDestructive(intent) ||
-    isRename(intent) ||
-    makesUnusable(intent) ||
-    (intent.action === 'update' && !!intent.subject.kind.lifecycle?.runsMachines);
+    isDestructive(intent) || isRename(intent) || makesUnusable(intent) || destroyedBy(losses.get(intent)).length > 0;
   const loaded = intents.some(mayHarm) || unmatchedProtection(listings, protect).length > 0 ? await run.others() : [];
   const { environments, warnings } = run.undo
     ? await withoutUnapplied(run, loaded, snapshot, intents, options)

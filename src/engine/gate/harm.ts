@@ -1,7 +1,7 @@
 import { quote, someOf } from '../../core/text.js';
 import type { Loss, Problem } from '../../kinds/kind.js';
 import { type Intent, whyReplaced } from '../plan/intents.js';
-import { refusalsAmong } from '../plan/losses.js';
+import { destroyedBy, refusalsAmong } from '../plan/losses.js';
 import type { Draft, Facts } from './facts.js';
 import type { Protection } from './protection.js';
 
@@ -9,7 +9,7 @@ const UNDO_THE_OTHERS = 'Pass --allow-replace, or undo the others with --target.
 
 /** What an update destroys, such as the machines that it scales in. */
 export function destroyedParts(intent: Intent, { losses }: Draft): Loss[] {
-  return (intent.action === 'update' && losses.get(intent)?.filter(({ destroys }) => destroys)) || [];
+  return intent.action === 'update' ? destroyedBy(losses.get(intent)) : [];
 }
 
 /** What speaks against a step because of what it takes from the object itself. */
@@ -17,10 +17,10 @@ export function harmProblems(intent: Intent, draft: Draft, { allowReplace, undo 
   const losses = draft.losses.get(intent) ?? [];
   const refusals = refusalsAmong(losses);
   if (allowReplace) return refusals;
-  const destroyed = someOf(losses.flatMap(({ what, destroys, unseen }) => (destroys && !unseen ? what : [])));
-  const requestsMachines = intent.action === 'create' && intent.subject.kind.lifecycle?.runsMachines;
-  if (undo && (requestsMachines || destroyed)) {
-    const message = `The undo would ${requestsMachines ? 'request new machines for it' : `destroy ${destroyed}`}.`;
+  const destroyed = someOf(destroyedBy(losses).flatMap(({ what, unseen }) => (unseen ? [] : what)));
+  const requested = someOf(losses.flatMap(({ what, destroys, isAddition }) => (destroys && isAddition ? what : [])));
+  if (undo && (requested || destroyed)) {
+    const message = `The undo would ${destroyed ? `destroy ${destroyed}` : `request ${requested}`}.`;
     return [...refusals, { severity: 'error', message, hint: UNDO_THE_OTHERS }];
   }
   // Whoever asks for a delete expects the object's parts to go with it.

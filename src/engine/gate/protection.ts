@@ -7,6 +7,7 @@ import type { Doubt, OtherEnvironment } from '../../core/surroundings.js';
 import { quote, someOf } from '../../core/text.js';
 import type { Kind, Loss, Problem } from '../../kinds/kind.js';
 import { type Intent, isDestructive, isSweep, whyReplaced } from '../plan/intents.js';
+import { destroyedBy } from '../plan/losses.js';
 import { describeEnvironment } from '../read/environments.js';
 import { kindNamed, nameOf, namesOf } from '../read/identity.js';
 import { diagnose, type Pair, type Snapshot, type Undeclared } from '../read/snapshot.js';
@@ -124,8 +125,8 @@ export function keepOff(intent: Intent): string {
   return `${ours} If the other project is on another appliance or tenant, give it an environment with its url and tenant.`;
 }
 
-function destruction(losses: readonly Pick<Loss, 'what' | 'destroys'>[] = []): string {
-  return `destroy ${someOf(losses.flatMap(({ what, destroys }) => (destroys ? what : [])))}`;
+function destruction(losses: readonly Loss[] | undefined): string {
+  return `destroy ${someOf(destroyedBy(losses).map(({ what }) => what))}`;
 }
 
 function isLiteral({ patterns }: Selector): boolean {

@@ -1,6 +1,7 @@
 import { someOf } from '../../core/text.js';
 import type { Problem } from '../../kinds/kind.js';
 import type { Intent } from '../plan/intents.js';
+import { destroyedBy } from '../plan/losses.js';
 import { ancestorsOf } from '../plan/order.js';
 import { type PlanGraph, userLabel } from '../plan/plan-graph.js';
 import type { Draft, Facts } from './facts.js';
@@ -69,11 +70,7 @@ function occupation(intent: Intent, { order, losses }: Draft): Problem[] {
   const occupied = losses.get(intent)?.find((loss) => loss.occupied)?.occupied;
   if (!occupied) return [];
   const earlier = [...ancestorsOf(intent, order.prerequisitesOf)];
-  if (
-    !earlier.some(
-      (each) => losses.get(each)?.some(({ destroys }) => destroys) && each.subject.kind.lifecycle?.runsMachines,
-    )
-  )
+  if (!earlier.some((each) => destroyedBy(losses.get(each)).length > 0))
     return [occupiedProblem(intent.action, occupied)];
   return [{ severity: 'warning', message: `It holds ${occupied}, and goes only if the earlier steps free that.` }];
 }

@@ -24,6 +24,11 @@ export async function findLosses(vra: VraClient, kind: Kind, step: Change, live:
   return [...own, ...overwritten.map((field) => ({ what: `any old ${field}`, irreversible: true }))];
 }
 
+/** The working parts that a step destroys. */
+export function destroyedBy(losses: readonly Loss[] = []): Loss[] {
+  return losses.filter(({ destroys, isAddition }) => destroys && !isAddition);
+}
+
 export function refusalsAmong(losses: readonly Loss[]): Problem[] {
   return losses.flatMap(({ refusal }): Problem[] => (refusal ? [{ ...refusal, severity: 'error' }] : []));
 }
@@ -40,7 +45,7 @@ export function objectionsNow(step: Step, losses: readonly Loss[], deleted: Read
     (object
       ? step.takesAway !== undefined && !deleted.has(object.address.toLowerCase())
       : !!destroys && (!!unseen || step.action === 'update'));
-  const unshown = losses.filter(isNew).map(({ what }) => what);
+  const unshown = losses.filter((loss) => !loss.isAddition && isNew(loss)).map(({ what }) => what);
   const message = `It would also take away ${someOf(unshown)}, which the plan does not show.`;
   return [...refusalsAmong(losses), ...(unshown.length > 0 ? [{ severity: 'error' as const, message }] : [])];
 }

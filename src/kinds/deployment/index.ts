@@ -29,7 +29,6 @@ export const deployment: Kind<Spec, Raw> = {
       'secretInputs',
     ),
     fixedName: true,
-    runsMachines: true,
   },
 
   takesAway,

@@ -14,7 +14,7 @@ import type { Spec } from './schema.js';
 
 export async function takesAway(vra: VraClient, step: Transition<Spec, Raw>): Promise<Loss[]> {
   const { action, live, before, after, changes } = step;
-  if (!live) return [];
+  if (!live) return [{ what: 'new machines for it', isAddition: true, destroys: true }];
   if (action !== 'update') {
     const refusal = (await checkOwner(vra, live)).find(isError);
     return [

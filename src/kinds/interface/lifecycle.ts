@@ -18,8 +18,6 @@ export interface Lifecycle<S extends JsonObject> {
   readonly fixedName?: boolean;
   /** Only `absent: true` deletes one: `owns` and `--destroy` pass it over. */
   readonly deletedOnlyWhenAbsent?: boolean;
-  /** Deleting one destroys machines. So a delete may free what is `occupied`. */
-  readonly runsMachines?: boolean;
 }
 
 /** A state in which a write of several requests leaves its object, if it is cut short. See `Kind.midway`. */

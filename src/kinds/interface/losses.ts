@@ -23,7 +23,10 @@ export interface Loss {
   readonly what: string;
   /** No undo can bring it back. */
   readonly irreversible?: boolean;
-  /** Nothing goes, but the step adds what no undo can remove. It is listed only as irreversible. */
+  /**
+   * Nothing goes: the step adds this. It is listed only if it is `irreversible`. Together with `destroys` it is a new
+   * working part, which lacks the data of any old one, so an undo adds it only with `--allow-replace`.
+   */
   readonly isAddition?: boolean;
   /**
    * It is a working part of the object, such as a machine. Unless the user has asked for the object's deletion, this
