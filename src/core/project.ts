@@ -47,6 +47,14 @@ export interface Origin {
   readonly start: number;
   readonly end: number;
   readonly path: DataPath;
+  /** For a CSV or TSV file, which holds one list: where each entry stands. */
+  readonly rows?: readonly RowPlace[];
+}
+
+export interface RowPlace {
+  readonly line: number;
+  /** As a spreadsheet numbers it. That differs from the line once a cell holds a line break. */
+  readonly row: number;
 }
 
 /** One list of a manifest's `forEach`. */

@@ -74,7 +74,8 @@ test.each([
   ['has two documents', 'data.yaml', 'a: 1\n---\nb: 2\n', /^error data.yaml:2:1 .* a second one/],
   ['is in a code page', 'data.yaml', Buffer.from('a: Zürich', 'latin1'), /data.yaml: Line 1 is not UTF-8/],
   ['is a manifest', 'a.yaml', '', /^error a.yaml:1:1 This is a manifest/],
-  ['is of another type', 'data.csv', '', /"data.csv" is not a data file/],
+  ['is of another type', 'data.ini', '', /"data.ini" is not a data file/],
+  ['is a workbook', 'data.xlsx', '', /is not a data file. In Excel, save it as "CSV UTF-8"/],
   ['is above the project', '../data.yaml', '', /leads outside the project/],
 ])('a data file that %s is the one error', async (_fault, path, data, expected) => {
   const files = {

@@ -4,6 +4,7 @@ import { groupBy, sameJson } from '../../core/json.js';
 import type { FieldChange } from '../../core/plan.js';
 import type { Declared } from '../../core/project.js';
 import { childSchema } from '../../core/schema.js';
+import { quote } from '../../core/text.js';
 import { kindNamed, nameOf } from '../../engine/read/identity.js';
 import { kinds } from '../../kinds/index.js';
 import { asData } from '../../manifest/edit/compose.js';
@@ -24,6 +25,10 @@ interface Proposal {
   readonly wishes: readonly Wish[];
 }
 
+type Refuse = (wishes: readonly Wish[], reason: string, hint?: string) => void;
+
+const EDIT_IT_YOURSELF = 'Edit the entry or the manifest yourself, or apply to undo the console change.';
+
 /** The edits to entries that grant wishes and change nothing else, and why each other wish is refused. */
 export async function pullEntries(
   run: ProjectRun,
@@ -31,8 +36,8 @@ export async function pullEntries(
   wishes: readonly Wish[],
 ): Promise<{ edits: EntryEdit[]; refused: Map<FieldChange, VraformError> }> {
   const refused = new Map<FieldChange, VraformError>();
-  const refuse = (these: readonly Wish[], reason: string): void => {
-    for (const { change } of these) refused.set(change, refusal(change, reason));
+  const refuse: Refuse = (these, reason, hint = EDIT_IT_YOURSELF) => {
+    for (const { change } of these) refused.set(change, refusal(change, reason, hint));
   };
   const proposals = propose(run.objects, wishes, refuse);
   const accepted: Proposal[] = [];
@@ -50,11 +55,7 @@ export async function pullEntries(
   return { edits: accepted.map(({ edit }) => edit), refused };
 }
 
-function propose(
-  objects: readonly Declared[],
-  wishes: readonly Wish[],
-  refuse: (wishes: readonly Wish[], reason: string) => void,
-): Proposal[] {
+function propose(objects: readonly Declared[], wishes: readonly Wish[], refuse: Refuse): Proposal[] {
   const edits = [...groupBy(wishes, ({ declared }) => declared)].flatMap(([declared, own]) => {
     const [kind, changes] = [kindNamed(kinds, declared.kind), own.map(({ change }) => change)];
     return own.map((wish) => ({ wish, edit: entryEditFor(kind, declared, wish.change, changes) }));
@@ -69,8 +70,14 @@ function propose(
     const sibling =
       edit &&
       objects.find((each) => each.entries?.includes(edit.entry) && !wishes.some(({ declared }) => declared === each));
-    if (edit && !sibling) return [{ edit, wishes }];
-    refuse(wishes, sibling ? alsoChanges(sibling) : 'the manifest does not take it whole from one written entry');
+    const cell = edit && cellOf(edit);
+    if (cell) {
+      const shared = sibling ? ` ${addressOf(sibling)} comes from that row too.` : '';
+      const hint = `pull does not edit a spreadsheet. Change the cell, or apply to undo the console change.${shared}`;
+      refuse(wishes, `it comes from ${cell}`, hint);
+    } else if (sibling) refuse(wishes, alsoChanges(sibling));
+    else if (edit) return [{ edit, wishes }];
+    else refuse(wishes, 'the field is not exactly one ${each...} of a list in a file');
     return [];
   });
 }
@@ -97,8 +104,9 @@ async function trial(
       const after = await loadEnvironment(options, name, { drafts });
       const error = after.diagnostics.find(isError);
       if (error)
-        return `with that in its entry the project would not be valid${where} (${error.message.split('\n')[0]})`;
-      if (after.objects.length !== objects.length) return `that in its entry would add or remove objects${where}`;
+        return `with that value in its entry the project would not be valid${where} (${error.message.split('\n')[0]})`;
+      if (after.objects.length !== objects.length)
+        return `writing that value into its entry would add or remove objects${where}`;
       for (const [index, before] of objects.entries()) {
         const changes = wanted.get(sourceOf(before))?.map(({ change }) => change) ?? [];
         const granted = grantedChanges(before, after.objects[index] ?? before, changes);
@@ -130,13 +138,22 @@ function grantedChanges(before: Declared, after: Declared, wanted: readonly Fiel
   return rest(before) === rest(after) && changes.every(isWanted) ? changes.length : undefined;
 }
 
-function alsoChanges(other: Declared): string {
-  return `that in its entry would also change ${nameOf(kindNamed(kinds, other.kind), other).address}`;
+/** A table is saved from a workbook, so an edit to the file would be lost with the next export. */
+function cellOf({ entry, origin, path }: EntryEdit): string | undefined {
+  const place = origin.rows?.[entry.index];
+  const column = path[origin.path.length + 1];
+  return place && `${origin.file}, row ${place.row}${column === undefined ? '' : `, column ${quote(String(column))}`}`;
 }
 
-function refusal({ before }: FieldChange, reason: string): VraformError {
+function addressOf(declared: Declared): string {
+  return nameOf(kindNamed(kinds, declared.kind), declared).address;
+}
+
+function alsoChanges(other: Declared): string {
+  return `writing that value into its entry would also change ${addressOf(other)}`;
+}
+
+function refusal({ before }: FieldChange, reason: string, hint: string): VraformError {
   const live = before === undefined ? 'not set' : JSON.stringify(before);
-  return new VraformError('refused', `live it is ${live}, and ${reason}`, {
-    hint: 'Edit the entry or the manifest yourself, or apply to undo the console change.',
-  });
+  return new VraformError('refused', `the live value is ${live}, and ${reason}`, { hint });
 }

@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import { decodeText } from '../../core/decode.js';
 import { type Diagnostic, VraformError } from '../../core/errors.js';
 import { isRecord, type JsonObject } from '../../core/json.js';
@@ -6,7 +7,12 @@ import type { Drafts, Origin } from '../../core/project.js';
 import { quote } from '../../core/text.js';
 import { readWithin } from '../files.js';
 import { isEmpty, SourceFile } from './source-file.js';
+import { readTable } from './table.js';
 import { readValue } from './values.js';
+
+const TABLE = /\.[ct]sv$/i;
+/** Excel's plain "CSV" is in the code page of the machine that saved it. */
+const SAVE_TABLE = 'In Excel, save it as "CSV UTF-8".';
 
 /** Variables, and the mapping in which they are written. */
 export interface Layer {
@@ -17,7 +23,8 @@ export interface Layer {
 /** A file of `varFiles`, or what is wrong with it. Why it cannot be read at all comes without a location. */
 export function loadDataFile(root: string, path: string, drafts: Drafts | undefined): Layer | Diagnostic[] {
   try {
-    return readDataFile(openDataFile(root, path, drafts));
+    const file = openDataFile(root, path, drafts);
+    return TABLE.test(path) ? readTableFile(file) : readDataFile(file);
   } catch (error) {
     if (!(error instanceof VraformError)) throw error;
     return [{ severity: 'error', message: error.message, hint: error.hint }];
@@ -25,9 +32,11 @@ export function loadDataFile(root: string, path: string, drafts: Drafts | undefi
 }
 
 function openDataFile(root: string, path: string, drafts: Drafts | undefined): SourceFile {
-  if (!/\.(ya?ml|json)$/i.test(path)) {
+  if (!/\.(ya?ml|json)$/i.test(path) && !TABLE.test(path)) {
     throw new VraformError('invalid', `${quote(path)} is not a data file.`, {
-      hint: 'Name one .yaml, .yml or .json file in each entry of varFiles.',
+      hint: /\.(xls[xmb]?|ods)$/i.test(path)
+        ? `${SAVE_TABLE} Then name that file.`
+        : 'Name one .yaml, .yml, .json, .csv or .tsv file in each entry of varFiles.',
     });
   }
   const bytes = readWithin(root, path, LIMITS.manifestBytes, drafts);
@@ -35,8 +44,18 @@ function openDataFile(root: string, path: string, drafts: Drafts | undefined): S
     return new SourceFile(path, decodeText(bytes));
   } catch (error) {
     if (!(error instanceof VraformError)) throw error;
-    throw new VraformError('invalid', `${path}: ${error.message}`, { hint: error.hint });
+    throw new VraformError('invalid', `${path}: ${error.message}`, {
+      hint: TABLE.test(path) ? SAVE_TABLE : error.hint,
+    });
   }
+}
+
+/** teams.csv gives the variable `teams`. */
+function readTableFile(file: SourceFile): Layer | Diagnostic[] {
+  const table = readTable(file.path, file.text);
+  if (Array.isArray(table)) return table;
+  const values = { [posix.parse(file.path).name]: table.entries };
+  return { values, origin: { ...wholeFile(file, []), rows: table.places } };
 }
 
 /** Anything doubtful is an error, because an entry that is lost could become a delete. */

@@ -10,6 +10,11 @@ export function placeOf(origin: Origin): SourceLocation {
 
 /** Finds the entries of the list at `origin`. They are seldom looked for, so the file is parsed again when one is. */
 export function entryFinder(origin: Origin): Pick<EntryList, 'locate' | 'inherited'> {
+  const { rows } = origin;
+  if (rows) {
+    const lineOf = (index?: number): number => (index === undefined ? undefined : rows[index]?.line) ?? 1;
+    return { locate: (index) => ({ file: origin.file, line: lineOf(index), column: 1 }), inherited: () => undefined };
+  }
   const file = new SourceFile(origin.file, origin.text);
   let parsed: ParsedDocument | undefined;
   const document = (): ParsedDocument => (parsed ??= file.documentAt(origin));

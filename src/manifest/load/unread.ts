@@ -1,5 +1,6 @@
 // A misspelt variable or key is valid data that nothing reads. The value that it should have replaced then stays in
 // force, and may belong to another environment or another team.
+import { posix } from 'node:path';
 import { distance } from 'fastest-levenshtein';
 import { groupBy, isRecord, type Json, own, sameJson } from '../../core/json.js';
 import type { EntryList, ProjectSettings } from '../../core/project.js';
@@ -20,10 +21,13 @@ export function unreadVariables(settings: ProjectSettings, variables: Variables)
       : [...read].find((each) => standsFor(vars, name, each) && rankOf(name) > rankOf(each));
     if (meant === undefined) return [];
     const [origin, inForce] = [own(varOrigins, name), own(varOrigins, meant)];
+    const rename = origin?.rows
+      ? `Name the file ${meant}${posix.extname(origin.file)}, in a folder of its own if need be.`
+      : `Name it ${meant}.`;
     return [
       {
         message: `Nothing reads ${origin ? 'the variable' : '--var'} ${quote(name)}. If it is meant to set ${quote(meant)}, this run has the wrong value, from ${inForce?.file}.`,
-        hint: `Name it ${meant}. If it is something else, remove it or give it a less similar name.`,
+        hint: `${rename} If it is something else, remove it or give it a less similar name.`,
         location: origin && placeOf(origin),
       },
     ];

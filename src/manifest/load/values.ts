@@ -3,7 +3,7 @@ import { VraformError } from '../../core/errors.js';
 import { isRecord, type Json, type JsonObject } from '../../core/json.js';
 import { LIMITS } from '../../core/limits.js';
 import { childSchema, type SchemaNode } from '../../core/schema.js';
-import { booleanOf, normalText, quote } from '../../core/text.js';
+import { normalText, quote } from '../../core/text.js';
 import {
   aliasTargets,
   type DataPath,
@@ -15,6 +15,7 @@ import {
   trailOf,
 } from '../../core/yaml-nodes.js';
 import { metadataSchema } from '../schema/formats.js';
+import { coerce, guessType, withoutEmpty } from './coerce.js';
 import type { Variables } from './variables.js';
 
 export interface Fault {
@@ -31,7 +32,6 @@ export interface Reading {
 }
 
 const NULL = /^(~|null|Null|NULL|)$/;
-const WHOLE_NUMBER = /^[+-]?\d+(\.0*)?$/;
 const STANDARD_TAG = /^(!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq))$/;
 
 /** A document's value, with each scalar read as the type that the schema wants there. */
@@ -136,7 +136,7 @@ class ValueReader {
     if (isPlain && NULL.test(text)) return null;
     if (!this.#variables?.appearIn(text)) return coerce(isPlain ? guessType(text) : text, schema);
     try {
-      return coerce(this.#variables.expand(text), schema);
+      return coerce(this.#variables.expand(text), schema, this.#variables.notationOf(text));
     } catch (error) {
       if (!(error instanceof VraformError)) throw error;
       return this.#fault(node, error.message, error.hint);
@@ -147,41 +147,4 @@ class ValueReader {
     this.faults.push({ message, hint, offset: startOf(node), path: [...this.#path, ...below] });
     return null;
   }
-}
-
-/** Only what would be written the same way again gets a type, so `007` and `1.10` can still become text as typed. */
-function guessType(text: string): Json {
-  if (text === 'true' || text === 'false') return text === 'true';
-  return Number.isFinite(Number(text)) && String(Number(text)) === text ? Number(text) : text;
-}
-
-/** A value that does not fit is left as it is, for validation to report. */
-function coerce(value: Json, schema: SchemaNode): Json {
-  if (value === null) return null;
-  if (Array.isArray(value)) return value.map((item) => coerce(item, childSchema(schema, '')));
-  if (isRecord(value)) {
-    const entries = Object.entries(value).map(
-      ([key, child]): Entry => [key, coerce(child ?? null, childSchema(schema, key))],
-    );
-    return withoutEmpty(schema, entries);
-  }
-  const text = normalText(String(value));
-  if (schema.type === 'integer') return WHOLE_NUMBER.test(text) ? Number(text) : value;
-  if (schema.type === 'boolean') return booleanOf(text) ?? value;
-  if (!schema.type?.includes('string')) return value;
-  return schema.enum?.find((option) => String(option).toLowerCase() === text.toLowerCase()) ?? text;
-}
-
-type Entry = [string, Json | undefined];
-
-/** An empty field is an absent one. A field that the schema does not know stays, so that it is reported. */
-function withoutEmpty(
-  { properties = {}, additionalProperties: rest }: SchemaNode,
-  entries: Iterable<Entry>,
-): JsonObject {
-  const isTyped = (key: string): boolean =>
-    Object.hasOwn(properties, key) || (isRecord(rest) && rest.type !== undefined);
-  const isEmpty = (value: Json | undefined): boolean =>
-    value === null || (value === '' && !(isRecord(rest) && rest['x-keep-empty']));
-  return Object.fromEntries([...entries].filter(([key, value]) => !isEmpty(value) || !isTyped(key)));
 }

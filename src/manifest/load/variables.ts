@@ -2,6 +2,7 @@ import { VraformError } from '../../core/errors.js';
 import { isRecord, type Json, type JsonObject, own } from '../../core/json.js';
 import type { Entry, EntryList, Origin } from '../../core/project.js';
 import { nearest, nearestHint, quote } from '../../core/text.js';
+import type { Notation } from './coerce.js';
 
 /** A second `$` in front keeps the text as it is. */
 const REFERENCE = /\$(\$?)\{(var|each)\.([^{}]*)\}/g;
@@ -84,6 +85,13 @@ export class Variables {
     const [name, ...below] = this.keysOf('var', text) ?? [];
     const origin = name === undefined ? undefined : own(this.#origins, name);
     return origin && { ...origin, path: [...origin.path, ...below] };
+  }
+
+  /** For text that is just one reference: the kind of file in which its value is written. */
+  notationOf(text: string): Notation {
+    const [list] = (this.#each && this.keysOf('each', text)) ?? [];
+    const origin = this.#entries.find((entry) => entry.list.name === list)?.list.origin ?? this.originOf(text);
+    return origin?.rows ? 'table' : 'yaml';
   }
 
   #find(scope: string | undefined, path: string): { value: Json; keys: string[] } {

@@ -42,7 +42,7 @@ export const projectSchema = fields(
       Type.Array(text(), { minItems: 1, description: 'Folders, files or globs. Default: the whole project folder.' }),
     ),
     varFiles: texts(
-      'Data files: mappings of variables, relative to the project. Later ones win, and `vars` wins over them.',
+      'Data files: YAML or JSON mappings of variables, or CSV or TSV tables, relative to the project. Later ones win, and `vars` wins over them.',
     ),
     vars: Type.Optional(freeForm('Values for `${var.name}`.')),
     environments: Type.Optional(

@@ -94,7 +94,9 @@ test('pull does not write over a variable in an entry', async () => {
   const files = { 'more.json': policies({ description: '${each.team.note}' }, [{ name: 'a', note: '${var.note}' }]) };
   const rig = await applied(files, { vars: { note: 'old' } });
   await describe(rig, 'a', 'new');
-  expect(await refusedPull(rig, { vars: { note: 'old' } })).toEqual([expect.stringContaining('live it is "new"')]);
+  expect(await refusedPull(rig, { vars: { note: 'old' } })).toEqual([
+    expect.stringContaining('the live value is "new"'),
+  ]);
 });
 
 test('pull names the other environments that share the entry', async () => {
