@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
+import { PATHS } from '../support/raw.js';
 import { isWrite, manifest, startRig } from '../support/rig.js';
 import { startGitHub } from './github.js';
 import { runAction } from './runner.js';
@@ -40,7 +41,7 @@ test('a record that is not uploaded fails the step, and on Enterprise Server the
   expect(await apply(rig, github)).toMatchObject({
     code: 1,
     outputs: { 'exit-code': '0', 'record-artifact': '' },
-    stderr: expect.stringMatching(/^::error .*record was not uploaded.*applied.*\.json.*Enterprise Server/m),
+    stderr: expect.stringMatching(/^::error .*record was not uploaded.*\.vraform\/applied.*Enterprise Server/m),
     summary: expect.stringMatching(/Apply complete.*The record was not kept/s),
   });
 
@@ -49,11 +50,27 @@ test('a record that is not uploaded fails the step, and on Enterprise Server the
   expect([code, JSON.parse(readFileSync(outputs.record, 'utf8')).steps[0].name]).toEqual([0, 'silver']);
 });
 
-test('a record that cannot be written is marked on the job', async () => {
+test('a history that cannot be written is marked on the job, and the record is still kept', async () => {
   const [rig, github] = [await startRig(), await startGitHub()];
   await savePlan(rig, 'gold');
   rig.write({ '.vraform/applied': 'a file where the folder should be' });
-  expect((await apply(rig, github)).stderr).toMatch(/^::warning .*cannot be undone/m);
+  expect((await apply(rig, github)).stderr).toMatch(/^::warning .*Cannot write the record/m);
+  expect(github.artifacts.size).toBe(1);
+});
+
+test("a plan from another folder than `dir` keeps a record that undoes it, and enters its project's history", async () => {
+  const [rig, github] = [await startRig(), await startGitHub()];
+  rig.write({ 'infra/vraform.yaml': '{}', 'infra/main.yaml': JSON.stringify(manifest('ReservationPolicy', 'gold')) });
+  await rig.cli(['plan', 'infra', '--out', 'vraform.plan']);
+  await apply(rig, github);
+  const [record] = github.artifacts.values();
+  expect((await rig.cli(['undo', 'infra', '--out', 'undo.plan'])).stderr).toContain(JSON.parse(record).appliedAt);
+
+  // The same plan again has nothing left to do.
+  expect([(await apply(rig, github)).code, github.artifacts.size]).toEqual([0, 1]);
+  rig.write({ 'downloads/record.json': record });
+  expect((await rig.cli(['undo', 'downloads/record.json', '--dir', 'infra', '--auto-approve'])).code).toBe(0);
+  expect(await rig.raw.list(PATHS.ReservationPolicy)).toEqual([]);
 });
 
 describe('an apply that is cancelled while its second write has no answer', () => {

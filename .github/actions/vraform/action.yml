@@ -32,7 +32,7 @@ outputs:
     description: "The command's: 0 nothing to do or done, 1 failed, 2 changes or drift, 3 waiting on the appliance."
     value: ${{ steps.run.outputs.exit-code }}
   record:
-    description: The path of a copy of the apply's record. Empty if the apply saved none.
+    description: The path of a copy of the apply's record. Empty if the apply changed nothing, or saved no record.
     value: ${{ steps.record.outputs.path }}
   record-artifact:
     description: The whole name of the record's artifact. Empty if none was uploaded.
@@ -63,12 +63,11 @@ runs:
     # happens when the runner has killed the step above.
     - id: record
       name: Find the record
-      if: always() && steps.run.outputs.records-before != ''
+      if: always() && steps.run.outputs.record-file != ''
       shell: bash
       env:
-        INPUT_DIR: ${{ inputs.dir }}
-        INPUT_ARGS: ${{ inputs.args }}
-        RECORDS_BEFORE: ${{ steps.run.outputs.records-before }}
+        RECORD_FILE: ${{ steps.run.outputs.record-file }}
+        FINGERPRINT_BEFORE: ${{ steps.run.outputs.fingerprint-before }}
         ARTIFACT_PREFIX: ${{ inputs.record-artifact }}-${{ github.job }}-${{ strategy.job-index }}-${{ github.run_attempt }}
       run: exec node "$GITHUB_ACTION_PATH/start.mjs" find-record
     # Enterprise Server needs v3 instead. It cannot be offered here: github.com fails any job that names v3.
@@ -84,6 +83,4 @@ runs:
     - name: Report a record that was not kept
       if: always() && steps.upload.outcome == 'failure'
       shell: bash
-      env:
-        RECORD_FILE: ${{ steps.record.outputs.original }}
       run: exec node "$GITHUB_ACTION_PATH/start.mjs" record-not-kept

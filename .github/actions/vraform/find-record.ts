@@ -1,20 +1,18 @@
-// Finds the record that the apply has saved, if any, and prepares it for upload.
-import { copyFileSync, mkdtempSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+// Prepares the record for upload, if the apply has saved one.
+import { copyFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { recordFiles } from './records.js';
+import { tryRecord } from '../../../src/actions/records/read.js';
+import { fingerprintOf, newTemporaryFolder } from './records.js';
 import { setOutput } from './runner.js';
 
-const { RECORDS_BEFORE = '[]', ARTIFACT_PREFIX, RUNNER_TEMP = tmpdir() } = process.env;
-const before = JSON.parse(RECORDS_BEFORE) as string[];
-const record = recordFiles(process.env).findLast(({ fingerprint }) => !before.includes(fingerprint));
-if (record) {
+const { RECORD_FILE: file = '', FINGERPRINT_BEFORE, ARTIFACT_PREFIX } = process.env;
+const fingerprint = fingerprintOf(file);
+// An empty journal means that the apply sent nothing, so there is nothing to undo.
+if (fingerprint && fingerprint !== FINGERPRINT_BEFORE && tryRecord(file)?.journal.length !== 0) {
   // upload-artifact reads its path as a pattern, so it would miss the original under `../infra` or `infra[prod]`.
-  const name = basename(record.path).replace(/[^\w.-]/g, '_');
-  const copy = join(mkdtempSync(join(RUNNER_TEMP, 'vraform-record-')), name);
-  copyFileSync(record.path, copy);
+  const copy = join(newTemporaryFolder(), basename(file).replace(/[^\w.-]/g, '_'));
+  copyFileSync(file, copy);
   setOutput('path', copy);
-  setOutput('original', record.path);
   // The prefix alone is the same for two applies in one job, and for two calls of one reusable workflow.
-  setOutput('artifact', `${ARTIFACT_PREFIX}-${record.fingerprint.slice(0, 8)}`);
+  setOutput('artifact', `${ARTIFACT_PREFIX}-${fingerprint.slice(0, 8)}`);
 }

@@ -1,30 +1,31 @@
 import { createHash } from 'node:crypto';
-import { readdirSync, readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { mkdtempSync, readFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
 import { statOf } from '../../../src/manifest/files.js';
-import { argumentsOf, valuesOf } from './runner.js';
+import { setOutput, valuesOf } from './runner.js';
 
-export interface RecordFile {
-  readonly path: string;
-  /** A hash of the content. It tells this apply's record from an earlier one, even under the same name. */
-  readonly fingerprint: string;
-}
-
-/** The files that now lie where the apply saves its record: the file that `--record` names, or the project's folder. */
-export function recordFiles({ INPUT_DIR: dir = '.', INPUT_ARGS }: NodeJS.ProcessEnv): RecordFile[] {
-  const args = argumentsOf(INPUT_ARGS);
+/**
+ * Tells the later steps where the apply will save its record, and gives the flags that make it do so.
+ *
+ * The action names a file instead of searching the project's history, because a saved plan finds its own project,
+ * which need not be the input `dir`.
+ */
+export function prepareRecord(args: readonly string[]): string[] {
   const named = valuesOf('record', args).at(-1);
-  const folder = resolve(valuesOf('dir', args).at(-1) ?? dir, '.vraform/applied');
-  return (named === undefined ? jsonFilesIn(folder) : [resolve(named)])
-    .filter((path) => statOf(path)?.isFile())
-    .map((path) => ({ path, fingerprint: createHash('sha256').update(readFileSync(path)).digest('hex') }));
+  if (named === undefined && args.includes('--no-record')) return [];
+  const file = named === undefined ? join(newTemporaryFolder(), 'record.json') : resolve(named);
+  setOutput('record-file', file);
+  setOutput('fingerprint-before', fingerprintOf(file) ?? '');
+  return named === undefined ? ['--record', file] : [];
 }
 
-/** Oldest first, since a record's name starts with its time. */
-function jsonFilesIn(folder: string): string[] {
-  const names = statOf(folder)?.isDirectory() ? readdirSync(folder) : [];
-  return names
-    .filter((name) => name.endsWith('.json'))
-    .sort()
-    .map((name) => resolve(folder, name));
+/** A hash of the file's content, if there is a file. It tells this apply's record from an earlier one of the same name. */
+export function fingerprintOf(file: string): string | undefined {
+  return statOf(file)?.isFile() ? createHash('sha256').update(readFileSync(file)).digest('hex') : undefined;
+}
+
+/** The runner empties RUNNER_TEMP after each job. */
+export function newTemporaryFolder(): string {
+  return mkdtempSync(join(process.env.RUNNER_TEMP ?? tmpdir(), 'vraform-record-'));
 }

@@ -5,7 +5,7 @@ import { messageOf } from '../../../src/core/errors.js';
 import { markdownBlock } from '../../../src/report/escape.js';
 import { runCli } from './cli-process.js';
 import { commentHint, keepComment } from './comment.js';
-import { recordFiles } from './records.js';
+import { prepareRecord } from './records.js';
 import { annotate, argumentsOf, setOutput, setSummary } from './runner.js';
 import { topicOf } from './topic.js';
 
@@ -71,12 +71,12 @@ async function main(): Promise<boolean> {
     annotate('error', `The input command is "${command}". Set it to plan, apply or drift.`);
     return false;
   }
+  const more = argumentsOf(env.INPUT_ARGS);
   // The runner reads a step's outputs and summary even if it has killed the step. So the output that the later steps
   // need is set first, and until the CLI has ended the summary holds what should stand there after a kill.
-  if (command === 'apply')
-    setOutput('records-before', JSON.stringify(recordFiles(env).map(({ fingerprint }) => fingerprint)));
+  const recordFlags = command === 'apply' ? prepareRecord(more) : [];
   keepSummaryCurrent('');
-  const flags = [...(environment ? ['--env', environment] : []), ...argumentsOf(env.INPUT_ARGS)];
+  const flags = [...(environment ? ['--env', environment] : []), ...more, ...recordFlags];
   const args = [CLI, command, ...known.args, ...flags, '--format', 'markdown'];
   const { code, stdout, stderr, isCancelled } = await runCli(args, env, keepSummaryCurrent);
   const markdown = stdout || (isCancelled ? stoppedReport(stderr) : failureReport(stderr));
