@@ -27,6 +27,18 @@ jobs:
       - run: npm test
       - run: npm run test:package
 
+  # On a Windows machine, this suite runs Node directly instead of under Wine.
+  windows:
+    runs-on: windows-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 20
+          cache: npm
+      - run: npm ci
+      - run: npm run test:windows
+
   container:
     runs-on: ubuntu-latest
     steps:

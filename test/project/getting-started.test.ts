@@ -4,33 +4,14 @@ import { once } from 'node:events';
 import { closeSync, openSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import { marked } from 'marked';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { parse } from 'yaml';
 import { cleanEnv, cliPath, REPO, scratchFolder } from '../support/cli.js';
 import { entry, PATHS, rawClient } from '../support/raw.js';
+import { instructionsOf, patternOf } from '../support/tutorial.js';
 
 const SHOWN_URL = 'http://127.0.0.1:18080';
 const AS_TERMINAL = 'data:text/javascript,process.stdin.isTTY = process.stderr.isTTY = true';
-
-/** What the page asks of its reader, in order. A file's name is in the paragraph before its block. */
-function instructionsOf(page) {
-  const tokens = marked.lexer(page).filter(({ type }) => type !== 'space');
-  return tokens.flatMap(({ type, lang, text }, index) => {
-    if (type !== 'code') return [];
-    if (lang !== 'console') return [{ lang, text, file: /`(\S+)`:$/.exec(tokens[index - 1].text)[1] }];
-    return `${text}\n`
-      .split(/^\$ /m)
-      .slice(1)
-      .map((part) => /^(?<command>.*)\n(?<shown>[\s\S]*)$/.exec(part).groups);
-  });
-}
-
-/** `...` stands for any lines, or for the rest of its own. All else must be there to the letter. */
-function patternOf(shown) {
-  const literal = shown.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-  return new RegExp(`^${literal.replace(/^(\\\.){3}\n/gm, '(?:.*\n)*').replace(/(\\\.){3}$/gm, '.+')}$`);
-}
 
 /** Starts a program with both streams on one screen, and answers yes if it asks. */
 function start([program, ...args], cwd, env) {
