@@ -39,6 +39,17 @@ jobs:
       - run: npm ci
       - run: npm run test:windows
 
+  gitlab-example:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 24
+          cache: npm
+      - run: npm ci
+      - run: npm run test:gitlab
+
   container:
     runs-on: ubuntu-latest
     steps:

@@ -22,9 +22,11 @@ apply:
     - if: $CI_PIPELINE_SOURCE == "push" && $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH
   environment: prod # turn on "Prevent outdated deployment jobs", so that an older commit never follows a newer one
   resource_group: vraform-prod # one apply at a time
-  interruptible: false
+  interruptible: false # GitLab keeps no artifacts of a cancelled job, so its record would be lost
+  timeout: 2h # the same holds for a job that times out, and vraform follows a catalog request for up to an hour
   script:
-    - vraform apply infra --env prod --auto-approve --record prod.record
+    # Without `|| exit $?`, older runners report every failure as exit code 1, and `allow_failure` never sees the 3.
+    - vraform apply infra --env prod --auto-approve --record prod.record || exit $?
   artifacts: # for `vraform undo prod.record --dir infra`
     when: always
     paths: [prod.record]
@@ -35,9 +37,9 @@ drift:
   rules:
     - if: $CI_PIPELINE_SOURCE == "schedule"
   script:
-    - vraform drift infra --env prod --out drift.html --out drift.xml
+    - vraform drift infra --env prod --out drift.html --out drift.xml || exit $?
   artifacts:
     when: always
-    paths: [drift.html]
+    paths: [drift.html, drift.xml]
     reports:
       junit: drift.xml
