@@ -45,7 +45,7 @@ export function addRunFlags(command: Command): Command {
 
 /** For a command whose argument is not the project folder. */
 export function addDirFlag(command: Command): Command {
-  return command.option('--dir <dir>', 'the project whose --env is meant (default: .)');
+  return command.option('--dir <dir>', 'the project folder, whose vraform.yaml has the environments (default: .)');
 }
 
 export function addTargetFlag(command: Command): Command {
@@ -54,15 +54,21 @@ export function addTargetFlag(command: Command): Command {
 
 export function addPlanFlags(command: Command): Command {
   addTargetFlag(command)
-    .option('--destroy', 'remove all that is declared')
+    .option('--destroy', 'delete every object that has a manifest, except tenants')
     .option('--rotate <Kind/glob>', 'send the secrets of these objects again (repeatable)', collect);
-  return addRunFlags(addGateFlags(command, 'allow a replace that destroys machines or resets a counter'));
+  const replacing =
+    "allow an edit that destroys machines or resets a prefix's counter, and deleting a tenant that has business groups";
+  return addRunFlags(addGateFlags(command, replacing));
 }
 
 /** What a plan may do. `replacing` describes `--allow-replace`. */
 export function addGateFlags(command: Command, replacing: string): Command {
   return command
-    .option('--max-deletes <n>', 'the most deletes and replaces (default: maxDeletes, or 10)', wholeNumber(0))
+    .option(
+      '--max-deletes <n>',
+      'refuse a plan with more deletes and replaces than this (default: maxDeletes in vraform.yaml, or 10)',
+      wholeNumber(0),
+    )
     .option('--allow-replace', replacing)
     .option('--allow-secrets-from <dir>', 'let fromFile read in this folder outside the project (repeatable)', collect);
 }

@@ -41,7 +41,7 @@ const COMMANDS = [
 const CONNECTION_HELP = `
 Connection:
   VRA_URL, VRA_TENANT                          or an environment of vraform.yaml, with --env
-  VRA_USERNAME and VRA_PASSWORD, or VRA_TOKEN  never flags or project settings
+  VRA_USERNAME and VRA_PASSWORD, or VRA_TOKEN  the login; no flag or project setting can hold it
   VRA_CA_FILE                                  a certificate to trust: the appliance's, or an authority's
   HTTPS_PROXY, NO_PROXY                        a proxy, as in http://proxy.example.com:3128, and the hosts that bypass it
 

@@ -26,10 +26,12 @@ const EXIT_CODES: Readonly<Record<ApplyResult['outcome'], number>> = {
 };
 
 export function addApply(program: Command, terminal: Terminal): void {
-  const command = program.command('apply [dir-or-plan]').description('plan, ask and run; or run a saved plan');
+  const command = program
+    .command('apply [dir-or-plan]')
+    .description('show the plan, ask, and run it; or run a saved plan without asking');
   addApplyFlags(command).option(
     '--dir <dir>',
-    'with a saved plan: the project, for its caFile and fromFile secrets (default: .)',
+    'with a saved plan: the project, for its protect, caFile and fromFile secrets (default: .)',
   );
   addFormatFlag(addPlanFlags(command), PLAN_FORMATS);
   addExamples(command, [
@@ -57,9 +59,9 @@ export function addApply(program: Command, terminal: Terminal): void {
 /** For the commands that run a plan. */
 export function addApplyFlags(command: Command): Command {
   return command
-    .option('--auto-approve', 'do not ask')
+    .option('--auto-approve', 'do not ask before writing')
     .option('--timeout <time>', 'how long to follow each catalog request (default: 1h)', duration)
-    .option('--record <file>', 'also save what `undo` needs in this file, beside .vraform/applied')
+    .option('--record <file>', 'save a second copy of the record that `undo` needs; the first is in .vraform/applied')
     .option('--no-record', 'save no values, so that this run cannot be undone');
 }
 

@@ -20,8 +20,13 @@ const ENDINGS: Readonly<Record<ContentResult['outcome'], { text: string; exitCod
 };
 
 export function addContent(program: Command, terminal: Terminal): void {
-  const content = program.command('content').description('move blueprints and other content between appliances, once');
-  addExamples(content, ['vraform content export web-blueprints --out web.zip', 'vraform content import web.zip']);
+  const content = program
+    .command('content')
+    .description('copy blueprints and other content between appliances as a zip, without manifests');
+  addExamples(content, [
+    'vraform content export --content composite-blueprint/centos --out centos.zip',
+    'vraform content import centos.zip',
+  ]);
   addExport(content, terminal);
   addImport(content, terminal);
 }
@@ -36,8 +41,8 @@ function addExport(content: Command, terminal: Terminal): void {
     .addOption(formats.choices(['BLANKOUT', 'ENCRYPT', 'DECRYPT']))
     .option('--xaas', "export the tenant's XaaS content as a bundle");
   addSharedFlags(command, [
-    'vraform content export web-blueprints --out web.zip',
     'vraform content export --content composite-blueprint/centos --out centos.zip',
+    'vraform content export <package> --out package.zip',
     'vraform content export --xaas --out xaas.zip',
   ]);
   command.action(async (name: string | undefined, flags: ExportFlags) => {
@@ -55,13 +60,13 @@ function addImport(content: Command, terminal: Terminal): void {
     .description('validate a zip, ask and import it')
     .addOption(conflicts.choices(['overwrite', 'skip']))
     .option('--dry-run', 'only validate')
-    .option('--auto-approve', 'do not ask')
+    .option('--auto-approve', 'do not ask before writing')
     .option('--xaas', 'the zip is an XaaS bundle')
     .option('--prefix <text>', 'with --xaas: put this before the names')
     .option('--prefix-only-conflicting', 'with --prefix: only before names that are taken');
   addSharedFlags(command, [
-    'vraform content import web.zip --dry-run',
-    'vraform content import web.zip --env prod --on-conflict skip --auto-approve',
+    'vraform content import centos.zip --dry-run',
+    'vraform content import centos.zip --env prod --on-conflict skip --auto-approve',
     'vraform content import xaas.zip --xaas --prefix old_ --prefix-only-conflicting',
   ]);
   command.action(async (file: string, flags: ImportFlags) => {

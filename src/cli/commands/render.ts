@@ -7,7 +7,7 @@ export function addRender(program: Command, terminal: Terminal): void {
   const command = program
     .command('render [dir]')
     .description('print the manifests with forEach and variables expanded, offline');
-  addExamples(addProjectFlags(command), ['vraform render', 'vraform render infra --env prod > /tmp/prod.yaml']);
+  addExamples(addProjectFlags(command), ['vraform render', 'vraform render infra --env prod']);
   command.action(async (dir: string | undefined, flags: ProjectFlags) => {
     const { render } = await import('../../actions/render.js');
     const { renderManifests } = await import('../../report/manifests.js');

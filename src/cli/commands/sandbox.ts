@@ -35,7 +35,7 @@ export function addSandbox(program: Command, terminal: Terminal): void {
     .option('--latency <ms>', 'a delay for every answer', wholeNumber(0, 600_000), 0)
     .option('--tls', 'serve https with a self-signed certificate')
     .option('--enforce-entitlements', 'let a user request only what an active entitlement gives them')
-    .option('--fault-rate <share>', 'spoil this share of the requests, from 0 to 1', share)
+    .option('--fault-rate <share>', 'inject a fault into this share of the requests, from 0 to 1', share)
     .option('--seed <n>', 'the seed for --fault-rate', wholeNumber(0), 1)
     .addOption(
       new Option('--shell <shell>', 'the shell to print the variables for').choices(SHELLS).default(defaultShell()),

@@ -12,7 +12,7 @@ interface Flags extends ApplyFlags {
 export function addUndo(program: Command, terminal: Terminal): void {
   const command = program
     .command('undo [dir-or-record]')
-    .description('plan the reverse of the last apply, ask and run')
+    .description('take back the last apply: show the reverse plan, ask, and run it')
     .option('--out <file>', 'only save the reverse plan, for `apply <file>`')
     .option(
       '--dir <dir>',
@@ -20,7 +20,7 @@ export function addUndo(program: Command, terminal: Terminal): void {
     );
   addGateFlags(
     addTargetFlag(addApplyFlags(command)),
-    'allow requesting or destroying machines, and resetting a counter',
+    "allow requesting or destroying machines, resetting a prefix's counter, and deleting an object with all that has been put in it since",
   );
   addFormatFlag(addRunFlags(command), PLAN_FORMATS);
   addExamples(command, [
