@@ -41,12 +41,17 @@ describe('what the docs show is valid', () => {
   });
 });
 
-test("the README's manifest gives the README's plan", async () => {
-  const [, yaml, shown] = /^```yaml\n(.*?)^```.*?^\$ vraform plan\n(.*?)^```/ms.exec(pages[0].text);
+test("the README's manifest gives the README's plans", async () => {
   const rig = await startRig();
+  const [, yaml] = /^```yaml\n(.*?)^```/ms.exec(pages[0].text);
+  const [created, halved] = [...pages[0].text.matchAll(/^\$ vraform plan\n(.*?)^```/gms)].map(([, shown]) =>
+    shown.replace('http://127.0.0.1:18080', rig.env.VRA_URL),
+  );
   rig.write({ 'web-prod.yaml': yaml });
-  const stdout = shown.replace('http://127.0.0.1:18080', rig.env.VRA_URL);
-  expect(await rig.cli(['plan'])).toEqual({ code: 0, stdout, stderr: '' });
+  expect(await rig.cli(['plan'])).toEqual({ code: 0, stdout: created, stderr: '' });
+  await rig.converge();
+  rig.write({ 'web-prod.yaml': yaml.replace('65536', '32768') });
+  expect(await rig.cli(['plan'])).toEqual({ code: 0, stdout: halved, stderr: '' });
 });
 
 test.each(pages)('the links in $file lead somewhere', ({ file, text }) => {
