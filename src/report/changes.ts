@@ -23,17 +23,42 @@ const TONES: Readonly<Record<Mark, Tone | undefined>> = {
 /** Beyond this, two texts have so little in common that a line diff is slow and no help. */
 const MOST_EDITS = 2000;
 
-/** One field going from `before` to `after`. Text of several lines gets a line diff. */
+/** One field going from `before` to `after`. Text of several lines, or a list of mappings, gets a line diff. */
 export function changeLines(field: string, before: Json | undefined, after: Json | undefined): Line[] {
   const mark = before === undefined ? '+' : after === undefined ? '-' : '~';
-  if (isMultiLine(before, after)) {
-    const lines = lineDiff(String(before ?? ''), String(after ?? '')).map((line) => ({ ...line, nested: true }));
-    return [{ mark, text: `${field}:` }, ...lines];
-  }
-  const only = after ?? before;
-  // An item of a set of names is its own key.
-  if (mark !== '~' && typeof only === 'string' && field.endsWith(`[${only}]`)) return [{ mark, text: field }];
-  return [{ mark, text: `${field}: ${mark === '~' ? `${valueText(before)} -> ` : ''}${valueText(only)}` }];
+  const asDiff = (old: string, next: string): Line[] => [
+    { mark, text: `${field}:` },
+    ...lineDiff(old, next).map((line) => ({ ...line, nested: true })),
+  ];
+  if (isMultiLine(before, after)) return asDiff(String(before ?? ''), String(after ?? ''));
+  if (isListOfMappings(before) && isListOfMappings(after))
+    return asDiff(before.map(valueText).join('\n'), after.map(valueText).join('\n'));
+  if (mark === '~') return [{ mark, text: `${field}: ${valueText(before)} -> ${valueText(after)}` }];
+  const rest = withoutKey(field, after ?? before);
+  return [{ mark, text: rest === undefined ? field : `${field}: ${valueText(rest)}` }];
+}
+
+function isListOfMappings(value: Json | undefined): value is Json[] {
+  return Array.isArray(value) && value.every(isRecord);
+}
+
+/**
+ * What an item of a list holds beside its key, which the field's name shows already. Of `{ path: "a", sizeGB: 5 }` at
+ * `storage[a]`, that is `{ sizeGB: 5 }`. Undefined if the key is all that it holds.
+ */
+function withoutKey(field: string, item: Json | undefined): Json | undefined {
+  const isKey = (...parts: (Json | undefined)[]): boolean => {
+    const [key, qualifier] = parts;
+    if (!parts.every((part) => typeof part === 'string')) return false;
+    return field.endsWith(qualifier === undefined ? `[${key}]` : `[${key} (${qualifier})]`);
+  };
+  if (!isRecord(item) || !field.endsWith(']')) return isKey(item) ? undefined : item;
+  const names = Object.keys(item);
+  // A key is one field, or two as in `actions[Back up (Virtual Machine)]`.
+  const candidates = [...names.map((name) => [name]), ...names.flatMap((one) => names.map((other) => [one, other]))];
+  const keyFields = candidates.find((some) => isKey(...some.map((name) => item[name]))) ?? [];
+  const rest = Object.entries(item).filter(([name, value]) => value !== undefined && !keyFields.includes(name));
+  return rest.length > 0 ? Object.fromEntries(rest) : undefined;
 }
 
 export function isMultiLine(...values: (Json | undefined)[]): boolean {
