@@ -91,14 +91,13 @@ function nextInLine({ action, subject }: Intent, deleted: ReadonlySet<string>): 
 }
 
 /**
- * An update counts once for each part that it destroys. Objects that make way for successors lose nothing, so all
- * that one manifest generates count as one.
+ * An update counts once for each part that it destroys. An object that makes way for its successor is never missing,
+ * so all of a kind that do so for the same fields count as one. Otherwise one edit of a shared value would be refused.
  */
 function tooManyDeletes(destructive: readonly Intent[], draft: Draft, limit: number): Diagnostic[] {
   const editOf = (intent: Intent): Intent | string => {
     const { subject } = intent;
-    const isGenerated = 'declared' in subject && subject.replaced && subject.declared.entries;
-    return isGenerated ? JSON.stringify(subject.declared.locate()) : intent;
+    return 'declared' in subject && subject.replaced ? `${subject.kind.name} ${subject.replacedFor}` : intent;
   };
   const deletes =
     groupBy(destructive.filter(isDestructive), editOf).size +

@@ -1,7 +1,7 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { filesBelow } from '../../support/files.js';
-import { manifest, startRig } from '../../support/rig.js';
+import { manifest, refusal, startRig } from '../../support/rig.js';
 import { addPolicy, level, POLICIES } from '../catalog/console.js';
 import { askOf, policy, startWith } from '../entitlement/estate.js';
 
@@ -93,4 +93,39 @@ test("pull writes a new approver into the team's entry", async () => {
     'bob@example.com',
   ]);
   expect((await rig.plan()).steps).toEqual([]);
+});
+
+describe('a level that three teams share, with maxDeletes 1', () => {
+  const teams = ['web', 'data', 'ops'];
+  const levels = (lead, approver) => ({ preApproval: [{ name: 'Lead', approvers: [lead] }, askOf(approver)] });
+  test.each([
+    [
+      'through forEach',
+      (approver) =>
+        manifest('ApprovalPolicy', '${each.team.name}', levels('${each.team.lead}', approver), {
+          forEach: { team: teams.map((name) => ({ name, lead: 'bob@example.com' })) },
+        }),
+    ],
+    [
+      'in a manifest for each team',
+      (approver) => teams.map((name) => manifest('ApprovalPolicy', name, levels('bob@example.com', approver))),
+    ],
+  ])('can be edited, and the edit undone, %s', async (_title, policies) => {
+    const rig = await startRig();
+    rig.configure({ maxDeletes: 1 });
+    rig.declare(policies('alice'));
+    await rig.converge();
+    rig.declare(policies('carol'));
+    for (const [command, approver] of [
+      ['apply', 'carol'],
+      ['undo', 'alice'],
+    ]) {
+      expect(await rig.cli([command, '--auto-approve'])).toMatchObject({ code: 0 });
+      const live = await Promise.all(teams.map((name) => livePolicy(rig, name)));
+      expect(live.map(({ phases }) => phases[0].levels[1].approvers[0].value)).toEqual(
+        teams.map(() => `${approver}@example.com`),
+      );
+    }
+    expect(await refusal(rig.plan({ destroy: true }))).toContain('3 objects, and the limit is 1');
+  });
 });
