@@ -8,7 +8,7 @@ import { nearestHint, normalText, quote } from '../../core/text.js';
 import { waitToAppear } from '../../core/wait.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { ACCESS_TAG } from '../identity/principals.js';
-import type { Kind, Live, Problem, Write, Written } from '../kind.js';
+import type { Description, Kind, Live, Problem, Write, Written } from '../kind.js';
 import { restCollection } from '../rest-collection.js';
 import { changedFields, touches } from '../wire.js';
 import { describeItemAccess } from './access.js';
@@ -109,11 +109,18 @@ async function noBlueprint(vra: VraClient, name: string): Promise<Problem> {
   };
 }
 
+/** A staging item cannot be requested, so a manifest counts it as inactive. `import` says that it was not the same. */
+async function describe(vra: VraClient, live: Live<Spec, Wire>): Promise<Description<Spec>> {
+  const described = await describeWithIcon(vra, live);
+  if (live.raw.status !== 'STAGING') return described;
+  return { ...described, leftOut: [...(described.leftOut ?? []), 'its staging status, which is written as inactive'] };
+}
+
 export const catalogItem: Kind<Spec, Wire> = {
   name: 'CatalogItem',
   schema,
   files: iconFiles('icons/catalog-items'),
-  manifest: { describe: describeWithIcon },
+  manifest: { describe },
   comparison: { ...iconComparison<Spec, Wire>(), access: describeItemAccess },
   lifecycle: { fixedName: true, onlyAttached: true },
   midway: () => [],

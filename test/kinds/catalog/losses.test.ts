@@ -4,7 +4,7 @@ import { normalize } from '../../../src/core/normal-form.js';
 import { kinds } from '../../../src/kinds/index.js';
 import { scratchFolder } from '../../support/cli.js';
 import { manifest, startRig } from '../../support/rig.js';
-import { addService, SERVICES } from './console.js';
+import { addService, ITEMS, publish, SERVICES } from './console.js';
 import { addIcon } from './icons.js';
 
 const kindNamed = (name) => kinds.find((kind) => kind.name === name);
@@ -70,4 +70,13 @@ test('import and undo name the settings of a service that a manifest cannot hold
     ({ name, status }) => name === 'Linux' && status !== 'DELETED',
   );
   expect(standing).toMatchObject([{ status: 'ACTIVE', hours: null }]);
+});
+
+test('import says that it writes a staging item as inactive', async () => {
+  const rig = await startRig();
+  await publish(rig);
+  const item = await rig.raw.named(ITEMS, 'centos');
+  await rig.raw.put(`${ITEMS}/${item.id}`, { ...item, status: 'STAGING' });
+  const { stdout } = await rig.cli(['import', scratchFolder(), '--target', 'CatalogItem/*', '--format', 'json']);
+  expect(JSON.parse(stdout).imported[0].leftOut).toEqual(['its staging status, which is written as inactive']);
 });
