@@ -13,7 +13,7 @@ test('a change of access stands out in the plan, the comment and `show`, whateve
   ]);
   rig.declare(PUBLISHED, policy(), entitlement('team', people('admin', 'alice')));
   const lines = [
-    '- APPROVAL DROPPED for admin@example.com: leads on the item centos',
+    '- APPROVAL DROPPED for admin@example.com: the policy leads on the item centos',
     '+ Granted to alice@example.com: the item centos, without approval',
     `- Taken from bob@example.com: the action ${DESTROY}`,
   ];

@@ -12,7 +12,10 @@ test.each([
   ['when', { field: 'when' }, 'when: { field: "when" }'],
   ['inputs', {}, 'inputs: {}'],
 ])('%s is added or removed with no key said twice', (field, value, expected) => {
-  expect([shown(field, undefined, value), shown(field, value, undefined)]).toEqual([[`+ ${expected}`], [`- ${expected}`]]);
+  expect([shown(field, undefined, value), shown(field, value, undefined)]).toEqual([
+    [`+ ${expected}`],
+    [`- ${expected}`],
+  ]);
 });
 
 test('a list that is compared whole shows each item that stays only once', () => {

@@ -1,7 +1,7 @@
 import { sameJson } from '../../core/json.js';
 import type { AccessChange } from '../../core/plan.js';
 import { inFull } from './conditions.js';
-import { type Level, PHASES, type Spec } from './schema.js';
+import { type Level, PHASES, pairLevels, type Spec } from './schema.js';
 
 const PHASE_NAMES = { preApproval: 'pre-approval', postApproval: 'post-approval' };
 const REQUESTERS = 'requests under this policy';
@@ -16,14 +16,11 @@ export function describeAccess(before: Spec | undefined, after: Spec | undefined
       who: REQUESTERS,
       what: `${label(level)} (${decidersOf(level).join(', ')})`,
     });
-    // Levels may share a name, so each new level is paired only once.
-    const unpaired = [...(after[phase] ?? [])];
-    const changes = (before[phase] ?? []).flatMap((old) => {
-      const index = unpaired.findIndex(({ name }) => name === old.name);
-      const [next] = index < 0 ? [] : unpaired.splice(index, 1);
-      return next ? levelChanges(label(old), old, next) : [whole('approval-dropped', old)];
-    });
-    return [...changes, ...unpaired.map((level) => whole('approval-added', level))];
+    const { pairs, added } = pairLevels(before[phase], after[phase]);
+    const changes = pairs.flatMap(([old, next]) =>
+      next ? levelChanges(label(old), old, next) : [whole('approval-dropped', old)],
+    );
+    return [...changes, ...added.map((level) => whole('approval-added', level))];
   });
   const isNarrowed = before.type !== after.type && after.type !== 'request';
   const what = `all levels, for any request that the new type ${after.type} does not cover`;

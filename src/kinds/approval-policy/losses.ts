@@ -3,7 +3,7 @@ import { sameJson } from '../../core/json.js';
 import type { Loss, Transition } from '../kind.js';
 import { consoleSetting } from '../losses.js';
 import type { Wire } from './codec.js';
-import { levelsOf, type Spec } from './schema.js';
+import { PHASES, pairLevels, type Spec } from './schema.js';
 
 export function policyLosses({ action, live, before, after }: Transition<Spec, Wire>): Loss[] {
   if (action === 'create') return [];
@@ -12,9 +12,7 @@ export function policyLosses({ action, live, before, after }: Transition<Spec, W
     return item ? [consoleSetting(`its link to the item ${item}, whose fields its conditions can test`)] : [];
   }
   // The levels of a draft hold no request back, so the changes of access leave them out.
-  const kept = levelsOf(after);
-  return levelsOf(before).flatMap(({ phase, level }): Loss[] => {
-    const next = kept.find((each) => each.phase === phase && each.level.name === level.name)?.level;
+  return PHASES.flatMap((phase) => pairLevels(before[phase], after[phase]).pairs).flatMap(([level, next]): Loss[] => {
     if (!next) return [{ what: `the level ${level.name}` }];
     const losesFields = level.editSchema && !sameJson(level.editSchema, next.editSchema);
     return losesFields ? [{ what: `the old list of fields that approvers may change at the level ${level.name}` }] : [];

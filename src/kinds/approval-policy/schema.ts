@@ -73,3 +73,16 @@ export type Phase = (typeof PHASES)[number];
 export function levelsOf(spec: Spec): { phase: Phase; level: Level }[] {
   return PHASES.flatMap((phase) => (spec[phase] ?? []).map((level) => ({ phase, level })));
 }
+
+/** Each old level with the new level of its name, if there is one. Levels may share a name, so none is paired twice. */
+export function pairLevels(
+  before: readonly Level[] = [],
+  after: readonly Level[] = [],
+): { pairs: [old: Level, next: Level | undefined][]; added: Level[] } {
+  const added = [...after];
+  const pairs = before.map((old): [Level, Level | undefined] => {
+    const index = added.findIndex(({ name }) => name === old.name);
+    return [old, index < 0 ? undefined : added.splice(index, 1)[0]];
+  });
+  return { pairs, added };
+}

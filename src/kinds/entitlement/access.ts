@@ -72,25 +72,27 @@ function approvalChanges(had: readonly Grant[], has: readonly Grant[]): Finding[
   for (const { what, policy } of has) {
     const old = had.find((each) => each.what === what);
     if (!old || old.policy === policy) continue;
-    const instead = policy ? `, and ${policy} takes its place` : '';
     changes.push(
-      old.policy
-        ? ['approval-dropped', `${old.policy} on ${what}${instead}`]
-        : ['approval-added', `${policy} on ${what}`],
+      old.policy ? dropped(old.policy, policy, what) : ['approval-added', `the policy ${policy} on ${what}`],
     );
   }
-  // An item's entry beats its service's, so one that comes or goes can lift an approval too.
+  // An item's own entry overrides the entry of its service. So adding or removing the item's entry can drop an
+  // approval, or put another in its place. Which service holds the item is not known here.
   const items = (grants: readonly Grant[]): Grant[] => grants.filter(({ sort }) => sort === 'item');
   const services = (grants: readonly Grant[]): Grant[] => grants.filter(({ sort }) => sort === 'service');
   for (const item of items(onlyIn(had, has)).filter(({ policy }) => policy)) {
-    for (const service of services(has).filter(({ policy }) => !policy))
-      changes.push(['approval-dropped', `${item.policy} on ${item.what}, if that is in ${service.what}`]);
+    for (const service of services(has).filter(({ policy }) => policy !== item.policy))
+      changes.push(dropped(item.policy, service.policy, `${item.what}, if the item is in ${service.what}`));
   }
-  for (const item of items(onlyIn(has, had)).filter(({ policy }) => !policy)) {
-    for (const service of services(had).filter(({ policy }) => policy))
-      changes.push(['approval-dropped', `${service.policy} on ${item.what}, if that is in ${service.what}`]);
+  for (const item of items(onlyIn(has, had))) {
+    for (const service of services(had).filter(({ policy }) => policy && policy !== item.policy))
+      changes.push(dropped(service.policy, item.policy, `${item.what}, if the item is in ${service.what}`));
   }
   return changes;
+}
+
+function dropped(policy: string | null, instead: string | null, what: string): Finding {
+  return ['approval-dropped', `the policy ${policy} on ${what}${instead ? `; ${instead} applies instead` : ''}`];
 }
 
 function scopeChange(before: Spec | undefined, after: Spec | undefined): Finding[] {

@@ -33,6 +33,7 @@ test.each([
   ['CatalogItem', { status: 'inactive' }, {}, { status: 'STAGING' }, [expect.stringMatching(/^its staging.*!$/)]],
   ['CatalogItem', { quota: 2 }, undefined, {}, []],
   ['ApprovalPolicy', draft({ name: 'A' }, { name: 'B' }), draft({ name: 'B' }), {}, ['the level A']],
+  ['ApprovalPolicy', draft({ name: 'A' }, { name: 'A' }), draft({ name: 'A' }), {}, ['the level A']],
   ['ApprovalPolicy', draft(editable), draft({ name: 'A' }), {}, [expect.stringContaining('approvers may change')]],
   ['ApprovalPolicy', {}, undefined, { approvableItemId: null }, []],
   ['ApprovalPolicy', {}, undefined, { approvableItemName: 'Web' }, [expect.stringMatching(/the item Web.*!$/)]],
@@ -53,6 +54,20 @@ test.each([
   const { access } = kindNamed('ApprovalPolicy').comparison;
   const changes = access({ status: 'active', ...before }, { status: 'active', ...after });
   expect(changes.map(({ effect }) => effect)).toEqual(expected);
+});
+
+const SERVICE = { services: [{ name: 'Linux', approvalPolicy: 'leads' }] };
+const withItem = (approvalPolicy) => ({ ...SERVICE, catalogItems: [{ name: 'web', approvalPolicy }] });
+test.each([
+  ['removed', withItem('finance'), SERVICE, [/^the policy finance on the item web.*; leads applies instead$/]],
+  ['added', SERVICE, withItem('finance'), [/^the policy leads on the item web.*; finance applies instead$/]],
+  ['added with the same policy', SERVICE, withItem('leads'), []],
+])("the approval that an item's own entry drops when it is %s", (_title, before, after, expected) => {
+  const [old, next] = [before, after].map((spec) => ({ status: 'active', principals: ['bob@example.com'], ...spec }));
+  const changes = kindNamed('Entitlement').comparison.access(old, next);
+  expect(changes.filter(({ effect }) => effect === 'approval-dropped').map(({ what }) => what)).toEqual(
+    expected.map((pattern) => expect.stringMatching(pattern)),
+  );
 });
 
 test('import and undo name the settings of a service that a manifest cannot hold', async () => {
