@@ -52,7 +52,7 @@ test('a replaced policy shows what its levels lose, and the repointing shows not
   rig.declare(PUBLISHED, policy({ preApproval: [askOf('carol', { when: { field: 'vm~cpu', equals: 4 } })] }), team);
   const [create, ...others] = (await rig.plan()).steps;
   expect(create.access.map(({ effect, what }) => `${effect} ${what}`)).toEqual([
-    'approval-dropped the pre-approval level Leads, wherever its new condition is not met',
+    'approval-dropped the pre-approval level Leads, for each request that does not meet its new condition',
     'gains the right to approve or reject requests at the pre-approval level Leads',
     'loses the right to approve or reject requests at the pre-approval level Leads',
     'approval-dropped the pre-approval level Finance (alice@example.com)',
@@ -114,11 +114,13 @@ test('an item or a service that changes access says so, although no entitlement 
   };
   expect(await access({ description: 'New' }, { quota: 1 })).toEqual([]);
   expect(await access({}, { service: 'Open' })).toEqual([
-    'approval-dropped those entitled to both services',
-    'gains those entitled to the service Open',
-    'loses those entitled to the service Linux',
+    'approval-dropped everyone entitled to both services',
+    'gains everyone entitled to the service Open',
+    'loses everyone entitled to the service Linux',
   ]);
-  const lost = ['loses those entitled to it or the service Linux'];
+  const lost = ['loses everyone entitled to the service Linux or directly to this item'];
   expect([await access({}, { status: 'inactive' }), await access({}, {}, { absent: true })]).toEqual([lost, lost]);
-  expect(await access({ status: 'inactive' }, {})).toEqual(['loses those entitled to it or its items']);
+  expect(await access({ status: 'inactive' }, {})).toEqual([
+    'loses everyone entitled to this service or to an item in it',
+  ]);
 });

@@ -34,11 +34,11 @@ function levelChanges(level: string, old: Level, next: Level): AccessChange[] {
   const condition = ({ when, criteria }: Level): Level['when' | 'criteria'] => when ?? criteria;
   if (!sameJson(condition(old), condition(next))) {
     if (sameJson(inFull(old), inFull(next))) approval(false, `${level}, whose condition now tests the user's name`);
-    else if (condition(next)) approval(true, `${level}, wherever its new condition is not met`);
+    else if (condition(next)) approval(true, `${level}, for each request that does not meet its new condition`);
     else approval(false, `${level}, which now applies to every request`);
   }
   if (old.editSchema && !sameJson(old.editSchema, next.editSchema)) {
-    const what = `the right to change a request's fields${next.editSchema ? ', where the new list lacks them' : ''}`;
+    const what = `the right to change ${next.editSchema ? 'any field that the new editSchema leaves out' : "a request's fields"}`;
     changes.push({ effect: 'loses', who: `the approvers of ${level}`, what });
   }
   if (old.mode !== next.mode) approval(next.mode === 'any', `the need for all approvers of ${level} to agree`);

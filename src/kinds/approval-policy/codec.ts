@@ -24,7 +24,7 @@ export type LivePolicy = Live<Spec, Wire>;
 export const POLICIES = '/approval-service/api/policies';
 export const STATES = { active: 'PUBLISHED', draft: 'DRAFT', inactive: 'RETIRED' } as const;
 
-/** Ends the description of a policy that replaces another. If the run is cut short, it tells the next which is new. */
+/** Ends the description of a policy that replaces another. After an interrupted run, it shows which is new. */
 const MARKER = /\s?\[vraform replaces ([^\]]+)\]$/;
 
 export function policyPath(id: string): string {

@@ -25,7 +25,7 @@ export const approvalPolicy: Kind<Spec, Wire> = {
   ],
 
   lifecycle: {
-    // Once a policy is no draft, only its status can change, and never back to draft.
+    // Once a policy has been active, only its status can change, and never back to draft.
     howToChange: (field, live, wanted) =>
       field === 'type' || (live.status !== 'draft' && (field !== 'status' || wanted.status === 'draft'))
         ? 'successor'

@@ -1,4 +1,4 @@
-// No request says which policy it waits for, so that is told from its entitlement. Doubt counts as a yes.
+// A request does not say which policy it waits for, so its entitlement is used to tell. In doubt, it counts as waiting.
 import { someOf } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
 import { unlessUnavailable } from '../../vra/errors.js';
@@ -40,7 +40,7 @@ export async function checkWaitingRequests(vra: VraClient, policy: LivePolicy): 
     const message = 'This user may not list entitlements, so it is not known what needs this approval.';
     return [{ severity: 'error', message, hint: `This takes the ${ROLE} role too.` }];
   }
-  // A verdict holds for the run, whose own repointing of an entitlement would otherwise blur it.
+  // Each answer is kept for the run. The run itself edits entitlements, which would put all their requests in doubt.
   const verdicts = await Promise.all(
     requests.map((request) =>
       vra.cache.read(`waits/${request.id}/${policy.id}`, 'any', async () =>
@@ -53,7 +53,8 @@ export async function checkWaitingRequests(vra: VraClient, policy: LivePolicy): 
     .map(({ requestNumber, id, requestedItemName }) => `request ${requestNumber ?? id} (${requestedItemName})`);
   if (waiting.length === 0) return [];
   const message = `It cannot be retired while a pending approval may use it: ${someOf(waiting)}.`;
-  const hint = 'Have that approved or rejected, then run again. `vraform get requests` shows where it stands.';
+  const hint =
+    'Have each such request approved or rejected, then run again. `vraform get requests` shows where it stands.';
   return [{ severity: 'error', message, hint }];
 }
 

@@ -38,7 +38,7 @@ export async function updatePolicy(vra: VraClient, live: LivePolicy, write: Writ
     });
   } else if (live.name !== write.name || changes.some(({ path }) => path[0] !== 'status')) {
     const hint = 'Plan again, with the policy among the targets if there are any. It is then replaced.';
-    throw new VraformError('refused', 'It is no draft, so it cannot be edited in place.', { hint });
+    throw new VraformError('refused', 'It is not a draft, so it cannot be edited in place.', { hint });
   }
   await moveTo(vra, live.id, STATES[spec.status ?? 'active']);
   return {};

@@ -58,7 +58,7 @@ function decode(raw: Wire): Live<Spec, Wire> {
     quota: raw.quota ?? 0,
     noteworthy: raw.isNoteworthy ?? false,
   };
-  // Outside a service it stands only through its blueprint: there is nothing to import, own or remove.
+  // An item in no service exists only because its blueprint is published. There is nothing to import, own or remove.
   const implied = spec.service === undefined;
   return { id: raw.id, name: raw.name, spec, raw, implied, modifiedAt: raw.lastUpdatedDate ?? undefined };
 }
@@ -129,7 +129,7 @@ export const catalogItem: Kind<Spec, Wire> = {
     tags: ({ name }) => ({
       provides: [`catalog-item:${name}`],
       needs: [ACCESS_TAG],
-      // Whether an item keeps its settings through a second import is unknown.
+      // A second import of the blueprint may reset the item's settings.
       resetBy: [`blueprint:${name}`],
     }),
     order: orderItems,

@@ -103,7 +103,9 @@ export function iconLosses<S extends WithIcon, R>({ live, changes }: Transition<
   const change = live && changes.find(({ field }) => field === 'icon');
   if (!change) return [];
   if (change.before) return change.after ? [{ what: 'its old icon' }] : [];
-  return [{ what: 'its first icon, since none can be removed', irreversible: true, isAddition: true }];
+  return [
+    { what: 'its first icon (vRA can replace an icon, but cannot remove one)', irreversible: true, isAddition: true },
+  ];
 }
 
 /** The live icon is read only for a manifest that declares one. */
@@ -116,7 +118,7 @@ export function iconComparison<S extends WithIcon, R extends WithIconId>(): Comp
   };
 }
 
-/** False for an icon that was live and is not the manifest's, which a step may name but cannot upload. */
+/** Whether the step holds the icon's image. A step that only keeps the live icon has its digest, and nothing to upload. */
 export function carriesIcon(wanted: Wanted<WithIcon>): boolean {
   return wanted.spec.icon !== undefined && digestOf(attachedImage(wanted)) === wanted.spec.icon;
 }

@@ -29,7 +29,7 @@ export function serviceLosses<S extends JsonObject>(step: Transition<S, Schedule
 /** A delete only takes an item out of its service, and its settings stay. */
 export function itemLosses<S extends JsonObject>(step: Transition<S, { readonly status: string }>): Loss[] {
   if (step.action !== 'update') return [];
-  const staging = { what: 'its staging status, in place of which it would be inactive', irreversible: true };
+  const staging = { what: 'its staging status (an undo would make the item inactive)', irreversible: true };
   const leavesStaging = step.live.raw.status === 'STAGING' && touches(step.changes, 'status');
   return [
     ...fieldLosses(step.changes, { quota: quotaLoss }),
@@ -40,8 +40,10 @@ export function itemLosses<S extends JsonObject>(step: Transition<S, { readonly 
 
 /** A quota of 0 is no limit. */
 const quotaLoss: LossRule = ({ before, after }) => {
-  if (!after) return `its limit of ${before} for each user`;
-  return !before || Number(after) < Number(before) ? `the right to have more than ${after} for each user` : undefined;
+  if (!after) return `its quota of ${before} for each user`;
+  return !before || Number(after) < Number(before)
+    ? `each user's right to have more than ${after} of this item`
+    : undefined;
 };
 
 /** The console may save a setting that was left empty as a mapping of nulls. */

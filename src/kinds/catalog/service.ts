@@ -127,7 +127,7 @@ export const service: Kind<Spec, Wire> = {
       return {};
     },
 
-    // There is no DELETE.
+    // The appliance has no DELETE call for a service.
     async remove(vra, live) {
       await vra.put(pathOf(live.id), { ...live.raw, status: 'DELETED' });
       return {};

@@ -98,5 +98,7 @@ function dropped(policy: string | null, instead: string | null, what: string): F
 function scopeChange(before: Spec | undefined, after: Spec | undefined): Finding[] {
   if (!before?.actions || !after?.actions || before.actionsOnlyForTheseItems === after.actionsOnlyForTheseItems)
     return [];
-  return [[after.actionsOnlyForTheseItems ? 'loses' : 'gains', 'its actions on resources from any other item']];
+  return [
+    [after.actionsOnlyForTheseItems ? 'loses' : 'gains', 'its actions, on resources from items that it does not list'],
+  ];
 }

@@ -21,7 +21,7 @@ export function listOperations(vra: VraClient, $filter?: string): Promise<Operat
   return vra.list<Operation>('/catalog-service/api/resourceOperations', { query: { $filter } });
 }
 
-/** How a manifest names it. The externalId of an XaaS action holds the tenant, so it would not travel. */
+/** How a manifest names it. An XaaS action's externalId holds the tenant's name, so it would fit no other tenant. */
 export function actionOf({ id, name, externalId, targetResourceTypeRef: type }: Operation): Action {
   if (externalId && !externalId.includes('!::!')) return { name: externalId };
   return { name: name ?? id, target: type?.label ?? type?.id };
@@ -37,7 +37,7 @@ export function chooseOperation(operations: readonly Operation[], action: Action
   const [found, twin] = operations.filter((each) => actionText(actionOf(each)) === wanted);
   if (found && !twin) return found;
   if (twin) {
-    const hint = 'Rename all but one where they are designed.';
+    const hint = 'In the console, rename all but one of these actions.';
     throw new VraformError('refused', `Several actions are called ${quote(wanted)}.`, { hint });
   }
   const labelled = operations

@@ -42,7 +42,7 @@ export async function whyNotRequestable(
   const covering = catalog.entitlements.filter((each) => covers(each, item));
   const none = {
     message: `No entitlement of the business group gives ${quote(refText(ref))} or its service ${quote(home.name)}.`,
-    hint: 'Declare an Entitlement that lists either.',
+    hint: 'Declare an Entitlement that lists the item or its service.',
   };
   return covering.length === 0 ? none : whyNotHeld(vra, covering, 'the item', requestedFor);
 }
@@ -77,7 +77,10 @@ async function whyNotHeld(
       const expiry = expiredOn(raw);
       return `${quote(name)} ${expiry ? `expired on ${expiry}` : `has the status ${spec.status}`}`;
     });
-    return { message: `No active entitlement gives ${what}: ${someOf(states)}.`, hint: 'Make one active.' };
+    return {
+      message: `No active entitlement gives ${what}: ${someOf(states)}.`,
+      hint: 'Make one of these entitlements active.',
+    };
   }
   const name = user?.toLowerCase() ?? (await selfOf(vra))?.names[0];
   const groups = name === undefined ? undefined : await groupsOf(vra, vra.tenant, name);

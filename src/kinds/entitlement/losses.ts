@@ -21,13 +21,13 @@ export async function entitlementLosses(vra: VraClient, step: Transition<Spec, W
   if (action === 'delete') return removalLosses(vra, before, live.raw);
   const losses = fieldLosses(changes, { expires: expiryLoss, 'catalogItems.*.hidden': visibilityLoss });
   if (leavesDraft(before, after)) {
-    const what = 'its draft status, in place of which it would be inactive';
+    const what = 'its draft status (an undo would make the entitlement inactive)';
     losses.push({ what, irreversible: true, isAddition: true });
   }
   const passed = touches(changes, 'priorityOver') ? await overtaken(vra, live.raw, after.priorityOver ?? []) : [];
   if (passed.length === 0) return losses;
   // An undo changes only this entitlement's fields, and no field moves an entitlement down.
-  const what = `the priority of ${someOf(passed)} over it, which decides whose approval applies`;
+  const what = `the priority of ${someOf(passed)} over this entitlement, which decides whose approval policy applies`;
   return [...losses, { what, irreversible: true }];
 }
 
@@ -40,8 +40,10 @@ async function removalLosses(vra: VraClient, { priorityOver }: Spec, raw: Wire):
 const expiryLoss: LossRule = ({ before, after }) => {
   const [old, next] = [String(before), String(after)];
   if (next === NEVER) return `its expiration date, ${old}`;
-  return expiryTime(next) >= expiryTime(old) ? undefined : `all that it gives, after ${next}`;
+  return expiryTime(next) >= expiryTime(old)
+    ? undefined
+    : `every item and action that it gives, once it expires on ${next}`;
 };
 
 const visibilityLoss: LossRule = ({ path, after }) =>
-  after ? `the place of ${path[1]} in the catalog pages` : undefined;
+  after ? `the listing of ${path[1]} in the catalog, since the item becomes hidden` : undefined;

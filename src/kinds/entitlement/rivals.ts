@@ -1,4 +1,4 @@
-// Where two entitlements give a user the same, their priority decides which approval applies. These checks warn where
+// Where two entitlements give a user the same item or action, their priority decides which approval applies. These checks warn where
 // no manifest settles that.
 import { isCovered, type Path } from '../../core/changes.js';
 import { groupBy } from '../../core/json.js';
@@ -17,7 +17,8 @@ import { api } from './api.js';
 import { actionIn, type Entry, type LiveEntitlement, type Wire } from './codec.js';
 import type { Spec } from './schema.js';
 
-const HINT = 'List the other one under priorityOver in the entitlement whose approval should apply, or keep only one.';
+const HINT =
+  'In the entitlement whose approval should apply, list the other entitlement under priorityOver. Or give the item through only one of them.';
 
 export function checkDeclaredRivals(objects: readonly Declared<Spec>[]): (Problem & { object: Declared<Spec> })[] {
   const grants = objects
@@ -45,7 +46,7 @@ interface Guarded {
   entryIn(other: Wire): Entry | undefined;
 }
 
-/** An approval that a step brings holds nobody back who gets the same from a live entitlement without one. */
+/** Warns when a step adds an approval, but a live entitlement gives the same people the same item without approval. */
 export async function checkRivals(vra: VraClient, change: Preflight<Spec, Wire>): Promise<Problem[]> {
   const { spec, live, changes, idOf } = change;
   const reachesOthers = ['status', 'principals', 'allUsers'].some((field) => touches(changes, field));
@@ -103,7 +104,7 @@ function guardedEntries({ spec, specOf }: Preflight<Spec, Wire>): Guarded[] {
   ];
 }
 
-/** In words, or undefined if both name only users, and different ones. The members of groups are not read. */
+/** Who may be in both entitlements, in words. Undefined if each names only users, and none is in both. */
 async function sharedPeople(vra: VraClient, spec: Spec, rival: LiveEntitlement): Promise<string | undefined> {
   if (overlap(spec, rival.spec)) return 'the same people';
   const isUser = async (name: string): Promise<boolean> => {

@@ -88,7 +88,7 @@ test('a later date switches an expired entitlement on again', async () => {
   const rig = await startWith([plain('team')]);
   rig.declare(plain('team', { expires: '2020-01-31' }));
   const { steps, warnings } = await rig.converge();
-  expect(steps[0].takesAway).toEqual([{ what: 'all that it gives, after 2020-01-31' }]);
+  expect(steps[0].takesAway).toEqual([{ what: 'every item and action that it gives, once it expires on 2020-01-31' }]);
   expect(warnings).toMatchObject([{ message: expect.stringContaining('in the past') }]);
   expect((await rig.raw.named(ENTITLEMENTS, 'team')).status).toBe('INACTIVE');
   rig.declare(plain('team', { expires: '2099-01-31T12:30+02:00' }));
@@ -116,7 +116,7 @@ test('the plan names whom a move passes, and a delete moves nothing', async () =
   const rig = await startWithSettings();
   rig.declare(plain('a', { principals: ['bob@example.com'], priorityOver: ['b'] }));
   expect((await rig.converge()).steps[0].irreversible).toEqual([
-    expect.stringContaining('priority of b, team over it'),
+    expect.stringContaining('priority of b, team over this entitlement'),
   ]);
   rig.write({ 'more.yaml': JSON.stringify(plain('b', {}, { absent: true })) });
   expect(stepsOf(await rig.converge())).toEqual(['delete Entitlement/b (Development)']);
