@@ -7,8 +7,8 @@ const project = (name, file, groupOrder, provide) => ({
   test: { name, root, include: [file], globalSetup: 'test/support/setup.ts', sequence: { groupOrder }, provide },
 });
 
-// One for each of two cores. They go on from the seeds that `npm test` plays.
-const histories = [26, 1026].map((first) =>
+// One for each of two cores. They leave out the first seeds, which `npm test` plays.
+const histories = [101, 1101].map((first) =>
   project(`histories from ${first}`, 'test/history/history.test.ts', 1, { histories: { first, last: first + 999 } }),
 );
 // Chaos trials have short time-outs, so they do not share the cores with the histories.

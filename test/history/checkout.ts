@@ -1,10 +1,13 @@
-import { mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join, posix } from 'node:path';
 import { parseAllDocuments, stringify } from 'yaml';
 import { blueprint } from '../support/content.js';
 import { writeFiles } from '../support/project.js';
+import { textsIn } from './traits.js';
 
 export const FILES = ['core/one.yaml', 'core/two.yaml', 'apps/one.yaml', 'apps/two.yaml'];
+
+export const PLAN_FILE = 'saved.plan';
 
 export const blueprintOn = (profile) =>
   blueprint(
@@ -14,25 +17,49 @@ export const blueprintOn = (profile) =>
   );
 
 const folderOf = (file) => file.split('/')[0];
+const documentOf = ({ apiVersion, kind, metadata, spec }) => ({ apiVersion, kind, metadata, spec });
+export const yamlOf = (value) => stringify(value, { aliasDuplicateObjects: false });
 
-/** Writes the project to `<repository>/infra`, in place of what was there. Returns its manifest files. */
-export function checkOut({ repository, project, places }) {
+/** Whether a manifest points to the file, or to a folder that holds it. */
+export const pointsTo = ({ file, spec }, path) =>
+  textsIn(spec).some((text) => `${path}/`.startsWith(`${posix.join(posix.dirname(file), text)}/`));
+
+/** Empties a folder, but for a saved plan and what vraform keeps there for undo. */
+function clear(folder) {
+  for (const name of existsSync(folder) ? readdirSync(folder) : []) {
+    if (name === 'infra') clear(join(folder, name));
+    else if (name !== '.vraform' && name !== PLAN_FILE) rmSync(join(folder, name), { recursive: true });
+  }
+}
+
+/**
+ * Writes the project to `<repository>/infra`, in place of what was there. Returns its manifest files. A `spelling`
+ * says the same in other words: it has other `manifests`, further `files`, and further `settings`.
+ */
+export function checkOut({ repository, project, places }, spelling = {}) {
   const files = {};
-  for (const { file, ...manifest } of project.manifests)
-    files[file] = (file in files ? `${files[file]}---\n` : '') + stringify(manifest);
+  for (const { file, ...manifest } of spelling.manifests ?? project.manifests)
+    files[file] = (file in files ? `${files[file]}---\n` : '') + yamlOf(documentOf(manifest));
+  const environments = Object.entries(project.environments).map(([name, at]) => [
+    name,
+    { ...places[at], ...spelling.environments?.[name] },
+  ]);
   const settings = {
     manifests: project.listsFolders ? [...new Set(Object.keys(files).map(folderOf))].sort() : undefined,
-    environments: Object.fromEntries(Object.entries(project.environments).map(([name, at]) => [name, places[at]])),
+    environments: Object.fromEntries(environments),
     owns: project.owns,
     protect: project.protect,
+    ...spelling.settings,
   };
-  rmSync(repository, { recursive: true, force: true });
+  const sources = Object.entries(project.files).filter(([path]) =>
+    project.manifests.some((each) => pointsTo(each, path)),
+  );
+  clear(repository);
   writeFiles(join(repository, 'infra'), {
     ...files,
-    'vraform.yaml': stringify(settings, { aliasDuplicateObjects: false }),
-    ...(project.blueprint?.declared && {
-      'core/shop/composite-blueprint/Shop.yaml': blueprintOn(project.blueprint.profile),
-    }),
+    ...Object.fromEntries(sources),
+    ...spelling.files,
+    'vraform.yaml': yamlOf(settings),
   });
   return files;
 }

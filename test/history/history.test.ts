@@ -1,12 +1,13 @@
 import { afterAll, expect, inject, onTestFinished, test } from 'vitest';
 import { startSandbox } from '../../src/sandbox/index.js';
 import { playHistory } from './history.js';
+import { KINDS, PUBLISHED_KINDS } from './traits.js';
 
-// `npm run chaos` asks for the 2,000 seeds after these. HISTORY_SEED=n plays just that one, and prints it.
-const only = process.env.HISTORY_SEED;
-const { first, last } = only
-  ? { first: Number(only), last: Number(only) }
-  : (inject('histories') ?? { first: 1, last: 25 });
+// `npm run chaos` asks for 2,000 other seeds. HISTORY_SEED=7 or HISTORY_SEED=1-100 plays just those.
+const asked = process.env.HISTORY_SEED?.split('-').map(Number);
+const { first, last } = asked
+  ? { first: asked[0], last: asked.at(-1) }
+  : (inject('histories') ?? { first: 1, last: KINDS.length });
 const BATCH = 100;
 const batches = Array.from({ length: Math.ceil((last - first + 1) / BATCH) }, (_, index) => [
   first + index * BATCH,
@@ -24,11 +25,16 @@ test.each(batches)(
     const histories = [];
     for (let seed = from; seed <= to; seed++) histories.push(await playHistory(seed, farAway));
     played.push(...histories);
-    if (only) console.log(histories[0].story);
+    if (asked) console.log(histories.map(({ story }) => story).join('\n\n'));
     const broken = histories.filter(({ failure }) => failure).map(({ story }) => story);
     expect(broken.length, `Replay one with HISTORY_SEED.\n\n${broken.join('\n\n')}\n\n`).toBe(0);
     expect(farAway.requests).toEqual([]);
-    if (histories.length >= 25) expect(total(histories, 'plainSweeps')).toBeGreaterThan(0);
+    if (asked) return;
+    const created = new Set(histories.flatMap(({ figures }) => [...figures.created]));
+    const idle = PUBLISHED_KINDS.filter((kind) => !created.has(kind));
+    expect(idle, 'kinds that never took part').toEqual([]);
+    for (const figure of ['plainSweeps', 'plainUndos', 'losses'])
+      expect(total(histories, figure), figure).toBeGreaterThan(0);
   },
 );
 
@@ -36,6 +42,7 @@ afterAll(() => {
   console.log(
     `${played.filter(({ failure }) => !failure).length} of ${played.length} histories kept every promise: ` +
       `${total(played, 'commands')} commands, ${total(played, 'refusals')} refused, ${total(played, 'removals')} ` +
-      `objects removed, ${total(played, 'plainSweeps')} of them by owned deletes that had to go through.`,
+      `objects removed, ${total(played, 'plainSweeps')} of them by owned deletes that had to go through. ` +
+      `${total(played, 'plainUndos')} undos had to go through, and ${total(played, 'losses')} runs lost a fact.`,
   );
 });

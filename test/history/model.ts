@@ -1,75 +1,110 @@
-// What a project's files ask for, as the manual words it. It imports nothing, and never sees a plan's steps.
+// What a project's files ask for, as the manual words it. It shares no code with vraform, and never sees a plan's steps.
 //
-// A scene is `{ project, live, environment, target, destroy }`. The project is the whole one that its authors
-// committed, whatever became of the checkout. An identity is `{ kind, name, storage }`, and a live object has an
-// `id`, a `note` that changes in place, a `fixed` value that cannot, and the ids that it `uses`.
+// A scene is `{ project, live, environment, target, destroy, allowReplace }`. The project is the whole one that its
+// authors committed, whatever became of the checkout. An identity is `{ kind, name, qualifier }`. A live object also has
+// an `id`, a `note` that changes in place, the ids that it `uses`, the id of what it is `within`, and an `origin` with
+// the spec that it was made from.
+import { isDeepStrictEqual } from 'node:util';
+import { qualifierOf, traitsOf } from './traits.js';
 
-export const NOTE = { Reservation: 'priority', ReservationPolicy: 'description', NetworkProfile: 'description' };
-export const FIXED = { Reservation: 'businessGroup', NetworkProfile: 'type' };
-const MAX_DELETES = 10;
-
-export const addressOf = ({ kind, name, storage }) => `${kind}/${name}${storage ? ' (storage)' : ''}`;
-const same = (one, other) => addressOf(one) === addressOf(other);
+export const addressOf = ({ kind, name, qualifier }) => `${kind}/${name}${qualifier ? ` (${qualifier})` : ''}`;
+export const same = (one, other) => addressOf(one) === addressOf(other);
+export const withId = (objects, id) => objects.find((each) => each.id === id);
 
 export function matches(pattern, identity) {
-  const glob = new RegExp(`^${pattern.replace(/[()]/g, '\\$&').replaceAll('*', '.*')}$`);
+  const glob = new RegExp(`^${pattern.replace(/[().]/g, '\\$&').replaceAll('*', '.*')}$`);
   return glob.test(addressOf(identity)) || glob.test(`${identity.kind}/${identity.name}`);
 }
 
 /** A manifest's identity, followed by those of its previous names. */
 export function identitiesOf({ kind, metadata, spec }) {
-  const storage = spec?.type === 'storage';
-  return [metadata.name, ...(metadata.previousNames ?? [])].map((name) => ({ kind, name, storage }));
+  const qualifier = qualifierOf(kind, spec);
+  return [metadata.name, ...(metadata.previousNames ?? [])].map((name) => ({ kind, name, qualifier }));
 }
 
+export const identityOf = (manifest) => identitiesOf(manifest)[0];
 export const isFor = ({ metadata }, environment) => metadata.environments?.includes(environment) ?? true;
-const mentions = (manifest, identity) => identitiesOf(manifest).some((each) => same(each, identity));
-const covers = (pattern, manifest) => identitiesOf(manifest).some((each) => matches(pattern, each));
+export const mentions = (manifest, identity) => identitiesOf(manifest).some((each) => same(each, identity));
+export const covers = (pattern, manifest) => identitiesOf(manifest).some((each) => matches(pattern, each));
+export const declared = ({ project, environment }) => project.manifests.filter((each) => isFor(each, environment));
 const ignores = ({ metadata }, field) => metadata.ignore?.includes(field) ?? false;
-const declared = ({ project, environment }) => project.manifests.filter((each) => isFor(each, environment));
 const declaredElsewhere = ({ project, environment }) => project.manifests.filter((each) => !isFor(each, environment));
-const twinsOf = ({ live }, object) => live.filter((each) => same(each, object));
+
+/** Whether a field names another object than the live one uses. Undefined if it names nothing that is watched. */
+function pointsElsewhere(scene, { spec }, field, object) {
+  const isIt = ({ name, qualifier }) => name === spec[field] && !qualifier;
+  const manifest = declared(scene).find((each) => isIt(identityOf(each)));
+  const targets = manifest ? meantBy(scene, manifest) : scene.live.filter(isIt);
+  if (targets.length === 0 && !manifest && !/^(own|their|kept)-/.test(spec[field])) return undefined;
+  return !targets.some(({ id }) => object.uses.includes(id));
+}
+
+/** It has the manifest's name, but is in another business group, say. Whether it is meant depends on the kind. */
+export const isAstray = (scene, manifest, object) =>
+  mentions(manifest, object) &&
+  traitsOf(object.kind).anchors.some((field) => pointsElsewhere(scene, manifest, field, object));
+
+const fits = (scene, manifest, object) => mentions(manifest, object) && !isAstray(scene, manifest, object);
 
 /** The live objects that a manifest means: those of its name, or else those of a previous one. */
-function meantBy(scene, manifest) {
-  const current = twinsOf(scene, identitiesOf(manifest)[0]);
-  return current.length > 0 ? current : scene.live.filter((each) => mentions(manifest, each));
+export function meantBy(scene, manifest) {
+  const named = scene.live.filter((each) => fits(scene, manifest, each));
+  const current = named.filter(({ name, isLeftOver }) => name === manifest.metadata.name || isLeftOver);
+  return current.length > 0 ? current : named;
 }
 
-const manifestsOf = (scene, object) => declared(scene).filter((each) => meantBy(scene, each).includes(object));
+export const manifestsOf = (scene, object) =>
+  declared(scene).filter((each) => each.kind === object.kind && meantBy(scene, each).includes(object));
 
 function isTargeted(scene, object) {
   const { target } = scene;
   return !target || matches(target, object) || manifestsOf(scene, object).some((each) => covers(target, each));
 }
 
+/** Of these fields, those in which a manifest differs from what its object was made with. */
+function changed(scene, manifest, object, fields) {
+  const valueIn = (spec, field) => spec?.[field] ?? traitsOf(object.kind).fields[field].default;
+  const differs = (field) =>
+    (traitsOf(object.kind).containers.includes(field) ? pointsElsewhere(scene, manifest, field, object) : undefined) ??
+    !isDeepStrictEqual(valueIn(manifest.spec, field), valueIn(object.origin?.spec, field));
+  return fields.filter((field) => !ignores(manifest, field) && differs(field));
+}
+
 /** Which declaration asks for the object to go, if any does. */
 export function requestFor(scene, object) {
   const [manifest] = manifestsOf(scene, object);
+  const { fixed, system } = traitsOf(object.kind);
   if (!isTargeted(scene, object)) return undefined;
   if (!manifest) return !scene.destroy && scene.project.owns.some((each) => matches(each, object)) ? 'owns' : undefined;
   if (manifest.metadata.absent) return 'absent';
-  if (scene.destroy) return 'destroy';
-  const field = FIXED[object.kind];
-  return field && !ignores(manifest, field) && manifest.spec[field] !== object.fixed ? 'replace' : undefined;
+  if (scene.destroy) return system ? undefined : 'destroy';
+  // A field that is left out may mean "as it is".
+  return changed(scene, manifest, object, fixed).some((field) => field in manifest.spec) ? 'replace' : undefined;
 }
 
-/** The other environments whose manifests name the object, and whose objects may be in one of these `places`. */
-function neighboursOf(scene, object, places) {
-  return Object.keys(scene.project.environments).filter(
-    (name) =>
-      places.includes(scene.project.environments[name]) &&
-      declaredElsewhere(scene).some((each) => isFor(each, name) && !each.metadata.absent && mentions(each, object)),
+/** Whether the files allow that the object makes way for a new one, where the fixture does not say that it must. */
+export function mayBeRemade(scene, object) {
+  const { keepsId, fixed, perhapsFixed } = traitsOf(object.kind);
+  if (declared(scene).some((each) => isAstray(scene, each, object))) return true;
+  return (
+    isTargeted(scene, object) &&
+    manifestsOf(scene, object).some(
+      (manifest) => keepsId === false || changed(scene, manifest, object, [...fixed, ...perhapsFixed]).length > 0,
+    )
   );
 }
 
-/** Another tenant has reservations of its own, but shares the other kinds. */
-const placesOf = ({ kind }) => [
-  'here',
-  'console address',
-  'unsaid',
-  ...(kind === 'Reservation' ? [] : ['other tenant']),
-];
+/** Another tenant has objects of its own, except in the kinds that all tenants share. */
+const placesOf = ({ isShared }) => ['here', 'console address', 'unsaid', ...(isShared ? ['other tenant'] : [])];
+
+/** The other environments whose manifests name the object, and which may be on its appliance. */
+export function neighboursOf(scene, object) {
+  return Object.keys(scene.project.environments).filter(
+    (name) =>
+      placesOf(object).includes(scene.project.environments[name]) &&
+      declaredElsewhere(scene).some((each) => isFor(each, name) && !each.metadata.absent && fits(scene, each, object)),
+  );
+}
 
 /** The live objects that an entry of `protect` covers, under any name that a manifest gives them. */
 export function coveredBy(scene, entry) {
@@ -78,8 +113,8 @@ export function coveredBy(scene, entry) {
   );
 }
 
-/** `lastCovered` maps each entry to the ids that it covered when it last covered any. */
-function protectionOf(scene, object, lastCovered) {
+/** `scene.lastCovered` maps each entry to the ids that it covered when it last covered any. */
+export function protectionOf(scene, object) {
   for (const entry of scene.project.protect) {
     const covered = coveredBy(scene, entry);
     if (covered.includes(object)) return `it is protected by ${entry}`;
@@ -89,13 +124,13 @@ function protectionOf(scene, object, lastCovered) {
       entry.includes('*') ||
       (declaredElsewhere(scene).some((each) => covers(entry, each)) &&
         !declared(scene).some((each) => covers(entry, each)));
-    if (!isExplained && lastCovered.get(entry)?.includes(object.id))
+    if (!isExplained && scene.lastCovered.get(entry)?.includes(object.id))
       return `it was protected before a rename, as ${entry}`;
   }
   return undefined;
 }
 
-const isInBlueprint = ({ project }, object) =>
+export const isInBlueprint = ({ project }, object) =>
   object.kind === 'NetworkProfile' && object.name === project.blueprint?.profile;
 
 /** No call deletes a blueprint, so a project that holds one could otherwise never be destroyed. */
@@ -105,28 +140,35 @@ const destroysBlueprint = ({ project, destroy, target }) => destroy && !target &
 const warnsOfUnseenBlueprint = ({ project, release, warnings }) =>
   release === '7.0' && !project.blueprint?.declared && warnings?.includes('Shop');
 
-/** Why the object must outlive a run, or undefined if it may go. */
-export function reasonToStay(scene, object, lastCovered = new Map()) {
-  const request = requestFor(scene, object);
-  const [neighbour] = request === 'owns' ? neighboursOf(scene, object, placesOf(object)) : [];
-  const rivals = [twinsOf(scene, object), ...manifestsOf(scene, object).map((each) => meantBy(scene, each))];
+/** Whether a manifest, or the object's own address, could mean another live object just as well. */
+export function hasRival(scene, object) {
+  const { anchors } = traitsOf(object.kind);
+  const twins = scene.live.filter((each) => same(each, object) && (anchors.length === 0 || each === object));
+  const rivals = [twins, ...manifestsOf(scene, object).map((each) => meantBy(scene, each))];
+  return rivals.some((each) => each.filter(({ isLeftOver }) => !isLeftOver).length > 1);
+}
+
+/** Why the object must outlive a run, or undefined if it may go. What is within another may go when that one does. */
+export function reasonToStay(scene, object) {
+  const request = requestFor(scene, object) ?? (mayBeRemade(scene, object) ? 'remake' : undefined);
+  const container = withId(scene.live, object.within);
+  if (!request && container && !reasonToStay(scene, container)) return protectionOf(scene, object);
+  const [neighbour] = request === 'owns' ? neighboursOf(scene, object) : [];
+  const isReplace = request === 'replace' || request === 'remake';
   if (!request) return 'nothing asks for that';
   if (neighbour) return `it is declared for the environment ${neighbour}`;
-  if (rivals.some((each) => each.length > 1)) return 'another object has the same identity';
-  if (
-    request !== 'replace' &&
-    isInBlueprint(scene, object) &&
-    !destroysBlueprint(scene) &&
-    !warnsOfUnseenBlueprint(scene)
-  )
+  if (hasRival(scene, object)) return 'another object has the same identity';
+  if (isReplace && traitsOf(object.kind).replaceTakesFlag && !scene.allowReplace && !scene.destroy)
+    return 'its replace takes --allow-replace';
+  if (!isReplace && isInBlueprint(scene, object) && !destroysBlueprint(scene) && !warnsOfUnseenBlueprint(scene))
     return 'a blueprint names it';
-  return protectionOf(scene, object, lastCovered);
+  return protectionOf(scene, object);
 }
 
 /** Whether a run may give the object this name and this note. */
 export function mayBecome(scene, object, { name, note }) {
   if (name === object.name && note === object.note) return true;
-  const field = NOTE[object.kind];
+  const field = traitsOf(object.kind).note;
   return manifestsOf(scene, object).some(
     (manifest) =>
       !scene.destroy &&
@@ -139,7 +181,8 @@ export function mayBecome(scene, object, { name, note }) {
 /** The objects that a successful run cannot leave: it is asked to remove them, and no other manifest names them. */
 export function dueToGo(scene) {
   const farAway = (manifest) =>
-    manifest.metadata.environments?.every((name) => scene.project.environments[name] === 'far away');
+    !isFor(manifest, scene.environment) &&
+    manifest.metadata.environments.every((name) => scene.project.environments[name] === 'far away');
   return scene.live.filter(
     (object) =>
       requestFor(scene, object) &&
@@ -151,8 +194,8 @@ export function dueToGo(scene) {
 
 /** The identities that a successful run of the whole project leaves live. */
 export function dueToExist(scene) {
-  const staying = declared(scene).filter(({ kind, metadata }) => kind in NOTE && !metadata.absent);
-  return scene.destroy || scene.target ? [] : staying.map((each) => identitiesOf(each)[0]);
+  const staying = declared(scene).filter(({ metadata }) => !metadata.absent);
+  return scene.destroy || scene.target ? [] : staying.map(identityOf);
 }
 
 /** No environment is empty, and none has two manifests for one name. */
@@ -162,68 +205,4 @@ export function isCoherent(project) {
     const addresses = declared({ project, environment }).flatMap(identitiesOf).map(addressOf);
     return addresses.length > 0 && new Set(addresses).size === addresses.length;
   });
-}
-
-function referencesOf({ kind, metadata, spec }) {
-  if (kind !== 'Reservation' || metadata.absent) return [];
-  const references = [
-    { kind: 'ReservationPolicy', name: spec.policy },
-    { kind: 'NetworkProfile', name: spec.networks[0].profile },
-  ];
-  return references.filter(({ name }) => name !== undefined);
-}
-
-/** Whether the scene leaves no room for doubt, so that a refusal would be wrong. */
-export function isPlain(scene) {
-  const { project, live, environment } = scene;
-  const references = declared(scene).flatMap(referencesOf);
-  const isLeftToNeighbour = (object) =>
-    requestFor(scene, object) === 'owns' && neighboursOf(scene, object, placesOf(object)).length > 0;
-  const asked = live.filter((object) => requestFor(scene, object) && !isLeftToNeighbour(object));
-  const due = dueToGo(scene);
-  const isShared = (manifest) =>
-    Object.entries(project.environments).some(
-      ([name, place]) => name !== environment && place !== 'far away' && isFor(manifest, name),
-    );
-  const isFreeToGo = (object) =>
-    due.includes(object) &&
-    !(requestFor(scene, object) === 'destroy' && manifestsOf(scene, object).some(isShared)) &&
-    !reasonToStay(scene, object) &&
-    !isInBlueprint(scene, object) &&
-    !live.some(({ uses }) => uses.includes(object.id)) &&
-    !references.some((each) => same(each, object) || manifestsOf(scene, object).some((own) => mentions(own, each)));
-  const resolves = (reference) => {
-    const manifest = declared(scene).find((each) => mentions(each, reference));
-    if (manifest) return !manifest.metadata.absent && manifest.metadata.name === reference.name;
-    return twinsOf(scene, reference).length === 1;
-  };
-  const renamesNeighboursObject = (manifest) =>
-    live.some(
-      (object) =>
-        mentions(manifest, object) &&
-        object.name !== manifest.metadata.name &&
-        project.manifests.some((other) => other !== manifest && isShared(other) && mentions(other, object)),
-    );
-  const mayBeProtectedUnderNewName = ({ kind }) =>
-    project.protect.some(
-      (entry) =>
-        entry.startsWith(`${kind}/`) &&
-        (entry.includes('*')
-          ? project.manifests.some((each) => covers(entry, each) && meantBy(scene, each).length === 0)
-          : !live.some((each) => matches(entry, each))),
-    );
-  return (
-    !scene.target &&
-    (environment !== undefined || Object.keys(project.environments).length === 0) &&
-    isCoherent(project) &&
-    live.every((object) => twinsOf(scene, object).length === 1) &&
-    declared(scene).every((manifest) => live.filter((each) => mentions(manifest, each)).length < 2) &&
-    !declared(scene).some(renamesNeighboursObject) &&
-    references.every(resolves) &&
-    asked.every(isFreeToGo) &&
-    !(scene.destroy && declared(scene).some((each) => each.kind === 'ContentPackage' && isShared(each))) &&
-    // One is left for the package, which --destroy takes too.
-    asked.length < MAX_DELETES &&
-    !asked.some(mayBeProtectedUnderNewName)
-  );
 }

@@ -17,7 +17,8 @@ import { RELEASES } from './rig.js';
  *   It is called for `dice.phase` 0 and 1, and going from one to the other should update, rename, replace and delete;
  * - `adopt(dice)`: manifests with awkward names and values, to be imported;
  * - `consoleEdits`: `(rig, manifests) => ({ name, field })`, each a change by raw requests that must show as drift
- *   in a field that starts so. `manifests` are those from `adopt`.
+ *   in a field that starts so. `manifests` are those from `adopt`;
+ * - `history`, seldom: corrections to what history/traits.ts infers from `contract`, `chaos` and the schema.
  *
  * estate.ts describes `dice`.
  */

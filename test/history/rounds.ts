@@ -1,0 +1,76 @@
+// A history is a row of rounds. A free round draws its edits and its command apart, and so meets what nobody thought
+// of. But a guard is only tried when something is at stake, which chance seldom arranges. So the other rounds first
+// bring something into danger. They only steer: every command is judged by the same promises.
+import { importCommand, pullCommand } from './adopt.js';
+import { applyCommand } from './apply.js';
+import { CONSOLE_EDITS, moveIn, takeOverName } from './console-edits.js';
+import { FILE_EDITS, HOST_EDITS, protectContents, removeUnused, removeWithUsers, SMALL_EDITS } from './edits.js';
+import { LOSSES } from './losses.js';
+import { SPELLINGS, withClutter, withVariable } from './spellings.js';
+import { undoCommand } from './undo.js';
+import { copyOf } from './world.js';
+
+/** Makes the edits and runs the command. A refused commit is mostly reverted, or histories would end in refusals. */
+async function commit(world, edit, command) {
+  const committed = copyOf(world.project);
+  await edit();
+  const isRefused = await command(world);
+  if (isRefused && world.dice.chance(0.8)) world.revertTo(committed, 'the edits since the command before');
+  return isRefused;
+}
+
+async function editFreely(world, amount) {
+  for (let left = amount; left > 0; left--)
+    await (world.dice.chance(0.7) ? world.edit('files', FILE_EDITS) : world.edit('console', CONSOLE_EDITS));
+}
+
+function anyApply(world) {
+  const { dice } = world;
+  const loss = dice.chance(0.25) ? dice.pick(LOSSES) : undefined;
+  const spell = dice.chance(0.3) ? dice.pick(SPELLINGS) : undefined;
+  return applyCommand(world, { withFlags: true, loss, spell, saves: dice.chance(0.25) });
+}
+
+function freeRound(world) {
+  const { dice } = world;
+  const command = dice.pick([...Array(8).fill(anyApply), importCommand, pullCommand, undoCommand]);
+  return commit(world, () => editFreely(world, 1 + dice.below(3)), command);
+}
+
+/** A delete that mostly has to go through, however the project is spelt. */
+function removalRound(world) {
+  const { dice } = world;
+  const spell = dice.pick([undefined, withClutter, withVariable, dice.pick(SPELLINGS)]);
+  const saves = dice.chance(spell === withVariable ? 0.9 : 0.3);
+  const edit = () => world.edit('files', [removeUnused, removeUnused, removeWithUsers]);
+  return commit(world, edit, () => applyCommand(world, { spell, saves }));
+}
+
+/** The files are as they were, so whatever this run destroys is due to the loss. */
+const lossRound = (world) => applyCommand(world, { loss: world.dice.pick(LOSSES) });
+
+/** An apply and its undo. */
+async function regretRound(world) {
+  const { dice } = world;
+  const edit = () => world.edit('files', [removeUnused, dice.pick(SMALL_EDITS), dice.pick(FILE_EDITS)]);
+  if (await commit(world, edit, () => applyCommand(world, { saves: dice.chance(0.5) }))) return;
+  if (dice.chance(0.3)) await world.edit('console', [takeOverName, dice.pick(CONSOLE_EDITS)]);
+  await undoCommand(world);
+}
+
+/** Someone moves into an object, and then the files change it or an undo takes it back. */
+async function occupiedRound(world) {
+  const { dice } = world;
+  await world.edit('console', [moveIn]);
+  if (dice.chance(0.4)) await world.edit('files', [protectContents]);
+  if (dice.chance(0.2)) return undoCommand(world);
+  const edit = () => world.edit('files', HOST_EDITS);
+  return commit(world, edit, () => applyCommand(world, { allowReplace: dice.chance(0.6) }));
+}
+
+/** Plays one round, of a sort that the project has the objects for. */
+export function playRound(world) {
+  const hasHosts = world.live.some(({ kind }) => kind === 'Reservation' || kind === 'Tenant');
+  const rounds = [freeRound, freeRound, freeRound, removalRound, removalRound, lossRound, lossRound, regretRound];
+  return world.dice.pick(hasHosts ? [...rounds, occupiedRound, occupiedRound] : rounds)(world);
+}
