@@ -5,6 +5,12 @@ import { CONSUMER, entry } from '../support/raw.js';
 
 const inputOf = ({ request }, field) => entry(entry(request.requestData, 'vm', 'provider-vm'), field).value;
 const replace = (set, check) => ({ title: Object.keys(set).join(), set, check, action: 'replace' });
+const reword = (description, marked) => ({
+  title: `the description ${description}`,
+  releases: ['7.6'],
+  set: { description },
+  check: (live) => expect([live.description, live.request.description]).toEqual([marked, '[vraform:subject] Text']),
+});
 const markerOf = (view) => !view.parentResourceId && /^\[vraform:(.*?)\]/.exec(view.description ?? '')?.[1];
 const anySpec = some({
   description: text,
@@ -49,13 +55,16 @@ export default {
             '2099-07-01T10:00:00.000Z',
           ]),
         ),
-        replace({ description: 'Text', reasons: 'Launch' }, ({ request }) =>
-          expect(request).toMatchObject({ description: '[vraform:subject] Text', reasons: 'Launch' }),
+        replace({ requestedFor: 'alice@example.com', description: 'Text', reasons: 'Launch' }, ({ request }) =>
+          expect(request).toMatchObject({
+            requestedFor: 'alice@example.com',
+            description: '[vraform:subject] Text',
+            reasons: 'Launch',
+          }),
         ),
-        replace({ requestedFor: 'alice@example.com' }, ({ request }) =>
-          expect(request.requestedFor).toBe('alice@example.com'),
-        ),
-        replace({ description: undefined }, ({ request }) => expect(request.description).toBe('[vraform:subject]')),
+        reword('Other', '[vraform:subject]: Other'),
+        reword('Text', '[vraform:subject]: Text'),
+        reword(undefined, '[vraform:subject]:'),
       ],
     },
   ],

@@ -19,6 +19,7 @@ export async function liveDeployment({ raw }, name) {
   const machines = views.filter((view) => view.parentResourceId === root.resourceId && view.status);
   return {
     id: root.resourceId,
+    description: root.description,
     group: root.businessGroupId,
     machines,
     power: machines.map(({ status }) => status),

@@ -1,5 +1,6 @@
 import { isError } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
+import type { FieldChange } from '../../core/plan.js';
 import { refName } from '../../core/ref.js';
 import { quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
@@ -18,6 +19,7 @@ import { checkOwner } from './owner.js';
 import { isOpen, standingOf } from './requests.js';
 import type { Spec } from './schema.js';
 
+const STEP_FAILS = 'Unless that changes, this step fails.';
 const LATER = 'It is checked again before the request is sent.';
 
 export function catalogItemTag(spec: Spec): Tag {
@@ -70,6 +72,7 @@ export async function checkChange(vra: VraClient, change: Preflight<Spec, Raw>):
   if (!live)
     return [
       ...checkLease(spec.leaseEnd),
+      ...changes.flatMap(explainChangedInput),
       ...checkDestroyable(change),
       ...((await checkEntitled(vra, change)) ?? (await checkRequest(vra, change))),
     ];
@@ -82,29 +85,42 @@ export async function checkChange(vra: VraClient, change: Preflight<Spec, Raw>):
   return spec.power && touches(changes, 'power') ? checkAction(vra, powerJobs(trees, spec.power), 'power') : [];
 }
 
+/** An input can differ although nobody has edited the manifest, since an approver may edit a request. */
+function explainChangedInput({ field, path, before, after }: FieldChange): Problem[] {
+  if (before === undefined || (path[0] !== 'inputs' && path[0] !== 'extraInputs')) return [];
+  const [declared, requested] = [after, before].map((value) => JSON.stringify(value ?? null));
+  const message = `${field} is ${declared} here, but the deployment's request has ${requested}. An approver may have changed it.`;
+  const hint = "To keep the machines, take the request's value with `vraform pull`.";
+  return [{ severity: 'warning', message, hint, path }];
+}
+
 export async function checkDestroy(vra: VraClient, removal: Removal<Spec, Raw>): Promise<Problem[]> {
   const { live } = removal;
   const { raw } = live;
   // An error about the owner is a refusal of `takesAway`.
   const problems = (await checkOwner(vra, live)).filter((problem) => !isError(problem));
   const open = [...(raw.request ? [raw.request] : []), ...raw.actions].filter(isOpen);
-  if (open.length === 0)
-    return [...problems, ...(await explainNoDestroy(vra, removal, await checkOffered(vra, raw.trees.map(destroyJob))))];
-  const message = `${open.map(standingOf).join(' ')} The delete waits for that to end.`;
-  return [...problems, { severity: 'warning', message }];
+  if (open.length > 0) {
+    const message = `${open.map(standingOf).join(' ')} The delete waits for that to end.`;
+    return [...problems, { severity: 'warning', message }];
+  }
+  const checkDestroyAction = async (): Promise<Problem[]> =>
+    explainNoDestroy(vra, removal, await checkOffered(vra, raw.trees.map(destroyJob)));
+  return [...problems, ...(await checkDestroyAction().catch(warnOfFailedListing))];
 }
 
-/** An action that one deployment lacks or fails to list harms nothing, and so does not stop the rest of the plan. */
+/** A power or lease action that one deployment lacks harms nothing, and so does not stop the rest of the plan. */
 async function checkAction(vra: VraClient, jobs: readonly Job[], field: string): Promise<Problem[]> {
-  const problems = await checkOffered(vra, jobs, field).catch((error: unknown): Problem[] => {
-    if (!isErrorAnswer(error)) throw error;
-    return [{ severity: 'error', message: `Its actions cannot be listed (${error.message}).`, path: [field] }];
-  });
-  return problems.map((problem) => ({
-    ...problem,
-    severity: 'warning',
-    message: `${problem.message} Unless that changes, this step fails.`,
-  }));
+  return checkOffered(vra, jobs, field).then(
+    (problems) => problems.map((each) => ({ ...each, severity: 'warning', message: `${each.message} ${STEP_FAILS}` })),
+    warnOfFailedListing,
+  );
+}
+
+/** A deployment whose actions the appliance fails to list must not keep the other deployments from their steps. */
+function warnOfFailedListing(error: unknown): Problem[] {
+  if (!isErrorAnswer(error)) throw error;
+  return [{ severity: 'warning', message: `Its actions cannot be listed (${error.message}). ${STEP_FAILS}` }];
 }
 
 async function checkOffered(vra: VraClient, jobs: readonly Job[], ...path: string[]): Promise<Problem[]> {

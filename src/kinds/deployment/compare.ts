@@ -9,16 +9,12 @@ import type { Observation } from '../kind.js';
 import { catalogFor, itemsCalled, readTemplate } from './catalog.js';
 import { leaseTime, meetsLease } from './lease.js';
 import type { LiveDeployment } from './live.js';
+import type { Part } from './part.js';
 import { compareInputs, inputsBeyond, requestedInputs } from './requested.js';
 import { standingOf } from './requests.js';
 import { leaseHolders } from './resources.js';
 import { type Spec, schema } from './schema.js';
-
-/** Some fields of the live spec, and those among them that could not be checked, each with the reason. */
-interface Part {
-  readonly spec: Partial<Spec>;
-  readonly unseen?: readonly string[];
-}
+import { descriptionPart, reasonsPart } from './texts.js';
 
 /** The live spec, cut down to what the manifest speaks of. */
 export async function observeDeployment(
@@ -26,10 +22,17 @@ export async function observeDeployment(
   wanted: Spec,
   live: LiveDeployment,
 ): Promise<Observation<Spec>> {
-  const parts = [await itemPart(vra, wanted, live), dayTwoPart(wanted, live), requestPart(wanted, live)];
+  const parts = await Promise.all([
+    itemPart(vra, wanted, live),
+    descriptionPart(vra, wanted, live),
+    reasonsPart(wanted, live),
+    dayTwoPart(wanted, live),
+    requestPart(wanted, live),
+  ]);
   return {
     spec: Object.assign({ ...live.spec }, ...parts.map(({ spec }) => spec)),
     notChecked: parts.flatMap(({ unseen }) => unseen ?? []).join('; ') || undefined,
+    warnings: parts.flatMap(({ warnings }) => warnings ?? []),
   };
 }
 
@@ -62,9 +65,9 @@ function dayTwoPart({ power, leaseEnd }: Spec, live: LiveDeployment): Part {
 /** What only the request tells. */
 function requestPart(wanted: Spec, { raw: { request } }: LiveDeployment): Part {
   if (!request) {
-    const { requestedFor, reasons, inputs, extraInputs } = wanted;
+    const { requestedFor, inputs, extraInputs } = wanted;
     const why = 'requestedFor, reasons and inputs, because its request is gone or this user cannot read it';
-    return { spec: { requestedFor, reasons, inputs, extraInputs }, unseen: [why] };
+    return { spec: { requestedFor, inputs, extraInputs }, unseen: [why] };
   }
   const requested = requestedInputs(request.requestData);
   const known = compareInputs(requested, wanted.inputs ?? {}, 'inputs');

@@ -18,16 +18,7 @@ export const deployment: Kind<Spec, Raw> = {
   midway: (spec) => [{ during: 'create', spec, unsettled: ['power', 'leaseEnd'] }],
 
   lifecycle: {
-    howToChange: replaceFor(
-      'catalogItem',
-      'businessGroup',
-      'requestedFor',
-      'description',
-      'reasons',
-      'inputs',
-      'extraInputs',
-      'secretInputs',
-    ),
+    howToChange: replaceFor('catalogItem', 'businessGroup', 'requestedFor', 'inputs', 'extraInputs', 'secretInputs'),
     fixedName: true,
   },
 

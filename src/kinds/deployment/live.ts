@@ -6,7 +6,7 @@ import { sameName } from '../identity/principals.js';
 import type { Live } from '../kind.js';
 import { outageOf } from './health.js';
 import { leaseText, meetsLease } from './lease.js';
-import { readMarker } from './marker.js';
+import { readMarker, readReworded } from './marker.js';
 import {
   type CatalogRequest,
   isDestroy,
@@ -62,7 +62,7 @@ function decodeDeployment(
     catalogItem: request?.catalogItemRef?.label ?? root?.catalogItemLabel ?? request?.requestedItemName ?? '',
     businessGroup: refToId(root?.businessGroupId ?? request?.organization?.subtenantRef) ?? '',
     requestedFor: sameName(request?.requestedFor, request?.requestedBy) ? undefined : request?.requestedFor,
-    description: marked?.description,
+    description: marked && (readReworded(marked.name, root?.description) ?? marked.description),
     reasons: request?.reasons?.trim(),
     power: powerOf(trees),
     leaseEnd: leaseOf(trees),

@@ -23,3 +23,16 @@ export function readMarker(text: string | null | undefined): Marked | undefined 
   if (!text || escaped === undefined) return undefined;
   return { name: escaped.replace(/\\(.)/gs, '$1'), description: text.replace(MARKER, '').trim() };
 }
+
+/**
+ * For a description that is changed after the request. The colon shows that vraform wrote it. Without one, the text is
+ * a copy of the request's or an edit made in the console, and the request's text is compared as it always was.
+ */
+export function markReworded(name: string, description = ''): string {
+  return `${mark(name)}: ${description}`.trim();
+}
+
+export function readReworded(name: string, text: string | null | undefined): string | undefined {
+  const start = markReworded(name);
+  return text?.startsWith(start) ? text.slice(start.length).trim() : undefined;
+}

@@ -13,7 +13,9 @@ export const schema = fields(
     description: Type.Optional(
       Type.String({ description: "Free text, after the marker in the request's description." }),
     ),
-    reasons: Type.Optional(Type.String({ description: 'Why it is needed, for approvers.' })),
+    reasons: Type.Optional(
+      Type.String({ description: 'Why it is needed, for approvers. Only a new request takes it.' }),
+    ),
     inputs: Type.Optional(
       freeForm(
         'Values laid over the request template, by component and then field. Only these are compared.',
@@ -38,7 +40,7 @@ export const schema = fields(
       }),
     ),
   },
-  { description: 'Machines requested from the catalog. Only power and leaseEnd change in place.' },
+  { description: 'Machines requested from the catalog. Power, lease and description change in place.' },
 );
 
 export type Spec = Static<typeof schema>;

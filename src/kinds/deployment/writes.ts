@@ -16,8 +16,10 @@ import {
 import { checkLease } from './checks.js';
 import { destroyJob, leaseJobs, powerJobs, runJobs } from './day-two.js';
 import { type LiveDeployment, readDeployment } from './live.js';
+import { markReworded } from './marker.js';
 import { isDestroy, isOpen, standingOf, submit, succeeded, Waiter } from './requests.js';
 import type { Spec } from './schema.js';
+import { setDescription } from './texts.js';
 
 type DayTwo = Pick<Spec, 'power' | 'leaseEnd'>;
 
@@ -59,6 +61,8 @@ export async function change(vra: VraClient, live: LiveDeployment, write: Write<
     leaseEnd: touches(changes, 'leaseEnd') ? spec.leaseEnd : undefined,
   };
   refuseOn(checkLease(wanted.leaseEnd));
+  for (const { root } of touches(changes, 'description') ? live.raw.trees : [])
+    await setDescription(vra, root, markReworded(live.name, spec.description));
   return { pending: await adjust(vra, live, wanted, new Waiter(vra, write)) };
 }
 
