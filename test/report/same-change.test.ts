@@ -11,7 +11,8 @@ const reservations = (names, spec) => names.map((name) => manifest('Reservation'
 async function planFor(...manifests) {
   const rig = await startRig();
   rig.configure({ owns: ['Reservation/res-*'] });
-  rig.declare(reservations(NAMES));
+  // The tests raise this quota. A cut would name each object again, among what the plan takes away.
+  rig.declare(reservations(NAMES, { machineQuota: 50 }));
   await rig.converge();
   rig.declare(...manifests);
   return rig.plan();
