@@ -75,18 +75,21 @@ test('levels keep their order, and may share a name', async () => {
   }
 });
 
-test("pull writes a new approver into the team's entry", async () => {
+test("pull writes the new approver of an active policy into the team's entry", async () => {
   const rig = await startRig();
   const teams = 'teams:\n  - { name: web, lead: bob@example.com }\n  - { name: data, lead: bob@example.com }\n';
   rig.write({ 'teams.yaml': teams });
   rig.configure({ varFiles: ['teams.yaml'] });
   const preApproval = [{ name: 'Lead', approvers: ['${each.team.lead}'] }, askOf('alice')];
   const forEach = { team: '${var.teams}' };
-  rig.declare(manifest('ApprovalPolicy', '${each.team.name}', { status: 'draft', preApproval }, { forEach }));
+  rig.declare(manifest('ApprovalPolicy', '${each.team.name}', { preApproval }, { forEach }));
   await rig.converge();
   const web = await livePolicy(rig, 'web');
+  // The console cannot edit an active policy either, so an administrator makes it anew.
+  await rig.raw.put(`${POLICIES}/${web.id}`, { ...web, state: 'RETIRED' });
+  await rig.raw.delete(`${POLICIES}/${web.id}`);
   web.phases[0].levels[0].approvers = [{ type: 'USER', value: 'carol@example.com' }];
-  await rig.raw.put(`${POLICIES}/${web.id}`, web);
+  await rig.raw.post(POLICIES, { name: 'web', policyType: web.policyType, phases: web.phases, state: 'PUBLISHED' });
   expect(await rig.cli(['pull'])).toMatchObject({ code: 0 });
   expect(parse(filesBelow(rig.dir)['teams.yaml']).teams.map(({ lead }) => lead)).toEqual([
     'carol@example.com',
