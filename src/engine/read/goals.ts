@@ -1,3 +1,4 @@
+import { referableKinds } from '../../core/references.js';
 import type { Declared } from '../../core/project.js';
 import type { Selector } from '../../core/selector.js';
 import type { Kind } from '../../kinds/kind.js';
@@ -47,12 +48,12 @@ export function assignGoals(
       written.add(target);
     }
   }
-  const kindsToOrder = new Set([...written].flatMap(({ kind }) => kind.dependencies?.orderedWith ?? []));
+  const ordering = new Set([...written].flatMap(({ kind }) => (kind.dependencies?.order ? kind.name : [])));
   for (const vertex of scope.mayWrite ? vertices.filter(({ declared }) => !goals.has(declared)) : []) {
     const mayBeReset = vertex.links.some(
       (link) => link.type === 'resetBy' && graph.targetsOf(vertex, link).some((target) => written.has(target)),
     );
-    if (kindsToOrder.has(vertex.kind.name) || mayBeReset) goals.set(vertex.declared, 'asLive');
+    if (mayBeReset || referableKinds(vertex.kind.schema).some((name) => ordering.has(name))) goals.set(vertex.declared, 'asLive');
   }
   return goals;
 }

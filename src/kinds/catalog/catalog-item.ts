@@ -133,7 +133,6 @@ export const catalogItem: Kind<Spec, Wire> = {
       resetBy: [`blueprint:${name}`],
     }),
     order: orderItems,
-    orderedWith: ['Entitlement'],
   },
 
   takesAway: (_vra, step) => itemLosses(step),

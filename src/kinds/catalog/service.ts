@@ -100,7 +100,6 @@ export const service: Kind<Spec, Wire> = {
     }),
     mayUse: ['IdentityStore'],
     order: orderServices,
-    orderedWith: ['Entitlement'],
   },
 
   takesAway: (_vra, step) => serviceLosses(step),

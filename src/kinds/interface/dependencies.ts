@@ -54,8 +54,7 @@ export interface Dependencies<S extends JsonObject> {
   /**
    * Orders that depend on what two steps change, and so do not follow from references and tags. For example, a
    * deployment is destroyed before an entitlement loses the destroy action. It is asked once, with all the kind's steps.
+   * Under `--target`, it also sees the changes that are left out of the kinds which reference this one.
    */
   order?(steps: readonly PlannedStep<S>[], stepsOf: StepsOf): OrderRule[];
-  /** Under `--target`, the manifests of these kinds are read too, so that `order` sees the changes that are left out. */
-  readonly orderedWith?: readonly string[];
 }
