@@ -60,16 +60,15 @@ export function parseSelector(patterns: readonly string[], kinds: readonly strin
     // Only a pattern that spells out the brackets is an address, or `*e*` would take in all that ends in "(storage)".
     // In `owns` it must spell out the whole address, so that no wildcard starts to sweep what it did not before.
     const isAddress = / \(.*\)$/s.test(name) && !(origin === 'owns' && /[*?]/.test(pattern));
-    return { reached, name: globToRegExp(name), isAddress };
+    const addresses = isAddress ? [...reached].map((each) => globToRegExp(`${each}/${name}`)) : [];
+    return { reached, name: globToRegExp(name), addresses };
   });
   return {
     patterns,
     each: () => patterns.map((pattern) => parseSelector([pattern], kinds, origin)),
     matches: ({ kind, name, address }) =>
       rules.some(
-        (rule) =>
-          rule.reached.has(kind) &&
-          (rule.name.test(name) || (rule.isAddress && rule.name.test(address.slice(kind.length + 1)))),
+        (rule) => rule.reached.has(kind) && (rule.name.test(name) || rule.addresses.some((each) => each.test(address))),
       ),
     reaches: (kind) => rules.some((rule) => rule.reached.has(kind)),
   };

@@ -6,6 +6,7 @@ import type { ProjectSettings } from '../../core/project.js';
 import { quote } from '../../core/text.js';
 import { protectedSteps } from '../../engine/gate/protection.js';
 import { isDestructive } from '../../engine/plan/intents.js';
+import { kinds } from '../../kinds/index.js';
 import { projectFileIn } from '../../manifest/load/project-folders.js';
 import type { RunOptions } from '../options.js';
 import { selectorOf, settingsOf } from '../run/settings.js';
@@ -94,7 +95,7 @@ function protectedNow(plan: Plan, settings: ProjectSettings): Diagnostic[] {
     )
     .flatMap((other) => readProtect(other, other.environment?.name).patterns);
   const file = join(root, projectFileIn(root) ?? '');
-  const certain = protectedSteps(plan.steps, selectorOf([...patterns, ...shared], 'protect')).map((each) => ({
+  const certain = protectedSteps(kinds, plan.steps, selectorOf([...patterns, ...shared], 'protect')).map((each) => ({
     ...each,
     hint: `Make a new plan. The rule is in ${file}.`,
   }));
@@ -107,7 +108,7 @@ function protectedNow(plan: Plan, settings: ProjectSettings): Diagnostic[] {
   return unresolved
     .filter((entry) => !plan.passedProtect?.includes(entry))
     .flatMap((entry) =>
-      protectedSteps(plan.steps, selectorOf([widest(entry)], 'protect')).map((each) => ({
+      protectedSteps(kinds, plan.steps, selectorOf([widest(entry)], 'protect')).map((each) => ({
         ...each,
         message: `It may be protected by ${quote(entry)} in ${file}: ${cause}.`,
         hint: 'Make a new plan with --out, which is then checked against that entry.',

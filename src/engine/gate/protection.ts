@@ -208,18 +208,14 @@ export function fadingProtection({ pairs }: Snapshot, { matches }: Selector): Di
 }
 
 /** For a saved plan, which passed the gate when it was made: the steps that `protect` has come to forbid since. */
-export function protectedSteps(steps: readonly Step[], { matches }: Selector): Diagnostic[] {
+export function protectedSteps(kinds: readonly Kind[], steps: readonly Step[], { matches }: Selector): Diagnostic[] {
   return steps.flatMap((step): Diagnostic[] => {
-    const { action, kind, name, address, previousName = name, takesAway = [] } = step;
+    const { action, kind, name, address, previousName = name, before = {}, takesAway = [] } = step;
     if (!isDestructive(step) && !takesAway.some(({ destroys }) => destroys)) return [];
     const refuse = (message: string): Diagnostic[] => [
       { severity: 'error', address, message, hint: 'Make a new plan.' },
     ];
-    const former = {
-      kind,
-      name: previousName,
-      address: `${kind}/${previousName}${address.slice(`${kind}/${name}`.length)}`,
-    };
+    const former = nameOf(kindNamed(kinds, kind), { name: previousName, spec: before });
     if (matches(step) || matches(former))
       return refuse(
         `It is protected, but this plan would ${action === 'update' ? destruction(takesAway) : `${action} it`}.`,

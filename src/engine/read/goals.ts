@@ -1,5 +1,5 @@
-import { referableKinds } from '../../core/references.js';
 import type { Declared } from '../../core/project.js';
+import { referableKinds } from '../../core/references.js';
 import type { Selector } from '../../core/selector.js';
 import type { Kind } from '../../kinds/kind.js';
 import { Graph, isNeed } from '../graph/graph.js';
@@ -53,7 +53,8 @@ export function assignGoals(
     const mayBeReset = vertex.links.some(
       (link) => link.type === 'resetBy' && graph.targetsOf(vertex, link).some((target) => written.has(target)),
     );
-    if (mayBeReset || referableKinds(vertex.kind.schema).some((name) => ordering.has(name))) goals.set(vertex.declared, 'asLive');
+    if (mayBeReset || referableKinds(vertex.kind.schema).some((name) => ordering.has(name)))
+      goals.set(vertex.declared, 'asLive');
   }
   return goals;
 }
