@@ -10,7 +10,7 @@ import { diagnose, type Snapshot } from '../read/snapshot.js';
 import type { Draft, Facts } from './facts.js';
 import { keepOff, namesAtStake, selectorOfOther } from './protection.js';
 
-/** Whether the object is still asked for somewhere that this run does not read. */
+/** Refuses a step whose object is declared by another environment or project, or in a file that is not read. */
 export function claimProblems(intent: Intent, facts: Facts): Problem[] {
   const { object } = intent.subject;
   const refuse = (message: string, hint: string): Problem[] => [{ severity: 'error', message, hint }];
@@ -51,11 +51,11 @@ export function claimProblems(intent: Intent, facts: Facts): Problem[] {
   }
   return refuse(
     `It would be deleted as undeclared, but ${file} seems to declare it and is not read as a manifest.`,
-    `Manifests are .yaml, .yml or .json files under \`manifests\`, not hidden, with one to a document. To let the object go, take its manifest out of ${file}, or declare it with \`absent: true\`.`,
+    `Manifests are .yaml, .yml or .json files under \`manifests\`, not hidden, with one manifest in each YAML document. To let the object go, take its manifest out of ${file}, or declare it with \`absent: true\`.`,
   );
 }
 
-/** The other environments' manifests that want the object otherwise than the step leaves it. */
+/** The manifests of other environments that disagree with what the step does to their object. */
 function rivalsOf(intent: Intent, { others }: Facts): Claim[] {
   const { subject } = intent;
   const ours = 'declared' in subject ? subject.declared : undefined;
@@ -76,7 +76,10 @@ function wayPast({ environment }: Claim, intent: Intent, { undo }: Facts): strin
   return keepOff(intent);
 }
 
-/** An object is spared in silence when it plainly is another environment's. Here the project file leaves that open. */
+/**
+ * `owns` passes over the objects of another environment. That needs no word if the environment is known to be on this
+ * appliance. If it only may be, the user is told why the object stays.
+ */
 export function sparedInDoubt({ undeclared }: Snapshot): Diagnostic[] {
   return undeclared.flatMap((extra) => {
     if (extra.claim?.place !== 'maybe') return [];

@@ -10,7 +10,7 @@ import type { StepOrder } from '../plan/step-order.js';
 import type { OtherEnvironments } from '../read/environments.js';
 import type { Pair, Snapshot, Undeclared } from '../read/snapshot.js';
 
-/** The plan that asks to pass the gate. */
+/** A plan in the making, before the gate has decided on it. */
 export interface Draft {
   readonly snapshot: Snapshot;
   readonly intents: readonly Intent[];
@@ -39,11 +39,11 @@ export interface Facts {
   readonly doubts: readonly Doubt[];
   readonly others: OtherEnvironments;
   readonly passedOver: readonly PassedOver[];
-  /** Objects that are missing, each with the one to be deleted that is equal to it in all but the name. */
+  /** Each declared object that is missing, with the live object to be deleted that differs from it only in name. */
   readonly twins: ReadonlyMap<Pair, Undeclared>;
-  /** Protected objects that are missing, and for which there were too many objects to look for such a twin. */
+  /** Protected objects that are missing, where the plan was too large to search for a twin. */
   readonly unsought: readonly Pair[];
-  /** As in the snapshot, and also for the kinds that were listed only to check `protect`. */
+  /** The run's listings, plus those of the kinds that were listed only to check `protect`. */
   readonly listings: Snapshot['listings'];
 }
 

@@ -69,7 +69,7 @@ function weigh(
     .filter((intent) => reaches(intent.subject.kind) && (!onlySweeps || isSweep(intent)))
     .map(({ subject }) => subject.object.address);
   if (stopped.length > 0) {
-    const refusal = `In that doubt, vraform will not delete or replace ${someOf(stopped)}.`;
+    const refusal = `Until that is settled, vraform will not delete or replace ${someOf(stopped)}.`;
     return { severity: 'error', message: `${message} ${refusal}`, ...rest };
   }
   // Only `owns` deletes what no manifest declares.
@@ -79,20 +79,23 @@ function weigh(
   return { severity: 'warning', message: `${message} This will stop a plan that ${what}.`, ...rest };
 }
 
-/** Once the object is gone, its manifest stands for any other that has a previous name, and a second run deletes that. */
+/**
+ * Say `web` is absent and has `previousNames: [www]`, and both are live. Once `web` is deleted, its manifest matches
+ * `www`, so a second run would delete that object too.
+ */
 function nextInLine({ action, subject }: Intent, deleted: ReadonlySet<string>): Problem[] {
   if (action !== 'delete' || !('declared' in subject) || subject.replaced) return [];
   const names = (subject.superseded ?? [])
     .filter(({ id }) => !deleted.has(`${subject.kind.name}/${id}`))
     .map(({ name }) => quote(name));
   if (names.length === 0) return [];
-  const message = `Another object has its previous name ${someOf(names)}, and the next run would delete that one too.`;
+  const message = `Another object has its previous name ${someOf(names)}, and the next run would delete that object too.`;
   return [{ severity: 'error', message, hint: 'Take that name out of previousNames.' }];
 }
 
 /**
- * An update counts once for each part that it destroys. An object that makes way for its successor is never missing,
- * so all of a kind that do so for the same fields count as one. Otherwise one edit of a shared value would be refused.
+ * An update counts once for each part that it destroys, such as a machine. An object that is replaced by a successor
+ * is never missing, so 29 approval policies that all get the same new level count as one.
  */
 function tooManyDeletes(destructive: readonly Intent[], draft: Draft, limit: number): Diagnostic[] {
   const editOf = (intent: Intent): Intent | string => {
@@ -113,7 +116,7 @@ function likelyRenames(intents: readonly Intent[], { twins }: Facts): Diagnostic
     const twin = action === 'create' ? twins.get(subject) : undefined;
     if (!twin) return [];
     const message = `It is created while ${twin.object.address}, which is the same but for its name, is deleted.`;
-    const hint = `To rename that one in place, add \`previousNames: [${quote(twin.object.name)}]\` under metadata.`;
+    const hint = `To rename it in place instead, add \`previousNames: [${quote(twin.object.name)}]\` under metadata.`;
     return [diagnose(subject, { severity: 'warning', message, hint })];
   });
 }

@@ -12,7 +12,7 @@ export function destroyedParts(intent: Intent, { losses }: Draft): Loss[] {
   return intent.action === 'update' ? destroyedBy(losses.get(intent)) : [];
 }
 
-/** What speaks against a step because of what it takes from the object itself. */
+/** Refuses a step for what it takes from its own object: always if a loss says so, and otherwise without the flag. */
 export function harmProblems(intent: Intent, draft: Draft, { allowReplace, undo }: Facts): Problem[] {
   const losses = draft.losses.get(intent) ?? [];
   const refusals = refusalsAmong(losses);
@@ -29,7 +29,7 @@ export function harmProblems(intent: Intent, draft: Draft, { allowReplace, undo 
   return [...refusals, { severity: 'error', message, hint: 'Revert the edit, or pass --allow-replace.' }];
 }
 
-/** A delete takes the object's contents along, so they count as deleted. What cannot be seen of them is a doubt. */
+/** Deleting a container, such as a tenant, deletes its contents. Contents that this user cannot see are a doubt. */
 export function contentProblems(intent: Intent, draft: Draft, facts: Facts, protection: Protection): Problem[] {
   const { kind } = intent.subject;
   const losses = draft.losses.get(intent) ?? [];

@@ -25,7 +25,7 @@ export function postponeSharedDeletes(
   const waiting: Waiting = new Map();
   const warnings: Diagnostic[] = [];
   const keeperOf = keepers(facts, waiting);
-  // An object that waits keeps what it uses in turn, so this goes on until no more must wait.
+  // An object whose delete waits still uses other objects, whose deletes must then wait too. So this repeats.
   for (let intents = all; ; ) {
     const graph = graphOf(intents);
     const rest = intents.filter((intent) => {
@@ -48,8 +48,9 @@ export function postponeSharedDeletes(
 }
 
 /**
- * Gives a function that tells which other environment will change or delete a live user. A manifest of that
- * environment which keeps the use is a user of its own, and has no such environment.
+ * Returns a function that tells, for a live user of the object, which other environment's next apply will change or
+ * delete that user. If a manifest of that environment still uses the object, that manifest is a user too. The function
+ * gives nothing for it, so the delete is refused and not postponed.
  */
 function keepers(facts: Facts, waiting: Waiting): (user: PlanVertex) => OtherEnvironment | undefined {
   const { others, kinds } = facts;

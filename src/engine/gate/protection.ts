@@ -15,10 +15,10 @@ import type { Draft, Facts } from './facts.js';
 
 const UNPROTECT = 'Revert the edit, or take it out of `protect` in vraform.yaml.';
 
-/** A `protect` list: the run's own, or that of `other`. */
+/** A `protect` list. It is the run's own, unless `other` names the environment that it comes from. */
 type Rule = Selector & { readonly other?: OtherEnvironment };
 
-/** The `protect` of the run, together with that of each environment which shares the appliance. */
+/** All `protect` lists that bind a run: its own, and those of the environments that share its appliance. */
 export class Protection {
   readonly #facts: Facts;
   readonly #rules = new Map<Kind, Rule[]>();
@@ -29,7 +29,7 @@ export class Protection {
     this.#twins = new Map([...facts.twins].map(([missing, twin]) => [twin, missing]));
   }
 
-  /** `kind` is that of the step, and decides which environments share its object. */
+  /** `kind` is the kind of the step's object. It decides whether an environment in another tenant counts. */
   covers(object: ObjectName, kind: Kind): boolean {
     return this.rulesCovering([object], kind).length > 0;
   }
@@ -38,7 +38,7 @@ export class Protection {
     return this.#rulesFor(kind).filter(({ matches }) => names.some(matches));
   }
 
-  /** The protected, missing object that this one seems to be under a new name. */
+  /** If `subject` looks like a protected object that someone has renamed in the console: the protected object. */
   renamedFrom(subject: Pair | Undeclared): Pair | undefined {
     const missing = this.#twins.get(subject);
     const isProtected =
@@ -46,7 +46,7 @@ export class Protection {
     return isProtected ? missing : undefined;
   }
 
-  /** An entry that could mean an unknown object of one of these kinds. One that spells out a declared object cannot. */
+  /** An entry of `protect` that could match an unseen object of these kinds. A declared object's address cannot. */
   entryThatMayCover(kindNames: readonly string[], kind: Kind): string | undefined {
     const { kinds, objects } = this.#facts;
     const isSettled = (entry: Selector): boolean =>
@@ -92,7 +92,8 @@ export function namesAtStake({ subject }: Intent): ObjectName[] {
 export function protectionProblems(intent: Intent, draft: Draft, { others }: Facts, protection: Protection): Problem[] {
   const { action, subject } = intent;
   const claims = subject.live ? others.claimsOn(subject.kind, subject.live) : [];
-  // A separate project that may well be elsewhere does not stop a delete that is written down, unless it is its object.
+  // Another project that names no appliance is probably elsewhere. So its `protect` stops a delete by `owns`, but it
+  // stops `absent: true` only if that project declares the object too.
   const binds = ({ other }: Rule): boolean =>
     other?.project === undefined ||
     isSweep(intent) ||
@@ -117,7 +118,7 @@ export function protectionProblems(intent: Intent, draft: Draft, { others }: Fac
   return [{ severity: 'error', message, hint }];
 }
 
-/** The way forward when the object is one of a project in another folder. */
+/** The hint for a step whose object belongs to a project in another folder. */
 export function keepOff(intent: Intent): string {
   const ours = isSweep(intent)
     ? 'Narrow `owns`, so that it leaves that object out.'
@@ -133,7 +134,7 @@ function isLiteral({ patterns }: Selector): boolean {
   return !/[*?]/.test(String(patterns));
 }
 
-/** The entries of `protect` that spell out one object of a listed kind, and match nothing live. */
+/** The entries of `protect` that have no wildcard and match nothing live. Only kinds that were listed can tell. */
 export function unmatchedProtection(
   listings: Snapshot['listings'],
   protect: Selector,
@@ -167,7 +168,8 @@ function idleEntries({ snapshot, intents }: Draft, facts: Facts): (Doubt & { kin
     const declares = (objects: readonly Declared[]): boolean =>
       objects.some((each) => each.kind === kind.name && !each.absent && namesOf(kind, each).some(entry.matches));
     const isOurs = declares(facts.objects);
-    // Another environment's object may just not be applied yet, unless what is swept here looks like it renamed.
+    // The entry may name an object of another environment that is not applied yet. That is harmless, unless this plan
+    // deletes an object with a similar name, such as `web-old` for `web`: it may be the same object, renamed.
     const name = String(entry.patterns).replace(/^[^/]*\/| \(.*\)$/gs, '');
     const mayBeSwept =
       facts.others.sharing(kind, true).some(({ objects }) => declares(objects)) &&
@@ -191,7 +193,7 @@ function idleEntries({ snapshot, intents }: Draft, facts: Facts): (Doubt & { kin
   });
 }
 
-/** An object that `protect` knows only by a previous name loses its protection with that line. */
+/** If `protect` matches only a previous name, the object loses its protection when `previousNames` is tidied away. */
 export function fadingProtection({ pairs }: Snapshot, { matches }: Selector): Diagnostic[] {
   return pairs.flatMap((pair) => {
     const { kind, object, declared, goal } = pair;

@@ -12,7 +12,7 @@ export function useProblems(intent: Intent, draft: Draft, facts: Facts, protecti
   const { kind } = intent.subject;
   const { graph, users } = draft;
   const problems = users.flatMap(({ usedKinds, gaps }) => (usedKinds.includes(kind.name) ? gaps : []));
-  // The appliance lets a supplier go, so only an object that a project cares about stops that.
+  // vRA itself lets a directory go while a group names its users. So only a declared or protected user stops that.
   const unsupplied = graph
     .leftWithoutSupply(intent)
     .filter(({ object, claim }) =>
@@ -28,13 +28,13 @@ export function useProblems(intent: Intent, draft: Draft, facts: Facts, protecti
   if (staying.size > 0) problems.push(stillUsed(intent, someOf([...staying])));
   const orphans = orphansOf(intent, graph);
   if (orphans.length > 0) {
-    const message = `${someOf(orphans)} names it, and stays on the appliance when its package is deleted.`;
+    const message = `${someOf(orphans)} names it, and stays on the appliance, since vraform cannot delete it.`;
     problems.push({ severity: 'warning', message, hint: 'Delete that in the console too.' });
   }
   return intent.action === 'update' ? problems : [...problems, ...occupation(intent, draft)];
 }
 
-/** For `--destroy`: the project's own texts that name the object, and stay on the appliance. */
+/** The project's own texts, such as blueprints, that name the object and stay on the appliance after `--destroy`. */
 export function orphansOf(intent: Intent, graph: PlanGraph): string[] {
   return [...new Set(graph.usersLeftBy(intent).flatMap(({ from }) => (from.isOrphaned ? from.label : [])))];
 }

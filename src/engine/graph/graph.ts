@@ -3,10 +3,10 @@ import type { ObjectName } from '../../core/plan.js';
 import type { Reference } from '../../core/references.js';
 import type { Kind, Mention } from '../../kinds/kind.js';
 
-/** An object, or a text such as a blueprint, in one state: as it is live, or as it is declared. */
+/** One object in the graph, either as it is live or as it is declared. A text, such as a blueprint, is a vertex too. */
 export interface Vertex {
   readonly kind: Kind;
-  /** For a text, all three fields hold its label. */
+  /** For a text, the name and the address are both its label. */
   readonly object: ObjectName;
   /** How messages name it. */
   readonly label: string;
@@ -17,7 +17,7 @@ export interface Vertex {
   /** In lower case. */
   readonly tenant: string;
   readonly spec: JsonObject;
-  /** What a link can lead to it by: its name, its id and the tags that it provides. */
+  /** Links find this vertex by these keys: one for its name, one for its id, and one for each tag that it provides. */
   readonly keys: readonly string[];
   readonly links: readonly Link[];
 }
@@ -25,7 +25,7 @@ export interface Vertex {
 /** How one vertex depends on others. `Tags` explains the types that are neither a reference nor a mention. */
 export interface Link {
   readonly type: 'reference' | 'mention' | 'needs' | 'uses' | 'within' | 'resetBy';
-  /** It leads to each vertex that has one of these keys, and that fits `only`. */
+  /** The link leads to each vertex that has one of these keys, and whose spec fits `only`. */
   readonly keys: readonly string[];
   /** For a reference or a mention. */
   readonly targetKind?: string;
@@ -58,7 +58,10 @@ export class Graph<V extends Vertex = Vertex> {
     return found.filter((target) => leadsTo(from, link, target));
   }
 
-  /** The links that lead to `target`. It need not be in this graph: a deleted object's remaining users are found so. */
+  /**
+   * The links that lead to `target`, which need not be in this graph. For example, asking the graph after the plan
+   * about a deleted policy gives the reservations that still use it.
+   */
   edgesTo(target: Vertex, isWanted: (link: Link) => boolean): Edge<V>[] {
     const found = target.keys.flatMap((key) => this.#edges.get(key) ?? []);
     return found.filter(({ from, link }) => isWanted(link) && leadsTo(from, link, target));

@@ -8,22 +8,22 @@ import type { Reader } from '../read/reader.js';
 import { Graph, type Vertex } from './graph.js';
 import { objectVertex, textVertex } from './vertices.js';
 
-/** One read of the appliance: the objects of a kind, or its texts. */
+/** The live objects of one kind, or its live texts, read to find out what they use. */
 export interface LivePart {
   readonly vertices: readonly Vertex[];
   /** Built on the first call. */
   graph(): Graph;
-  /** The kinds whose users this part holds. */
+  /** The kinds that these vertices can use. */
   readonly usedKinds: readonly string[];
-  /** What could not be read, as warnings for an object of those kinds that goes. */
+  /** What could not be read. Each becomes a warning on every delete of an object of `usedKinds`. */
   readonly gaps: readonly Problem[];
 }
 
 const LOOK_FIRST = 'Look in the console first.';
 
 /**
- * All that may use objects of the `used` kinds, in any tenant and as fresh as the reader is. Users by a tag or in a
- * text are read only for the `supplying` kinds.
+ * Reads, in any tenant, every kind that can reference one of the `used` kinds, and every kind that `mayUse` one of the
+ * `supplying` kinds. For example, it reads the reservations and the blueprints before a policy is deleted.
  */
 export function readUsers(
   reader: Reader,

@@ -11,13 +11,13 @@ const TAG_LINKS = ['needs', 'uses', 'within', 'resetBy'] as const;
 
 const nameKey = (kind: string, name: string): string => `name ${kind}/${name}`;
 const idKey = (kind: string, id: string): string => `id ${kind}/${id}`;
-/** An object that is yet to be created may share its name with a live one that it replaces. */
+/** The key of an object that has no id yet. Its name would not do, since it may replace a live namesake. */
 const newKey = (address: string): string => `new ${address}`;
 export const tagKey = (tag: Tag): string => `tag ${tag}`;
 
 /**
- * `tenant` is the run's, or that of the environment which declares the object. With a `directory`, a reference by name
- * leads to the one object that the plan means by it. Without, it leads to all that have the name.
+ * `tenant` is the tenant of the run, or of the other environment that declares the object. With a `directory`, a
+ * reference by name leads to the one object that the plan means by it. Without, it leads to all that have the name.
  */
 export function objectVertex(
   kind: Kind,

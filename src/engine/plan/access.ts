@@ -5,7 +5,7 @@ import { mapReferences } from '../../core/references.js';
 import type { Kind } from '../../kinds/kind.js';
 import { kindNamed } from '../read/identity.js';
 
-/** The steps with `access` derived from their `before` and the `after` of their patch, whatever it said before. */
+/** Works out each step's `access` from its `before` and `after`. What a saved plan says about access is not trusted. */
 export function withAccess(kinds: readonly Kind[], steps: readonly Step[]): Step[] {
   const replaced = new Map(steps.flatMap(({ reason, id, name }) => (reason === 'replaced' ? [[id, name]] : [])));
   return steps.map(({ access: _, ...step }) => {

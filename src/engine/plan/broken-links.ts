@@ -38,7 +38,7 @@ export function brokenReferences(kinds: readonly Kind[], snapshot: Snapshot, int
   );
 }
 
-/** Warns of each name in a declared text that will lead nowhere. `listed` has the live objects of each kind that was read. */
+/** Warns of each name in a declared text that will lead nowhere. `listed` has the live objects, by kind. */
 export function brokenMentions(
   { pairs }: Snapshot,
   graph: PlanGraph,

@@ -14,7 +14,7 @@ import { type Intent, isDestructive, makesUnusable } from './intents.js';
 import { findLosses } from './losses.js';
 import { type Change, preflight } from './preflight.js';
 
-/** What more had to be read once it was known which objects change. */
+/** The results of the further reads that are made only for the objects that change. */
 export interface Checks {
   readonly problems: ReadonlyMap<Intent, readonly Diagnostic[]>;
   readonly losses: ReadonlyMap<Intent, readonly Loss[]>;
@@ -85,7 +85,7 @@ async function readMentioned(
 ): Promise<Checks['mentioned']> {
   const goals = new Map(pairs.map(({ declared, goal }) => [declared, goal]));
   const managed = new Set(pairs.flatMap(({ kind, goal }) => (goal === 'remove' ? [] : kind.name)));
-  // A text outside --target matters only for the kinds that the run may rename.
+  // A text outside --target is checked only against the kinds that the run may rename, since a rename could break it.
   const names = objects.flatMap((declared) => {
     const goal = declared.absent ? 'remove' : goals.get(declared);
     const texts = goal === 'remove' ? [] : textsOf(kindNamed(kinds, declared.kind), declared);
@@ -94,7 +94,7 @@ async function readMentioned(
   const read = async (kind: Kind): Promise<[string, Vertex[]][]> => {
     try {
       const lives = await reader.list(kind);
-      // They are here to be named. What they use themselves is read only when it matters.
+      // These vertices are only the targets of mentions, so they need no links of their own.
       return [[kind.name, lives.map((live) => ({ ...objectVertex(kind, live, reader.vra.tenant), links: [] }))]];
     } catch (error) {
       if (isErrorAnswer(error)) return [];

@@ -4,7 +4,7 @@ import type { Pair, Snapshot, Undeclared } from '../read/snapshot.js';
 import { compare, type Difference } from './compare.js';
 import { uploadedTags } from './resets.js';
 
-/** A step in the making, which still knows the objects that it came from. */
+/** A step before it is turned into JSON. It still holds the manifest and the live object that it came from. */
 export type Intent = WriteIntent | DeleteIntent;
 
 export interface WriteIntent extends Difference {
@@ -73,7 +73,7 @@ export function makesUnusable(intent: Intent): boolean {
   return intent.action === 'update' && !!unusable?.(intent.after) && !unusable(current);
 }
 
-/** The fields for whose sake the object goes, if another takes its place. */
+/** If the object is replaced: the fields that could not change in place. */
 export function replacedFor(intent: Intent): readonly string[] | undefined {
   if (intent.action !== 'delete') return intent.replacedFor;
   return intent.reason === 'replaced' && 'declared' in intent.subject ? (intent.subject.replacedFor ?? []) : undefined;

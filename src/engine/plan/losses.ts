@@ -34,9 +34,9 @@ export function refusalsAmong(losses: readonly Loss[]): Problem[] {
 }
 
 /**
- * For a saved plan: what speaks against a step now. It must not destroy more than its reviewer saw. A plan of the first
- * release names no losses, so there only what would take a flag today counts. `deleted` has the addresses of the
- * plan's deletes, in lower case.
+ * Checks a step of a saved plan against what it would take away now: it must not destroy more than its reviewer saw.
+ * A plan from an older release lists no losses, so it is refused only for a loss that needs `--allow-replace` today.
+ * `deleted` has the addresses of the plan's deletes, in lower case.
  */
 export function objectionsNow(step: Step, losses: readonly Loss[], deleted: ReadonlySet<string>): Problem[] {
   const shown = new Set(step.takesAway?.map(({ what }) => what));
@@ -50,7 +50,7 @@ export function objectionsNow(step: Step, losses: readonly Loss[], deleted: Read
   return [...refusalsAmong(losses), ...(unshown.length > 0 ? [{ severity: 'error' as const, message }] : [])];
 }
 
-/** The losses as a step carries them. */
+/** The losses in the form that a step of a plan stores. */
 export function lossFields(losses: readonly Loss[]): Pick<Step, 'takesAway' | 'irreversible'> {
   const takesAway = losses
     .filter(({ isAddition }) => !isAddition)

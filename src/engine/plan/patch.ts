@@ -16,8 +16,8 @@ export function patchBetween(before: JsonObject | undefined, after: JsonObject):
 }
 
 /**
- * What a step's patch does. `changes` names the items of a set by key where the patch has positions, which is what
- * lets it be laid over an object that has since gained or lost an item.
+ * What a step's patch does. The patch says `/storage/0`, and `changes` says `storage[datastore-1]`. With keys in place
+ * of positions, the changes still fit an object that has gained or lost an item since the plan was made.
  */
 export function effectOf(
   { schema }: Kind,
@@ -33,7 +33,7 @@ export function deleteEffect({ lifecycle }: Kind): Pick<Step, 'changes' | 'inste
   return { changes: [], instead: lifecycle?.onlyAttached ? 'detach' : undefined };
 }
 
-/** A saved plan with its `changes`, `access` and counts derived anew. It refuses one whose steps contradict themselves or each other. */
+/** Derives a saved plan's `changes`, `access` and counts anew, and refuses a plan that contradicts itself. */
 export function restorePlan(kinds: readonly Kind[], plan: Plan): Plan {
   const byAddress = new Map(plan.steps.map((step) => [step.address, step]));
   const damaged = ({ address }: Step): VraformError =>
@@ -44,12 +44,13 @@ export function restorePlan(kinds: readonly Kind[], plan: Plan): Plan {
     step.dependsOn.flatMap((each) => byAddress.get(each) ?? []),
   );
   if (cycles[0]?.[0]) throw damaged(cycles[0][0]);
+  const replacedIds = new Set(plan.steps.flatMap(({ id, reason }) => (reason === 'replaced' ? id : [])));
   const steps = plan.steps.map((step): Step => {
     const kind = kindNamed(kinds, step.kind);
     const isWhole =
       byAddress.get(step.address) === step &&
       `${step.address} (`.startsWith(`${step.kind}/${step.name} (`) &&
-      (step.replaces ?? []).every((id) => plan.steps.some((old) => old.id === id && old.reason === 'replaced')) &&
+      (step.replaces ?? []).every((id) => replacedIds.has(id)) &&
       step.dependsOn.every((address) => byAddress.has(address)) &&
       (step.action === 'create' || (step.id !== undefined && step.before !== undefined));
     if (!isWhole) throw damaged(step);
@@ -70,7 +71,7 @@ export function countActions(steps: readonly Step[]): Record<Action, number> {
   return { create: total('create'), update: total('update'), replace: total('replace'), delete: total('delete') };
 }
 
-/** Users choose keys. In such a copy `__proto__` is a key like any other, and a patch can reach no prototype. */
+/** A user may name a property `__proto__`. In a copy without prototypes that is an ordinary key, so a patch is safe. */
 function withoutPrototypes<T>(value: T): T {
   return JSON.parse(JSON.stringify(value), (_, part) => (isRecord(part) ? Object.setPrototypeOf(part, null) : part));
 }

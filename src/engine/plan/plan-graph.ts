@@ -33,7 +33,7 @@ export interface GraphSources {
 export class PlanGraph {
   readonly before: Graph<PlanVertex>;
   readonly after: Graph<PlanVertex>;
-  /** The run's manifests that have a step, or that name or lie within another object. */
+  /** The vertices of the run's manifests: those that have a step, mention an object, or lie within a container. */
   readonly manifests: readonly PlanVertex[];
   readonly #old = new Map<Intent, PlanVertex>();
   readonly #new = new Map<Intent, PlanVertex>();
@@ -84,11 +84,11 @@ export class PlanGraph {
     const left = this.edgesTo(intent, 'after', isDirectUse);
     if (left.length === 0) return left;
     const former = new Set(this.edgesTo(intent, 'before', isDirectUse).map(({ from }) => from.intent));
-    // A step that adds a reference runs later, and so means the object that a replace has made.
+    // A reference that the plan adds is no use of the old object: its step runs after a replace, and finds the new one.
     return left.filter(({ from, link }) => link.type === 'mention' || !from.intent || former.has(from.intent));
   }
 
-  /** What uses a tag of the step's live object that nothing provides after the plan. */
+  /** The objects that use a tag of the step's live object, where nothing else provides that tag after the plan. */
   leftWithoutSupply(intent: Intent): PlanVertex[] {
     return this.edgesTo(intent, 'after', ({ type }) => type === 'uses')
       .filter(({ from, link }) => this.after.targetsOf(from, link).length === 0)
@@ -140,7 +140,10 @@ function withoutOverwrittenMentions(vertex: PlanVertex & Holder): PlanVertex {
     : vertex;
 }
 
-/** Nothing links to these, and their references do not count: for both, the live object has the last word. */
+/**
+ * The manifests that have no step. Their live objects are in the graph already, so these vertices add only what a live
+ * object does not show: the names in their files, and their container.
+ */
 function unwrittenManifests({ kinds, snapshot, objects }: GraphSources, intents: readonly Intent[]): PlanVertex[] {
   const settled = new Set([
     ...intents.flatMap(({ subject }) => ('declared' in subject ? subject.declared : [])),
@@ -157,7 +160,7 @@ function unwrittenManifests({ kinds, snapshot, objects }: GraphSources, intents:
   });
 }
 
-/** What only other environments declare, where they may be on this appliance. They may not be applied yet. */
+/** The manifests of other environments that may be on this appliance. They count as users before they are applied. */
 function manifestsElsewhere({ kinds, snapshot, objects, others }: GraphSources): PlanVertex[] {
   const ours = new Set(others.all.length > 0 ? objects.map(({ kind, name }) => `${kind}/${name}`) : []);
   return others.all.flatMap((environment) =>

@@ -7,7 +7,7 @@ export type Change = Pick<Step, 'action' | 'name' | 'before' | 'after' | 'attach
   Partial<Pick<Step, 'changes'>>;
 type Outlook = Pick<Preflight<JsonObject, unknown>, 'isProvided' | 'isChanging' | 'idOf' | 'specOf'>;
 
-/** What a kind holds against a step. Plans ask this, and so does the check of a saved one. */
+/** Asks the kind what would make a step fail. It is asked when planning, and again before a saved plan runs. */
 export async function preflight(
   vra: VraClient,
   kind: Kind,

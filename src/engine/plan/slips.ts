@@ -18,6 +18,12 @@ export function lookalikes({ undeclared }: Snapshot, intents: readonly Intent[])
     const twin = action === 'create' ? liveNames.get(loosely(subject.object.address)) : undefined;
     if (twin === undefined) return [];
     const message = `It will be created beside the live ${quote(twin)}, whose name differs only in case or spaces.`;
-    return [diagnose(subject, { severity: 'warning', message, hint: 'To rename that one, list it in previousNames.' })];
+    return [
+      diagnose(subject, {
+        severity: 'warning',
+        message,
+        hint: 'To rename the live object instead, list its name in previousNames.',
+      }),
+    ];
   });
 }

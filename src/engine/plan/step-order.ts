@@ -27,7 +27,7 @@ export function findOrder(snapshot: Snapshot, intents: readonly Intent[], graph:
   };
 
   const waitForUsers = (intent: Intent): void => {
-    // Those that stay end the plan in a refusal, which a cycle with them would only obscure.
+    // A user that keeps its reference makes the gate refuse the plan. Waiting for it would add a confusing cycle error.
     const staying = new Set(graph.usersLeftBy(intent).flatMap(({ from }) => (from.isOrphaned ? [] : from.intent)));
     for (const { from } of graph.edgesTo(intent, 'before', isDirectUse))
       if (!staying.has(from.intent)) wait(intent, from.intent);
@@ -55,7 +55,10 @@ export function findOrder(snapshot: Snapshot, intents: readonly Intent[], graph:
   };
 }
 
-/** `first` may run before an object that it references if that object exists already: unattached, or in use by it. */
+/**
+ * Whether `first` may run before the step of an object that it references. It may if that object exists already: it is
+ * only attached by its create, or `first` references it today.
+ */
 function mayOvertake(graph: PlanGraph, first: Intent, second: Intent): boolean {
   if ([first, second].some(({ subject }) => subject.kind.lifecycle?.onlyAttached)) return true;
   return (

@@ -4,9 +4,10 @@ import { asReplaced, type Pair, type Snapshot } from '../read/snapshot.js';
 import { compare, fieldsThatTake } from './compare.js';
 
 /**
- * Splits each object that needs a successor in two: one to create, and one to delete. Its name then means the new
- * one, so every reference to the old one differs from its manifest, and the usual rules give the order: create, move
- * each user, delete. The snapshot's directory is changed to match.
+ * Splits each object that needs a successor in two: a new object to create, and the old one to delete. The directory
+ * then resolves the name to the new object. So each user of the old object differs from its manifest and gets an
+ * update, and the usual rules give the order: create, move each user, delete. It cannot stay one replace step, because
+ * the updates of the users run between its two halves.
  */
 export function withSuccessors(snapshot: Snapshot): Snapshot {
   const { directory } = snapshot;

@@ -15,7 +15,7 @@ export interface Entry {
   readonly name: string;
   readonly spec: JsonObject;
   readonly address: string;
-  /** Its name has passed to a successor, so only its id leads to it. */
+  /** Its name now means its successor, so a reference finds it only by its id. */
   readonly replaced?: boolean;
 }
 
@@ -108,7 +108,10 @@ function fits({ only }: Reference, entry: Entry): boolean {
   return only?.fits(entry.spec) ?? true;
 }
 
-/** An item of a set may be keyed by a name on one side and by an id on the other, so the keys between do not count. */
+/**
+ * A key for "this field references this id". It leaves out the middle of the path, because an item of a set may be
+ * `services[Linux]` in the manifest and `services[id:42]` in the live spec.
+ */
 function placeOfId({ path, ref }: Reference): string[] {
   return typeof ref === 'string' ? [] : [`${path[0]}/${path.length > 2 ? path.at(-1) : ''}/${ref.id}`];
 }

@@ -3,7 +3,7 @@ import type { Declared } from '../../core/project.js';
 import type { OtherEnvironment } from '../../core/surroundings.js';
 import { identityFields, type Kind, type Live, sameIdentity } from '../../kinds/kind.js';
 
-/** Whether another environment's objects stand among the run's. It is `maybe` where the project file does not say. */
+/** Whether another environment shares the run's appliance. It is `maybe` where the project file does not say. */
 export type Place = 'here' | 'maybe' | 'elsewhere';
 
 /** Another environment's manifest for a live object. */
@@ -51,13 +51,16 @@ export class OtherEnvironments {
       : this.applianceOf(environment);
   }
 
-  /** The environments whose objects of a kind stand among the run's, or may do so if `orMaybe`. */
+  /** The environments whose objects of a kind this run can reach. With `orMaybe`, also those that it may reach. */
   sharing(kind: Kind, orMaybe = false): OtherEnvironment[] {
     const places: Place[] = orMaybe ? ['here', 'maybe'] : ['here'];
     return this.all.filter((other) => places.includes(this.placeOf(other, kind)));
   }
 
-  /** Those whose rules a run obeys: the ones here, and the ones that may be unless --env has told them from the run. */
+  /**
+   * The environments whose `protect` binds this run: all that share its appliance. One that only may share it counts
+   * too, unless it belongs to this project and `--env` has chosen another.
+   */
   heeded(kind: Kind, chosen: string | undefined): OtherEnvironment[] {
     return this.sharing(kind, true).filter(
       (other) => chosen === undefined || other.project !== undefined || this.placeOf(other, kind) === 'here',
@@ -72,7 +75,7 @@ export class OtherEnvironments {
       const isSame = sameIdentity(kind, declared.spec, spec);
       if (!identityFields(kind).includes('tenant') || this.tenantPlace(environment.tenant) === 'here')
         return isSame ? [{ ...claim, place }] : [];
-      // An identity that names a tenant is spelt in another way from each one.
+      // A manifest leaves out `tenant` for its own tenant, so identities from two tenants cannot be compared.
       return [{ ...claim, place: place === 'here' ? 'maybe' : place }];
     });
   }

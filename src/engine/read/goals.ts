@@ -13,9 +13,9 @@ export interface Scope {
   /** Undefined: everything. */
   readonly targets?: Selector;
   readonly destroy?: boolean;
-  /** The run may write, so it also reads what stands near its targets. */
+  /** The run may write, so it also reads the objects outside `targets` that its steps could reset or expose. */
   readonly mayWrite?: boolean;
-  /** Loads them on the first call. Undefined when no environment is chosen. */
+  /** Loads the other environments on the first call. Undefined when no environment is chosen. */
   otherEnvironments?(): Promise<OtherEnvironments>;
 }
 

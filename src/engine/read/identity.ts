@@ -33,7 +33,7 @@ export interface Match {
   readonly candidates: readonly Live[];
   /** Live objects under a previous name that are passed over, because the present name exists too. */
   readonly superseded: readonly Live[];
-  /** Those that a candidate was made to replace, and that a run has left behind. */
+  /** Old objects that a candidate has replaced, and that a run which was cut short did not get to delete. */
   readonly replaced: readonly Live[];
 }
 
@@ -62,7 +62,10 @@ export function matcher(
   };
 }
 
-/** An identity that references another object is live under that one's previous name, until it is renamed. */
+/**
+ * An identity may include another object's name, as an entitlement's includes its business group. If the plan renames
+ * that group, the live entitlement still has the group's previous name.
+ */
 function formerSpecs(kind: Kind, spec: JsonObject, renamed: readonly Declared[]): JsonObject[] {
   return identityFields(kind).flatMap((field) => {
     const targets = referableKinds(kind.schema.properties?.[field] ?? {});
@@ -72,7 +75,7 @@ function formerSpecs(kind: Kind, spec: JsonObject, renamed: readonly Declared[])
   });
 }
 
-/** The ids of the objects that a namesake was made to replace. */
+/** The ids of the old objects that have a live successor of the same name. */
 export function replacedIds(lives: readonly Live[]): Set<string> {
   const names = new Map(lives.map(({ id, name }) => [id, name]));
   return new Set(lives.flatMap(({ name, replaces = [] }) => replaces.filter((id) => names.get(id) === name)));

@@ -11,7 +11,7 @@ export interface View {
   readonly warnings?: Observation<JsonObject>['warnings'];
 }
 
-/** The live side of a diff with `wanted`, but for its references, which `Directory.withNames` still has to name. */
+/** The live side of a diff with `wanted`. Its references are still ids; `Directory.withNames` turns them into names. */
 export async function observe(vra: VraClient, kind: Kind, wanted: Wanted<JsonObject>, live?: Live): Promise<View> {
   const look = async (): Promise<View> => {
     const { spec = live?.spec, notChecked, warnings } = (await kind.comparison?.observe?.(vra, wanted, live)) ?? {};

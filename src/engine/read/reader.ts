@@ -12,11 +12,11 @@ import type { VraClient } from '../../vra/client.js';
 import { hasStatus, isUnavailable } from '../../vra/errors.js';
 import { observe, reading, type View } from './observe.js';
 
-/** Live objects in normal form. Listings and full reads are shared with all others that are fresh enough. */
+/** Reads live objects in normal form. It reuses any listing or read of this run that is fresh enough. */
 export class Reader {
   readonly vra: VraClient;
   readonly #freshness: Freshness;
-  // Work per object waits here and not in the client's queue, where it would hold up a look-up that many need.
+  // Reads of single objects queue here. In the client's queue, a thousand of them would delay a look-up that all need.
   readonly #completing: LimitFunction;
   readonly #viewing: LimitFunction;
   readonly #turns = pLimit(1);
@@ -28,7 +28,7 @@ export class Reader {
     this.#viewing = pLimit(vra.parallelism);
   }
 
-  /** A reader that takes nothing which was read before now. */
+  /** A reader that reuses nothing which was read before this call. */
   afresh(): Reader {
     return new Reader(this.vra, this.vra.cache.now());
   }
@@ -88,7 +88,7 @@ export class Reader {
   view(kind: Kind, declared: Declared, live: Live | undefined): Promise<View> {
     return this.shared(declared, () =>
       this.#viewing(async () => {
-        // Most views are computation alone, so one starts per turn of the event loop and answers get through.
+        // Most views only compute. Starting one for each turn of the event loop lets the network's answers in between.
         await this.#turns(() => breathe());
         return this.vra.announce(kind.name, observe(this.vra, kind, declared, live));
       }),
@@ -101,7 +101,7 @@ export class Reader {
       const live = await this.#reading(kind, `read ${kind.name} ${id}`, kind.api.read(this.vra, id, purpose));
       return live && inNormalForm(kind, live);
     } catch (error) {
-      // A missing object is not known always to be a 404, so a listing has the last word.
+      // Some services may answer for a missing object with another status than 404, so check against a listing.
       if (kind.api.find || !hasStatus(error, 200, 400, 500)) throw error;
       if ((await this.afresh().list(kind)).some((live) => live.id === id)) throw error;
       return undefined;

@@ -14,7 +14,7 @@ import type { Claim } from './environments.js';
  */
 export type Goal = 'keep' | 'dependency' | 'asLive' | 'remove';
 
-/** A manifest beside its live object. */
+/** A manifest, together with the live object that it matches, if there is one. */
 export interface Pair {
   readonly kind: Kind;
   readonly object: ObjectName;
@@ -26,13 +26,13 @@ export interface Pair {
   readonly notChecked?: string;
   /** Faults of the live object that make no diff. */
   readonly warnings?: readonly Omit<Problem, 'severity'>[];
-  /** Other live objects that have one of its previous names. Without `live`, the manifest would stand for one of them. */
+  /** Other live objects with one of the manifest's previous names. If `live` were gone, it would match one of them. */
   readonly superseded?: readonly Live[];
-  /** The manifest has, or gets, another object, and this one is to go. */
+  /** `live` is an old object that is to be deleted, because the manifest has or gets a successor. */
   readonly replaced?: boolean;
   /** For a successor that is to be created: the ids of the objects that it takes the place of. */
   readonly replaces?: readonly string[];
-  /** On both of those: the fields that could not change in place. */
+  /** On both the old object and its successor: the fields that could not change in place. */
   readonly replacedFor?: readonly string[];
 }
 
@@ -45,7 +45,7 @@ export interface Undeclared {
   readonly current: JsonObject;
   /** `owns` covers it, and so it is to be deleted. */
   readonly owned: boolean;
-  /** It is not this run's to delete or adopt. Looked for only where that matters. */
+  /** Another environment declares it, so this run may not delete or adopt it. Set only if the run otherwise would. */
   readonly claim?: Claim;
 }
 
@@ -67,7 +67,7 @@ export function diagnose(subject: Pick<Undeclared, 'object'> & { declared?: Decl
   return { severity, message, hint, address: subject.object.address, location };
 }
 
-/** What sets a replaced object apart from the one that has its name. */
+/** Marks an old object that has a successor. Both have the same name, so the old one's address gains its id. */
 export function asReplaced({ object }: Pick<Pair, 'object'>, { id }: Live): Pick<Pair, 'object' | 'goal' | 'replaced'> {
   return { object: { ...object, address: `${object.address} (id:${id})` }, goal: 'remove', replaced: true };
 }

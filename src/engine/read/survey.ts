@@ -12,7 +12,7 @@ import { asReplaced, diagnose, type Goal, type Pair, type Snapshot, type Undecla
 
 type KindSurvey = Pick<Snapshot, 'listings' | 'pairs' | 'undeclared' | 'diagnostics'>;
 
-/** When a kind cannot be listed, each of its manifests is paired with a made-up live object that has this id. */
+/** The id of a placeholder. The manifests of a kind that cannot be listed each get one, so no create is planned. */
 const NO_ID = '';
 
 /** Reads what the project declares, owns and references, and nothing else. It changes nothing. */

@@ -4,16 +4,16 @@ import type { VraClient } from '../../vra/client.js';
 
 /** The calls that every kind needs. Each write is sent once; the engine decides whether it is safe to try again. */
 export interface Api<S extends JsonObject, R> {
-  /** Who may make them, for messages: "fabric administrator". */
+  /** The role that these calls need, for messages: "fabric administrator". */
   readonly role: string;
-  /** Each tenant has objects of its own. By default, a run in one tenant can reach those of another. */
+  /** A run sees only its own tenant's objects of this kind. Without this, all tenants share them. */
   readonly perTenant?: boolean;
   /**
    * Every live object. References to other kinds are `{ id }`. Only `get` passes a `filter`, in OData. If it throws a
    * `SpoiltListing`, the run leaves this kind out and goes on with the others.
    */
   list(vra: VraClient, filter?: string): Promise<Live<S, R>[]>;
-  /** One object, read afresh and never `shallow`. Unless it is read for a write, `raw` may leave out bulk. */
+  /** One object, read afresh and never `shallow`. For `compare`, `raw` may leave out bulk, such as free addresses. */
   read(vra: VraClient, id: string, purpose: 'compare' | 'write'): Promise<Live<S, R> | undefined>;
   create(vra: VraClient, write: Write<S>): Promise<Written>;
   /** Changes only `write.changes`, the name and the secrets, and sends the rest of `live.raw` back as it came. */
@@ -37,9 +37,9 @@ export interface Live<S extends JsonObject = JsonObject, R = unknown> {
   readonly shallow?: boolean;
   /** Not this project's to see or touch, such as another tenant's. It still counts as a user of what it references. */
   readonly foreign?: boolean;
-  /** It stands only through something else, such as a role held through a group, so there is nothing to delete. */
+  /** It exists only through something else, like a role held through a group, so there is nothing to delete. */
   readonly implied?: boolean;
-  /** The ids of the objects that it was made to take the place of. Any that is still there is left from a cut-short run. */
+  /** The ids of the objects that this one is the successor of. If one of those is still live, a run was cut short. */
   readonly replaces?: readonly string[];
   /** Why no manifest can express it. */
   readonly inexpressible?: string;
@@ -47,7 +47,7 @@ export interface Live<S extends JsonObject = JsonObject, R = unknown> {
   readonly unreadable?: string;
   /** Why it no longer does its job, whatever its fields say. That is drift, and a warning in a plan. */
   readonly outage?: string;
-  /** It is another user's. A manifest of its name stands for it, but `owns` does not reach it. */
+  /** It belongs to another user. A manifest with its name still manages it, but `owns` never deletes it. */
   readonly someoneElses?: boolean;
   /** What the appliance is still doing or waiting for. The object gets no create or update until that ends. */
   readonly pending?: string;
@@ -76,7 +76,7 @@ export interface Write<S> extends Wanted<S>, Run {
   readonly replaces?: readonly string[];
   /** Secret values by field name. */
   readonly secrets: Readonly<Record<string, string>>;
-  /** A create that goes on after its object exists tells the id at once, so that an undo knows whose it is. */
+  /** A create of several requests calls this as soon as it has the id. If it then fails, an undo has the id. */
   onCreated?(id: string): void;
 }
 

@@ -49,12 +49,12 @@ export interface Dependencies<S extends JsonObject> {
    * its users. If the user may not read it, the plan only warns; list a referenced kind here to get the same.
    */
   readonly mayUse?: readonly string[];
-  /** Every text of this kind on the appliance, also those that belong to no object. They are read in place of its objects. */
+  /** Every live text of this kind, also those in no object. To find users, these are read and not the objects. */
   liveTexts?(vra: VraClient): Promise<MentioningText[]>;
   /**
    * Orders that depend on what two steps change, and so do not follow from references and tags. For example, a
-   * deployment is destroyed before an entitlement loses the destroy action. It is asked once, with all the kind's steps.
-   * Under `--target`, it also sees the changes that are left out of the kinds which reference this one.
+   * deployment is destroyed before an entitlement loses the destroy action. It is asked once, with all the kind's
+   * steps. Under `--target`, it also sees the changes that are left out of the kinds which reference this one.
    */
   order?(steps: readonly PlannedStep<S>[], stepsOf: StepsOf): OrderRule[];
 }

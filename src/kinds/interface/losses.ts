@@ -36,8 +36,8 @@ export interface Loss {
   /** It is another object, which goes along with its container. `protect` applies to it. */
   readonly object?: ObjectName;
   /**
-   * It stands for contents that this user cannot see, and that may be of these kinds. That takes `--allow-replace` if
-   * it `destroys`, or if `protect` could cover any of it.
+   * The loss is contents that this user cannot see, which may be of these kinds. The step then needs `--allow-replace`
+   * if the loss `destroys`, or if an entry of `protect` could match an object of these kinds.
    */
   readonly unseen?: readonly string[];
   /** It is a setting that the console can make and a manifest cannot hold. `import` names those of a delete. */

@@ -6,7 +6,7 @@ import type { Live, Wanted } from './api.js';
 import type { Tag } from './dependencies.js';
 
 interface InPlan {
-  /** Whether this plan writes an object that provides the tag, so that what holds now may not when the step runs. */
+  /** Whether this plan writes an object that provides the tag. If so, what a check finds now may not last. */
   isChanging(tag: Tag): boolean;
 }
 
@@ -26,7 +26,7 @@ export interface Preflight<S extends JsonObject, R> extends Wanted<S>, InPlan {
   isProvided(tag: Tag): boolean;
   /** The live id of the object that a field references, or undefined when this plan creates it or it is unknown. */
   idOf(path: Path): string | undefined;
-  /** Its spec as the plan leaves it. Unknown when a saved plan is checked. */
+  /** The spec that the referenced object has after the plan. Undefined when a saved plan is checked. */
   specOf(path: Path): JsonObject | undefined;
 }
 

@@ -169,7 +169,7 @@ table('an update', { live: { 'Pool/web': FULL } }, [
   [
     'destroys no part in a doubt',
     edited({ machines: 1 }, { ...FLAG, doubts: [{ message: 'Hm.' }] }),
-    refused(/Hm. In that doubt/),
+    refused(/Hm. Until that is settled/),
   ],
   [
     'destroys no part that another environment declares',
@@ -213,7 +213,7 @@ table('a doubt', { live: { 'Policy/gold': {} } }, [
   [
     'about one kind stops a sweep of that kind',
     { doubts: [{ ...LOST_FILE.doubts[0], onlyKind: 'Policy' }], owns: ['Policy/*'] },
-    refused(/In that doubt/),
+    refused(/Until that is settled/),
   ],
   [
     'about one kind stops no sweep of another',
@@ -223,7 +223,7 @@ table('a doubt', { live: { 'Policy/gold': {} } }, [
   [
     'about the rules stops that too',
     { doubts: [{ message: 'Hm.' }], declared: { 'Policy/gold': GONE } },
-    refused(/In that doubt/),
+    refused(/Until that is settled/),
   ],
   [
     'of an environment elsewhere stops nothing',
