@@ -57,6 +57,11 @@ export function childSchema(schema: SchemaNode, key: string): SchemaNode {
   return known ?? (schema['x-unordered'] || schema['x-keep-empty'] ? schema : FREE_FORM);
 }
 
+/** The one field that an item of this list needs. It may then stand for the item: `Linux` for `{ name: Linux }`. */
+export function plainKeyOf({ 'x-key': key, items }: SchemaNode): string | undefined {
+  return items?.required?.every((field) => field === key) ? key : undefined;
+}
+
 /** An object that allows no other fields, so that a misspelt one is an error. */
 export function fields<T extends TProperties>(properties: T, options: ObjectOptions = {}): TObject<T> {
   return Type.Object(properties, { additionalProperties: false, ...options });

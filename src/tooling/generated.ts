@@ -1,7 +1,7 @@
 import { planSchema } from '../core/plan.js';
 import { recordSchema } from '../core/record.js';
 import { applySchema, driftSchema, validationSchema } from '../core/results.js';
-import type { SchemaNode } from '../core/schema.js';
+import { plainKeyOf, type SchemaNode } from '../core/schema.js';
 import { kinds } from '../kinds/index.js';
 import type { Kind } from '../kinds/kind.js';
 import { editorSchemas, schemaFile } from '../manifest/schema/editor-schemas.js';
@@ -60,6 +60,11 @@ function innerRows(field: SchemaNode, path: string): string[] {
 }
 
 function typeOf(field: SchemaNode): string {
+  const plainKey = plainKeyOf(field);
+  return plainKey ? `${shapeOf(field)}; an item may be just its \`${plainKey}\`` : shapeOf(field);
+}
+
+function shapeOf(field: SchemaNode): string {
   if (field.writeOnly) return 'secret';
   if (field.enum) return field.enum.map((option) => `\`${option}\``).join(', ');
   if (Array.isArray(field.type)) return 'name';

@@ -1,10 +1,10 @@
 import { isScalar } from 'yaml';
-import { diffSpecs, type Path, withValueAt } from '../../core/changes.js';
+import { diffSpecs, type Path, valueAt, withValueAt } from '../../core/changes.js';
 import { VraformError } from '../../core/errors.js';
 import { isRecord, type Json, type JsonObject } from '../../core/json.js';
 import { normalize } from '../../core/normal-form.js';
 import type { FieldChange } from '../../core/plan.js';
-import { childSchema } from '../../core/schema.js';
+import { childSchema, plainKeyOf } from '../../core/schema.js';
 import { editYaml } from '../../core/yaml-edit.js';
 import { type DataPath, trailOf } from '../../core/yaml-nodes.js';
 import type { Kind } from '../../kinds/kind.js';
@@ -37,6 +37,12 @@ export function amendManifest(
   }
   if (value === undefined && !replaced)
     throw refusal('it is not written in the manifest', 'It may come from a file of `source`.');
+  // A plain name has no room for a field, so the whole item is written out.
+  const itemPath = path.slice(0, trail.length - 1);
+  if (!replaced && isScalar(leaf) && plainKeyOf(itemPath.slice(0, -1).reduce(childSchema, kind.schema))) {
+    const item = valueAt(kind.schema, withValueAt(kind.schema, before.spec, path, value), itemPath);
+    return amendManifest(kind, text, variables, itemPath, item);
+  }
 
   // What is left empty goes too.
   const isOnlyChild = (depth: number): boolean => trail[depth]?.holder.items.length === 1;

@@ -1,4 +1,4 @@
-import { isScalar } from 'yaml';
+import { isScalar, isSeq, type Node } from 'yaml';
 import { groupBy, type Json, sameJson } from '../../core/json.js';
 import { isSet } from '../../core/normal-form.js';
 import type { FieldChange } from '../../core/plan.js';
@@ -51,10 +51,11 @@ export function entryEditFor(
 function editFor(kind: Kind, declared: Declared, change: FieldChange): EntryEdit | undefined {
   const { text } = declared.source();
   const { root } = new SourceFile('', text).documentAt({ start: 0, end: text.length });
-  const target = ['spec', ...writtenPath(kind.schema, declared.expanded().spec, change.path)];
+  const variables = new Variables({}).with(declared.entries);
+  const inSpec = writtenPath(kind.schema, declared.expanded().spec, change.path);
+  const target = beforeJoining(root, ['spec', ...inSpec], variables);
   const trail = trailOf(root, target);
   const leaf = trail.at(-1)?.node;
-  const variables = new Variables({}).with(declared.entries);
   const [name, ...keys] = (isScalar(leaf) && variables.keysOf('each', leaf.source ?? '')) || [];
   const entry = declared.entries?.find(({ list }) => list.name === name);
   const origin = entry?.list.origin;
@@ -70,6 +71,28 @@ function editFor(kind: Kind, declared: Declared, change: FieldChange): EntryEdit
   if (change.before === undefined) return { entry, origin, path, value: below.length > 0 ? undefined : null };
   const value = asData(change.path.reduce(childSchema, kind.schema), change.before);
   return { entry, origin, path, value: isInManifest ? escapeVariables(value) : value };
+}
+
+/**
+ * A path into the filled-in manifest, as one into the written manifest. In `[${each.t.lead}, ${each.t.users}]`, the
+ * third item is the second of `users`, and a new item goes to the end of `users`.
+ */
+function beforeJoining(root: Node | null, path: DataPath, variables: Variables): DataPath {
+  const depth = path.findIndex((step) => typeof step === 'number');
+  const list = trailOf(root, path.slice(0, depth))[depth - 1]?.node;
+  if (depth < 0 || !isSeq(list)) return path;
+  const at = (...steps: number[]): DataPath => [...path.slice(0, depth), ...steps, ...path.slice(depth + 1)];
+  let position = Number(path[depth]);
+  let afterLast = path;
+  for (const [index, item] of list.items.entries()) {
+    const text = isScalar(item) ? (item.source ?? '') : '';
+    const value = variables.keysOf('each', text) ? variables.expand(text) : text;
+    const size = Array.isArray(value) ? value.length : Number(value !== null);
+    if (position < size) return Array.isArray(value) ? at(index, position) : at(index);
+    if (Array.isArray(value)) afterLast = at(index, size);
+    position -= size;
+  }
+  return afterLast;
 }
 
 /** The new text of each document that the edits touch. */

@@ -1,7 +1,7 @@
 // Reads a value as the type that its field wants, so that quotes rarely matter.
 import { isRecord, type Json, type JsonObject } from '../../core/json.js';
 import { isSet } from '../../core/normal-form.js';
-import { childSchema, type SchemaNode } from '../../core/schema.js';
+import { childSchema, plainKeyOf, type SchemaNode } from '../../core/schema.js';
 import { booleanOf, normalText } from '../../core/text.js';
 
 /** Text in a cell of a CSV or TSV file follows the habits of spreadsheets. */
@@ -23,6 +23,7 @@ export function guessType(text: string): Json {
 /** A value that does not fit is left as it is, for validation to report. */
 export function coerce(value: Json, schema: SchemaNode, notation: Notation = 'yaml'): Json {
   if (value === null) return null;
+  if (Array.isArray(value) && isSet(schema)) return setItems(value, schema, notation);
   if (Array.isArray(value)) return value.map((item) => coerce(item, childSchema(schema, ''), notation));
   if (isRecord(value)) {
     const entries = Object.entries(value).map(
@@ -36,6 +37,18 @@ export function coerce(value: Json, schema: SchemaNode, notation: Notation = 'ya
   if (notation === 'table' && isSet(schema)) return coerce(itemsInCell(text), schema);
   if (!schema.type?.includes('string')) return value;
   return schema.enum?.find((option) => String(option).toLowerCase() === text.toLowerCase()) ?? text;
+}
+
+/** A list inside a set gives its items, and a plain name stands for an item that needs no more. */
+export function setItems(written: readonly Json[], set: SchemaNode, notation: Notation = 'yaml'): Json[] {
+  const key = plainKeyOf(set);
+  const items = written.flatMap((item) => {
+    if (Array.isArray(item)) return setItems(item, set, notation);
+    const isPlain = key !== undefined && item !== null && !isRecord(item);
+    return [coerce(isPlain ? { [key]: item } : item, childSchema(set, ''), notation)];
+  });
+  // Lists that are joined may well overlap: a team's lead is often among its users too.
+  return written.some(Array.isArray) ? [...new Map(items.map((item) => [JSON.stringify(item), item])).values()] : items;
 }
 
 /** A comma is no separator here, since names hold commas too often: "Sales, EMEA". */

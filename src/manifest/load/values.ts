@@ -2,6 +2,7 @@ import { type Alias, isAlias, isMap, isScalar, isSeq, type Node, type Scalar, ty
 import { VraformError } from '../../core/errors.js';
 import { isRecord, type Json, type JsonObject } from '../../core/json.js';
 import { LIMITS } from '../../core/limits.js';
+import { isSet } from '../../core/normal-form.js';
 import { childSchema, type SchemaNode } from '../../core/schema.js';
 import { normalText, quote } from '../../core/text.js';
 import {
@@ -15,7 +16,7 @@ import {
   trailOf,
 } from '../../core/yaml-nodes.js';
 import { metadataSchema } from '../schema/formats.js';
-import { coerce, guessType, withoutEmpty } from './coerce.js';
+import { coerce, guessType, setItems, withoutEmpty } from './coerce.js';
 import type { Variables } from './variables.js';
 
 export interface Fault {
@@ -88,20 +89,28 @@ class ValueReader {
 
   #child(node: unknown, step: string | number, schema: SchemaNode, inAlias: boolean): Json {
     this.#path.push(step);
-    const value = this.read(node, childSchema(schema, String(step)), inAlias);
+    const value = this.read(node, schema, inAlias);
     this.#path.pop();
     return value;
   }
 
   /** A null from an entry leaves an item out, as it does a field. */
   #items({ items }: YAMLSeq, schema: SchemaNode, inAlias: boolean): Json[] {
-    const faults = this.faults.length;
-    const values = items.map((item, index) => this.#child(item, index, schema, inAlias));
-    // A fault knows its item by position.
-    if (this.faults.length > faults || !values.includes(null)) return values;
-    const isFromEntry = (item: unknown): boolean =>
-      isScalar(item) && !!this.#variables?.entriesAppearIn(item.source ?? '');
-    return values.filter((value, index) => value !== null || !isFromEntry(items[index]));
+    const known = this.faults.length;
+    const values = items.flatMap((item, index) => {
+      const text = isScalar(item) ? (item.source ?? '') : '';
+      const isFromEntry = !!this.#variables?.entriesAppearIn(text);
+      // A cell of a table may list several items.
+      const isList = isSet(schema) && isFromEntry && this.#variables?.notationOf(text) === 'table';
+      const value = this.#child(item, index, isList ? schema : childSchema(schema, String(index)), inAlias);
+      return value === null && isFromEntry ? [] : [value];
+    });
+    const result = isSet(schema) ? setItems(values, schema) : values;
+    // A fault knows its item by position. Once items have moved, it can only stand for the whole list.
+    if (values.length !== items.length || (isSet(schema) && values.some(Array.isArray))) {
+      this.faults.push(...this.faults.splice(known).map((fault) => ({ ...fault, path: [...this.#path] })));
+    }
+    return result;
   }
 
   #entries(map: YAMLMap, schema: SchemaNode, inAlias: boolean): Map<string, Json | undefined> {
@@ -117,7 +126,7 @@ class ValueReader {
       } else if (entries.has(keyText(key))) {
         const hint = 'Keep one. If a second manifest starts here, put a line with --- before it.';
         this.#fault(key, `The key ${quote(keyText(key))} appears twice in one mapping.`, hint, keyText(key));
-      } else entries.set(keyText(key), this.#child(value, keyText(key), schema, inAlias));
+      } else entries.set(keyText(key), this.#child(value, keyText(key), childSchema(schema, keyText(key)), inAlias));
     }
     for (const [key, value] of merged.flatMap(Object.entries)) if (!entries.has(key)) entries.set(key, value);
     return entries;

@@ -1,5 +1,5 @@
 import { type TObject, Type } from '@sinclair/typebox';
-import { choice, fields, type SchemaNode } from '../../core/schema.js';
+import { choice, fields, plainKeyOf, type SchemaNode } from '../../core/schema.js';
 import type { Kind } from '../../kinds/kind.js';
 import { API_VERSION, metadataSchema, projectSchema } from './formats.js';
 
@@ -49,7 +49,7 @@ function withVariables(schema: SchemaNode): object {
     ...schema,
     properties:
       properties && Object.fromEntries(Object.entries(properties).map(([key, node]) => [key, orVariable(node)])),
-    items: items && orVariable(items),
+    items: items && (plainKeyOf(schema) ? { anyOf: [orVariable(items), { type: 'string' }] } : orVariable(items)),
     additionalProperties: typeof rest === 'object' && rest.type === 'array' ? orVariable(rest) : rest,
   };
 }
