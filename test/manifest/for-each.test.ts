@@ -96,6 +96,20 @@ describe('an error', () => {
     ]);
   });
 
+  test('of keys that an entry lacks is one, at the entry, however many fields read them', async () => {
+    const recipients = ['${each.team.policy}@example.com', '${each.team.name}@example.com'];
+    const spec = vsphere({ policy: '${each.team.policy}', alerts: { recipients } });
+    const second = JSON.stringify(manifest('Reservation', '${each.team.name}', spec, { forEach: team }));
+    const files = { 'teams.yaml': `${TEAMS}  - { name: ml, group: Finance, polcy: gold }\n`, 'second.json': second };
+    expect(await findings(teamsProject(files))).toEqual([
+      expect.stringMatching(
+        /^error teams.yaml:5:5 .*"memoryMB" or "policy" in team "ml".*"polcy".*`memoryMB: null, policy: null`/,
+      ),
+    ]);
+    const nowhere = { 'teams.yaml': TEAMS.replaceAll('policy', 'tier'), 'second.json': second };
+    expect(await findings(teamsProject(nowhere))).toEqual([expect.stringContaining('has no key "policy"')]);
+  });
+
   test('in each of two entries is two errors', async () => {
     const files = teamsProject({
       'teams.yaml': TEAMS.replace('2048', '2 GB').replace('policy: null', 'memoryMB: all'),

@@ -7,7 +7,7 @@ import { type SchemaError, schemaErrors } from '../schema/errors.js';
 import { manifestSchema } from '../schema/formats.js';
 import type { ParsedDocument, SourceFile } from './source-file.js';
 import { readValue } from './values.js';
-import type { Variables } from './variables.js';
+import type { Omission, Variables } from './variables.js';
 
 type Section = 'metadata' | 'spec';
 type Finding = Pick<Problem, 'message' | 'hint'> & Partial<Pick<Problem, 'severity'>>;
@@ -15,6 +15,8 @@ type Finding = Pick<Problem, 'message' | 'hint'> & Partial<Pick<Problem, 'severi
 /** A manifest held against its schema. It gives out only the fields without an error, so that further checks can run. */
 export class CheckedDocument {
   readonly diagnostics: Diagnostic[] = [];
+  /** Those of the diagnostics that come of a key which an entry lacks. */
+  readonly omissions = new Map<Diagnostic, Omission>();
   readonly #file: SourceFile;
   readonly #document: ParsedDocument;
   readonly #value: JsonObject;
@@ -35,7 +37,10 @@ export class CheckedDocument {
       (error) => !unread.some((path) => startsWith(error.path, path)) && !(absent && isSpared(kind, error)),
     );
     this.#flawed = [...unread, ...errors.flatMap(({ path, meant }) => (meant ? [path, meant] : [path]))];
-    for (const fault of faults) this.reportAt(file.locate(document.base + fault.offset), fault);
+    for (const fault of faults) {
+      const diagnostic = this.reportAt(file.locate(document.base + fault.offset), fault);
+      if (fault.omission) this.omissions.set(diagnostic, fault.omission);
+    }
     for (const error of errors) this.report(error.path, error);
   }
 
@@ -55,8 +60,10 @@ export class CheckedDocument {
     this.reportAt(this.#file.locate(this.offsetOf(path)), finding);
   }
 
-  reportAt(location: SourceLocation, { message, hint, severity = 'error' }: Finding): void {
-    this.diagnostics.push({ severity, message, hint, address: this.#address, location });
+  reportAt(location: SourceLocation, { message, hint, severity = 'error' }: Finding): Diagnostic {
+    const diagnostic = { severity, message, hint, address: this.#address, location };
+    this.diagnostics.push(diagnostic);
+    return diagnostic;
   }
 
   #section(section: Section): JsonObject {

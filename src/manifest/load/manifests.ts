@@ -12,6 +12,7 @@ import { openManifestFile, readDocuments } from './documents.js';
 import { findDoubts, goneAround } from './doubts.js';
 import { lostForEach } from './each-slips.js';
 import { type Context, isValid, type ObjectReading } from './object.js';
+import { findingsOf } from './omissions.js';
 import { type Finding, reportOnce } from './report-once.js';
 import { SourceFile, unreadable } from './source-file.js';
 import { unreadKeys, unreadVariables } from './unread.js';
@@ -70,7 +71,7 @@ export async function loadManifests(
   const findings = [
     ...found.diagnostics,
     ...reportOnce([
-      ...own.flatMap(({ diagnostics, entries }) => diagnostics.map((each): Finding => [each, entries])),
+      ...findingsOf(own),
       ...checkTogether(kinds, objects).map(([{ entries }, diagnostic]): Finding => [diagnostic, entries]),
     ]),
   ];

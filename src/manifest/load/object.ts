@@ -15,7 +15,7 @@ import { asCompared, parseIgnorePath, writtenPath } from './field-paths.js';
 import { checkVariableName } from './secrets.js';
 import type { ParsedDocument, SourceFile } from './source-file.js';
 import { readValue } from './values.js';
-import type { Variables } from './variables.js';
+import type { Omission, Variables } from './variables.js';
 
 export interface Context {
   readonly file: SourceFile;
@@ -34,6 +34,7 @@ export interface ObjectReading {
   readonly environments?: readonly string[];
   readonly sources: readonly string[];
   readonly diagnostics: readonly Diagnostic[];
+  readonly omissions?: ReadonlyMap<Diagnostic, Omission>;
   readonly doubts?: readonly Doubt[];
   readonly entries?: readonly Entry[];
 }
@@ -49,6 +50,7 @@ export function readObject(
   const metadata = checked.soundFields('metadata') as Partial<Metadata>;
   const { name, previousNames = [], absent = false } = metadata;
   const { diagnostics } = checked;
+  const omissions = checked.omissions.size > 0 ? checked.omissions : undefined;
   if (metadata.forEach) {
     const hint = 'Write forEach out in the manifest. Its lists may be variables.';
     checked.report(['metadata'], { message: 'forEach cannot come with the rest of metadata from a variable.', hint });
@@ -56,7 +58,7 @@ export function readObject(
   const environments = knownEnvironments(checked, metadata, context);
   const essentials = [...(kind.schema.required ?? []), ...identityFields(kind)];
   const isKnowable = checked.isSound('metadata', 'absent') && essentials.every((each) => checked.isSound('spec', each));
-  if (name === undefined || !isKnowable) return { environments, sources: [], diagnostics, entries };
+  if (name === undefined || !isKnowable) return { environments, sources: [], diagnostics, omissions, entries };
 
   if (kind.lifecycle?.fixedName && previousNames.length > 0) {
     const hint = 'Declare the new one, and mark the old one `absent: true`.';
@@ -77,7 +79,7 @@ export function readObject(
   }
   const others = previousNames.filter((each) => each !== name);
   const declared = { kind: kind.name, name, previousNames: others, ignore, absent, entries, ...content, ...origin };
-  return { declared, environments, sources, diagnostics, entries };
+  return { declared, environments, sources, diagnostics, omissions, entries };
 }
 
 export function isValid({ declared, diagnostics }: ObjectReading): boolean {

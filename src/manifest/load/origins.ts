@@ -8,6 +8,11 @@ export function placeOf(origin: Origin): SourceLocation {
   return entryFinder(origin).locate();
 }
 
+/** The same for every manifest that reads one written list, though each has an `EntryList` of its own. */
+export function writtenListOf({ origin, name }: EntryList): string {
+  return JSON.stringify(origin ? [origin.file, origin.start, origin.path] : name);
+}
+
 /** Finds the entries of the list at `origin`. They are seldom looked for, so the file is parsed again when one is. */
 export function entryFinder(origin: Origin): Pick<EntryList, 'locate' | 'inherited'> {
   const { rows } = origin;

@@ -6,7 +6,7 @@ import { groupBy, isRecord, type Json, own, sameJson } from '../../core/json.js'
 import type { EntryList, ProjectSettings } from '../../core/project.js';
 import type { Doubt } from '../../core/surroundings.js';
 import { quote } from '../../core/text.js';
-import { placeOf } from './origins.js';
+import { placeOf, writtenListOf } from './origins.js';
 import { entriesText } from './report-once.js';
 import type { Variables } from './variables.js';
 
@@ -46,7 +46,7 @@ function standsFor(vars: Readonly<Record<string, Json>>, unread: string, read: s
 /** The keys of entries that nothing reads, where the entry gets a similar key from another through `<<`. */
 export function unreadKeys({ usedKeys }: Variables): Doubt[] {
   // Several manifests may each read some keys of one written list.
-  const written = groupBy(usedKeys, ([{ origin }]) => JSON.stringify([origin?.file, origin?.start, origin?.path]));
+  const written = groupBy(usedKeys, ([list]) => writtenListOf(list));
   return [...written.values()].flatMap((uses) => {
     const read = [...new Set(uses.flatMap(([, keys]) => [...keys]))];
     return uses.slice(0, 1).flatMap(([list]) => unreadKeysOf(list, read));

@@ -17,7 +17,7 @@ import {
 } from '../../core/yaml-nodes.js';
 import { metadataSchema } from '../schema/formats.js';
 import { coerce, guessType, setItems, withoutEmpty } from './coerce.js';
-import type { Variables } from './variables.js';
+import { MissingKey, type Omission, type Variables } from './variables.js';
 
 export interface Fault {
   readonly message: string;
@@ -25,6 +25,7 @@ export interface Fault {
   readonly offset: number;
   /** The value that could not be read. Empty when that goes for the whole document. */
   readonly path: DataPath;
+  readonly omission?: Omission;
 }
 
 export interface Reading {
@@ -148,7 +149,10 @@ class ValueReader {
       return coerce(this.#variables.expand(text), schema, this.#variables.notationOf(text));
     } catch (error) {
       if (!(error instanceof VraformError)) throw error;
-      return this.#fault(node, error.message, error.hint);
+      const { message, hint } = error;
+      const omission = error instanceof MissingKey ? error.omission : undefined;
+      this.faults.push({ message, hint, omission, offset: startOf(node), path: [...this.#path] });
+      return null;
     }
   }
 

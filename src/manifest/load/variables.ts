@@ -8,6 +8,21 @@ import type { Notation } from './coerce.js';
 const REFERENCE = /\$(\$?)\{(var|each)\.([^{}]*)\}/g;
 const WHOLE_REFERENCE = /^\$\{(var|each)\.([^{}]*)\}$/;
 
+/** A key that a manifest reads, and that an entry of its `forEach` lacks. */
+export interface Omission {
+  readonly entry: Entry;
+  readonly key: string;
+}
+
+export class MissingKey extends VraformError {
+  readonly omission: Omission;
+
+  constructor(message: string, hint: string, omission: Omission) {
+    super('invalid', message, { hint });
+    this.omission = omission;
+  }
+}
+
 /** Replaces `${var.x}` and `${each.x}` in values, and remembers which variables were asked for. */
 export class Variables {
   #used = new Set<string>();
@@ -89,9 +104,14 @@ export class Variables {
 
   /** For text that is just one reference: the kind of file in which its value is written. */
   notationOf(text: string): Notation {
-    const [list] = (this.#each && this.keysOf('each', text)) ?? [];
-    const origin = this.#entries.find((entry) => entry.list.name === list)?.list.origin ?? this.originOf(text);
+    const [, scope, path = ''] = WHOLE_REFERENCE.exec(text) ?? [];
+    const [name = ''] = follow(scope === 'var' ? this.#values : (this.#each ?? {}), path).keys;
+    const origin = scope === 'var' ? own(this.#origins, name) : this.#entryOf(name)?.list.origin;
     return origin?.rows ? 'table' : 'yaml';
+  }
+
+  #entryOf(listName: string | undefined): Entry | undefined {
+    return this.#entries.find(({ list }) => list.name === listName);
   }
 
   #find(scope: string | undefined, path: string): { value: Json; keys: string[] } {
@@ -99,12 +119,14 @@ export class Variables {
     if (scope === 'var') this.#used.add(keys[0] ?? path);
     else this.#noteKey(keys, value);
     if (rest === undefined) return { value, keys };
-    throw scope === 'var' ? unsetVariable(path, keys, value, rest) : missingKey(keys, value, rest);
+    throw scope === 'var'
+      ? unsetVariable(path, keys, value, rest)
+      : missingKey(keys, value, rest, this.#entryOf(keys[0]));
   }
 
   /** An entry that is used whole has all of its keys read. */
   #noteKey([name, key]: readonly string[], value: Json): void {
-    const list = this.#entries.find((entry) => entry.list.name === name)?.list;
+    const list = this.#entryOf(name)?.list;
     if (!list) return;
     const noted = this.#usedKeys.get(list) ?? new Set();
     for (const each of key === undefined ? Object.keys(isRecord(value) ? value : {}) : [key]) noted.add(each);
@@ -138,17 +160,23 @@ function unsetVariable(path: string, keys: readonly string[], holder: Json, rest
   });
 }
 
-function missingKey(keys: readonly string[], holder: Json, rest: string): VraformError {
+function missingKey(keys: readonly string[], holder: Json, rest: string, entry: Entry | undefined): VraformError {
   const known = isRecord(holder) ? Object.keys(holder) : [];
   if (keys.length === 0) {
     const [name = ''] = rest.split('.');
     return new VraformError('invalid', `forEach has no list ${quote(name)}.`, { hint: nearestHint(name, known) });
   }
   const subject = `each.${keys.join('.')}`;
-  const hint = isRecord(holder)
-    ? `${nearestHint(rest, known)} If the entry has no such value, give it the key with null.`
-    : `Write \${${subject}}, or make it a mapping.`;
-  return new VraformError('invalid', `${subject} has no key ${quote(rest)}.`, { hint });
+  const message = `${subject} has no key ${quote(rest)}.`;
+  if (!isRecord(holder))
+    return new VraformError('invalid', message, { hint: `Write \${${subject}}, or make it a mapping.` });
+  const wayForward = entry?.list.origin?.rows
+    ? `The keys are the header's cells in ${entry.list.origin.file}. A new column may be left empty.`
+    : 'If the entry has no such value, give it the key with null.';
+  const hint = `${nearestHint(rest, known)} ${wayForward}`;
+  return entry && keys.length === 1
+    ? new MissingKey(message, hint, { entry, key: rest })
+    : new VraformError('invalid', message, { hint });
 }
 
 export function usesVariable(text: string): boolean {
