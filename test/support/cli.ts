@@ -7,8 +7,14 @@ import { runWarm } from './warm-cli.js';
 
 export const REPO = fileURLToPath(new URL('../../', import.meta.url));
 
+const FOLDERS_PER_GROUP = 50;
+let group = '';
+let foldersMade = 0;
+
+/** A new, empty folder. Each run lists the folders above its project, so no folder may collect thousands of them. */
 export function scratchFolder() {
-  return mkdtempSync(join(inject('scratch'), 'project-'));
+  if (foldersMade++ % FOLDERS_PER_GROUP === 0) group = mkdtempSync(join(inject('scratch'), 'group-'));
+  return mkdtempSync(join(group, 'project-'));
 }
 
 /** The compiled CLI, built by the first test file that needs it. */
