@@ -47,18 +47,19 @@ async function approvers({ raw }) {
   return policies.map(({ phases }) => phases[0].levels[0].approvers[0].value.split('@')[0]);
 }
 
-/** Runs an apply in a process of its own, and kills it once its nth write has reached the appliance. */
-async function applyAndKill(rig, nth, args = ['--auto-approve']) {
+/** To the appliance, a killed run is one from which nothing arrives after its nth write. */
+async function applyAndCutOff(rig, nth, options = {}) {
+  const interrupt = new AbortController();
   let writes = 0;
   const stop = rig.sandbox.intercept((call) => {
-    if (call.headers[RAW_HEADER] || !isWrite(call) || ++writes < nth) return undefined;
-    run.child.kill('SIGKILL');
-    return writes > nth ? { fault: 'reset-before' } : undefined;
+    if (call.headers[RAW_HEADER]) return undefined;
+    if (writes === nth) return { fault: 'reset-before' };
+    if (isWrite(call) && ++writes === nth) interrupt.abort();
+    return undefined;
   });
-  const run = rig.startCli(['apply', ...args]);
-  await run.finished;
+  await rig.apply({ ...options, signal: interrupt.signal });
   stop();
-  expect(writes).toBeGreaterThanOrEqual(nth);
+  expect(writes).toBe(nth);
 }
 
 describe.each(RELEASES)('an edit of an active policy on %s', (release) => {
@@ -95,8 +96,7 @@ describe.each([
     const rig = await startWith(estate());
     rig.declare(estate(EDITED));
     const plan = await rig.plan();
-    rig.write({ 'saved.plan': JSON.stringify(plan) });
-    await applyAndKill(rig, nth, saved ? ['saved.plan'] : undefined);
+    await applyAndCutOff(rig, nth, saved ? { plan } : {});
     expect((await approvers(rig)).filter((name) => name === 'carol')).toHaveLength(Math.min(nth - 1, 2));
     expect(await rig.raw.list(POLICIES)).toHaveLength(nth < 5 ? 2 : 1);
     expect((await rig.drift()).drifted).toBe(nth < 5);
@@ -113,9 +113,9 @@ describe.each([
 test('a replace that was cut short can be edited again, or destroyed', async () => {
   const rig = await startWith(estate());
   rig.declare(estate(EDITED));
-  await applyAndKill(rig, 2);
+  await applyAndCutOff(rig, 2);
   rig.declare(estate(policy({ preApproval: [askOf('alice')] })));
-  await applyAndKill(rig, 1);
+  await applyAndCutOff(rig, 1);
   expect(await rig.raw.list(POLICIES)).toHaveLength(3);
   expect((await rig.plan({ destroy: true, maxDeletes: 9 })).summary.delete).toBe(7);
   await rig.converge();
@@ -125,7 +125,7 @@ test('a replace that was cut short can be edited again, or destroyed', async () 
 test('a rename replaces it too', async () => {
   const rig = await startWith(estate());
   rig.declare(estate(manifest('ApprovalPolicy', 'heads', policy().spec, { previousNames: ['leads'] })));
-  await applyAndKill(rig, 2);
+  await applyAndCutOff(rig, 2);
   await rig.converge();
   expect([await approvers(rig), await rig.raw.list(POLICIES)]).toMatchObject([['bob', 'bob'], [{ name: 'heads' }]]);
 });
