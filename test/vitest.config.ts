@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
@@ -26,24 +27,33 @@ const project = (name, more = {}) => ({
 const APART = ['conformance', 'package', 'container', 'lab'];
 const WITH_THEIR_OWN_CONFIG = ['windows', 'ci/gitlab'];
 
-// A module that is loaded already cannot be mocked, and a mock would reach the worker's later files.
-const MOCKING = readdirSync(join(root, 'test'), { recursive: true })
+const TEST_FILES = readdirSync(join(root, 'test'), { recursive: true })
   .map((file) => `test/${file.replaceAll('\\', '/')}`)
-  .filter((file) => file.endsWith('.test.ts') && /\bvi\.(mock|doMock)\(/.test(readFileSync(join(root, file), 'utf8')));
+  .filter((file) => file.endsWith('.test.ts'));
+const filesWith = (pattern) => TEST_FILES.filter((file) => pattern.test(readFileSync(join(root, file), 'utf8')));
+
+// A module that is loaded already cannot be mocked, and a mock would reach the worker's later files.
+const MOCKING = filesWith(/\bvi\.(mock|doMock)\(/);
+
+// `npm test` tries some of the seeds and cases of these files, and `npm run test:sweeps` tries all.
+const SAMPLED = filesWith(/support\/sweeps\.js/);
+// Only `npm run test:sweeps` runs these. They start a process for every step, or compile the source once more.
+const SLOW = ['ci/action', 'ci/records', 'project/demo', 'project/new-kind'].map((name) => `test/${name}.test.ts`);
 
 export default defineConfig({
   test: {
     root,
-    // Most tests wait on sockets and child processes, so even two cores are worth two workers.
-    maxWorkers: '100%',
+    // The extra worker uses a core while another worker waits for a time-out. Each worker loads the source anew.
+    maxWorkers: Math.min(availableParallelism() + 1, 8),
     // Prints a line for each file. A test below this time gets no line of its own.
     slowTestThreshold: 60_000,
     projects: [
       project('main', {
         include: ['test/**/*.test.ts'],
-        exclude: [...[...APART, ...WITH_THEIR_OWN_CONFIG].map((name) => `test/${name}/**`), ...MOCKING],
+        exclude: [...[...APART, ...WITH_THEIR_OWN_CONFIG].map((name) => `test/${name}/**`), ...MOCKING, ...SLOW],
       }),
       project('mocking', { include: MOCKING, isolate: true }),
+      project('sweeps', { include: [...SAMPLED, ...SLOW], provide: { sweeping: true } }),
       ...APART.map((name) => project(name)),
     ],
   },

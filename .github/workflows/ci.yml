@@ -25,6 +25,7 @@ jobs:
       - run: npm run lint
       - run: npm run typecheck
       - run: npm test
+      - run: npm run test:sweeps
       - run: npm run test:package
 
   # On a Windows machine, this suite runs Node directly instead of under Wine.

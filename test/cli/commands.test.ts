@@ -1,10 +1,8 @@
-import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { cleanEnv, cliPath, REPO, runCli, scratchFolder, startCli } from '../support/cli.js';
+import { REPO, runCli, scratchFolder, startCli } from '../support/cli.js';
 import { PATHS } from '../support/raw.js';
 import { isWrite, manifest, RELEASES, startRig, vsphere } from '../support/rig.js';
 
@@ -22,12 +20,6 @@ test.each(RELEASES)(
     for (const { kind, name } of steps) expect(await rig.raw.named(PATHS[kind], name)).toBeDefined();
   },
 );
-
-test('the demo applies, shows an empty plan, finds a console edit and repairs it', async () => {
-  const args = ['--import', 'tsx', 'examples/demo.ts', cliPath()];
-  const { stdout } = await promisify(execFile)(process.execPath, args, { cwd: REPO, env: cleanEnv() });
-  expect(stdout).toMatch(/8 to create.*No changes\..*\$ vraform drift.*priority.*1 to update.*\$ vraform drift/s);
-});
 
 describe('plan and apply', () => {
   test('the plan reads like a diff, goes to standard output, and has colour only when asked', async () => {
@@ -194,10 +186,9 @@ test('every command has examples in its help, and a place in the manual', async 
       .map(([, name]) => name)
       .filter((name) => name !== 'help');
     for (const name of commands) expect(manual).toContain(`\`${[...path, name].join(' ')}`);
-    return (
-      commands.length +
-      (await Promise.all(commands.map((name) => visit([...path, name])))).reduce((sum, found) => sum + found, 0)
-    );
+    let found = commands.length;
+    for (const name of commands) found += await visit([...path, name]);
+    return found;
   };
   expect(await visit([])).toBe(18);
 });

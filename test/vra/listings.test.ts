@@ -8,6 +8,7 @@ import { RequestError } from '../../src/vra/errors.js';
 import { listAll } from '../../src/vra/paging.js';
 import { PATHS, RAW_HEADER } from '../support/raw.js';
 import { isWrite, manifest, refusal, startRig, stepsOf, vsphere } from '../support/rig.js';
+import { quickOrFull } from '../support/sweeps.js';
 
 const VIEWS = '/catalog-service/api/consumer/resourceViews';
 const upTo = (amount) => [...Array(amount).keys()];
@@ -110,7 +111,7 @@ describe('page sizes', () => {
       const all = rowsOf(total);
       expect((await modelled(() => all, { maxPageSize, costOf: () => cost })).rows).toEqual(all);
     });
-    await fc.assert(property, { seed: 1, numRuns: 150 });
+    await fc.assert(property, { seed: 1, numRuns: quickOrFull(30, 150) });
   });
 });
 
@@ -146,7 +147,7 @@ describe('a collection that changes while it is read', () => {
       const found = new Set(idsOf(listed.rows));
       expect(idsOf(rows).filter((id) => /^row-\d+$/.test(id) && !found.has(id))).toEqual([]);
     });
-    await fc.assert(property, { seed: 1, numRuns: 200 });
+    await fc.assert(property, { seed: 1, numRuns: quickOrFull(30, 200) });
     expect(failures).toBe(0);
   });
 
@@ -237,7 +238,7 @@ describe('servers that page or sort differently', () => {
     });
     await fc.assert(property, {
       seed: 1,
-      numRuns: 300,
+      numRuns: quickOrFull(60, 300),
       examples: [
         [1, 1, 5000, 1],
         [121, 1, 5000, 1],
@@ -307,14 +308,15 @@ describe('servers that page or sort differently', () => {
     const vra = new VraClient(resolveConnection(rig.env), { retryDelayMs: 1 });
     onTestFinished(() => vra.close());
     const only = ['shifting-page', 'small-pages', 'reset-before', 'cut-json'];
+    const seeds = upTo(quickOrFull(5, 20));
     let whole = 0;
-    for (const seed of upTo(20)) {
+    for (const seed of seeds) {
       rig.sandbox.setFaults({ seed, rate: 0.15, only });
       const rows = await vra.list(PATHS.ReservationPolicy).catch((error) => expect(error).toBeInstanceOf(RequestError));
       if (Array.isArray(rows)) expect(idsOf(rows)).toEqual(ids);
       if (Array.isArray(rows)) whole++;
     }
     rig.sandbox.setFaults(undefined);
-    expect(whole).toBeGreaterThan(17);
+    expect(whole).toBeGreaterThan(seeds.length - 3);
   });
 });

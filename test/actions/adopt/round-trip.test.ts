@@ -4,10 +4,11 @@ import { validate } from '../../../src/index.js';
 import { scratchFolder } from '../../support/cli.js';
 import { filesBelow } from '../../support/files.js';
 import { isWrite, RELEASES, startRig } from '../../support/rig.js';
+import { quickOrFull } from '../../support/sweeps.js';
 import { consoleEditsOn, populate } from './estates.js';
 
 // ADOPT_SEEDS=n runs more of them.
-const SEEDS = Array.from({ length: Number(process.env.ADOPT_SEEDS ?? 3) }, (_, index) => index + 1);
+const SEEDS = Array.from({ length: Number(process.env.ADOPT_SEEDS ?? quickOrFull(1, 3)) }, (_, index) => index + 1);
 
 /** Imports everything into a new folder. `env` has a value for each secret that the manifests name. */
 async function importAll(rig) {

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { sortByDependencies } from '../../../src/engine/plan/order.js';
 import { RAW_HEADER } from '../../support/raw.js';
 import { externalProfile, isWrite, manifest, startRig, vsphere } from '../../support/rig.js';
+import { quickOrFull } from '../../support/sweeps.js';
 
 const graphs = fc
   .integer({ min: 1, max: 12 })
@@ -63,7 +64,7 @@ test('from any estate to any other, nothing is ever deleted while something poin
     const objects = [...(await rig.raw.list('/reservation-service/api/reservations')), ...(await Promise.all(full))];
     inUse.push(...objects.filter((object) => object.id && object.id !== id && JSON.stringify(object).includes(id)));
   });
-  for (const estate of fc.sample(estates, { seed: 11, numRuns: 25 })) {
+  for (const estate of fc.sample(estates, { seed: 11, numRuns: quickOrFull(6, 25) })) {
     rig.declare(estate);
     const { steps } = await rig.converge();
     const addresses = steps.map(({ address }) => address);
@@ -76,6 +77,6 @@ test('from any estate to any other, nothing is ever deleted while something poin
   }
   expect(
     rig.sandbox.requests.filter((request) => request.method === 'DELETE' && isWrite(request)).length,
-  ).toBeGreaterThan(20);
+  ).toBeGreaterThan(quickOrFull(4, 20));
   expect(inUse).toEqual([]);
 });

@@ -8,10 +8,11 @@ import { liveItem } from '../../support/content.js';
 import { SECRETS } from '../../support/estate.js';
 import { fixtureOf } from '../../support/fixtures.js';
 import { isWrite, RELEASES, startRig } from '../../support/rig.js';
+import { quickOrFull } from '../../support/sweeps.js';
 import { APPLY, recordsOf, run, runAndKill, UNDO } from './support.js';
 
 const FIRST = Number(process.env.UNDO_FIRST_SEED ?? 1);
-const SEEDS = Array.from({ length: Number(process.env.UNDO_SEEDS ?? 4) }, (_, index) => FIRST + index);
+const SEEDS = Array.from({ length: Number(process.env.UNDO_SEEDS ?? quickOrFull(1, 4)) }, (_, index) => FIRST + index);
 /** The listed exceptions are old ids, and these, which the appliance stamps on each write. */
 const STAMP = /^(id|version|created(Date|By)|lastUpdated(Date|By)?|lastModified(Date)?|priorityOrder)$/;
 const UUID = /[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/g;
