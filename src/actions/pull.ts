@@ -1,6 +1,7 @@
 import { isCovered } from '../core/changes.js';
 import { type Diagnostic, isError, VraformError } from '../core/errors.js';
 import type { FieldChange } from '../core/plan.js';
+import type { Declared } from '../core/project.js';
 import type { PullResult } from '../core/results.js';
 import { compare } from '../engine/plan/compare.js';
 import { findRenames } from '../engine/plan/renames.js';
@@ -46,7 +47,7 @@ async function draftEdits(
   const renames = await findRenames(run.reader, snapshot);
   const pulled: PullResult['pulled'][number][] = [];
   const skipped: Diagnostic[] = [];
-  const kept = new Map(pairs.filter(({ goal }) => goal === 'keep').map((pair) => [pair, changesOf(pair)]));
+  const kept = new Map(pairs.filter(isKeptManifest).map((pair) => [pair, changesOf(pair)]));
   // Generated objects share their entries, so their changes are weighed together.
   const wishes = [...kept].flatMap(([{ kind, declared }, changes]) =>
     declared.entries
@@ -73,6 +74,12 @@ async function draftEdits(
     }
   }
   return { formatVersion: 1, pulled, skipped };
+}
+
+type ManifestPair = Pair & { readonly declared: Declared };
+
+function isKeptManifest(pair: Pair): pair is ManifestPair {
+  return pair.goal === 'keep' && 'source' in pair.declared;
 }
 
 function obstacleOf(
@@ -105,7 +112,7 @@ function isAttached(kind: Kind, { path }: FieldChange): boolean {
 /** Edits the object's own manifest and files. Resolves to the changes that could not be made, and why. */
 async function takeChanges(
   vra: VraClient,
-  { kind, declared, live, object }: Pair,
+  { kind, declared, live, object }: ManifestPair,
   changes: readonly FieldChange[],
   editor: ProjectEditor,
 ): Promise<Map<FieldChange, VraformError>> {

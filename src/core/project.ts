@@ -74,8 +74,8 @@ export interface Entry {
   readonly value: Json;
 }
 
-/** A valid manifest, or one of the objects that it generates. */
-export interface Declared<S extends JsonObject = JsonObject> {
+/** An object as a run is to leave it. It comes from a manifest, or in an undo from the record of an apply. */
+export interface Desired<S extends JsonObject = JsonObject> {
   readonly kind: string;
   readonly name: string;
   readonly previousNames: readonly string[];
@@ -88,6 +88,12 @@ export interface Declared<S extends JsonObject = JsonObject> {
   readonly attachment?: JsonObject;
   /** What generated it: one entry of each list of `forEach`. */
   readonly entries?: readonly Entry[];
+  /** Only an object from a manifest has a place in a file. */
+  locate?(path?: Path): SourceLocation;
+}
+
+/** A valid manifest, or one of the objects that it generates. */
+export interface Declared<S extends JsonObject = JsonObject> extends Desired<S> {
   /** Where a field of the spec stands, or the nearest thing above it. With no path: where the name stands. */
   locate(path?: Path): SourceLocation;
   /** Its manifest with variables and entries filled in, before it is sorted and given defaults. */

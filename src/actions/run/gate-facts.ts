@@ -1,6 +1,6 @@
 import type { Diagnostic } from '../../core/errors.js';
 import { groupBy } from '../../core/json.js';
-import type { Declared } from '../../core/project.js';
+import type { Desired } from '../../core/project.js';
 import type { Selector } from '../../core/selector.js';
 import type { Draft, Facts } from '../../engine/gate/facts.js';
 import { Protection, unmatchedProtection } from '../../engine/gate/protection.js';
@@ -20,8 +20,8 @@ import type { ProjectRun } from './project.js';
 import { selectorOf } from './settings.js';
 import { withoutUnapplied } from './unapplied.js';
 
-export type GateRun = Pick<ProjectRun, 'reader' | 'settings' | 'objects' | 'doubts' | 'files' | 'others'> &
-  Pick<Facts, 'undo'>;
+export type GateRun = Pick<ProjectRun, 'reader' | 'settings' | 'doubts' | 'files' | 'others'> &
+  Pick<Facts, 'objects' | 'undo'>;
 
 /** Gathers what the delete gate needs, and judges nothing. What is costly is read only if the gate will look at it. */
 export async function gateFacts(
@@ -79,12 +79,12 @@ async function listingsForProtect(
 ): Promise<Snapshot['listings']> {
   const leaving = new Set(intents.filter(isDestructive).map(({ subject }) => subject.kind));
   const unlisted = [...leaving].filter((kind) => !listings.has(kind) && protect.reaches(kind.name));
-  const list = async (kind: Kind): Promise<[Kind, Map<Live, Declared | undefined>]> => {
+  const list = async (kind: Kind): Promise<[Kind, Map<Live, Desired | undefined>]> => {
     const rows = (await reader.list(kind).catch(unlessUnavailable)) ?? [];
     const paired = pairs.flatMap((pair) =>
       pair.kind === kind && pair.live ? [[pair.live, pair.declared] as const] : [],
     );
-    return [kind, new Map<Live, Declared | undefined>([...rows.map((row) => [row, undefined] as const), ...paired])];
+    return [kind, new Map<Live, Desired | undefined>([...rows.map((row) => [row, undefined] as const), ...paired])];
   };
   return new Map([...listings, ...(await Promise.all(unlisted.map(list)))]);
 }

@@ -1,5 +1,5 @@
 import { type Diagnostic, isError, VraformError } from '../../core/errors.js';
-import type { Declared } from '../../core/project.js';
+import type { Declared, Desired } from '../../core/project.js';
 import { count } from '../../core/text.js';
 import { kindNamed, nameOf } from '../../engine/read/identity.js';
 import { kinds } from '../../kinds/index.js';
@@ -12,7 +12,10 @@ interface LoadedProject {
 }
 
 /** The engine finds a mistake once for each generated object. This tells it as the loader would: once, with its entries. */
-export function toldOnce(diagnostics: readonly Diagnostic[], { objects, warnings }: LoadedProject): Diagnostic[] {
+export function toldOnce(
+  diagnostics: readonly Diagnostic[],
+  { objects, warnings }: { readonly objects: readonly Desired[]; readonly warnings: readonly Diagnostic[] },
+): Diagnostic[] {
   const generated = diagnostics.length > 0 ? objects.filter(({ entries }) => entries) : [];
   const entriesAt = new Map(generated.map((each) => [nameOf(kindNamed(kinds, each.kind), each).address, each.entries]));
   const told = new Set(warnings.map(({ message }) => message));

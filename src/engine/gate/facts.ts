@@ -1,5 +1,5 @@
 import type { ObjectName } from '../../core/plan.js';
-import type { Declared } from '../../core/project.js';
+import type { Desired } from '../../core/project.js';
 import type { Selector } from '../../core/selector.js';
 import type { Doubt, PassedOver } from '../../core/surroundings.js';
 import type { Kind, Loss } from '../../kinds/kind.js';
@@ -26,7 +26,7 @@ export interface Facts {
   readonly kinds: readonly Kind[];
   readonly environment: string | undefined;
   /** All that is declared for the run's environment, targeted or not. */
-  readonly objects: readonly Declared[];
+  readonly objects: readonly Desired[];
   /** Whether one of `objects` has this address, and is not absent. */
   declares(object: ObjectName): boolean;
   readonly owns: Selector;

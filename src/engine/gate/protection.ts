@@ -1,7 +1,7 @@
 import type { Diagnostic } from '../../core/errors.js';
 import { groupBy } from '../../core/json.js';
 import type { ObjectName, Step } from '../../core/plan.js';
-import type { Declared } from '../../core/project.js';
+import type { Desired } from '../../core/project.js';
 import { parseSelector, type Selector } from '../../core/selector.js';
 import type { Doubt, OtherEnvironment } from '../../core/surroundings.js';
 import { quote, someOf } from '../../core/text.js';
@@ -165,7 +165,7 @@ export function protectionDoubts(draft: Draft, facts: Facts): (Doubt & { kind: K
 /** An entry that matches nothing is mistyped, or its object was renamed. */
 function idleEntries({ snapshot, intents }: Draft, facts: Facts): (Doubt & { kind: Kind })[] {
   return unmatchedProtection(facts.listings, facts.protect).flatMap(({ kind, entry }) => {
-    const declares = (objects: readonly Declared[]): boolean =>
+    const declares = (objects: readonly Desired[]): boolean =>
       objects.some((each) => each.kind === kind.name && !each.absent && namesOf(kind, each).some(entry.matches));
     const isOurs = declares(facts.objects);
     // The entry may name an object of another environment that is not applied yet. That is harmless, unless this plan

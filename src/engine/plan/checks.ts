@@ -1,6 +1,6 @@
 import type { Diagnostic } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
-import type { Declared } from '../../core/project.js';
+import type { Desired } from '../../core/project.js';
 import type { Kind, Loss, Problem, Tag, Wanted } from '../../kinds/kind.js';
 import { isErrorAnswer } from '../../vra/errors.js';
 import type { Vertex } from '../graph/graph.js';
@@ -28,7 +28,7 @@ export interface Checks {
 export async function runChecks(
   reader: Reader,
   kinds: readonly Kind[],
-  objects: readonly Declared[],
+  objects: readonly Desired[],
   snapshot: Snapshot,
   intents: readonly Intent[],
 ): Promise<Checks> {
@@ -80,7 +80,7 @@ export async function runChecks(
 async function readMentioned(
   reader: Reader,
   kinds: readonly Kind[],
-  objects: readonly Declared[],
+  objects: readonly Desired[],
   { pairs }: Snapshot,
 ): Promise<Checks['mentioned']> {
   const goals = new Map(pairs.map(({ declared, goal }) => [declared, goal]));

@@ -38,8 +38,9 @@ export function makeDriftReport(
 function findingsOf(pair: Pair, lookalike: Undeclared | undefined): DriftFinding[] {
   const { object, declared, goal, live, notChecked } = pair;
   const finding = (status: DriftStatus, more: Partial<DriftFinding>): DriftFinding => {
-    const { file, line, column } = declared.locate();
-    return { status, ...object, modifiedAt: live?.modifiedAt, location: { file, line, column }, ...more };
+    const place = declared.locate?.();
+    const location = place && { file: place.file, line: place.line, column: place.column };
+    return { status, ...object, modifiedAt: live?.modifiedAt, location, ...more };
   };
   if (pair.replaced) return [finding('unexpected', { detail: 'A replace was cut short. Apply to finish it.' })];
   if (goal === 'remove') return live ? [finding('unexpected', { detail: 'Its manifest says `absent: true`.' })] : [];

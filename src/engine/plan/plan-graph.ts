@@ -1,5 +1,5 @@
 import type { JsonObject } from '../../core/json.js';
-import type { Declared } from '../../core/project.js';
+import type { Desired } from '../../core/project.js';
 import type { Kind } from '../../kinds/kind.js';
 import { type Edge, Graph, isDirectUse, type Link, type Vertex } from '../graph/graph.js';
 import { mentionLinks, objectVertex, textsOf } from '../graph/vertices.js';
@@ -12,7 +12,7 @@ export interface PlanVertex extends Vertex {
   /** The step that writes or removes it. */
   readonly intent?: Intent;
   /** It stands for this manifest of the run, and not for something live. */
-  readonly declared?: Declared;
+  readonly declared?: Desired;
   /** It stands for this manifest of another environment. */
   readonly claim?: Claim;
   /** A live text whose holder this plan deletes. No call deletes the text itself. */
@@ -23,7 +23,7 @@ export interface GraphSources {
   readonly kinds: readonly Kind[];
   readonly snapshot: Snapshot;
   /** All that is declared for the run's environment, targeted or not. */
-  readonly objects: readonly Declared[];
+  readonly objects: readonly Desired[];
   readonly others: OtherEnvironments;
   /** What was read of the appliance beyond the snapshot. */
   readonly live: readonly Vertex[];

@@ -127,7 +127,7 @@ function notes(pairs: readonly Pair[], detailOf: (pair: Pair) => string | undefi
 function toStep(intent: Intent, { graph, order, losses }: Draft): Step {
   const orphans = isDestructive(intent) ? orphansOf(intent, graph) : [];
   const { subject } = intent;
-  const { file, line, column } = 'declared' in subject ? subject.declared.locate() : {};
+  const { file, line, column } = ('declared' in subject && subject.declared.locate?.()) || {};
   const common = {
     action: intent.action,
     ...subject.object,

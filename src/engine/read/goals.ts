@@ -1,4 +1,4 @@
-import type { Declared } from '../../core/project.js';
+import type { Desired } from '../../core/project.js';
 import { referableKinds } from '../../core/references.js';
 import type { Selector } from '../../core/selector.js';
 import type { Kind } from '../../kinds/kind.js';
@@ -22,11 +22,11 @@ export interface Scope {
 /** What the run is to do about each declared object. Those that it must leave out get no goal. */
 export function assignGoals(
   kinds: readonly Kind[],
-  objects: readonly Declared[],
+  objects: readonly Desired[],
   scope: Scope,
   tenant: string,
-): Map<Declared, Goal> {
-  const goals = new Map<Declared, Goal>();
+): Map<Desired, Goal> {
+  const goals = new Map<Desired, Goal>();
   for (const declared of objects) {
     if (scope.targets && !namesOf(kindNamed(kinds, declared.kind), declared).some(scope.targets.matches)) continue;
     if (declared.absent) goals.set(declared, 'remove');

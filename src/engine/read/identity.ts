@@ -1,7 +1,7 @@
 import { VraformError } from '../../core/errors.js';
 import { groupBy, isRecord, type JsonObject } from '../../core/json.js';
 import type { ObjectName } from '../../core/plan.js';
-import type { Declared } from '../../core/project.js';
+import type { Desired } from '../../core/project.js';
 import { referableKinds } from '../../core/references.js';
 import { nearestHint, quote } from '../../core/text.js';
 import { identityFields, type Kind, type Live, sameIdentity } from '../../kinds/kind.js';
@@ -24,7 +24,7 @@ export function nameOf(kind: Kind, { name, spec }: { name: string; spec: JsonObj
 }
 
 /** Its name, and then each previous one. */
-export function namesOf(kind: Kind, { name, previousNames, spec }: Declared): ObjectName[] {
+export function namesOf(kind: Kind, { name, previousNames, spec }: Desired): ObjectName[] {
   return [name, ...previousNames].map((each) => nameOf(kind, { name: each, spec }));
 }
 
@@ -38,11 +38,7 @@ export interface Match {
 }
 
 /** Returns a function that finds a manifest's live object: by its name, or else by a previous one. */
-export function matcher(
-  kind: Kind,
-  lives: readonly Live[],
-  renamed: readonly Declared[],
-): (declared: Declared) => Match {
+export function matcher(kind: Kind, lives: readonly Live[], renamed: readonly Desired[]): (declared: Desired) => Match {
   const byName = groupBy(
     lives.filter((live) => !live.foreign),
     (live) => live.name,
@@ -66,7 +62,7 @@ export function matcher(
  * An identity may include another object's name, as an entitlement's includes its business group. If the plan renames
  * that group, the live entitlement still has the group's previous name.
  */
-function formerSpecs(kind: Kind, spec: JsonObject, renamed: readonly Declared[]): JsonObject[] {
+function formerSpecs(kind: Kind, spec: JsonObject, renamed: readonly Desired[]): JsonObject[] {
   return identityFields(kind).flatMap((field) => {
     const targets = referableKinds(kind.schema.properties?.[field] ?? {});
     return renamed

@@ -4,7 +4,7 @@ import { fieldName, repeatedItem } from '../../core/changes.js';
 import { VraformError } from '../../core/errors.js';
 import { groupBy, type JsonObject } from '../../core/json.js';
 import { normalize } from '../../core/normal-form.js';
-import type { Declared } from '../../core/project.js';
+import type { Desired } from '../../core/project.js';
 import { normalText } from '../../core/text.js';
 import { type Kind, type Live, sameIdentity } from '../../kinds/kind.js';
 import type { Freshness } from '../../vra/cache.js';
@@ -64,7 +64,7 @@ export class Reader {
   }
 
   /** The live objects that may stand for these manifests, and with `whole` all others of the kind too. */
-  async candidates(kind: Kind, objects: readonly Declared[], whole: boolean): Promise<Live[]> {
+  async candidates(kind: Kind, objects: readonly Desired[], whole: boolean): Promise<Live[]> {
     if (!kind.api.find) return this.list(kind);
     const found = objects.flatMap(({ name, previousNames, spec }) =>
       [name, ...previousNames].map((each) => this.named(kind, each, spec)),
@@ -85,7 +85,7 @@ export class Reader {
   }
 
   /** The live side of a manifest's diff. `live` is the one object that the manifest stands for, if there is one. */
-  view(kind: Kind, declared: Declared, live: Live | undefined): Promise<View> {
+  view(kind: Kind, declared: Desired, live: Live | undefined): Promise<View> {
     return this.shared(declared, () =>
       this.#viewing(async () => {
         // Most views only compute. Starting one for each turn of the event loop lets the network's answers in between.

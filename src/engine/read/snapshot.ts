@@ -1,7 +1,7 @@
 import type { Diagnostic } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
 import type { ObjectName } from '../../core/plan.js';
-import type { Declared } from '../../core/project.js';
+import type { Desired } from '../../core/project.js';
 import type { Kind, Live, Problem } from '../../kinds/kind.js';
 import type { Directory } from './directory.js';
 import type { Claim } from './environments.js';
@@ -18,7 +18,7 @@ export type Goal = 'keep' | 'dependency' | 'asLive' | 'remove';
 export interface Pair {
   readonly kind: Kind;
   readonly object: ObjectName;
-  readonly declared: Declared;
+  readonly declared: Desired;
   readonly goal: Goal;
   readonly live?: Live;
   /** The live side of the diff: in normal form, with names for ids. */
@@ -56,14 +56,14 @@ export interface Snapshot {
   readonly pairs: readonly Pair[];
   readonly undeclared: readonly Undeclared[];
   /** For each kind that was listed whole: this tenant's objects, targeted or not, with their manifests. */
-  readonly listings: ReadonlyMap<Kind, ReadonlyMap<Live, Declared | undefined>>;
+  readonly listings: ReadonlyMap<Kind, ReadonlyMap<Live, Desired | undefined>>;
   readonly directory: Directory;
   /** Objects that could not be paired or understood. */
   readonly diagnostics: readonly Diagnostic[];
 }
 
-export function diagnose(subject: Pick<Undeclared, 'object'> & { declared?: Declared }, problem: Problem): Diagnostic {
-  const { severity, message, hint, path, location = subject.declared?.locate(path) } = problem;
+export function diagnose(subject: Pick<Undeclared, 'object'> & { declared?: Desired }, problem: Problem): Diagnostic {
+  const { severity, message, hint, path, location = subject.declared?.locate?.(path) } = problem;
   return { severity, message, hint, address: subject.object.address, location };
 }
 

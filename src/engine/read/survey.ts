@@ -1,6 +1,6 @@
 import type { Diagnostic } from '../../core/errors.js';
 import { groupBy } from '../../core/json.js';
-import type { Declared } from '../../core/project.js';
+import type { Desired } from '../../core/project.js';
 import { quote } from '../../core/text.js';
 import { type Kind, type Live, sameIdentity } from '../../kinds/kind.js';
 import { RequestError, SpoiltListing } from '../../vra/errors.js';
@@ -19,7 +19,7 @@ const NO_ID = '';
 export async function survey(
   reader: Reader,
   kinds: readonly Kind[],
-  objects: readonly Declared[],
+  objects: readonly Desired[],
   scope: Scope,
 ): Promise<Snapshot> {
   const goals = assignGoals(kinds, objects, scope, reader.vra.tenant);
@@ -77,16 +77,16 @@ function sweeps({ name, lifecycle }: Kind, { destroy, owns, targets }: Scope): b
 async function surveyKind(
   reader: Reader,
   kind: Kind,
-  objects: readonly Declared[],
-  renamed: readonly Declared[],
-  goals: ReadonlyMap<Declared, Goal>,
+  objects: readonly Desired[],
+  renamed: readonly Desired[],
+  goals: ReadonlyMap<Desired, Goal>,
   scope: Scope,
 ): Promise<KindSurvey> {
   const isSwept = sweeps(kind, scope);
   const inScope = objects.filter((each) => goals.has(each));
   const lives = await reader.candidates(kind, inScope, isSwept);
   const match = matcher(kind, lives, renamed);
-  const manifests = new Map<Live, Declared>();
+  const manifests = new Map<Live, Desired>();
   const diagnostics: Diagnostic[] = [];
   const pairs: Promise<Pair>[] = [];
   for (const declared of objects) {
@@ -100,8 +100,9 @@ async function surveyKind(
     if (candidates.length > 1) {
       diagnostics.push(diagnose(subject, { severity: 'error', ...ambiguity(candidates) }));
     } else if (rival) {
-      const { file, line } = rival.locate();
-      const message = `The manifest at ${file}:${line} declares the same live object.`;
+      const place = rival.locate?.();
+      const other = place ? `The manifest at ${place.file}:${place.line}` : nameOf(kind, rival).address;
+      const message = `${other} declares the same live object.`;
       diagnostics.push(diagnose(subject, { severity: 'error', message, hint: 'Keep one of the two.' }));
     } else {
       pairs.push(readPair(reader, { kind, goal, ...subject, superseded }, live));
@@ -138,8 +139,8 @@ async function surveyKind(
 /** Without a listing, nothing is known to be there or to be missing. So nothing of the kind is created or deleted. */
 function leftOut(
   kind: Kind,
-  objects: readonly Declared[],
-  goals: ReadonlyMap<Declared, Goal>,
+  objects: readonly Desired[],
+  goals: ReadonlyMap<Desired, Goal>,
   error: unknown,
 ): KindSurvey {
   if (!(error instanceof RequestError) || !(error.original instanceof SpoiltListing)) throw error;
