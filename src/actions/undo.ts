@@ -1,17 +1,19 @@
 import { resolve } from 'node:path';
 import { type Diagnostic, isError, VraformError } from '../core/errors.js';
-import type { Plan, Step } from '../core/plan.js';
+import type { ObjectName, Plan, Step } from '../core/plan.js';
 import type { ProjectSettings } from '../core/project.js';
-import type { ApplyRecord } from '../core/record.js';
+import type { ApplyRecord, RecordedStep } from '../core/record.js';
 import type { ApplyResult } from '../core/results.js';
+import type { Selector } from '../core/selector.js';
 import type { Doubt } from '../core/surroundings.js';
-import { quote, someOf } from '../core/text.js';
+import { nearestHint, quote, someOf } from '../core/text.js';
 import { withSuccessors } from '../engine/plan/successors.js';
+import { kindNamed, nameOf } from '../engine/read/identity.js';
 import { Reader } from '../engine/read/reader.js';
 import type { Snapshot } from '../engine/read/snapshot.js';
 import { survey } from '../engine/read/survey.js';
-import { leftHalfWay } from '../engine/undo/history.js';
-import { type Reversal, reverse, withCarriersRemoved } from '../engine/undo/reverse.js';
+import { formerName } from '../engine/undo/journal.js';
+import { reverse, withDeletesAfterUploads } from '../engine/undo/reverse.js';
 import { kinds } from '../kinds/index.js';
 import { goneAround } from '../manifest/load/doubts.js';
 import { projectFileIn } from '../manifest/load/project-folders.js';
@@ -20,6 +22,7 @@ import { confirmAndExecute } from './apply.js';
 import type { ApplyOptions } from './options.js';
 import { planSnapshot } from './plan.js';
 import type { Chosen } from './records/history.js';
+import { withLaterRuns } from './records/later-runs.js';
 import type { Recording } from './records/recorder.js';
 import { fillInSecrets } from './records/secrets.js';
 import { interruptible, withAppliance } from './run/appliance.js';
@@ -75,14 +78,23 @@ async function planReverse(
   settings: ProjectSettings,
   options: UndoOptions,
 ): Promise<Plan> {
-  const { record, undos, later, appliedEnvironments } = chosen;
-  const targets = options.targets?.length ? selectorOf(options.targets, '--target') : undefined;
-  const reversal = await reverse(reader, kinds, record, { targets, later, halfUndone: leftHalfWay(undos) });
+  const { record, runs, appliedEnvironments } = chosen;
+  const targets = options.targets?.length ? checkedTargets(options.targets, record) : undefined;
+  const isTarget = (step: RecordedStep): boolean => !targets || namesOf(step).some(targets.matches);
+  const reversal = await reverse(reader, kinds, withLaterRuns(record, runs), isTarget);
+  // After a rename, an object's address in the undo is not the one that the apply printed.
+  const stepsByAddress = new Map(
+    reversal.objects.map((object) => [nameOf(kindNamed(kinds, object.kind), object).address, object.finding.step]),
+  );
+  const matches = ({ address }: ObjectName): boolean => {
+    const step = stepsByAddress.get(address);
+    return step !== undefined && isTarget(step);
+  };
   const project = await loadEnvironment(options, options.environment);
   const filled = fillInSecrets(reversal, project, options.env ?? process.env);
   const { objects } = filled;
-  const scope = { owns: selectorOf([], 'owns'), targets: reversal.targets, mayWrite: true };
-  const snapshot = withCarriersRemoved(withSuccessors(await survey(reader, kinds, objects, scope)), reversal);
+  const scope = { owns: selectorOf([], 'owns'), targets: targets && { ...targets, matches }, mayWrite: true };
+  const snapshot = withDeletesAfterUploads(withSuccessors(await survey(reader, kinds, objects, scope)), reversal);
   const run = {
     reader,
     settings,
@@ -94,7 +106,23 @@ async function planReverse(
     undo: { appliedEnvironments },
   };
   const rotate = toRotate(snapshot, filled.withOtherSecret);
-  return asUndo(await planSnapshot(run, snapshot, { ...options, rotate }), record, reversal);
+  return asUndo(await planSnapshot(run, snapshot, { ...options, rotate }), record, stepsByAddress, !targets);
+}
+
+/** A target may name an object as the apply left it, or as it was called before. */
+function namesOf(step: RecordedStep): ObjectName[] {
+  return [step, nameOf(kindNamed(kinds, step.kind), { name: formerName(step), spec: step.before ?? step.after ?? {} })];
+}
+
+function checkedTargets(patterns: readonly string[], { steps }: ApplyRecord): Selector {
+  const targets = selectorOf(patterns, '--target');
+  const names = steps.flatMap(namesOf);
+  const [idle] = targets.each().find(({ matches }) => !names.some(matches))?.patterns ?? [];
+  if (idle === undefined) return targets;
+  const addresses = steps.map(({ address }) => address);
+  throw new VraformError('usage', `--target ${quote(idle)} matches nothing in the record.`, {
+    hint: nearestHint(idle, addresses),
+  });
 }
 
 /** Secrets are not compared, so one that is to take the place of the apply's needs a step of its own. */
@@ -137,10 +165,15 @@ async function doubtsAbout(
   return (await goneAround(root, kinds, [...files])).map((doubt) => ({ ...doubt, hint: GIVE_DIR }));
 }
 
-function asUndo(plan: Plan, { id, environment }: ApplyRecord, { targets, formerIds }: Reversal): Plan {
+function asUndo(
+  plan: Plan,
+  { id, environment }: ApplyRecord,
+  reversed: ReadonlyMap<string, RecordedStep>,
+  isWhole: boolean,
+): Plan {
   const steps = plan.steps.map((step): Step => (step.reason === 'absent' ? { ...step, reason: 'undone' } : step));
   const madeAgain = steps.flatMap(({ action, address }) => {
-    const formerId = action === 'create' && formerIds.get(address);
+    const formerId = action === 'create' && reversed.get(address)?.id;
     return formerId ? [[address, formerId]] : [];
   });
   return {
@@ -148,9 +181,8 @@ function asUndo(plan: Plan, { id, environment }: ApplyRecord, { targets, formerI
     environment,
     summary: { ...plan.summary, undeclared: 0 },
     steps,
-    warnings: plan.warnings.map(withoutLocation),
     undeclared: [],
-    undo: { record: id, isWhole: !targets, formerIds: Object.fromEntries(madeAgain) },
+    undo: { record: id, isWhole, formerIds: Object.fromEntries(madeAgain) },
   };
 }
 
@@ -159,11 +191,6 @@ function rethrowForUndo(error: unknown): never {
   const namesObject = error.diagnostics.some((each) => each.address && isError(each));
   throw new VraformError(error.code, error.message, {
     hint: error.hint ?? (namesObject ? 'To leave an object as it is, undo the others with --target.' : undefined),
-    diagnostics: error.diagnostics.map(withoutLocation),
+    diagnostics: error.diagnostics,
   });
-}
-
-/** What comes from a record stands in no manifest. */
-function withoutLocation({ location, ...diagnostic }: Diagnostic): Diagnostic {
-  return location?.file ? { ...diagnostic, location } : diagnostic;
 }

@@ -1,6 +1,8 @@
 import type { Static } from '@sinclair/typebox';
 import { flag, list, mapping, optional, shape, text } from './output-schema.js';
 import { fieldChange, origin, projectPlace, stepFields, textByKey } from './plan.js';
+import { refText } from './ref.js';
+import type { Reference } from './references.js';
 import { choice } from './schema.js';
 
 const { action, kind, name, address, id, previousName, replaces, before, after, ignore, secrets, reapply } = stepFields;
@@ -67,3 +69,8 @@ export type ApplyRecord = Static<typeof recordSchema>;
 export type RecordBody = Pick<ApplyRecord, 'steps' | 'referenceIds'>;
 /** When and where a run took place. */
 export type RecordHeading = Omit<ApplyRecord, keyof RecordBody | 'journal'>;
+
+/** A reference's key in `referenceIds`. */
+export function referenceKey({ kind, ref, only }: Reference): string {
+  return `${kind}/${refText(ref)}${only ? ` (${only.what})` : ''}`;
+}

@@ -3,7 +3,7 @@ import { dirname, join, resolve } from 'node:path';
 import { VraformError } from '../../core/errors.js';
 import { compareText } from '../../core/json.js';
 import type { ApplyRecord, RecordHeading } from '../../core/record.js';
-import { deedsOf } from '../../engine/undo/history.js';
+import { appliedSteps } from '../../engine/undo/journal.js';
 import { isInside, realPathOf } from '../../manifest/files.js';
 import { projectFileIn } from '../../manifest/load/project-folders.js';
 import type { RunOptions } from '../options.js';
@@ -18,18 +18,20 @@ export interface Saved {
   readonly record: ApplyRecord;
 }
 
-export interface Chosen extends Saved {
+export interface Chosen extends Saved, History {
   /** False if a record was named and no project was given or found, so that the current folder stands in. */
   readonly isProjectKnown: boolean;
-  /** The earlier attempts to undo it. */
-  readonly undos: readonly ApplyRecord[];
-  /** The other runs that the tenant has had since, oldest first. */
-  readonly later: readonly ApplyRecord[];
-  /** The files that may hold such a run, and cannot be read. */
+}
+
+/** What the project's history says about the tenant of a record. */
+interface History {
+  /** All runs on that tenant, oldest first. */
+  readonly runs: readonly ApplyRecord[];
+  /** The files that may hold a later run, and cannot be read. */
   readonly unreadable: readonly string[];
-  /** The environment's last apply before it that has written something and is not undone. */
+  /** The environment's last apply before the record that has written something and is not undone. */
   readonly earlier: Saved | undefined;
-  /** The environments that have been applied to its appliance, or may have been. */
+  /** The environments that have been applied to the record's appliance, or may have been. */
   readonly appliedEnvironments: readonly string[];
 }
 
@@ -46,26 +48,25 @@ export function chooseRecord(file: string | undefined, options: RunOptions): Cho
   const { root, environments } = settingsOf({ dir: options.dir });
   const [own, strays] = [entriesOf(root), straysAround(root)];
   const chosen = file === undefined ? lastRun(root, own, strays, options) : { path: file, record: readRecord(file) };
-  const { id, url, appliedAt, unrecorded } = chosen.record;
-  if (unrecorded) throw notRecorded(chosen.record, own);
+  if (chosen.record.unrecorded) throw notRecorded(chosen.record, own);
+  const isProjectKnown = file === undefined || options.dir !== undefined;
+  return { ...chosen, isProjectKnown, ...historyAround(chosen.record, [...own, ...strays], environments) };
+}
 
-  const all = [...own, ...strays];
+function historyAround(chosen: ApplyRecord, all: readonly Entry[], environments: readonly string[]): History {
+  const { url, appliedAt } = chosen;
   const read = all
-    .filter(({ heading }) => !heading || isSameTenant(heading, chosen.record))
+    .filter(({ heading }) => !heading || isSameTenant(heading, chosen))
     .map((entry) => ({ ...entry, record: tryRecord(entry.path) }));
   const runs = read
     .flatMap(({ path, record }) => (record ? { path, record } : []))
     .sort((a, b) => compareText(a.record.appliedAt, b.record.appliedAt));
-  const records = runs.map(({ record }) => record);
   return {
-    ...chosen,
-    isProjectKnown: file === undefined || options.dir !== undefined,
-    undos: records.filter(({ undoes }) => undoes === id),
-    later: records.filter((each) => each.appliedAt > appliedAt && each.undoes !== id),
+    runs: runs.map(({ record }) => record),
     unreadable: read.flatMap(({ path, heading, record }) =>
       record || (heading && heading.appliedAt <= appliedAt) ? [] : path,
     ),
-    earlier: applyBefore(chosen.record, runs),
+    earlier: applyBefore(chosen, runs),
     appliedEnvironments: environments.filter((name) =>
       all.some(({ heading }) => !heading || (heading.url === url && heading.environment === name)),
     ),
@@ -144,7 +145,7 @@ function applyBefore(chosen: ApplyRecord, runs: readonly Saved[]): Saved | undef
       record.environment === chosen.environment &&
       record.undoes === undefined &&
       !isUndone(record) &&
-      deedsOf(record).some(({ writes }) => writes.size > 0),
+      appliedSteps(record).some(({ writes }) => writes.size > 0),
   );
   return before?.record.unrecorded ? undefined : before;
 }

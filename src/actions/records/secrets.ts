@@ -1,6 +1,6 @@
 import { type Diagnostic, isError } from '../../core/errors.js';
 import { sameJson } from '../../core/json.js';
-import type { Declared } from '../../core/project.js';
+import type { Desired } from '../../core/project.js';
 import { secretFields } from '../../engine/plan/losses.js';
 import { kindNamed, nameOf } from '../../engine/read/identity.js';
 import type { Reversal } from '../../engine/undo/reverse.js';
@@ -9,7 +9,7 @@ import type { Loaded } from '../../manifest/load/manifests.js';
 import type { Variables } from '../../vra/connection.js';
 
 interface Filled {
-  readonly objects: readonly Declared[];
+  readonly objects: readonly Desired[];
   /** The addresses of the objects that now name another secret than the apply sent. */
   readonly withOtherSecret: ReadonlySet<string>;
   /** The reversal's warnings, with advice on secrets. */
@@ -23,7 +23,7 @@ export function fillInSecrets(reversal: Reversal, project: Loaded, env: Variable
   const hints = new Map<string | undefined, string>();
   const withOtherSecret = new Set<string>();
   const unread: Diagnostic[] = [];
-  const objects = reversal.objects.map((object): Declared => {
+  const objects = reversal.objects.map(({ finding, ...object }): Desired => {
     const kind = kindNamed(kinds, object.kind);
     const fields = secretFields(kind);
     if (object.absent || fields.length === 0) return object;
@@ -44,10 +44,11 @@ export function fillInSecrets(reversal: Reversal, project: Loaded, env: Variable
     const sent = Object.entries(object.secrets).filter(([field]) => !onlyCreateSets(field));
     if (sent.some(([field, source]) => !sameJson(source, secrets[field]))) withOtherSecret.add(address);
     // A record lacks the fields that may hide a secret, such as a deployment's inputs, and no later apply could add them.
-    const fromManifest = Object.entries(reversal.revived.has(object) ? (manifest?.spec ?? {}) : {});
+    const isMadeAgain = finding.step.action === 'delete' && !finding.restore?.live;
+    const fromManifest = Object.entries(isMadeAgain ? (manifest?.spec ?? {}) : {});
     const fixedFields = Object.fromEntries(fromManifest.filter(([field]) => onlyCreateSets(field)));
     return { ...object, secrets, spec: { ...fixedFields, ...object.spec } };
   });
-  const warnings = reversal.exceptions.map((each) => ({ ...each, hint: each.hint ?? hints.get(each.address) }));
+  const warnings = reversal.warnings.map((each) => ({ ...each, hint: each.hint ?? hints.get(each.address) }));
   return { objects, withOtherSecret, warnings: [...warnings, ...unread] };
 }

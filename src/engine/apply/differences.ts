@@ -21,7 +21,7 @@ export function describeDifferences(changes: readonly FieldChange[]): string {
   return someOf(changes.map(describe));
 }
 
-/** The failure of a write that reads back otherwise. `others` are findings beside the fields. */
+/** The error for a write that reads back with other values than were sent. `others` say the same of its name. */
 export function notStuck(kind: Kind, lost: readonly FieldChange[], others: readonly string[]): VraformError {
   const found = [...others, describeDifferences(lost)].filter(Boolean).join(', ');
   const lines = lost.flatMap(differingLines);
@@ -29,7 +29,7 @@ export function notStuck(kind: Kind, lost: readonly FieldChange[], others: reado
   const message = [`It was written, but not all of it stuck: ${found}.`, ...lines.slice(0, MOST_LINES), ...more];
   const paths = lost.flatMap((change) => ignoreEntries(kind, change));
   const ending = paths.length > 0 ? `: ${someOf(paths)}` : '.';
-  const hint = `The appliance ignored or changed these values. Take its own with \`vraform pull\`, or list them under metadata.ignore${ending}`;
+  const hint = `The appliance ignored or changed these values. Copy its values into the manifest with \`vraform pull\`, or list them under metadata.ignore${ending}`;
   return new VraformError('appliance', message.join('\n'), { hint });
 }
 

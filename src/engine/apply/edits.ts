@@ -8,7 +8,7 @@ import type { Kind, Midway } from '../../kinds/kind.js';
 type Sides = Pick<Step, 'before' | 'after' | 'ignore'>;
 type State = Pick<Midway<JsonObject>, 'spec' | 'unsettled'>;
 
-/** A state that a step can account for. `just created` is what the first request of a create makes. */
+/** A state in which the step itself may have left its object. `just created` is what a create's first request makes. */
 export type Phase = 'before' | 'after' | 'just created' | 'half created' | 'half deleted' | JsonObject;
 
 /**

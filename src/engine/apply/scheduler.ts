@@ -1,5 +1,4 @@
 import pLimit from 'p-limit';
-import { messageOf } from '../../core/errors.js';
 import type { Plan, Step } from '../../core/plan.js';
 import type { Mark } from '../../core/record.js';
 import type { ApplyResult, RunEvent, StepResult, StepStatus } from '../../core/results.js';
@@ -7,7 +6,7 @@ import { isDestructive } from '../plan/intents.js';
 import { sortByDependencies } from '../plan/order.js';
 import type { ApplyContext } from './context.js';
 import type { Resumed } from './stale-check.js';
-import { StepRunner, type Verdict } from './step-runner.js';
+import { type StepOutcome, StepRunner } from './step-runner.js';
 
 export interface ApplySettings {
   readonly resumed: Resumed;
@@ -20,72 +19,50 @@ export interface ApplySettings {
   note(mark: Mark): void;
 }
 
-/** Runs each step as soon as those it depends on are done. Deletes wait for all the writes. */
+/** Runs each step as soon as the steps that it depends on are done. Deletes wait for all other writes. */
 export async function runSteps(context: ApplyContext, plan: Plan, settings: ApplySettings): Promise<ApplyResult> {
-  const { parallelism, redactor } = context.reader.vra;
+  const { vra } = context.reader;
   const { signal, timeoutMs, onEvent } = settings;
   onEvent({ type: 'apply-started', steps: plan.steps.length });
-  const slots = pLimit(parallelism);
-  const byAddress = new Map(plan.steps.map((step) => [step.address, step]));
-  const dependenciesOf = (step: Step): Step[] => step.dependsOn.flatMap((address) => byAddress.get(address) ?? []);
-
-  // What is deleted may have been meant to make way for what was not written.
+  const slots = pLimit(vra.parallelism);
+  // By kind, its first write that was not done. A delete may be meant to make way for that write, so it is skipped.
   const unwritten = new Map<string, string>();
-  const settle = (step: Step, verdict: Verdict): Verdict => {
-    if (verdict.status !== 'done' && step.action !== 'delete' && !unwritten.has(step.kind))
-      unwritten.set(step.kind, `${step.address} (${verdict.status})`);
-    return verdict;
-  };
 
-  const execute = async (step: Step): Promise<Verdict> => {
+  const execute = async (step: Step): Promise<StepOutcome> => {
     if (signal.aborted) return { status: 'skipped', message: 'Interrupted.' };
-    const { action, kind, name, address, instead } = step;
-    if (isDestructive(step) && unwritten.has(kind)) {
+    const { kind, name, address } = step;
+    if (isDestructive(step) && unwritten.has(kind))
       return { status: 'skipped', message: `No ${kind} is deleted, because ${unwritten.get(kind)} is not done.` };
-    }
-    onEvent({ type: 'step-started', step: { action, kind, name, address, ...(instead && { instead }) } });
+    onEvent({ type: 'step-started', step: headingOf(step) });
     const progress = (message: string): void =>
-      onEvent({ type: 'step-progress', step: { kind, name, address }, message: redactor.redact(message) });
-    const runner = new StepRunner(
-      context,
-      step,
-      settings.secrets.get(step) ?? {},
-      { signal, timeoutMs, progress },
-      (mark) => settings.note({ address, ...mark }),
-    );
-    // Even a bug must not cost the user the account of what has been written.
-    const verdict = await runner.run(settings.resumed.get(step)).catch(
-      (error: unknown): Verdict => ({
-        status: 'unknown',
-        message: `Unexpected error: ${messageOf(error)}`,
-        hint: 'This is a bug in vraform. Plan again to see where things stand.',
-      }),
-    );
-    if (verdict.status === 'done' || !runner.hasDeletedForReplace) return verdict;
-    return {
-      ...verdict,
-      deleted: true,
-      message: `The old object is gone, and the new one is not complete. ${verdict.message}`,
-    };
+      onEvent({ type: 'step-progress', step: { kind, name, address }, message: vra.redactor.redact(message) });
+    const run = { signal, timeoutMs, progress, secrets: settings.secrets.get(step) ?? {} };
+    const runner = new StepRunner(context, step, run, (mark) => settings.note({ address, ...mark }));
+    return runner.run(settings.resumed.get(step), context.reader.afresh());
   };
 
-  const results = new Map<Step, Promise<StepResult>>();
-  const schedule = async (step: Step, barrier?: Promise<unknown>): Promise<StepResult> => {
-    const earlier = await Promise.all(dependenciesOf(step).flatMap((dependency) => results.get(dependency) ?? []));
-    await barrier;
-    const blocker = earlier.find((result) => result.status !== 'done');
-    const verdict: Verdict = blocker
-      ? settle(step, { status: 'skipped', message: `It depends on ${blocker.address} (${blocker.status}).` })
-      : await slots(async () => settle(step, await execute(step)));
-    const result = toResult(step, { ...verdict, message: verdict.message && redactor.redact(verdict.message) });
+  const finish = (step: Step, { message, ...outcome }: StepOutcome): StepResult => {
+    if (outcome.status !== 'done' && step.action !== 'delete' && !unwritten.has(step.kind))
+      unwritten.set(step.kind, `${step.address} (${outcome.status})`);
+    const result = toResult(step, { ...outcome, message: message && vra.redactor.redact(message) });
     onEvent({ type: 'step-finished', result });
     return result;
   };
 
-  // A replace may have to wait for a delete. It then belongs with the deletes, or each would wait for the other.
+  const results = new Map<Step, Promise<StepResult>>();
+  const schedule = async (step: Step, barrier?: Promise<unknown>): Promise<StepResult> => {
+    const earlier = await Promise.all(context.stepsBefore(step).flatMap((each) => results.get(each) ?? []));
+    await barrier;
+    const blocker = earlier.find((result) => result.status !== 'done');
+    if (blocker)
+      return finish(step, { status: 'skipped', message: `It depends on ${blocker.address} (${blocker.status}).` });
+    return slots(async () => finish(step, await execute(step)));
+  };
+
+  // A step that waits for a delete must run with the deletes. Otherwise each would wait for the other.
   const late = new Set<Step>();
-  for (const step of sortByDependencies(plan.steps, dependenciesOf).sorted) {
-    if (step.action === 'delete' || dependenciesOf(step).some((dependency) => late.has(dependency))) late.add(step);
+  for (const step of sortByDependencies(plan.steps, (each) => context.stepsBefore(each)).sorted) {
+    if (step.action === 'delete' || context.stepsBefore(step).some((each) => late.has(each))) late.add(step);
     else results.set(step, schedule(step));
   }
   const writes = Promise.all(results.values());
@@ -101,8 +78,12 @@ export function declined(plan: Plan): ApplyResult {
   return summarize(plan, steps, 'declined');
 }
 
-function toResult({ action, kind, name, address, instead, location }: Step, verdict: Verdict): StepResult {
-  return { action, kind, name, address, ...(instead && { instead }), ...verdict, location };
+function headingOf({ action, kind, name, address, instead }: Step): Omit<StepResult, 'status'> {
+  return { action, kind, name, address, ...(instead && { instead }) };
+}
+
+function toResult(step: Step, outcome: StepOutcome): StepResult {
+  return { ...headingOf(step), ...outcome, location: step.location };
 }
 
 function outcomeOf(plan: Plan, steps: readonly StepResult[], signal: AbortSignal): ApplyResult['outcome'] {

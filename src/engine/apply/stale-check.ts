@@ -1,8 +1,11 @@
+import type { Path } from '../../core/changes.js';
 import { type Diagnostic, isError, VraformError } from '../../core/errors.js';
 import type { Plan, Step } from '../../core/plan.js';
+import { referencesIn } from '../../core/references.js';
 import { count, someOf } from '../../core/text.js';
 import type { Live, Loss, Problem, Tag } from '../../kinds/kind.js';
 import { occupiedProblem } from '../gate/uses.js';
+import { textsOf } from '../graph/vertices.js';
 import { findLosses, objectionsNow } from '../plan/losses.js';
 import { preflight } from '../plan/preflight.js';
 import { reading } from '../read/observe.js';
@@ -10,10 +13,11 @@ import type { ApplyContext } from './context.js';
 import { describeDifferences, describeEdits } from './differences.js';
 import { findEdits, mayChangeId } from './edits.js';
 
-/** The ids of objects that a step was to create and that an earlier run of the same plan has created already. */
+/** The ids of the objects that steps were to create, and that an earlier run of the same plan has created already. */
 export type Resumed = ReadonlyMap<Step, string>;
 
 interface StepState {
+  /** What has happened since the plan was made, so that the step must not run. */
   readonly stale?: string;
   readonly createdId?: string;
   /** The object that the step still has to update or remove. */
@@ -22,42 +26,50 @@ interface StepState {
 }
 
 /** Checks, before the first write, that every step still means what it meant when it was reviewed. */
-export async function verify(context: ApplyContext, plan: Plan): Promise<Resumed> {
-  const provided = new Set(
-    plan.steps.flatMap(
-      (step) => (step.after && context.kindOf(step).dependencies?.tags?.({ ...step, spec: step.after }).provides) ?? [],
-    ),
+export async function verify(context: ApplyContext, { steps }: Plan): Promise<Resumed> {
+  const { vra } = context.reader;
+  const tags = steps.map(
+    (step) => step.after && context.kindOf(step).dependencies?.tags?.({ ...step, spec: step.after }),
   );
-  const deleted = new Set(
-    plan.steps.flatMap(({ action, address }) => (action === 'delete' ? address.toLowerCase() : [])),
-  );
+  const provided = new Set(tags.flatMap((each) => each?.provides ?? []));
+  const isProvided = (tag: Tag): boolean => provided.has(tag);
+  const deleted = new Set(steps.flatMap(({ action, address }) => (action === 'delete' ? address.toLowerCase() : [])));
+  const written = new Set(steps.flatMap(({ action, kind, name }) => (action === 'delete' ? [] : `${kind}/${name}`)));
   const resumed = new Map<Step, string>();
   const check = async (step: Step): Promise<Problem[]> => {
-    const state = await stateOf(context, step);
-    if (state.createdId !== undefined) resumed.set(step, state.createdId);
-    if (state.stale) return [{ severity: 'error', message: `Since the plan was made, ${state.stale}.` }];
-    if (state.finished || state.createdId !== undefined) return [];
-    const kind = context.kindOf(step);
-    const isProvided = (tag: Tag): boolean => provided.has(tag);
-    const idOf = await context.idFinder(kind, step.after ?? {});
-    const outlook = { isProvided, isChanging: isProvided, idOf, specOf: () => undefined };
-    const losses = await findLosses(context.reader.vra, kind, step, state.live);
+    const { stale, createdId, finished, live } = await stateOf(context, step);
+    if (createdId !== undefined) resumed.set(step, createdId);
+    if (stale) return [{ severity: 'error', message: `Since the plan was made, ${stale}.` }];
+    if (finished || createdId !== undefined) return [];
+    const [kind, { after = {} }] = [context.kindOf(step), step];
+    const directory = await context.directoryFor(kind, after);
+    const broken = referencesIn(kind.schema, after)
+      .filter(({ kind, ref, soft }) => typeof ref === 'string' && !soft && !written.has(`${kind}/${ref}`))
+      .filter((reference) => !directory.resolve(reference));
+    const idOf = (path: Path): string | undefined => directory.entryAt(kind, after, path)?.id;
+    const losses = await findLosses(vra, kind, step, live);
     return [
-      ...(state.live && step.action !== 'update' ? await removalProblems(context, step, state.live, losses) : []),
-      ...(await context.brokenReferences(step)).map((message): Problem => ({ severity: 'error', message })),
+      ...(live && step.action !== 'update' ? await removalProblems(context, step, live, losses) : []),
+      ...broken.map((reference) => ({ ...directory.explain(reference), hint: undefined })),
       ...objectionsNow(step, losses, deleted),
-      ...(await preflight(context.reader.vra, kind, step, state.live, outlook)),
+      ...(await preflight(vra, kind, step, live, {
+        isProvided,
+        isChanging: isProvided,
+        idOf,
+        specOf: () => undefined,
+      })),
     ];
   };
   const found = await Promise.all(
-    plan.steps.map(async (step): Promise<Diagnostic[]> => {
-      const problems = await reading(context.kindOf(step), `check ${step.address}`, check(step)).catch(asProblem);
+    steps.map(async (step): Promise<Diagnostic[]> => {
+      const { address, location } = step;
+      const problems = await reading(context.kindOf(step), `check ${address}`, check(step)).catch(asProblem);
       return problems.filter(isError).map(({ severity, message, hint }) => ({
         severity,
-        message: context.reader.vra.redactor.redact(message),
+        message: vra.redactor.redact(message),
         hint,
-        address: step.address,
-        location: step.location,
+        address,
+        location,
       }));
     }),
   );
@@ -73,23 +85,20 @@ function asProblem(error: unknown): Problem[] {
 }
 
 async function stateOf(context: ApplyContext, step: Step): Promise<StepState> {
-  const { reader } = context;
   const kind = context.kindOf(step);
-  const namesake = await context.namesake(step, reader);
-  const live = namesake?.id === step.id || !step.id ? namesake : await reader.read(kind, step.id, 'compare');
+  const namesake = await context.namesake(step);
+  const live = namesake?.id === step.id || !step.id ? namesake : await context.reader.read(kind, step.id, 'compare');
 
   if (step.action === 'create' || (step.action === 'replace' && !live)) return stateOfCreate(context, step, namesake);
-  if (step.action === 'delete' && live?.implied) return { finished: true };
-  if (step.action === 'delete' && !live) {
-    return namesake ? { stale: `it was replaced by another object (id ${namesake.id})` } : { finished: true };
-  }
-  const isFoundByName = step.action === 'update' && mayChangeId(kind, step);
+  if (step.action === 'delete' && (!live || live.implied))
+    return !live && namesake ? { stale: `it was replaced by another object (id ${namesake.id})` } : { finished: true };
+  const isUpdate = step.action === 'update';
+  const isFoundByName = isUpdate && mayChangeId(kind, step);
   const subject = live ?? (isFoundByName ? namesake : undefined);
   if (!subject) return isFoundByName ? stateOfCreate(context, step, undefined) : { stale: 'it has vanished' };
   if (namesake && namesake.id !== subject.id) return { stale: `another object (id ${namesake.id}) has taken its name` };
 
   const current = (await context.view(step, subject)) ?? {};
-  const isUpdate = step.action === 'update';
   const edits = findEdits(kind, step, current, 'before', isUpdate ? 'after' : 'half deleted');
   const change = describeEdits(step, edits, subject.name);
   if (change) return { stale: edits.length > 0 ? `it has changed: ${change}` : change };
@@ -115,11 +124,19 @@ async function removalProblems(
   live: Live,
   losses: readonly Loss[],
 ): Promise<Problem[]> {
-  const users = await context.unplannedUsers(step, live, context.reader);
+  // The earlier steps make these users stop using the object.
+  const leaving = new Set(
+    context.stepsBefore(step).flatMap((each) => {
+      const texts = each.after ? textsOf(context.kindOf(each), { ...each, spec: each.after }) : [];
+      return [`${each.kind}/${each.id}`, ...texts.map(({ label }) => label)];
+    }),
+  );
+  const all = await context.users(step, live);
+  const users = all.filter(({ kind, id, label }) => !leaving.has(id === undefined ? label : `${kind.name}/${id}`));
   const message = `Since the plan was made, ${someOf(users.map((user) => user.label))} has begun to use it.`;
   const problems: Problem[] = users.length > 0 ? [{ severity: 'error', message }] : [];
   const occupied = losses.find((loss) => loss.occupied)?.occupied;
-  // With earlier steps, the object is looked at again once they have had their chance to free it.
+  // An earlier step may destroy the machines. The kind then looks again, just before it deletes.
   if (occupied && step.dependsOn.length === 0) problems.push(occupiedProblem(step.action, occupied));
   return problems;
 }

@@ -1,11 +1,11 @@
-// What an apply saves of its plan, before the first write.
+// What an apply puts into its record before the first write.
 import pLimit from 'p-limit';
 import { VraformError } from '../../core/errors.js';
 import type { Plan, Step } from '../../core/plan.js';
-import type { RecordBody, RecordedStep } from '../../core/record.js';
+import { type RecordBody, type RecordedStep, referenceKey } from '../../core/record.js';
+import { referencesIn } from '../../core/references.js';
+import type { ApplyContext } from '../../engine/apply/context.js';
 import type { Kept } from '../../kinds/kind.js';
-import type { ApplyContext } from '../apply/context.js';
-import { readReferenceIds } from './references.js';
 
 /** All that an undo needs. The plan has the old specs; the files that it overwrites are read here. */
 export async function keepForUndo(context: ApplyContext, plan: Plan): Promise<RecordBody> {
@@ -25,7 +25,7 @@ export async function keepForUndo(context: ApplyContext, plan: Plan): Promise<Re
     const values = { before, after, ignore, secrets, reapply, ...files };
     return { ...identityOf(step, plan), ...values, irreversible: lost.length > 0 ? lost : undefined };
   });
-  return { steps, referenceIds: await readReferenceIds(context, plan.steps) };
+  return { steps, referenceIds: await readReferenceIds(context, plan.steps).catch(ignoreFailedRead) };
 }
 
 /** For `--no-record`: just enough for the undo of an older run to follow the objects that this run makes anew. */
@@ -42,7 +42,7 @@ async function readOverwritten(context: ApplyContext, step: Step): Promise<Kept 
   if (!kind.files && !(step.action === 'delete' && step.irreversible)) return {};
   let isUnread = false;
   const noteFailure = (error: unknown): undefined => {
-    if (!(error instanceof VraformError)) throw error;
+    ignoreFailedRead(error);
     isUnread = true;
   };
   const live = step.id ? await context.reader.read(kind, step.id, 'compare').catch(noteFailure) : undefined;
@@ -50,4 +50,25 @@ async function readOverwritten(context: ApplyContext, step: Step): Promise<Kept 
   return isUnread
     ? { attachment: kept?.attachment, isUnread }
     : { ...kept, inexpressible: live?.inexpressible ? true : undefined };
+}
+
+/** The ids behind the names that the steps reference, so that an undo finds those objects after a rename. */
+async function readReferenceIds(context: ApplyContext, steps: readonly Step[]): Promise<Record<string, string>> {
+  const ids: Record<string, string> = {};
+  for (const step of steps) {
+    const kind = context.kindOf(step);
+    for (const spec of [step.before ?? {}, step.after ?? {}]) {
+      const directory = await context.directoryFor(kind, spec);
+      for (const reference of referencesIn(kind.schema, spec).filter(({ ref }) => typeof ref === 'string')) {
+        const id = directory.resolve(reference)?.id;
+        if (id !== undefined) ids[referenceKey(reference)] ??= id;
+      }
+    }
+  }
+  return ids;
+}
+
+/** A read that fails makes the record poorer, of which the undo warns. It does not stop the apply. */
+function ignoreFailedRead(error: unknown): undefined {
+  if (!(error instanceof VraformError)) throw error;
 }
