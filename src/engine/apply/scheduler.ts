@@ -2,11 +2,20 @@ import pLimit from 'p-limit';
 import type { Plan, Step } from '../../core/plan.js';
 import type { Mark } from '../../core/record.js';
 import type { ApplyResult, RunEvent, StepResult, StepStatus } from '../../core/results.js';
+import type { Moment } from '../../vra/cache.js';
 import { isDestructive } from '../plan/intents.js';
 import { sortByDependencies } from '../plan/order.js';
+import { Reader } from '../read/reader.js';
 import type { ApplyContext } from './context.js';
 import type { Resumed } from './stale-check.js';
 import { type StepOutcome, StepRunner } from './step-runner.js';
+
+/**
+ * Just before a delete, all that could use the object is listed again. In a long plan that would take quadratic time,
+ * so neighbouring steps share a listing: it is renewed this many times in a run, and at least once a minute.
+ */
+const RENEWALS = 100;
+const LONGEST_SHARING_MS = 60_000;
 
 export interface ApplySettings {
   readonly resumed: Resumed;
@@ -27,18 +36,25 @@ export async function runSteps(context: ApplyContext, plan: Plan, settings: Appl
   const slots = pLimit(vra.parallelism);
   // By kind, its first write that was not done. A delete may be meant to make way for that write, so it is skipped.
   const unwritten = new Map<string, string>();
+  let shared = { since: 0, stepsLeft: 0, until: 0 };
 
-  const execute = async (step: Step): Promise<StepOutcome> => {
+  const execute = async (step: Step, readyAt: Moment): Promise<StepOutcome> => {
     if (signal.aborted) return { status: 'skipped', message: 'Interrupted.' };
     const { kind, name, address } = step;
     if (isDestructive(step) && unwritten.has(kind))
       return { status: 'skipped', message: `No ${kind} is deleted, because ${unwritten.get(kind)} is not done.` };
     onEvent({ type: 'step-started', step: headingOf(step) });
+    if (--shared.stepsLeft <= 0 || Date.now() > shared.until)
+      shared = {
+        since: vra.cache.now(),
+        stepsLeft: plan.steps.length / RENEWALS,
+        until: Date.now() + LONGEST_SHARING_MS,
+      };
     const progress = (message: string): void =>
       onEvent({ type: 'step-progress', step: { kind, name, address }, message: vra.redactor.redact(message) });
     const run = { signal, timeoutMs, progress, secrets: settings.secrets.get(step) ?? {} };
     const runner = new StepRunner(context, step, run, (mark) => settings.note({ address, ...mark }));
-    return runner.run(settings.resumed.get(step), context.reader.afresh());
+    return runner.run(settings.resumed.get(step), new Reader(vra, Math.max(readyAt, shared.since)));
   };
 
   const finish = (step: Step, { message, ...outcome }: StepOutcome): StepResult => {
@@ -56,7 +72,8 @@ export async function runSteps(context: ApplyContext, plan: Plan, settings: Appl
     const blocker = earlier.find((result) => result.status !== 'done');
     if (blocker)
       return finish(step, { status: 'skipped', message: `It depends on ${blocker.address} (${blocker.status}).` });
-    return slots(async () => finish(step, await execute(step)));
+    const readyAt = vra.cache.now();
+    return slots(async () => finish(step, await execute(step, readyAt)));
   };
 
   // A step that waits for a delete must run with the deletes. Otherwise each would wait for the other.

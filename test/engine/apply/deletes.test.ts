@@ -125,3 +125,24 @@ describe('a saved plan is stale', () => {
     await expectStale(rig, plan, 'holds 1 allocated address');
   });
 });
+
+test('the deletes of a long plan share listings of users, and still see a use that begins during the run', async () => {
+  const rig = await applied([manifest('Reservation', 'web', vsphere())]);
+  const names = Array.from({ length: 200 }, (_, index) => `old-${100 + index}`);
+  const ids = await Promise.all(names.map((name) => addPolicy(rig, name)));
+  rig.configure({ owns: ['ReservationPolicy/old-*'], maxDeletes: 200 });
+  meanwhile(rig, isWrite, () =>
+    rig.raw.edit(PATHS.Reservation, 'web', (live) => Object.assign(live, { reservationPolicyId: ids.at(-1) })),
+  );
+  let listings = 0;
+  when(
+    rig,
+    ({ method, path }) => method === 'GET' && path === PATHS.Reservation,
+    () => void listings++,
+    Infinity,
+  );
+  const { summary } = await rig.apply({ parallelism: 1 });
+  expect(summary).toMatchObject({ done: 199, failed: 1 });
+  expect(await policyNames(rig)).toEqual([names.at(-1)]);
+  expect(listings).toBeLessThan(110);
+});
