@@ -124,12 +124,31 @@ describe('an error', () => {
     ['a misspelt field', 'memoryMB:', 'memoryMb:', 'has no field "memoryMb"'],
     ['a misspelt key', 'team.policy', 'team.polcy', 'each.team has no key "polcy"'],
     ['a misspelt list', 'each.team.policy', 'each.taem.policy', 'forEach has no list "taem"'],
-    ['a value that differs by team', 'team.memoryMB', 'team.name', 'must be a whole number, not "web"'],
     ['a mapping in text', '${each.team.name}-', '${each.team}-', '${each.team} is a list or a mapping'],
   ])('in the manifest is reported once: %s', async (_mistake, from, to, expected) => {
     const found = await findings(edited(from, to));
     expect(found).toEqual([expect.stringContaining(expected)]);
     expect(found[0]).toContain(ALL);
+  });
+
+  test('in the manifest is reported once with the value of each entry', async () => {
+    expect(await findings(edited('team.memoryMB', 'team.name'))).toEqual([
+      expect.stringContaining(`not "web".
+For team "web" (teams.yaml:2).
+Likewise "data" for team "data" (teams.yaml:3).
+Likewise "test" for team "test" (teams.yaml:4).`),
+    ]);
+  });
+
+  test('names the wrong value of each entry, also when all are wrong', async () => {
+    const rig = await startRig();
+    const rows = ['name: web, group: Wbe', 'name: data, group: Dtaa'].map(
+      (row) => `  - { ${row}, memoryMB: 1, policy: null }`,
+    );
+    rig.write(teamsProject({ 'teams.yaml': ['teams:', ...rows].join('\n') }));
+    const text = await refusal(rig.plan());
+    expect(text).toMatch(/"Wbe".*\s[fF]or team "web" \(teams.yaml:2\)\./);
+    expect(text).toMatch(/"Dtaa".*\s[fF]or team "data" \(teams.yaml:3\)\./);
   });
 
   test('that only the appliance can find is reported once too', async () => {
