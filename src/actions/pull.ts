@@ -83,7 +83,7 @@ function isKeptManifest(pair: Pair): pair is ManifestPair {
 }
 
 function obstacleOf(
-  { live, notChecked }: Pair,
+  { live, notChecked, declared }: Pair,
   lookalike: Undeclared | undefined,
 ): Pick<Diagnostic, 'message' | 'hint'> | undefined {
   if (live) {
@@ -91,11 +91,14 @@ function obstacleOf(
     return detail === undefined ? undefined : { message: `Not checked: ${detail}` };
   }
   // It may simply not be applied yet, and a manifest that went would become a delete in another environment.
+  const [rename, remove] = declared.entries
+    ? ['change its entry so that it gives that name', 'take its entry out of the list']
+    : ['change metadata.name', 'delete the manifest'];
   return {
     message: 'It is not live, and its manifest was left as it is.',
     hint: lookalike
-      ? `It may have been renamed to ${lookalike.object.address}. To accept that, change metadata.name.`
-      : 'Apply to create it, or delete the manifest.',
+      ? `It may have been renamed to ${lookalike.object.address}. To accept that, ${rename}.`
+      : `Apply to create it, or ${remove}.`,
   };
 }
 

@@ -2,6 +2,7 @@ import type { Path } from './changes.js';
 import type { Diagnostic, SourceLocation } from './errors.js';
 import type { Json, JsonObject } from './json.js';
 import type { SecretSource } from './schema.js';
+import { quote } from './text.js';
 import type { DataPath } from './yaml-nodes.js';
 
 /** Text to read in place of files on disk, by their path in the project: edits that are being tried out. */
@@ -88,6 +89,8 @@ export interface Desired<S extends JsonObject = JsonObject> {
   readonly attachment?: JsonObject;
   /** What generated it: one entry of each list of `forEach`. */
   readonly entries?: readonly Entry[];
+  /** For a generated object. See `renameHint`. */
+  readonly howToRename?: (oldName: string) => string;
   /** Only an object from a manifest has a place in a file. */
   locate?(path?: Path): SourceLocation;
 }
@@ -100,4 +103,12 @@ export interface Declared<S extends JsonObject = JsonObject> extends Desired<S> 
   expanded(): JsonObject;
   /** Its document, and where that lies in the file's text. */
   source(): { readonly start: number; readonly end: number; readonly text: string };
+}
+
+/** What to write so that a desired object takes over the live object called `oldName`, as the end of a sentence. */
+export function renameHint({ howToRename, previousNames }: Desired, oldName: string): string {
+  if (howToRename) return howToRename(oldName);
+  return previousNames.length > 0
+    ? `add ${quote(oldName)} to metadata.previousNames`
+    : `add \`previousNames: [${quote(oldName)}]\` under metadata`;
 }

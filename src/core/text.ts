@@ -26,6 +26,16 @@ export function quote(text: string): string {
   return JSON.stringify(text);
 }
 
+const UNSEEN = /^[\s\u200b-\u200d\u2060]$/;
+
+/** As in "ends in a space", if the text starts or ends with a character that one cannot see. */
+export function unseenEdge(text: string): string | undefined {
+  const [where, char = ''] = UNSEEN.test(text.slice(-1)) ? ['ends in', text.at(-1)] : ['starts with', text[0]];
+  if (!UNSEEN.test(char)) return undefined;
+  const code = char.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0');
+  return `${where} ${char === ' ' ? 'a space' : `an invisible space (U+${code})`}`;
+}
+
 /** The first few items, and how many more there are. */
 export function someOf(items: readonly string[], most = 5): string {
   const shown = items.slice(0, most).join(', ');

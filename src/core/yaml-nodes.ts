@@ -105,6 +105,12 @@ export function trailOf(root: Node | null, path: DataPath): Stop[] {
   return trail;
 }
 
+/** The text that is written at `path`. Empty if a list, a mapping or nothing is there. */
+export function textAt(root: Node | null, path: DataPath): string {
+  const node = trailOf(root, path)[path.length - 1]?.node;
+  return isScalar(node) ? (node.source ?? '') : '';
+}
+
 /** Where a value stands in the text, or the nearest thing above it. */
 export function offsetOf(root: Node | null, path: DataPath): number {
   const stop = trailOf(root, path).at(-1);

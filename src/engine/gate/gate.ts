@@ -1,5 +1,6 @@
 import type { Diagnostic } from '../../core/errors.js';
 import { groupBy } from '../../core/json.js';
+import { renameHint } from '../../core/project.js';
 import type { Doubt } from '../../core/surroundings.js';
 import { count, quote, someOf } from '../../core/text.js';
 import type { Kind, Problem } from '../../kinds/kind.js';
@@ -113,10 +114,11 @@ function tooManyDeletes(destructive: readonly Intent[], draft: Draft, limit: num
 
 function likelyRenames(intents: readonly Intent[], { twins }: Facts): Diagnostic[] {
   return intents.flatMap(({ action, subject }) => {
-    const twin = action === 'create' ? twins.get(subject) : undefined;
+    if (action !== 'create') return [];
+    const twin = twins.get(subject);
     if (!twin) return [];
     const message = `It is created while ${twin.object.address}, which is the same but for its name, is deleted.`;
-    const hint = `To rename it in place instead, add \`previousNames: [${quote(twin.object.name)}]\` under metadata.`;
+    const hint = `To rename it in place instead, ${renameHint(subject.declared, twin.object.name)}.`;
     return [diagnose(subject, { severity: 'warning', message, hint })];
   });
 }

@@ -1,7 +1,7 @@
 import type { Diagnostic } from '../../core/errors.js';
 import { groupBy } from '../../core/json.js';
 import type { ObjectName, Step } from '../../core/plan.js';
-import type { Desired } from '../../core/project.js';
+import { type Desired, renameHint } from '../../core/project.js';
 import { parseSelector, type Selector } from '../../core/selector.js';
 import type { Doubt, OtherEnvironment } from '../../core/surroundings.js';
 import { quote, someOf } from '../../core/text.js';
@@ -114,7 +114,7 @@ export function protectionProblems(intent: Intent, draft: Draft, { others }: Fac
   const missing = protection.renamedFrom(subject);
   if (!missing) return [];
   const message = `It looks like the protected ${missing.object.address} under a new name, so it is not deleted.`;
-  const hint = `If it is, list ${quote(subject.object.name)} in the previousNames of ${missing.object.address}. If not, declare it with \`absent: true\`.`;
+  const hint = `If it is, go to the manifest of ${missing.object.address} and ${renameHint(missing.declared, subject.object.name)}. If not, give it a manifest of its own with \`absent: true\`.`;
   return [{ severity: 'error', message, hint }];
 }
 

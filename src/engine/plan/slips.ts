@@ -1,6 +1,7 @@
 import type { Diagnostic } from '../../core/errors.js';
+import { renameHint } from '../../core/project.js';
 import type { Selector } from '../../core/selector.js';
-import { quote } from '../../core/text.js';
+import { quote, unseenEdge } from '../../core/text.js';
 import { diagnose, type Snapshot } from '../read/snapshot.js';
 import { type Intent, isRotated } from './intents.js';
 
@@ -15,15 +16,15 @@ export function lookalikes({ undeclared }: Snapshot, intents: readonly Intent[])
   const loosely = (address: string): string => address.toLowerCase().replace(/\s+/g, '');
   const liveNames = new Map(undeclared.map(({ object }) => [loosely(object.address), object.name]));
   return intents.flatMap(({ action, subject }) => {
-    const twin = action === 'create' ? liveNames.get(loosely(subject.object.address)) : undefined;
+    if (action !== 'create') return [];
+    const twin = liveNames.get(loosely(subject.object.address));
     if (twin === undefined) return [];
-    const message = `It will be created beside the live ${quote(twin)}, whose name differs only in case or spaces.`;
-    return [
-      diagnose(subject, {
-        severity: 'warning',
-        message,
-        hint: 'To rename the live object instead, list its name in previousNames.',
-      }),
-    ];
+    const edge = unseenEdge(subject.object.name);
+    const difference = edge ? `because its own name ${edge}` : 'whose name differs only in case or spaces';
+    const message = `It will be created beside the live ${quote(twin)}, ${difference}.`;
+    const hint = edge
+      ? 'Remove the space.'
+      : `To rename the live object instead, ${renameHint(subject.declared, twin)}.`;
+    return [diagnose(subject, { severity: 'warning', message, hint })];
   });
 }

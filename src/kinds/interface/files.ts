@@ -53,6 +53,8 @@ export interface ProjectFiles {
 export interface ManifestContext {
   /** `metadata.ignore`, as compared. */
   readonly ignore: readonly Path[];
+  /** The manifest has `forEach`. */
+  readonly isGenerated: boolean;
   /** Replaces `${var...}` as in a manifest's value. Throws a `VraformError`. */
   expand(text: string): Json;
 }

@@ -38,7 +38,9 @@ function rivalries(kind: Kind, objects: readonly Declared[]): (Problem & { objec
             ]
           : [
               `Its previous name ${quote(name)} is claimed ${place} too.`,
-              'Rename first, and reuse the name in a later run.',
+              object.entries && object.locate().line === first.locate().line && first.name !== name
+                ? 'Under forEach, take the previous name from the entry, as in "${each.team.was}", with `was: null` in the entries that keep their name.'
+                : 'Rename first, and reuse the name in a later run.',
             ];
       return [{ object, severity: 'error' as const, message, hint }];
     }),

@@ -1,14 +1,14 @@
 // Slips with `forEach` that leave a manifest valid, so that nothing else would notice them.
-import { isScalar, visit } from 'yaml';
+import { visit } from 'yaml';
 import { type Diagnostic, failureOf } from '../../core/errors.js';
 import { groupBy, type Json } from '../../core/json.js';
 import type { Declared, EntryList } from '../../core/project.js';
 import type { Doubt } from '../../core/surroundings.js';
-import { booleanOf, quote } from '../../core/text.js';
-import { startOf, trailOf } from '../../core/yaml-nodes.js';
+import { booleanOf, quote, unseenEdge } from '../../core/text.js';
+import { startOf, textAt } from '../../core/yaml-nodes.js';
 import { entriesText } from './report-once.js';
 import type { ParsedDocument, SourceFile } from './source-file.js';
-import { Variables } from './variables.js';
+import { entryReferences, Variables } from './variables.js';
 
 const OPENING = /(?<!\$)\$\{\s*([\w-]+)[^{}]*\}?/g;
 const WELL_FORMED = /^\$\{(var|each)\..*\}$/s;
@@ -56,7 +56,27 @@ export function misspeltEntries(
   return warnings;
 }
 
-/** The fields of `metadata` by which an entry's objects go, with what a value means for them. */
+/** A space after a team's name cannot be seen in a plan, and gives every object of the team a new name. */
+export function straySpaces({ root }: ParsedDocument, lists: readonly EntryList[]): Diagnostic[] {
+  return entryReferences(textAt(root, ['metadata', 'name'])).flatMap(({ reference }) =>
+    lists.flatMap((list) =>
+      list.values.flatMap((value, index): Diagnostic[] => {
+        let given: Json = null;
+        // The reference may name another list, or a key that is reported as missing.
+        failureOf(() => {
+          given = new Variables({}).with([{ list, index, value }]).expand(reference);
+        });
+        const edge = unseenEdge(String(given));
+        if (!edge) return [];
+        const message = `${quote(String(given))} ${edge}, which becomes part of the names of this entry's objects.`;
+        const hint = 'Remove the space. With it, they are other objects than those without it.';
+        return [{ severity: 'warning', message, hint, location: list.locate(index) }];
+      }),
+    ),
+  );
+}
+
+/** The fields of `metadata` that can remove an entry's objects, and the values that do. */
 const REMOVALS = [
   { field: 'absent', effect: 'are deleted', removes: (value: Json) => booleanOf(String(value)) === true },
   {
@@ -70,8 +90,7 @@ const REMOVALS = [
 /** What is written to remove one team also removes each team that copies its entry with `<<`. */
 export function inheritedRemovals({ root }: ParsedDocument, lists: readonly EntryList[]): Diagnostic[] {
   return REMOVALS.flatMap(({ field, effect, removes }) => {
-    const node = trailOf(root, ['metadata', field])[1]?.node;
-    const text = isScalar(node) ? (node.source ?? '') : '';
+    const text = textAt(root, ['metadata', field]);
     if (!text.startsWith('${each.')) return [];
     const heirs = lists.flatMap((list) =>
       list.values.flatMap((value, index) => {

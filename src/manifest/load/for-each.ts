@@ -7,7 +7,7 @@ import type { Doubt } from '../../core/surroundings.js';
 import { quote } from '../../core/text.js';
 import { type DataPath, offsetOf, trailOf } from '../../core/yaml-nodes.js';
 import type { Kind } from '../../kinds/kind.js';
-import { inheritedRemovals, misspeltEntries } from './each-slips.js';
+import { inheritedRemovals, misspeltEntries, straySpaces } from './each-slips.js';
 import { type Context, type ObjectReading, readObject } from './object.js';
 import { entryFinder } from './origins.js';
 import type { ParsedDocument } from './source-file.js';
@@ -29,7 +29,11 @@ export function* readObjects(kind: Kind, document: ParsedDocument, context: Cont
     generated.objects += size;
     for (const entries of combinations(lists.map(entriesOf))) yield readObject(kind, document, context, entries);
     const names = lists.map(({ name }) => name);
-    const slips = [...misspeltEntries(document, context.file, names), ...inheritedRemovals(document, lists)];
+    const slips = [
+      ...misspeltEntries(document, context.file, names),
+      ...inheritedRemovals(document, lists),
+      ...straySpaces(document, lists),
+    ];
     return yield { sources: [], diagnostics: slips };
   }
   // It generates nothing, and yet it may be for another environment, and its source is no folder of manifests.

@@ -12,6 +12,7 @@ import { identityFields } from '../../kinds/kind.js';
 import { type Metadata, manifestSchema } from '../schema/formats.js';
 import { CheckedDocument } from './checked-document.js';
 import { asCompared, parseIgnorePath, writtenPath } from './field-paths.js';
+import { howToRename } from './rename-hint.js';
 import { checkVariableName } from './secrets.js';
 import type { ParsedDocument, SourceFile } from './source-file.js';
 import { readValue } from './values.js';
@@ -66,7 +67,7 @@ export function readObject(
   }
   const ignore = ignoredPaths(checked, metadata, kind);
   const origin = originOf(kind, context, document, entries, checked.offsetOf(['metadata', 'name']));
-  const manifest = { ignore, expand: (text: string): Json => context.variables.expand(text) };
+  const manifest = { ignore, isGenerated: !!entries, expand: (text: string): Json => context.variables.expand(text) };
   const given = checked.soundFields('spec');
   const { problems, sources, ...content } = readSpec(kind, name, given, absent, context.files, manifest);
   for (const problem of problems) {
@@ -147,7 +148,7 @@ function originOf(
   parsed: ParsedDocument,
   entries: readonly Entry[] | undefined,
   nameOffset: number,
-): Pick<Declared, 'locate' | 'expanded' | 'source'> {
+): Pick<Declared, 'locate' | 'expanded' | 'source' | 'howToRename'> {
   const { start, end } = parsed;
   const shared = entries && parsed;
   const reopen = (): ParsedDocument => shared ?? file.documentAt({ start, end });
@@ -159,7 +160,12 @@ function originOf(
   };
   const expanded = (): JsonObject =>
     readValue(reopen().root, manifestSchema(kind), variables.with(entries)).value as JsonObject;
-  return { locate, expanded, source: () => ({ start, end, text: file.text.slice(start, end) }) };
+  return {
+    locate,
+    expanded,
+    source: () => ({ start, end, text: file.text.slice(start, end) }),
+    howToRename: shared && ((oldName) => howToRename(shared.root, variables.with(entries), entries, oldName)),
+  };
 }
 
 function splitSecrets(kind: Kind, given: JsonObject, files: ProjectFiles): Pick<Declared, 'spec' | 'secrets'> {

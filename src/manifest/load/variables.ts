@@ -179,6 +179,13 @@ function missingKey(keys: readonly string[], holder: Json, rest: string, entry: 
     : new VraformError('invalid', message, { hint });
 }
 
+/** Each `${each...}` in a text, with where it starts and ends. */
+export function entryReferences(text: string): { reference: string; start: number; end: number }[] {
+  return [...text.matchAll(REFERENCE)].flatMap(({ 0: reference, 1: escaped, 2: scope, index: start }) =>
+    !escaped && scope === 'each' ? { reference, start, end: start + reference.length } : [],
+  );
+}
+
 export function usesVariable(text: string): boolean {
   return [...text.matchAll(REFERENCE)].some(([, escaped, scope]) => !escaped && scope === 'var');
 }

@@ -55,6 +55,7 @@ export interface SourceFiles {
   read(path: string): Uint8Array;
   /** For a source with variables. */
   readonly expand?: ManifestContext['expand'];
+  readonly isGenerated?: boolean;
 }
 
 interface File extends ContentDocument {
@@ -78,7 +79,8 @@ export function attach(spec: Spec, files: ProjectFiles, manifest: ManifestContex
   try {
     path = source === undefined ? undefined : files.resolve(source);
     isFolder = path !== undefined && files.isFolder(path);
-    if (path !== undefined) read = readSource({ ...(isFolder ? folderAt : zipAt)(path, files), expand });
+    if (path !== undefined)
+      read = readSource({ ...(isFolder ? folderAt : zipAt)(path, files), expand, isGenerated: manifest.isGenerated });
   } catch (error) {
     if (!(error instanceof VraformError)) throw error;
     read = { items: [], problems: [{ severity: 'error', message: error.message, hint: error.hint, path: ['source'] }] };
@@ -164,6 +166,15 @@ function secretWarning({ secretAt }: Item): Problem[] {
   return [{ severity: 'warning', message, hint: 'Leave it blank, and set it in the console.', location: secretAt }];
 }
 
+/** Beside a `forEach`, it is easy to expect that `${each...}` works in the source too. */
+function entryWarning({ written, locate }: File): Problem[] {
+  const before = /^[^#\n]*?(?=\$\{each\.)/m.exec(written);
+  if (!before) return [];
+  const message = '${each...} is not filled in inside a content source, so the appliance gets it as text.';
+  const hint = 'Write the value out, and give each entry a source of its own: `source: content/${each.team.name}`.';
+  return [{ severity: 'warning', message, hint, location: locate(before.index + before[0].length) }];
+}
+
 export function zipFiles(name: string, entries: ReadonlyMap<string, Uint8Array>): SourceFiles {
   return { name, paths: [...entries.keys()], read: (path) => entries.get(path) ?? new Uint8Array() };
 }
@@ -198,6 +209,7 @@ export function readSource(files: SourceFiles): Source {
     else if (id !== undefined && isRecord(file.body)) {
       const key = contentKey(folder, id);
       problems.push(...checkItem(key, file, file.body, items.get(key)));
+      if (files.isGenerated) problems.push(...entryWarning(file));
       const [secret] = secretsIn(file.body);
       const secretAt = secret && file.locate(file.offsetOf(secret.path));
       const { text, written, body } = file;
