@@ -109,7 +109,7 @@ async function conflictsOf(
   for (const { objects } of [run, ...(run.settings.environment ? [] : await run.others())]) {
     for (const [declared, finding] of checkTogether(kinds, [...objects, ...drafts]))
       if (isError(finding)) conflicts.set(declared, finding);
-    // That check blames the manifest with the previous name, which is not the new one.
+    // checkTogether blames the manifest that has the previous name. Here it is the new manifest that must give way.
     for (const { kind, spec, previousNames, locate } of objects) {
       for (const draft of previousNames.flatMap((name) => byName.get(`${kind}/${name}`) ?? [])) {
         if (!sameIdentity(kindNamed(kinds, kind), spec, draft.spec)) continue;
@@ -124,7 +124,7 @@ async function conflictsOf(
   return conflicts;
 }
 
-/** Few users have every role, and one service can be down alone, so a kind that was not asked for by name may be out of reach. */
+/** Few users have every role, so a kind that cannot be listed is skipped with a warning, unless --target names it. */
 async function readableKinds({ reader, scope: { targets } }: ProjectRun, skipped: Diagnostic[]): Promise<Kind[]> {
   const wanted = kinds.filter((kind) => targets?.reaches(kind.name) ?? true);
   const refusals = await Promise.all(

@@ -90,7 +90,7 @@ function obstacleOf(
     const detail = live.pending ?? notChecked;
     return detail === undefined ? undefined : { message: `Not checked: ${detail}` };
   }
-  // It may simply not be applied yet, and a manifest that went would become a delete in another environment.
+  // It may simply not be applied yet, and removing its manifest could delete it in another environment.
   const [rename, remove] = declared.entries
     ? ['change its entry so that it gives that name', 'take its entry out of the list']
     : ['change metadata.name', 'delete the manifest'];

@@ -15,7 +15,7 @@ import { survey } from '../engine/read/survey.js';
 import { formerName } from '../engine/undo/journal.js';
 import { reverse, withDeletesAfterUploads } from '../engine/undo/reverse.js';
 import { kinds } from '../kinds/index.js';
-import { goneAround } from '../manifest/load/doubts.js';
+import { unreadProjectFiles } from '../manifest/load/doubts.js';
 import { projectFileIn } from '../manifest/load/project-folders.js';
 import type { VraClient } from '../vra/client.js';
 import { confirmAndExecute } from './apply.js';
@@ -162,7 +162,7 @@ async function doubtsAbout(
     const message = `vraform.yaml has no environment ${record.environment}, so it is not known what ${someOf(unresolved.map(quote))} protects there.`;
     return [{ message, hint: 'Put that environment back, or give --dir the project as it was.' }];
   }
-  return (await goneAround(root, kinds, [...files])).map((doubt) => ({ ...doubt, hint: GIVE_DIR }));
+  return (await unreadProjectFiles(root, kinds, [...files])).map((doubt) => ({ ...doubt, hint: GIVE_DIR }));
 }
 
 function asUndo(

@@ -24,7 +24,7 @@ test('no folder from which an undo is run gets it past `protect`', async () => {
   const elsewhere = await runCli([...UNDO, 'prod.record'], { cwd: downloads, env: rig.env });
   expect(elsewhere).toMatchObject({ code: 1, stderr: expect.stringContaining('has no vraform.yaml') });
   rig.configure({ maxDeletes: 5 });
-  expect(await run(rig, [...UNDO, join(downloads, 'prod.record')], 1)).toContain('goes around infra/vraform.yaml');
+  expect(await run(rig, [...UNDO, join(downloads, 'prod.record')], 1)).toContain('does not read infra/vraform.yaml');
   expect(await hasGold(rig)).toBe(true);
 
   rmSync(join(rig.dir, 'vraform.yaml'));

@@ -10,7 +10,7 @@ import type { ProjectOptions } from '../options.js';
 import { settingsOf } from './settings.js';
 
 export interface LoadedEnvironment extends Loaded {
-  /** Undefined if the project file does not hold for it. */
+  /** Undefined if the project file is not valid for this environment. */
   readonly settings?: ProjectSettings;
 }
 
@@ -59,7 +59,7 @@ export async function loadSiblings(
   for (const name of environments.filter((each) => each !== options.environment)) {
     const loaded = await loadWithOwnValues(options, name);
     const other = asOther(name, loaded);
-    // What it declares stops even a delete that is asked for by name, if it has this url or no environment is chosen.
+    // If it has a url, or the run has no --env, its manifests can stop `absent: true` too, and so must its doubts.
     const stopsAnyDelete = other.url !== undefined || options.environment === undefined;
     const doubts = loaded.doubts
       .map((doubt) => (stopsAnyDelete ? { ...doubt, onlySweeps: false, onlyKind: undefined } : doubt))
@@ -77,7 +77,7 @@ export async function loadSiblings(
   return siblings;
 }
 
-/** The environments of the projects above and below. A run outside any project goes around those, and deletes nothing. */
+/** The environments of the projects above and below. Without a project file here, those are a doubt instead. */
 async function loadNeighbours({ vars }: ProjectOptions, root: string): Promise<LoadedOther[]> {
   if (!projectFileIn(root)) return [];
   const { projects, closed } = contentsOf(root);
@@ -143,7 +143,7 @@ async function loadWithOwnValues(
 
 function asOther(name: string, { settings, objects, files, diagnostics }: LoadedEnvironment): LoadedOther {
   const { owns = [], protect = [], environment } = settings ?? {};
-  // Variables do not work in these two, and text that only looks like another place must not be taken for one.
+  // Variables do not work in url and tenant. `url: ${var.url}` counts as unknown, and not as another appliance.
   const [url, tenant] = [environment?.url, environment?.tenant].map((text) =>
     text?.includes('${') ? undefined : text,
   );

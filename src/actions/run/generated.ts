@@ -7,11 +7,11 @@ import { reportOnce } from '../../manifest/load/report-once.js';
 
 interface LoadedProject {
   readonly objects: readonly Declared[];
-  /** The loader's, which are told once already. */
+  /** The loader's warnings, whose repeats are merged already. */
   readonly warnings: readonly Diagnostic[];
 }
 
-/** The engine finds a mistake once for each generated object. This tells it as the loader would: once, with its entries. */
+/** The engine finds a mistake once for each generated object. This merges the repeats, and names their entries. */
 export function toldOnce(
   diagnostics: readonly Diagnostic[],
   { objects, warnings }: { readonly objects: readonly Desired[]; readonly warnings: readonly Diagnostic[] },

@@ -13,7 +13,7 @@ import type { ProjectOptions } from '../options.js';
 import { type LoadedEnvironment, loadEnvironment } from './environments.js';
 import type { ProjectRun } from './project.js';
 
-/** A field of a generated object that is to get its `before` value. */
+/** A field of a generated object that `pull` wants to set to its live value, `change.before`. */
 export interface Wish {
   readonly declared: Declared;
   readonly change: FieldChange;
@@ -66,7 +66,7 @@ function propose(objects: readonly Declared[], wishes: readonly Wish[], refuse: 
   );
   return [...alike.values()].flatMap((group) => {
     const [edit, wishes] = [group[0]?.edit, group.map(({ wish }) => wish)];
-    // The commonest obstacle takes no trial: the entry's object on another cluster, say, still has the old value.
+    // The commonest obstacle shows without a reload: the same team's object on another cluster still has the old value.
     const sibling =
       edit &&
       objects.find((each) => each.entries?.includes(edit.entry) && !wishes.some(({ declared }) => declared === each));
@@ -82,7 +82,7 @@ function propose(objects: readonly Declared[], wishes: readonly Wish[], refuse: 
   });
 }
 
-/** Gives a function that loads every environment with some edits made, and says what speaks against them. */
+/** Gives a function that loads every environment with some edits made, and says why they must not be made. */
 async function trial(
   { settings }: ProjectRun,
   options: ProjectOptions,
@@ -111,7 +111,9 @@ async function trial(
         const changes = wanted.get(sourceOf(before))?.map(({ change }) => change) ?? [];
         const granted = grantedChanges(before, after.objects[index] ?? before, changes);
         if (granted === undefined)
-          return changes.length > 0 ? `its entry gives more than this field${where}` : alsoChanges(before) + where;
+          return changes.length > 0
+            ? `other fields come from the same key of its entry${where}`
+            : alsoChanges(before) + where;
         if (isOwn && granted < changes.length) return 'its entry cannot be edited in place';
       }
     }

@@ -44,7 +44,7 @@ export function entryEditFor(
     return editFor(kind, declared, { ...gone[0], before: come[0].before });
   }
   const edit = editFor(kind, declared, change);
-  // Among several, it is not known which took the item's place. A null would say that none did.
+  // If several items were added, it is not known which replaced the removed item, and null would mean that none did.
   return edit?.value === null && come.length > 0 ? undefined : edit;
 }
 

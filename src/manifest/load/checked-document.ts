@@ -12,7 +12,7 @@ import type { Omission, Variables } from './variables.js';
 type Section = 'metadata' | 'spec';
 type Finding = Pick<Problem, 'message' | 'hint'> & Partial<Pick<Problem, 'severity'>>;
 
-/** A manifest held against its schema. It gives out only the fields without an error, so that further checks can run. */
+/** A manifest that is checked against its schema. It returns only the valid fields, so that further checks can run. */
 export class CheckedDocument {
   readonly diagnostics: Diagnostic[] = [];
   /** Those of the diagnostics that come of a key which an entry lacks. */

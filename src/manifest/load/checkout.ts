@@ -37,7 +37,7 @@ export function examineCheckout(root: string, matters: Matters): Checkout {
     doubts.push({
       message: `It is not known whether the checkout is whole: git is missing or does not answer. ${message}`,
       hint: 'Make `git status` work in this folder. In a container, mount the whole repository.',
-      // With the project file at hand, what is left out can only be manifests.
+      // The project file is here, so `protect` applies, and only manifests can be missing.
       onlySweeps: !!projectFileIn(root),
     });
   }
@@ -47,7 +47,7 @@ export function examineCheckout(root: string, matters: Matters): Checkout {
 
 function doubtAbout(root: string, entry: IndexEntry): Doubt | undefined {
   const { path, type } = entry;
-  // A file that is not as it is meant to be can ask for any delete. One that is missing can only cause a sweep.
+  // A file with the wrong content can ask for any delete. A missing file can only make `owns` delete too much.
   const differs = (what: string, hint: string): Doubt => ({ message: `${path} ${what}.`, hint });
   const missing = (what: string, hint: string): Doubt => ({
     ...differs(what, hint),

@@ -47,7 +47,7 @@ function rivalries(kind: Kind, objects: readonly Declared[]): (Problem & { objec
   );
 }
 
-/** Where an object is declared, as far as that tells it from its rival. */
+/** Where an object is declared. If both come from one manifest, only the entries in which they differ are named. */
 function placeOf(object: Declared, rival: Declared): string {
   const { file, line } = object.locate();
   const own = (object.entries ?? []).filter((entry) => !rival.entries?.includes(entry));

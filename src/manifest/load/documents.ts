@@ -24,10 +24,10 @@ export function roughText(bytes: Uint8Array): string {
   return text.replaceAll('\0', '').replace(/^[\x80-\xff]+/, '');
 }
 
-/** Why a file with no manifest in it may yet stand for some. */
+/** A file without a manifest is doubtful if it looks damaged: it may have held one. */
 function doubtAbout(path: string, rough: string): Doubt | undefined {
   const doubt = (what: string): Doubt => ({
-    message: `${path} ${what}, where a manifest may have been.`,
+    message: `${path} ${what}. A manifest may have been lost there.`,
     hint: 'Restore it. If it is meant to be so, delete it, or leave it out with `manifests` in vraform.yaml.',
     onlySweeps: true,
   });
@@ -41,7 +41,7 @@ function doubtAbout(path: string, rough: string): Doubt | undefined {
   return isData ? undefined : doubt('is not YAML: it may be cut off, encrypted, or a pointer such as Git LFS leaves');
 }
 
-/** The file's text. If it has no manifest, then nothing, or a doubt where it does not plainly belong to something else. */
+/** The file, if it may hold a manifest. Otherwise a doubt if it looks damaged, and undefined if it is another tool's. */
 export function openManifestFile(path: string, files: ProjectFiles): SourceFile | Doubt | undefined {
   const bytes = files.read(path, /\.json$/i.test(path) ? LIMITS.planFileBytes : LIMITS.manifestBytes);
   const rough = roughText(bytes);

@@ -15,7 +15,7 @@ import { loadSettings } from './settings.js';
 
 // The signs that a run sees less than the whole project. The delete gate decides what follows from them.
 
-/** What an editor, a merge or a slip makes of the name. A sample, such as vraform.yaml.example, is none of these. */
+/** Names that vraform.yaml gets by accident, such as vraform.yaml.txt. vraform.yaml.example is a sample, and fine. */
 const MISNAMED_PROJECT_FILE = /^(\.vraform\.ya?ml|vraform\.ya?ml(\.(txt|ya?ml|orig|bak|old)|~))$/i;
 
 /** What the loader has made of the files that it found. */
@@ -40,7 +40,7 @@ export function findDoubts(settings: ProjectSettings, found: Discovery, usage: U
   );
   const mayBeUnused = found.paths.some(isUsed) || (!needsManifests && settings.manifests !== undefined);
   const unused = mayBeUnused ? found.entries.filter(({ paths }) => !paths.some(isUsed)) : [];
-  // Git has no empty folders but submodules, so where its records are known, any other is what a removed file left.
+  // An empty folder may be a submodule that is not checked out. Where git's records can be read, they tell that better.
   const emptyFolders = checkout.isKnown
     ? []
     : found.emptyFolders.filter((path) => !unused.some(({ folder }) => isBelow(path, folder)));
@@ -66,7 +66,7 @@ function overlap(a: string, b: string): boolean {
   return isBelow(a, b) || isBelow(b, a);
 }
 
-/** A project needs no project file, so nothing else would notice that its `protect` has gone. */
+/** The project file is optional, so losing it is no error, and its `protect` would be gone without a word. */
 export function lostProjectFile({ root, drafts }: ProjectSettings): Doubt[] {
   const name = projectFileIn(root);
   if (name === undefined) {
@@ -79,15 +79,19 @@ export function lostProjectFile({ root, drafts }: ProjectSettings): Doubt[] {
   }
   if (roughText(readWithin(root, name, LIMITS.manifestBytes, drafts)).trim() !== '') return [];
   const hint = 'Restore it. If it is meant to hold no settings, write a comment in it.';
-  return [{ message: `${name} is empty, where \`protect\` may have been.`, hint }];
+  return [{ message: `${name} is empty. If it had a \`protect\` list, that no longer applies.`, hint }];
 }
 
-/** The project files, above or below `root`, that a run over these manifests does not obey. */
-export async function goneAround(root: string, kinds: readonly Kind[], paths: readonly string[]): Promise<Doubt[]> {
+/** The project files above or below `root` that govern some of these manifests, and that this run does not read. */
+export async function unreadProjectFiles(
+  root: string,
+  kinds: readonly Kind[],
+  paths: readonly string[],
+): Promise<Doubt[]> {
   return [...(await projectFilesAbove(root, kinds, paths)), ...projectFilesBelow(root, paths)];
 }
 
-/** A folder with a project file of its own goes around another only if that one takes in the same manifests. */
+/** If `root` has its own project file, a project above matters only when it reads the same manifests. */
 async function projectFilesAbove(root: string, kinds: readonly Kind[], paths: readonly string[]): Promise<Doubt[]> {
   const isProject = !!projectFileIn(root);
   for (const folder of projectsAbove(root)) {
@@ -97,8 +101,8 @@ async function projectFilesAbove(root: string, kinds: readonly Kind[], paths: re
     const up = relativePath(root, folder);
     return [
       {
-        message: `This run goes around ${up}/${projectFileIn(folder)}, so its \`protect\` does not apply.`,
-        hint: `Run vraform in ${up}. A separate project needs a vraform.yaml of its own, outside the other one's \`manifests\`.`,
+        message: `This run does not read ${up}/${projectFileIn(folder)}, which is above the folder that you gave, so its \`protect\` does not apply.`,
+        hint: `Run vraform in ${up}. If this folder is a separate project, give it a vraform.yaml, and leave it out of \`manifests\` in ${up}.`,
       },
     ];
   }
@@ -126,8 +130,8 @@ function projectFilesBelow(root: string, paths: readonly string[]): Doubt[] {
   folders.delete('.');
   return [...folders].flatMap((folder) => {
     const name = projectFileIn(join(root, folder));
-    const message = `This run goes around ${folder}/${name}, so its \`protect\` does not apply.`;
-    const hint = `Run vraform in ${folder}. If this folder is a project of its own, list just its folders under \`manifests\` in a vraform.yaml here, and keep its \`owns\` off the objects of ${folder}.`;
+    const message = `This run does not read ${folder}/${name}, though it reads the files beside it, so its \`protect\` does not apply.`;
+    const hint = `Run vraform in ${folder}. If there are two projects, write a vraform.yaml here whose \`manifests\` leaves out ${folder}.`;
     return name ? [{ message, hint }] : [];
   });
 }

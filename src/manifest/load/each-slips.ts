@@ -82,7 +82,7 @@ const REMOVALS = [
   {
     field: 'environments',
     effect: 'are left out of other environments, where `owns` deletes them',
-    // Shared defaults may well limit every entry. Written in one entry, it was likely meant for that one.
+    // A limit in shared defaults is meant for all. A limit in one team's entry is likely meant for that team alone.
     removes: (value: Json, isFromEntry = true) => value !== null && isFromEntry,
   },
 ];

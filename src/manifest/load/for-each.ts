@@ -36,7 +36,7 @@ export function* readObjects(kind: Kind, document: ParsedDocument, context: Cont
     ];
     return yield { sources: [], diagnostics: slips };
   }
-  // It generates nothing, and yet it may be for another environment, and its source is no folder of manifests.
+  // Nothing is generated. The manifest is still read once, to learn its environments and its content source.
   const { environments, sources } = readObject(kind, document, context);
   const doubts = lists
     .filter(({ values }) => values.length === 0)
@@ -74,7 +74,7 @@ function placeIn({ root, base }: ParsedDocument, { file }: Context, path: DataPa
   return file.locate(base + offsetOf(root, path));
 }
 
-/** A list stands in the manifest, or where the variable that gives it does. */
+/** Where a list is written: in the manifest, or in the file that sets its variable. */
 function originOf(
   name: string,
   { root, start, end }: ParsedDocument,

@@ -9,7 +9,7 @@ import { projectFiles } from '../files.js';
 import { checkTogether } from './cross-checks.js';
 import { findManifestFiles } from './discover.js';
 import { openManifestFile, readDocuments } from './documents.js';
-import { findDoubts, goneAround } from './doubts.js';
+import { findDoubts, unreadProjectFiles } from './doubts.js';
 import { lostForEach } from './each-slips.js';
 import { type Context, isValid, type ObjectReading } from './object.js';
 import { findingsOf } from './omissions.js';
@@ -19,11 +19,11 @@ import { unreadKeys, unreadVariables } from './unread.js';
 import { Variables } from './variables.js';
 
 export interface LoadOptions {
-  /** Hears of each valid object as soon as it is read. */
+  /** Called for each valid object as soon as it is read. */
   readonly onObject?: (declared: Declared) => Promise<void>;
   /** The project may have no manifests yet. */
   readonly allowEmpty?: boolean;
-  /** It is read for the sake of another project's run, so it goes around no project file. */
+  /** The run is on a project above or below this one, so that project's file is no reason for a doubt. */
   readonly isNeighbour?: boolean;
 }
 
@@ -64,7 +64,7 @@ export async function loadManifests(
     }
   }
   readings.sort((a, b) => compareText(a.path, b.path));
-  // Which files are content is known only now. A real manifest among them is an error of the package that holds it.
+  // Only now is it known which folders are content sources. A manifest inside one is reported by its ContentPackage.
   const isContent = (path: string): boolean => sources.some((source) => path.startsWith(`${source}/`));
   const own = readings.filter(({ path, declared }) => declared || !isContent(path));
   const objects = own.flatMap(({ declared }) => declared ?? []);
@@ -75,13 +75,13 @@ export async function loadManifests(
       ...checkTogether(kinds, objects).map(([{ entries }, diagnostic]): Finding => [diagnostic, entries]),
     ]),
   ];
-  // A finding in a data file is made by every manifest that reads the list.
+  // Every manifest that reads a list reports the same mistake in it, so repeats are dropped.
   const diagnostics = [...new Map(findings.map((each) => [JSON.stringify(each), each])).values()];
-  // With an error, a file may not have been read to its end.
+  // Doubts are only looked for if there is no error, since an error can leave files and variables unread.
   const doubts: Doubt[] = [];
   if (!diagnostics.some(isError)) {
     const isUsed = (path: string): boolean => files.has(path) || isContent(path) || isData(path);
-    if (!isNeighbour) doubts.push(...(await goneAround(settings.root, kinds, found.paths)));
+    if (!isNeighbour) doubts.push(...(await unreadProjectFiles(settings.root, kinds, found.paths)));
     doubts.push(...findDoubts(settings, found, { isUsed, sources, needsManifests: !allowEmpty }));
     doubts.push(...unreadVariables(settings, variables), ...unreadKeys(variables));
     doubts.push(...own.flatMap((reading) => reading.doubts ?? []));

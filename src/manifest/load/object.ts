@@ -62,7 +62,7 @@ export function readObject(
   if (name === undefined || !isKnowable) return { environments, sources: [], diagnostics, omissions, entries };
 
   if (kind.lifecycle?.fixedName && previousNames.length > 0) {
-    const hint = 'Declare the new one, and mark the old one `absent: true`.';
+    const hint = 'Declare an object with the new name, and keep a manifest for the old name with `absent: true`.';
     checked.report(['metadata', 'previousNames'], { message: `A ${kind.name} cannot be renamed.`, hint });
   }
   const ignore = ignoredPaths(checked, metadata, kind);
@@ -72,7 +72,7 @@ export function readObject(
   const { problems, sources, ...content } = readSpec(kind, name, given, absent, context.files, manifest);
   for (const problem of problems) {
     const field = problem.path?.[0];
-    // Of an absent object only the name matters, and a field with an error of its own has been reported.
+    // For an absent object only the name matters. A field that failed the schema has been reported already.
     const isMoot = absent
       ? field !== undefined || problem.location !== undefined
       : field !== undefined && !checked.isSound('spec', field);

@@ -11,7 +11,7 @@ const NOT_THE_USERS = /^(\.git|\.vraform|node_modules|lost\+found)$/i;
 
 /** All that lies below a project's folder, whatever `manifests` says. Paths are relative to the project. */
 export interface Contents {
-  /** Without those of the projects below, which answer for their own files. */
+  /** Without the files of other projects in subfolders. */
   readonly files: string[];
   /** The folders that have a project file, at any depth. */
   readonly projects: string[];
@@ -28,7 +28,7 @@ export function projectFileIn(folder: string): string | undefined {
   }
 }
 
-/** The folders above `root` that have a project file, nearest first. Above a second checkout lies the same project. */
+/** The folders above `root` that have a project file, nearest first. What lies above a git worktree is the same project. */
 export function projectsAbove(root: string): string[] {
   const parent = dirname(root);
   if (parent === root || isLinkedWorktree(root)) return [];

@@ -112,7 +112,7 @@ export function loadSettings(dir: string, choice: Choice, kinds: readonly Kind[]
     owns,
     protect,
     maxDeletes,
-    // A variable is missed for no reason of its own when its file could not be read.
+    // If a data file cannot be read, its variables are unset too, and only the file is worth reporting.
     unresolved: dataFaults.length > 0 ? dataFaults : unresolved.map((fault) => at(fault.path, fault)),
   };
 }

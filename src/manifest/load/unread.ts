@@ -38,7 +38,7 @@ function standsFor(vars: Readonly<Record<string, Json>>, unread: string, read: s
   const [given, inForce] = [own(vars, unread), own(vars, read)];
   if (inForce === undefined || sameJson(given, inForce)) return false;
   if (isSlipFor(unread, read)) return true;
-  // A list is what a sweep hangs on, so it also counts as `prod-teams`, or indented below another key.
+  // The wrong list makes `owns` delete, so for a list two more slips count: `prod-teams`, and `teams` indented below a key.
   const hasLongerName = Array.isArray(given) && `-${wordsOf(unread)}-`.includes(`-${wordsOf(read)}-`);
   return Array.isArray(inForce) && (hasLongerName || (isRecord(given) && Array.isArray(own(given, read))));
 }

@@ -199,23 +199,23 @@ describe('under git', () => {
   });
 });
 
-describe('a project file that the run goes around', () => {
+describe('a project file that the run does not read', () => {
   test('below closes the gate', async () => {
     const rig = await project();
     const above = scratchFolder();
     renameSync(rig.dir, join(above, 'infra'));
-    expect(warningsOf(await rig.plan({ dir: above }))).toContain('goes around infra/vraform.yaml');
+    expect(warningsOf(await rig.plan({ dir: above }))).toContain('does not read infra/vraform.yaml');
     expect(await refusal(rig.apply({ dir: above, destroy: true }))).toMatch(
-      /goes around infra\/vraform.yaml.*Run vraform in infra/,
+      /does not read infra\/vraform.yaml.*Run vraform in infra/,
     );
   });
 
   test('above closes the gate, even from a folder that has one of its own', async () => {
     const rig = await project();
     const run = () => refusal(rig.apply({ dir: rig.at('teams/web'), destroy: true }));
-    expect(await run()).toContain('goes around ../../vraform.yaml');
+    expect(await run()).toContain('does not read ../../vraform.yaml');
     rig.write({ 'teams/web/vraform.yaml': 'maxDeletes: 5' });
-    expect(await run()).toContain('goes around ../../vraform.yaml');
+    expect(await run()).toContain('does not read ../../vraform.yaml');
   });
 
   test('is no concern of a separate project', async () => {

@@ -120,11 +120,11 @@ test('a worktree inside the folder is no other project, seen from either side', 
   }
 });
 
-test('a run goes around the project above if only one of its environments takes in the same manifests', async () => {
+test('the project above is a doubt even if only one of its environments takes in the same manifests', async () => {
   const rig = await twoProjects('.', 'web', {});
   const environments = { prod: { ...ELSEWHERE, vars: { folder: 'web' } } };
   rig.configure({ manifests: ['${var.folder}'], vars: { folder: 'main.yaml' }, environments });
   expect(await refusal(rig.apply({ dir: join(rig.dir, 'web'), destroy: true }))).toContain(
-    'goes around ../vraform.yaml',
+    'does not read ../vraform.yaml',
   );
 });
