@@ -21,7 +21,7 @@ export function renaming(names: ReadonlyMap<string, string>): Renaming {
     mapReferences(schema, spec, ({ kind, ref }) => names.get(`${kind}/${refText(ref)}`) ?? ref);
 }
 
-/** A step references objects by their names after the apply, or by id if they go. This gives the names from before. */
+/** A step references an object by its name after the apply, or by id if the apply deletes it. This gives the old names. */
 export async function formerNames(context: ApplyContext, steps: readonly AppliedStep[]): Promise<Renaming> {
   const names = new Map<string, string>();
   for (const step of steps) {
@@ -29,7 +29,7 @@ export async function formerNames(context: ApplyContext, steps: readonly Applied
     if (previousName !== undefined) names.set(`${kind}/${name}`, previousName);
     if (action === 'delete' || action === 'replace') names.set(`${kind}/id:${id}`, formerName(step));
   }
-  // An undo that was cut short may have replaced a successor in turn, so any id under either name means that object.
+  // An undo that was cut short may have replaced the object once more, so every id under its two names stands for it.
   for (const step of steps.filter(({ replaces, writes }) => replaces && writes.size > 0)) {
     const former = names.get(`${step.kind}/${step.name}`) ?? step.name;
     const named = [step.name, former].map((name) => context.reader.named(context.kindOf(step), name, step.after ?? {}));

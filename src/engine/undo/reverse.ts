@@ -27,7 +27,7 @@ export interface Undoable {
   isHalfUndone(step: AppliedStep): boolean;
 }
 
-/** An object as it was before the apply, and how that was found. It is `absent` if the apply created it. */
+/** An object as it was before the apply. It is `absent` if the apply created it. */
 export type Former = Desired & { readonly finding: Finding };
 
 export interface Reversal {
@@ -44,6 +44,7 @@ export async function reverse(
 ): Promise<Reversal> {
   const references = await followReferences(reader, kinds, record, idOf);
   const steps = appliedSteps({ ...record, steps: references.steps });
+  // An approval policy is replaced in two steps: its successor is created, and then the old policy is deleted.
   const successors = new Map(steps.flatMap((step) => step.replaces?.map((id) => [keyOf(step, id), step]) ?? []));
   const replaced = steps.filter((step) => successors.get(keyOf(step))?.writes.size);
   const context = new ApplyContext(reader, kinds, {
@@ -117,7 +118,7 @@ function oneStepPerObject(kinds: readonly Kind[], steps: AppliedStep[], replaced
     if (action === 'delete' && (outgoing.has(keyOf(step)) || updates.has(keyOf(step)))) return [];
     const old = deletes.get(action === 'update' ? keyOf(step) : `${step.kind}/${replaces[0]}`);
     const irreversible = [...new Set([...(old?.irreversible ?? []), ...(step.irreversible ?? [])])];
-    // An undo has updated the object and then deleted it. See `withDeletesAfterUploads`.
+    // The record is that of an undo, which updated the object and then deleted it. See `withDeletesAfterUploads`.
     if (action === 'update' && old?.writes.size) return [{ ...old, address, overwritten, irreversible }];
     if (action === 'create' && old && writes.size > 0)
       return [{ ...step, before: old.before, previousName: old.previousName, irreversible }];

@@ -26,7 +26,7 @@ export function warningsAbout(findings: readonly Finding[], hasReferenceIds: boo
     }
     if (step.action === 'create' && restore && !restore.live) {
       const message =
-        'The apply overwrote files, and stopped before it created this. Creating it puts the old files back.';
+        'The apply overwrote files, but never created this object. The undo creates it to upload the old files.';
       warn(message, 'Delete it afterwards if it is not wanted.', address);
     }
     const isLost =

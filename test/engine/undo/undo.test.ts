@@ -221,6 +221,22 @@ test.each(['7.0', '7.6'])('overwritten content goes back, and no secure value is
   expect(recordsOf(rig).join()).not.toContain('marker-');
 });
 
+test('content goes back although the apply that overwrote it failed to create its package', async () => {
+  const rig = await startRig();
+  await saveInConsole(rig, { 'composite-blueprint/Web.yaml': blueprint('Web', { cpu: 1 }) });
+  rig.write({ 'content/composite-blueprint/Web.yaml': blueprint('Web', { cpu: 2 }) });
+  rig.declare(manifest('ContentPackage', 'web', { source: 'content' }));
+  const cpu = async () => (await liveItem(rig, 'Web')).components.vm.data.cpu;
+  const isRecord = ({ method, path, headers }) =>
+    method === 'POST' && path === PATHS.ContentPackage && /json/.test(headers['content-type']);
+  const stop = rig.sandbox.intercept((request) => (isRecord(request) ? { status: 400 } : undefined));
+  await run(rig, APPLY, 1);
+  stop();
+  expect(await cpu()).toBe(2);
+  expect(await run(rig, UNDO)).toContain('The undo creates it to upload the old files');
+  expect(await cpu()).toBe(1);
+});
+
 test('machines are requested or destroyed only with --allow-replace', async () => {
   const rig = await startRig({ requestDurationMs: 5 });
   rig.declare(CAPACITY);
