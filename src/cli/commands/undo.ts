@@ -48,6 +48,7 @@ export function addUndo(program: Command, terminal: Terminal): void {
     if (result.outcome !== 'done' && result.outcome !== 'declined') return terminal.err(`\n${RESUME_ADVICE}`);
     if (result.summary.done > 0) terminal.err(`\n${GIT_ADVICE}`);
     const { earlier } = chosen;
-    if (earlier && result.outcome === 'done') terminal.err(`\n${earlierAdvice(earlier.path, earlier.record)}`);
+    if (earlier && result.outcome === 'done' && !options.targets?.length)
+      terminal.err(`\n${earlierAdvice(earlier.path, earlier.record)}`);
   });
 }
