@@ -1,8 +1,8 @@
 import type { Path } from './changes.js';
 import type { Diagnostic, SourceLocation } from './errors.js';
-import type { Json, JsonObject } from './json.js';
+import { isRecord, type Json, type JsonObject } from './json.js';
 import type { SecretSource } from './schema.js';
-import { quote } from './text.js';
+import { quote, unseenEdge } from './text.js';
 import type { DataPath } from './yaml-nodes.js';
 
 /** Text to read in place of files on disk, by their path in the project: edits that are being tried out. */
@@ -111,4 +111,11 @@ export function renameHint({ howToRename, previousNames }: Desired, oldName: str
   return previousNames.length > 0
     ? `add ${quote(oldName)} to metadata.previousNames`
     : `add \`previousNames: [${quote(oldName)}]\` under metadata`;
+}
+
+/** Its name holds a value of its entry, such as "web ", whose space the loader warns of. Renaming is then bad advice. */
+export function hasStraySpace({ name, entries = [] }: Desired): boolean {
+  return entries
+    .flatMap(({ value }) => (isRecord(value) ? Object.values(value) : value))
+    .some((value) => typeof value === 'string' && value.trim() !== '' && !!unseenEdge(value) && name.includes(value));
 }

@@ -70,6 +70,12 @@ test.each([
   expect(found[0]).toContain(expected);
 });
 
+test('a plan names the space once, and does not suggest renaming to it', async () => {
+  const rig = await applied('teams.yaml', yaml('web'));
+  rig.write({ 'teams.yaml': yaml('"web "') });
+  expect((await rig.plan()).warnings).toMatchObject([{ message: expect.stringContaining('"web " ends in a space') }]);
+});
+
 test('${each...} in a content source is a warning, and a source for each entry works', async () => {
   const packages = (source) => {
     const forEach = { team: [{ name: 'web' }, { name: 'data' }] };

@@ -1,6 +1,6 @@
 import type { Diagnostic } from '../../core/errors.js';
 import { groupBy } from '../../core/json.js';
-import { renameHint } from '../../core/project.js';
+import { hasStraySpace, renameHint } from '../../core/project.js';
 import type { Doubt } from '../../core/surroundings.js';
 import { count, quote, someOf } from '../../core/text.js';
 import type { Kind, Problem } from '../../kinds/kind.js';
@@ -114,7 +114,7 @@ function tooManyDeletes(destructive: readonly Intent[], draft: Draft, limit: num
 
 function likelyRenames(intents: readonly Intent[], { twins }: Facts): Diagnostic[] {
   return intents.flatMap(({ action, subject }) => {
-    if (action !== 'create') return [];
+    if (action !== 'create' || hasStraySpace(subject.declared)) return [];
     const twin = twins.get(subject);
     if (!twin) return [];
     const message = `It is created while ${twin.object.address}, which is the same but for its name, is deleted.`;

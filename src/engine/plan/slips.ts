@@ -1,5 +1,5 @@
 import type { Diagnostic } from '../../core/errors.js';
-import { renameHint } from '../../core/project.js';
+import { hasStraySpace, renameHint } from '../../core/project.js';
 import type { Selector } from '../../core/selector.js';
 import { quote, unseenEdge } from '../../core/text.js';
 import { diagnose, type Snapshot } from '../read/snapshot.js';
@@ -16,7 +16,7 @@ export function lookalikes({ undeclared }: Snapshot, intents: readonly Intent[])
   const loosely = (address: string): string => address.toLowerCase().replace(/\s+/g, '');
   const liveNames = new Map(undeclared.map(({ object }) => [loosely(object.address), object.name]));
   return intents.flatMap(({ action, subject }) => {
-    if (action !== 'create') return [];
+    if (action !== 'create' || hasStraySpace(subject.declared)) return [];
     const twin = liveNames.get(loosely(subject.object.address));
     if (twin === undefined) return [];
     const edge = unseenEdge(subject.object.name);

@@ -69,7 +69,8 @@ export function straySpaces({ root }: ParsedDocument, lists: readonly EntryList[
         const edge = unseenEdge(String(given));
         if (!edge) return [];
         const message = `${quote(String(given))} ${edge}, which becomes part of the names of this entry's objects.`;
-        const hint = 'Remove the space. With it, they are other objects than those without it.';
+        const hint =
+          'Remove the space. Otherwise the plan creates new objects, and `owns` deletes those named without it.';
         return [{ severity: 'warning', message, hint, location: list.locate(index) }];
       }),
     ),

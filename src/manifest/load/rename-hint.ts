@@ -7,6 +7,8 @@ import { entriesText } from './report-once.js';
 import { entryReferences, type Variables } from './variables.js';
 
 const PREVIOUS_NAMES = ['metadata', 'previousNames'];
+/** Not all of an entry's objects are recognised as renamed: a reservation's group has a new name too. */
+const OTHER_MANIFESTS = '. Each manifest that takes its name from this entry needs such a previous name';
 
 /**
  * What to write so that a generated object takes over the live one called `oldName`, as the end of a sentence.
@@ -38,8 +40,9 @@ export function howToRename(
     if (!isRecord(entry.value)) {
       return `write each entry of ${name} as \`{ name: ..., was: null }\`, and read it as \${each.${name}.name}. Then give ${where} \`was: ${quote(oldValue)}\`, and ${add(previous)}`;
     }
-    if (entry.list.origin?.rows) return `${add(previous)}, and write ${quote(oldValue)} in a column "was" for ${where}`;
-    return `${add(previous)}, give ${where} \`was: ${quote(oldValue)}\`, and give the other entries \`was: null\``;
+    if (entry.list.origin?.rows)
+      return `${add(previous)}, and write ${quote(oldValue)} in a column "was" for ${where}${OTHER_MANIFESTS}`;
+    return `${add(previous)}, give ${where} \`was: ${quote(oldValue)}\`, and give the other entries \`was: null\`${OTHER_MANIFESTS}`;
   }
 
   // Otherwise the pattern has changed, and the entry's values still stand in the old name.
