@@ -20,6 +20,9 @@ export type * from './interface/manifest.js';
 export type * from './interface/order.js';
 export type * from './interface/preflight.js';
 
+/** In a tag, this stands for the tenant that the run logs in to, which no manifest spells out. */
+export const OWN_TENANT = '{tenant}';
+
 /**
  * All that the rest of vraform knows about one kind of object. `S` is its spec and `R` what the server sent.
  * Pairing, diffs, ordering, guards, retries and reading back are the engine's work; a kind only translates and calls.

@@ -24,7 +24,7 @@ export interface Vertex {
 
 /** How one vertex depends on others. `Tags` explains the types that are neither a reference nor a mention. */
 export interface Link {
-  readonly type: 'reference' | 'mention' | 'needs' | 'uses' | 'within' | 'resetBy';
+  readonly type: 'reference' | 'mention' | 'needs' | 'uses' | 'names' | 'within' | 'resetBy';
   /** The link leads to each vertex that has one of these keys, and whose spec fits `only`. */
   readonly keys: readonly string[];
   /** For a reference or a mention. */
@@ -70,7 +70,7 @@ export class Graph<V extends Vertex = Vertex> {
 
 /** The link names its target, which must therefore not be deleted. */
 export function isDirectUse({ type }: Link): boolean {
-  return type === 'reference' || type === 'mention';
+  return type === 'reference' || type === 'mention' || type === 'names';
 }
 
 /** The link asks for a tag whose provider is written first and deleted last. */

@@ -1,19 +1,19 @@
 import type { JsonObject } from '../../core/json.js';
 import { type Reference, referencesIn } from '../../core/references.js';
-import type { Kind, MentioningText, Tag, Wanted } from '../../kinds/kind.js';
+import { type Kind, type MentioningText, OWN_TENANT, type Tag, type Wanted } from '../../kinds/kind.js';
 import type { Directory } from '../read/directory.js';
 import { nameOf } from '../read/identity.js';
 import type { Link, Vertex } from './graph.js';
 
 // This file alone turns what a kind says about an object into keys and links.
 
-const TAG_LINKS = ['needs', 'uses', 'within', 'resetBy'] as const;
+const TAG_LINKS = ['needs', 'uses', 'names', 'within', 'resetBy'] as const;
 
 const nameKey = (kind: string, name: string): string => `name ${kind}/${name}`;
 const idKey = (kind: string, id: string): string => `id ${kind}/${id}`;
 /** The key of an object that has no id yet. Its name would not do, since it may replace a live namesake. */
 const newKey = (address: string): string => `new ${address}`;
-export const tagKey = (tag: Tag): string => `tag ${tag}`;
+export const tagKey = (tag: Tag, tenant = ''): string => `tag ${tag.replaceAll(OWN_TENANT, tenant.toLowerCase())}`;
 
 /**
  * `tenant` is the tenant of the run, or of the other environment that declares the object. With a `directory`, a
@@ -41,12 +41,12 @@ export function objectVertex(
     keys: [
       nameKey(kind.name, name),
       id === undefined ? newKey(object.address) : idKey(kind.name, id),
-      ...(tags.provides ?? []).map(tagKey),
+      ...(tags.provides ?? []).map((tag) => tagKey(tag, tenant)),
     ],
     links: [
       ...referencesIn(kind.schema, spec).map((reference) => referenceLink(reference, directory)),
       ...texts.flatMap(mentionLinks),
-      ...TAG_LINKS.flatMap((type) => [...new Set(tags[type])].map((tag): Link => ({ type, keys: [tagKey(tag)] }))),
+      ...TAG_LINKS.flatMap((type) => [...new Set(tags[type])].map((tag) => ({ type, keys: [tagKey(tag, tenant)] }))),
     ],
   };
 }

@@ -85,7 +85,7 @@ export class PlanGraph {
     if (left.length === 0) return left;
     const former = new Set(this.edgesTo(intent, 'before', isDirectUse).map(({ from }) => from.intent));
     // A reference that the plan adds is no use of the old object: its step runs after a replace, and finds the new one.
-    return left.filter(({ from, link }) => link.type === 'mention' || !from.intent || former.has(from.intent));
+    return left.filter(({ from, link }) => link.type !== 'reference' || !from.intent || former.has(from.intent));
   }
 
   /** The objects that use a tag of the step's live object, where nothing else provides that tag after the plan. */
@@ -155,7 +155,7 @@ function unwrittenManifests({ kinds, snapshot, objects }: GraphSources, intents:
     const mayMatter = deletes ? kind.dependencies : declared.attachment;
     if (!mayMatter || declared.absent || settled.has(declared)) return [];
     const vertex = objectVertex(kind, declared, snapshot.tenant);
-    const links = vertex.links.filter(({ type }) => type === 'mention' || type === 'within');
+    const links = vertex.links.filter(({ type }) => type === 'mention' || type === 'names' || type === 'within');
     return links.length > 0 ? [{ ...vertex, keys: [], links, declared }] : [];
   });
 }

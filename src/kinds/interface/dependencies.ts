@@ -14,6 +14,8 @@ export interface Tags {
   readonly needs?: readonly Tag[];
   /** As `needs`, and the object is broken once nothing in its tenant provides one. See `mayUse`. */
   readonly uses?: readonly Tag[];
+  /** As `needs`, and the provider is not deleted while any object names it, declared or not. See `mayUse`. */
+  readonly names?: readonly Tag[];
   /** As `needs`, and the appliance deletes the object along with the one that provides it. */
   readonly within?: readonly Tag[];
   /** As `needs`, and uploading the file that provides one may reset the object, so it is set again afterwards. */
