@@ -140,15 +140,21 @@ async function readableKinds({ reader, scope: { targets } }: ProjectRun, skipped
     ),
   );
   if (refusals.every(Boolean)) throw refusals[0];
-  for (const [index, { name, api }] of wanted.entries()) {
+  for (const [index, kind] of wanted.entries()) {
     const error = refusals[index];
-    if (!error) continue;
-    const problem = hasStatus(error, 403)
-      ? { message: `Not imported: listing them takes the ${api.role} role.` }
-      : { message: `Not imported: ${messageOf(error)}`, hint: 'Import again once that is put right.' };
-    skipped.push({ severity: 'warning', address: `${name}/*`, ...problem });
+    if (error) skipped.push({ severity: 'warning', address: `${kind.name}/*`, ...whyUnlisted(kind, error) });
   }
   return wanted.filter((_, index) => !refusals[index]);
+}
+
+function whyUnlisted({ api }: Kind, error: unknown): Pick<Diagnostic, 'message' | 'hint'> {
+  if (hasStatus(error, 403)) return { message: `Not imported: listing them takes the ${api.role} role.` };
+  if (!hasStatus(error, 404, 405, 501))
+    return { message: `Not imported: ${messageOf(error)}`, hint: 'Import again once that is put right.' };
+  return {
+    message: `Not imported: this appliance does not have this kind (HTTP ${error.status}).`,
+    hint: 'If its release should have it, `vraform doctor` checks whether the service is registered.',
+  };
 }
 
 async function place({ settings }: ProjectRun, undeclared: readonly Undeclared[]): Promise<Map<Undeclared, Placement>> {
