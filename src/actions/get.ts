@@ -14,6 +14,12 @@ const FLAGS: Readonly<Record<keyof ListingOptions, string>> = {
   businessGroup: '--business-group',
 };
 
+/** Scripts rely on these, although other listings now end in the same word. */
+const SHORT_NAMES = new Map([
+  ['policy', 'reservation-policies'],
+  ['group', 'business-groups'],
+]);
+
 export async function get(what: string, narrowing: ListingOptions, options: RunOptions): Promise<JsonObject[]> {
   const listing = findListing(what);
   for (const [option, flag] of Object.entries(FLAGS) as [keyof ListingOptions, string][]) {
@@ -40,8 +46,7 @@ function findListing(what: string): Listing {
       .replace(/-/g, '')
       .replace(/ies$/, 'y')
       .replace(/(?<=x)es$|s$/, '');
-  // Scripts rely on this short name, although approval policies end alike.
-  const full = stem(what) === 'policy' ? 'reservation-policies' : what;
+  const full = SHORT_NAMES.get(stem(what)) ?? what;
   const exact = listings.find(({ name }) => stem(name) === stem(full));
   const [byLastWord, rival] = listings.filter(({ name }) => stem(name.replace(/.*-/, '')) === stem(what));
   const listing = exact ?? (rival ? undefined : byLastWord);

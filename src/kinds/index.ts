@@ -3,11 +3,13 @@ import { businessGroup } from './business-group/index.js';
 import { catalogItem } from './catalog/catalog-item.js';
 import { service } from './catalog/service.js';
 import { contentPackage } from './content-package/index.js';
+import { customGroup } from './custom-group/index.js';
 import { deployment } from './deployment/index.js';
 import { entitlement } from './entitlement/index.js';
 import { identityStore } from './identity-store/index.js';
 import { keyPair } from './key-pair.js';
 import type { Kind } from './kind.js';
+import { localUser } from './local-user.js';
 import { machinePrefix } from './machine-prefix/index.js';
 import { networkProfile } from './network-profile/index.js';
 import { reservation } from './reservation/index.js';
@@ -19,6 +21,8 @@ import { tenant } from './tenant/index.js';
 export const kinds: readonly Kind[] = [
   tenant,
   identityStore,
+  localUser,
+  customGroup,
   roleAssignment,
   machinePrefix,
   businessGroup,

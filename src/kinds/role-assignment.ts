@@ -5,15 +5,14 @@ import { fields, setOf } from '../core/schema.js';
 import { nearestHint, quote } from '../core/text.js';
 import { apiPath, type VraClient } from '../vra/client.js';
 import { hasStatus, unlessUnavailable } from '../vra/errors.js';
+import { namingTags, PRINCIPAL_SOURCES } from './identity/principal-tags.js';
 import {
   ACCESS_TAG,
   checkPrincipal,
-  domainTag,
   findPrincipal,
   listPrincipals,
   PRINCIPAL_PATTERN,
   type Principal,
-  parsePrincipal,
   principalText,
   requirePrincipal,
   selfOf,
@@ -189,9 +188,9 @@ export const roleAssignment: Kind<Spec, Raw> = {
     tags: ({ spec, name }) => ({
       provides: [ACCESS_TAG],
       within: tenantTags(spec),
-      uses: [domainTag(parsePrincipal(name).domain)],
+      ...namingTags([name], spec.tenant),
     }),
-    mayUse: ['IdentityStore'],
+    mayUse: PRINCIPAL_SOURCES,
   },
 
   comparison: {

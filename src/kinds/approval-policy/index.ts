@@ -1,5 +1,6 @@
 import { normalize } from '../../core/normal-form.js';
-import { ACCESS_TAG, domainTag, parsePrincipal } from '../identity/principals.js';
+import { namingTags, PRINCIPAL_SOURCES } from '../identity/principal-tags.js';
+import { ACCESS_TAG } from '../identity/principals.js';
 import type { Kind } from '../kind.js';
 import { restCollection } from '../rest-collection.js';
 import { describeAccess } from './access.js';
@@ -47,9 +48,9 @@ export const approvalPolicy: Kind<Spec, Wire> = {
   dependencies: {
     tags: ({ spec }) => {
       const approvers = levelsOf(spec).flatMap(({ level }) => level.approvers ?? []);
-      return { needs: [ACCESS_TAG], uses: approvers.map((name) => domainTag(parsePrincipal(name).domain)) };
+      return { needs: [ACCESS_TAG], ...namingTags(approvers) };
     },
-    mayUse: ['IdentityStore'],
+    mayUse: PRINCIPAL_SOURCES,
   },
 
   comparison: {

@@ -8,7 +8,8 @@ import { quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { RequestError, unlessUnavailable } from '../../vra/errors.js';
 import { type Entry, entriesOf, type LiteralMap, textLiteral, withEntry } from '../../vra/literals.js';
-import { ACCESS_TAG, domainTag, parsePrincipal, tenantPath } from '../identity/principals.js';
+import { namingTags, PRINCIPAL_SOURCES } from '../identity/principal-tags.js';
+import { ACCESS_TAG, tenantPath } from '../identity/principals.js';
 import type { Kind, Live, Tag } from '../kind.js';
 import { fieldLosses, type LossRule, refuseLosses, whenRemoved, whenReplaced } from '../losses.js';
 import { knownPrefixes, prefixId } from '../machine-prefix/list.js';
@@ -165,9 +166,9 @@ export const businessGroup: Kind<Spec, Raw> = {
     tags: ({ spec, name }) => ({
       provides: [businessGroupTag(name)],
       needs: [ACCESS_TAG],
-      uses: allMembers(spec.members).map((member) => domainTag(parsePrincipal(member).domain)),
+      ...namingTags(allMembers(spec.members)),
     }),
-    mayUse: ['IdentityStore'],
+    mayUse: PRINCIPAL_SOURCES,
   },
 
   comparison: {

@@ -3,7 +3,8 @@ import type { JsonObject } from '../../core/json.js';
 import { choice, fields } from '../../core/schema.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { checkTypedPrincipal, typedPrincipal } from '../entitlement/principals.js';
-import { ACCESS_TAG, domainTag, parsePrincipal, principalName } from '../identity/principals.js';
+import { namingTags, PRINCIPAL_SOURCES } from '../identity/principal-tags.js';
+import { ACCESS_TAG, principalName } from '../identity/principals.js';
 import type { Kind, Live, Preflight, Problem, Write } from '../kind.js';
 import { changedFields, touches } from '../wire.js';
 import { describeServiceAccess } from './access.js';
@@ -96,9 +97,9 @@ export const service: Kind<Spec, Wire> = {
     tags: ({ spec }) => ({
       provides: ['service'],
       needs: [ACCESS_TAG],
-      uses: CONTACTS.flatMap((field) => spec[field] ?? []).map((name) => domainTag(parsePrincipal(name).domain)),
+      ...namingTags(CONTACTS.flatMap((field) => spec[field] ?? [])),
     }),
-    mayUse: ['IdentityStore'],
+    mayUse: PRINCIPAL_SOURCES,
     order: orderServices,
   },
 

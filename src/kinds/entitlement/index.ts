@@ -2,6 +2,7 @@ import { normalize } from '../../core/normal-form.js';
 import { refId, refLabel, refName } from '../../core/ref.js';
 import { referableKinds } from '../../core/references.js';
 import type { VraClient } from '../../vra/client.js';
+import { PRINCIPAL_SOURCES } from '../identity/principal-tags.js';
 import type { Kind, Observation } from '../kind.js';
 import { describeAccess } from './access.js';
 import { api } from './api.js';
@@ -74,7 +75,7 @@ export const entitlement: Kind<Spec, Wire> = {
   dependencies: {
     tags: tagsOf,
     // The first release deleted a business group with no right to list entitlements, and an upgrade needs no new role.
-    mayUse: ['IdentityStore', ...referableKinds(schema)],
+    mayUse: [...PRINCIPAL_SOURCES, ...referableKinds(schema)],
   },
 
   comparison: {

@@ -1,5 +1,6 @@
 import { type Ref, refLabel } from '../../core/ref.js';
-import { ACCESS_TAG, domainTag, parsePrincipal } from '../identity/principals.js';
+import { namingTags } from '../identity/principal-tags.js';
+import { ACCESS_TAG } from '../identity/principals.js';
 import type { Tag, Tags, Wanted } from '../kind.js';
 import { DESTROY } from './actions.js';
 import type { Spec } from './schema.js';
@@ -37,6 +38,6 @@ export function tagsOf({ name, spec }: Wanted<Spec>): Tags {
       ...(allowsDestroy(spec) ? [destroyTag(businessGroup)] : []),
     ],
     needs: [ACCESS_TAG, ...actions.filter(({ target }) => target).map((action) => actionTag(action.name))],
-    uses: principals.map((each) => domainTag(parsePrincipal(each).domain)),
+    ...namingTags(principals),
   };
 }

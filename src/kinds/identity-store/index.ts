@@ -2,7 +2,8 @@ import type { JsonObject } from '../../core/json.js';
 import { quote } from '../../core/text.js';
 import { releaseOf } from '../../vra/about.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import { directoriesPath, domainTag, listDirectories } from '../identity/principals.js';
+import { domainTag } from '../identity/principal-tags.js';
+import { directoriesPath, listDirectories } from '../identity/principals.js';
 import {
   checkLowerCase,
   checkTenant,

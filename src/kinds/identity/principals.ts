@@ -4,7 +4,9 @@ import { VraformError } from '../../core/errors.js';
 import { nearestHint, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { hasStatus, unlessUnavailable } from '../../vra/errors.js';
+import type { Query } from '../../vra/paging.js';
 import type { Loss, Problem, Tag } from '../kind.js';
+import { domainTag, isDeclaredPrincipal } from './principal-tags.js';
 
 export type PrincipalId = { name: string; domain: string };
 
@@ -14,6 +16,7 @@ export interface Principal {
   principalId: PrincipalId;
   name?: string | null;
   emailAddress?: string | null;
+  description?: string | null;
   groupType?: string | null;
   disabled?: boolean;
 }
@@ -25,10 +28,6 @@ export const ACCESS_TAG = 'access';
 
 export function tenantTag(tenant: string): Tag {
   return `tenant:${tenant.toLowerCase()}`;
-}
-
-export function domainTag(domain: string): Tag {
-  return `domain:${domain.toLowerCase()}`;
 }
 
 export function tenantPath(tenant: string): string {
@@ -105,6 +104,14 @@ export async function groupsOf(vra: VraClient, tenant: string, name: string): Pr
   return (await principalRows(vra, path).catch(unlessUnavailable))?.map(keyOf);
 }
 
+/** A custom group's own members, without those of the groups among them. */
+export async function membersOf(vra: VraClient, tenant: string, parentGroup: string): Promise<Principal[]> {
+  const lists = ['principals', 'groups'].map((collection) =>
+    principalRows(vra, `${tenantPath(tenant)}/${collection}`, { parentGroup }),
+  );
+  return [...new Map((await Promise.all(lists)).flat().map((row) => [keyOf(row), row])).values()];
+}
+
 /** The user that this run is logged in as. A role or a membership reaches that user by name or through a group. */
 export interface Self {
   /** The user and its known groups, in lower case. */
@@ -134,11 +141,29 @@ async function readSelf(vra: VraClient): Promise<Self | undefined> {
     async mayBe(principal) {
       if (names.includes(principal.toLowerCase())) return true;
       if (!known && sameName(parsePrincipal(principal).name, parsePrincipal(user).name)) return true;
-      if (groups) return false;
+      if (groups) return mayContain(vra, principal, groups);
       const other = await findPrincipal(vra, tenant, principal).catch(unlessUnavailable);
       return other === undefined || isGroup(other);
     },
   };
+}
+
+/** Whether `principal` is a custom group with one of `groups` nested in it. A user's own list may leave such a group out. */
+async function mayContain(vra: VraClient, principal: string, groups: readonly string[]): Promise<boolean> {
+  if (groups.length === 0 || !sameName(parsePrincipal(principal).domain, vra.tenant)) return false;
+  try {
+    const found = await findPrincipal(vra, vra.tenant, principal);
+    const nested = new Set(found && isCustomGroup(found) ? [keyOf(found)] : []);
+    // A Set's iterator also visits what is added on the way.
+    for (const group of nested) {
+      const members = await membersOf(vra, vra.tenant, group);
+      if (members.some((member) => groups.includes(keyOf(member)))) return true;
+      for (const member of members.filter(isCustomGroup)) nested.add(keyOf(member));
+    }
+    return false;
+  } catch (error) {
+    return unlessUnavailable(error) ?? true;
+  }
 }
 
 export function unknownSelf(what: string, path?: Path): Loss['refusal'] {
@@ -153,6 +178,16 @@ export function isGroup(principal: Principal): boolean {
   return principal['@type'] === 'Group' || Boolean(principal.groupType);
 }
 
+export function isCustomGroup(principal: Principal): boolean {
+  return principal.groupType === 'CUSTOM';
+}
+
+/** For `get`: the appliance would ignore a filter on users or groups, and list them all. */
+export function refuseFilter(filter: string | undefined): void {
+  if (filter === undefined) return;
+  throw new VraformError('usage', 'The appliance cannot filter users or groups.', { hint: 'Leave --filter out.' });
+}
+
 /** Looks a principal up at plan time. A missing one is only a warning if this plan creates its tenant or directory. */
 export async function checkPrincipal(
   vra: VraClient,
@@ -160,6 +195,7 @@ export async function checkPrincipal(
   isProvided: (tag: Tag) => boolean,
 ): Promise<Problem[]> {
   const { tenant, name, path } = wanted;
+  if (isDeclaredPrincipal(name, tenant, vra.tenant, isProvided)) return [];
   const found = await lookUpPrincipal(vra, tenant, name);
   if (found === 'unavailable') {
     const message = `${quote(name)} was not checked, because the appliance does not let this user look up users and groups.`;
@@ -184,7 +220,18 @@ export async function checkPrincipal(
 export async function requirePrincipal(vra: VraClient, tenant: string, name: string): Promise<PrincipalId> {
   const found = await lookUpPrincipal(vra, tenant, name);
   if (found) return found === 'unavailable' ? parsePrincipal(name) : found.principalId;
-  throw new VraformError('refused', `There is no user or group ${quote(name)} in the tenant ${tenant}.`, {
+  throw await noSuchPrincipal(vra, tenant, name);
+}
+
+/** For a write that needs the whole user or group, and so cannot do without the look-up. */
+export async function existingPrincipal(vra: VraClient, tenant: string, name: string): Promise<Principal> {
+  const found = await findPrincipal(vra, tenant, name);
+  if (found) return found;
+  throw await noSuchPrincipal(vra, tenant, name);
+}
+
+async function noSuchPrincipal(vra: VraClient, tenant: string, name: string): Promise<VraformError> {
+  return new VraformError('refused', `There is no user or group ${quote(name)} in the tenant ${tenant}.`, {
     hint: `${await nearestPrincipals(vra, tenant, name)} A new identity store may need to sync first; then apply again.`,
   });
 }
@@ -221,8 +268,8 @@ async function nearestPrincipals(vra: VraClient, tenant: string, name: string): 
   );
 }
 
-function principalRows(vra: VraClient, path: string): Promise<Principal[]> {
-  return vra.list<Principal>(path, { key: keyOf, orderBy: ['name asc', ''] });
+export function principalRows(vra: VraClient, path: string, query?: Query): Promise<Principal[]> {
+  return vra.list<Principal>(path, { query, key: keyOf, orderBy: ['name asc', ''] });
 }
 
 function keyOf(row: Principal): string {

@@ -51,9 +51,14 @@ export function rolesPath(tenant: string, principal: string): string {
   return AUTHORIZATION + apiPath`/tenants/${tenant}/principals/${principal}/roles`;
 }
 
+/** All roles, those of business groups included. */
+export function rolesHeldBy(vra: VraClient, tenant: string, principal: string): Promise<Role[]> {
+  return vra.list<Role>(rolesPath(tenant, principal), { orderBy: ['id', ''] });
+}
+
 export async function effectiveRoles(vra: VraClient, tenant: string, principal: string): Promise<string[]> {
   try {
-    const rows = await vra.list<Role>(rolesPath(tenant, principal), { orderBy: ['id', ''] });
+    const rows = await rolesHeldBy(vra, tenant, principal);
     return [...new Set(rows.filter((role) => !isScoped(role)).map(({ id }) => usualId(id)))];
   } catch (error) {
     if (hasStatus(error, 404)) return [];

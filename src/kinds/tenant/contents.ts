@@ -37,7 +37,16 @@ export async function contentsOf(vra: VraClient, tenant: string): Promise<Loss[]
         ]),
     {
       what: 'all else that is in it, such as roles, blueprints and the catalog, which cannot be listed from outside',
-      unseen: ['RoleAssignment', 'MachinePrefix', 'ContentPackage', 'Service', 'CatalogItem', 'ApprovalPolicy'],
+      unseen: [
+        'LocalUser',
+        'CustomGroup',
+        'RoleAssignment',
+        'MachinePrefix',
+        'ContentPackage',
+        'Service',
+        'CatalogItem',
+        'ApprovalPolicy',
+      ],
     },
   ];
   return losses.map((loss) => ({ ...loss, irreversible: true }));

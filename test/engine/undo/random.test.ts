@@ -49,6 +49,7 @@ test.each(SEEDS)(
     Object.assign(rig.env, SECRETS, {
       UNDO_EXAMPLE_ORG_PASSWORD: SECRETS.SECRET,
       UNDO_OWN_KEY_SECRETKEY: SECRETS.SECRET,
+      UNDO_OWN_USER_PASSWORD: SECRETS.SECRET,
     });
     rig.declare(bystandersOn(release));
     await rig.converge();
