@@ -9,6 +9,7 @@ import { blueprint } from '../support/content.js';
 import { AWKWARD } from '../support/files.js';
 import { projectOf } from '../support/project.js';
 import { manifest, startRig, vsphere } from '../support/rig.js';
+import { quickOrFull } from '../support/sweeps.js';
 
 const NAMES = ['web', 'data', '007', '1.10', 'yes', 'Café', '${var.x}', '${each.team}', 'a: b'];
 const text = fc.constantFrom(
@@ -97,9 +98,9 @@ test('a project and its rendering give the same steps', async () => {
       expect(await stepsIn(projectOf({ 'rendered.yaml': rendered, ...content }), undefined)).toEqual(steps);
       for (const { action } of steps) seen.add(action);
     }),
-    { seed: 1, numRuns: 25 },
+    { seed: 1, numRuns: quickOrFull(4, 25) },
   );
-  expect([...seen].sort()).toEqual(['create', 'delete', 'update']);
+  expect([...seen].sort()).toEqual(quickOrFull(['create', 'update'], ['create', 'delete', 'update']));
 });
 
 test('the command needs no appliance, prints only YAML on standard output, and none after an error', async () => {

@@ -6,6 +6,7 @@ import { parse } from 'yaml';
 import { REPO } from '../support/cli.js';
 import { PATHS } from '../support/raw.js';
 import { startRig } from '../support/rig.js';
+import { SWEEPING } from '../support/sweeps.js';
 import { startGitHub } from './github.js';
 import { runAction } from './runner.js';
 
@@ -23,7 +24,7 @@ async function repository() {
 const editInConsole = ({ raw }) =>
   raw.edit(PATHS.Reservation, 'web-prod', (live) => Object.assign(live, { priority: 9 }));
 
-test('GitHub Actions', async () => {
+test.runIf(SWEEPING)('GitHub Actions', async () => {
   const [rig, github] = [await repository(), await startGitHub()];
   const { jobs } = parse(example('github.yml'));
   const run = (job, event) =>

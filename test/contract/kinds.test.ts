@@ -4,6 +4,7 @@ import { describeContract } from '../support/contract.js';
 import { randomEstate } from '../support/estate.js';
 import { FIXTURES } from '../support/fixtures.js';
 import { isWrite, manifest, RELEASES, refusal, startRig } from '../support/rig.js';
+import { quickOrFull } from '../support/sweeps.js';
 
 test('every kind has one fixture in test/kinds', () => {
   expect(FIXTURES.map(({ kind }) => kind)).toEqual(kinds.map(({ name }) => name));
@@ -23,7 +24,8 @@ test.each(FIXTURES)('$kind takes part in the contract, chaos and adoption suites
 });
 
 for (const fixture of FIXTURES) {
-  for (const testCase of fixture.contract) describeContract({ ...fixture, ...testCase });
+  const cases = quickOrFull(fixture.contract.slice(0, 1), fixture.contract);
+  for (const testCase of cases) describeContract({ ...fixture, ...testCase });
 
   for (const release of RELEASES.filter((each) => !fixture.releases.includes(each))) {
     test(`${fixture.kind}: the plan says that ${release} cannot write it`, async () => {

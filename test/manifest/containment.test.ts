@@ -3,6 +3,7 @@ import { basename, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { blueprint, zipOf } from '../support/content.js';
 import { findings, projectOf, typed } from '../support/project.js';
+import { quickOrFull, SWEEPING } from '../support/sweeps.js';
 
 const MB = 1024 * 1024;
 const ITEM = 'composite-blueprint/Web.yaml';
@@ -63,18 +64,18 @@ describe('a limit gives a clear refusal', () => {
     expect(await errorsIn(dir)).toMatch(/a.yaml has 33 MB, and the limit is 32 MB/);
   });
 
-  test.each([101, 50_000])('nesting of %i levels, in a manifest and in content', async (levels) => {
+  test.each(quickOrFull([101], [101, 50_000]))('nesting of %i levels, in a manifest and in content', async (levels) => {
     expect(await errorsIn(extension(`    a: ${deep(levels)}`))).toMatch(/nested/);
     expect(await errorsIn({ ...from('web'), [`web/${ITEM}`]: `id: Web\na: ${deep(levels)}` })).toMatch(/nested/);
   });
 
-  test('aliases, in a manifest and in content', async () => {
+  test.runIf(SWEEPING)('aliases, in a manifest and in content', async () => {
     expect(await errorsIn(extension(laughs))).toMatch(/aliases/);
     expect(await errorsIn(extension('    a: &a [*a]'))).toMatch(/nested|aliases/);
     expect(await errorsIn({ ...from('web'), [`web/${ITEM}`]: `id: Web\na:\n${laughs}` })).toMatch(/aliases/);
   });
 
-  test('what a zip unpacks to', async () => {
+  test.runIf(SWEEPING)('what a zip unpacks to', async () => {
     const entries = (amount, text) =>
       zipOf(Object.fromEntries(Array.from({ length: amount }, (_, n) => [`property-group/${n}.yaml`, text])));
     const refusalOf = (zip) => errorsIn({ ...from('web.zip'), 'web.zip': zip });

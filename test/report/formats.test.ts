@@ -8,6 +8,7 @@ import { REPO } from '../support/cli.js';
 import { filesBelow } from '../support/files.js';
 import { PATHS } from '../support/raw.js';
 import { manifest, startRig, vsphere } from '../support/rig.js';
+import { SWEEPING } from '../support/sweeps.js';
 
 const policies = (prefix, amount, spec = {}) =>
   Array.from({ length: amount }, (_, n) => manifest('ReservationPolicy', `${prefix}-${n}`, spec));
@@ -59,7 +60,7 @@ test('the editor schemas take the examples, and mark a misspelt field', () => {
   expect(documents(/vraform\.yaml$/).flatMap((each) => errorsAgainst('project', each))).toEqual([]);
 });
 
-test('a pull request comment has destructive steps first, fits, and says what it cut', async () => {
+test.runIf(SWEEPING)('a pull request comment has destructive steps first, fits, and says what it cut', async () => {
   const rig = await startRig();
   rig.declare(policies('old', 2));
   await rig.converge();

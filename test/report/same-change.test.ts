@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { renderPlan } from '../../src/report/plan.js';
 import { MACHINE } from '../support/content.js';
 import { manifest, startRig, vsphere } from '../support/rig.js';
+import { SWEEPING } from '../support/sweeps.js';
 
 const FORMATS = ['text', 'markdown'];
 const NAMES = ['res-a', 'res-b', 'res-c', 'res-d', 'res-e', 'res-f', 'res-g', 'res-h'];
@@ -36,16 +37,19 @@ test.each(FORMATS)('deletes and replaces are listed one by one in %s', async (fo
   expect(text.match(/owned and not declared/g)).toHaveLength(2);
 });
 
-test('a comment on thousands of like objects shows the change, and counts the names that do not fit', async () => {
-  const rig = await startRig();
-  rig.declare(
-    [...Array(2000).keys()].map((n) => manifest('ReservationPolicy', `tier-${n}`, { description: 'Standard' })),
-  );
-  const comment = shown(await rig.plan(), 'markdown');
-  expect(comment.length).toBeLessThan(65_536);
-  expect(comment.match(/Standard/g)).toHaveLength(1);
-  expect(Number(/the names of (\d+) objects/.exec(comment)[1]) + comment.match(/tier-\d/g).length).toBe(2000);
-});
+test.runIf(SWEEPING)(
+  'a comment on thousands of like objects shows the change, and counts the names that do not fit',
+  async () => {
+    const rig = await startRig();
+    rig.declare(
+      [...Array(2000).keys()].map((n) => manifest('ReservationPolicy', `tier-${n}`, { description: 'Standard' })),
+    );
+    const comment = shown(await rig.plan(), 'markdown');
+    expect(comment.length).toBeLessThan(65_536);
+    expect(comment.match(/Standard/g)).toHaveLength(1);
+    expect(Number(/the names of (\d+) objects/.exec(comment)[1]) + comment.match(/tier-\d/g).length).toBe(2000);
+  },
+);
 
 test('a warning about every generated object is given once, with the entries', async () => {
   const rig = await startRig();

@@ -21,7 +21,7 @@ async function importAll(rig) {
   return { dir, imported, secrets };
 }
 
-describe.each(RELEASES)('a random estate on %s', (release) => {
+describe.each(quickOrFull(['7.6'], RELEASES))('a random estate on %s', (release) => {
   const start = () => startRig({ release, requestDurationMs: 1 });
 
   test.each(SEEDS)('imports to an empty plan, and to the same files from a fresh appliance (seed %i)', async (seed) => {

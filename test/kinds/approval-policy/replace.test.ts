@@ -4,6 +4,7 @@ import { scratchFolder } from '../../support/cli.js';
 import { filesBelow } from '../../support/files.js';
 import { RAW_HEADER } from '../../support/raw.js';
 import { isWrite, manifest, RELEASES, refusal, stepsOf } from '../../support/rig.js';
+import { quickOrFull } from '../../support/sweeps.js';
 import {
   addPolicy,
   decide,
@@ -92,7 +93,7 @@ describe.each([
   ['a new plan', false],
   ['the same saved plan', true],
 ])('a replace that is killed keeps every approval, and %s finishes it', (_title, saved) => {
-  test.each([1, 2, 3, 4, 5])('at write %i', async (nth) => {
+  test.each(quickOrFull([2, 4], [1, 2, 3, 4, 5]))('at write %i', async (nth) => {
     const rig = await startWith(estate());
     rig.declare(estate(EDITED));
     const plan = await rig.plan();
