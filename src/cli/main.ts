@@ -17,6 +17,7 @@ import { addUndo } from './commands/undo.js';
 import { addValidate } from './commands/validate.js';
 import { addWorkItems } from './commands/work-items.js';
 import { addExamples } from './flags.js';
+import { collectGarbageSooner } from './memory.js';
 import { Terminal } from './terminal.js';
 
 // Each command imports its work only when it runs, which keeps start-up short.
@@ -79,4 +80,5 @@ process.on('uncaughtException', (error) => {
   report(error);
   process.exit(1);
 });
+collectGarbageSooner();
 program.parseAsync().catch(report);
