@@ -1,7 +1,7 @@
 import type { DriftReport } from '../core/results.js';
 import { makeDriftReport } from '../engine/plan/drift.js';
 import { findRenames } from '../engine/plan/renames.js';
-import { survey } from '../engine/read/survey.js';
+import { takeSurvey } from '../engine/read/survey.js';
 import { kinds } from '../kinds/index.js';
 import type { DriftOptions } from './options.js';
 import { interruptible } from './run/appliance.js';
@@ -12,13 +12,13 @@ import { checkTargets } from './run/targets.js';
 export function drift(options: DriftOptions = {}): Promise<DriftReport> {
   const report = async (run: ProjectRun): Promise<DriftReport> => {
     const checkedAt = new Date().toISOString();
-    const snapshot = await survey(run.reader, kinds, run.objects, run.scope);
+    const survey = await takeSurvey(run.reader, kinds, run.objects, run.scope);
     checkTargets(
       run,
-      snapshot.undeclared.map((extra) => extra.object),
+      survey.undeclared.map((extra) => extra.object),
     ).forEach(run.warn);
-    const renames = await findRenames(run.reader, snapshot);
-    return makeDriftReport(snapshot, renames, { environment: run.settings.environment?.name, checkedAt });
+    const renames = await findRenames(run.reader, survey);
+    return makeDriftReport(survey, renames, { environment: run.settings.environment?.name, checkedAt });
   };
   return withProject(options, (run) => interruptible(report(run), options.signal));
 }

@@ -10,7 +10,7 @@ import type { Directory } from '../engine/read/directory.js';
 import { describeEnvironment } from '../engine/read/environments.js';
 import { ambiguity, kindNamed } from '../engine/read/identity.js';
 import { observe, reading } from '../engine/read/observe.js';
-import type { Undeclared } from '../engine/read/snapshot.js';
+import type { Undeclared } from '../engine/read/pairs.js';
 import { kinds } from '../kinds/index.js';
 import { type Kind, sameIdentity } from '../kinds/kind.js';
 import { type Composed, composeManifest, type Placement } from '../manifest/edit/compose.js';

@@ -3,8 +3,8 @@ import { runChecks } from '../engine/plan/checks.js';
 import { findIntents } from '../engine/plan/intents.js';
 import { makePlan } from '../engine/plan/planner.js';
 import { withSuccessors } from '../engine/plan/successors.js';
-import type { Snapshot } from '../engine/read/snapshot.js';
-import { survey } from '../engine/read/survey.js';
+import type { Survey } from '../engine/read/pairs.js';
+import { takeSurvey } from '../engine/read/survey.js';
 import { kinds } from '../kinds/index.js';
 import type { PlanOptions } from './options.js';
 import { interruptible } from './run/appliance.js';
@@ -23,26 +23,26 @@ export function plan(options: PlanOptions = {}): Promise<Plan> {
 export async function planProject(run: ProjectRun, options: PlanOptions): Promise<Plan> {
   const { reader, objects } = run;
   const scope = { ...run.scope, destroy: options.destroy, mayWrite: true };
-  const snapshot = withSuccessors(await survey(reader, kinds, objects, scope));
+  const survey = withSuccessors(await takeSurvey(reader, kinds, objects, scope));
   const idleTargets = checkTargets(
     run,
-    snapshot.undeclared.filter((extra) => extra.owned || extra.claim).map((extra) => extra.object),
+    survey.undeclared.filter((extra) => extra.owned || extra.claim).map((extra) => extra.object),
   );
-  return planSnapshot({ ...run, warnings: [...run.warnings, ...idleTargets] }, snapshot, options);
+  return planSurvey({ ...run, warnings: [...run.warnings, ...idleTargets] }, survey, options);
 }
 
 /** From what was read to the plan, by way of the checks and the delete gate. */
-export async function planSnapshot(
+export async function planSurvey(
   run: GateRun & Pick<ProjectRun, 'warnings'>,
-  snapshot: Snapshot,
+  survey: Survey,
   options: PlanOptions,
 ): Promise<Plan> {
   const { reader, settings, objects, warnings } = run;
   const rotate = selectorOf(options.rotate, '--rotate');
-  const intents = findIntents(snapshot, rotate);
-  const checks = await runChecks(reader, kinds, objects, snapshot, intents);
-  const { facts, warnings: notes } = await gateFacts(run, { snapshot, intents, losses: checks.losses }, options);
-  const made = makePlan({ snapshot, intents, checks, facts, rotate, warnings: [...warnings, ...notes] });
+  const intents = findIntents(survey, rotate);
+  const checks = await runChecks(reader, kinds, objects, survey, intents);
+  const { facts, warnings: notes } = await gateFacts(run, { survey, intents, losses: checks.losses }, options);
+  const made = makePlan({ survey, intents, checks, facts, rotate, warnings: [...warnings, ...notes] });
   checkSecrets(made, settings.root, options);
   return { ...made, warnings: toldOnce(made.warnings, run) };
 }

@@ -6,8 +6,8 @@ import type { PullResult } from '../core/results.js';
 import { compare } from '../engine/plan/compare.js';
 import { findRenames } from '../engine/plan/renames.js';
 import { reading } from '../engine/read/observe.js';
-import { diagnose, type Pair, type Undeclared } from '../engine/read/snapshot.js';
-import { survey } from '../engine/read/survey.js';
+import { diagnose, type Pair, type Undeclared } from '../engine/read/pairs.js';
+import { takeSurvey } from '../engine/read/survey.js';
 import { kinds } from '../kinds/index.js';
 import type { Kind } from '../kinds/kind.js';
 import { ProjectEditor } from '../manifest/edit/project-editor.js';
@@ -40,11 +40,11 @@ async function draftEdits(
   options: DriftOptions,
   editor: ProjectEditor,
 ): Promise<Omit<PullResult, 'files' | 'otherEnvironments'>> {
-  const snapshot = await survey(run.reader, kinds, run.objects, run.scope);
+  const survey = await takeSurvey(run.reader, kinds, run.objects, run.scope);
   checkTargets(run, []).forEach(run.warn);
-  const { diagnostics, pairs } = snapshot;
+  const { diagnostics, pairs } = survey;
   if (diagnostics.some(isError)) throw new VraformError('refused', 'Nothing was pulled.', { diagnostics });
-  const renames = await findRenames(run.reader, snapshot);
+  const renames = await findRenames(run.reader, survey);
   const pulled: PullResult['pulled'][number][] = [];
   const skipped: Diagnostic[] = [];
   const kept = new Map(pairs.filter(isKeptManifest).map((pair) => [pair, changesOf(pair)]));

@@ -9,9 +9,9 @@ import type { Doubt } from '../core/surroundings.js';
 import { nearestHint, quote, someOf } from '../core/text.js';
 import { withSuccessors } from '../engine/plan/successors.js';
 import { kindNamed, nameOf } from '../engine/read/identity.js';
+import type { Survey } from '../engine/read/pairs.js';
 import { Reader } from '../engine/read/reader.js';
-import type { Snapshot } from '../engine/read/snapshot.js';
-import { survey } from '../engine/read/survey.js';
+import { takeSurvey } from '../engine/read/survey.js';
 import { formerName } from '../engine/undo/journal.js';
 import { reverse, withDeletesAfterUploads } from '../engine/undo/reverse.js';
 import { kinds } from '../kinds/index.js';
@@ -20,7 +20,7 @@ import { projectFileIn } from '../manifest/load/project-folders.js';
 import type { VraClient } from '../vra/client.js';
 import { confirmAndExecute } from './apply.js';
 import type { ApplyOptions } from './options.js';
-import { planSnapshot } from './plan.js';
+import { planSurvey } from './plan.js';
 import type { Chosen } from './records/history.js';
 import { withLaterRuns } from './records/later-runs.js';
 import type { Recording } from './records/recorder.js';
@@ -94,7 +94,7 @@ async function planReverse(
   const filled = fillInSecrets(reversal, project, options.env ?? process.env);
   const { objects } = filled;
   const scope = { owns: selectorOf([], 'owns'), targets: targets && { ...targets, matches }, mayWrite: true };
-  const snapshot = withDeletesAfterUploads(withSuccessors(await survey(reader, kinds, objects, scope)), reversal);
+  const survey = withDeletesAfterUploads(withSuccessors(await takeSurvey(reader, kinds, objects, scope)), reversal);
   const run = {
     reader,
     settings,
@@ -105,8 +105,8 @@ async function planReverse(
     others: (): ReturnType<typeof loadOthers> => loadOthers(options, settings, []),
     undo: { appliedEnvironments },
   };
-  const rotate = toRotate(snapshot, filled.withOtherSecret);
-  return asUndo(await planSnapshot(run, snapshot, { ...options, rotate }), record, stepsByAddress, !targets);
+  const rotate = toRotate(survey, filled.withOtherSecret);
+  return asUndo(await planSurvey(run, survey, { ...options, rotate }), record, stepsByAddress, !targets);
 }
 
 /** A target may name an object as the apply left it, or as it was called before. */
@@ -126,7 +126,7 @@ function checkedTargets(patterns: readonly string[], { steps }: ApplyRecord): Se
 }
 
 /** Secrets are not compared, so one that is to take the place of the apply's needs a step of its own. */
-function toRotate({ pairs }: Snapshot, withOtherSecret: ReadonlySet<string>): string[] {
+function toRotate({ pairs }: Survey, withOtherSecret: ReadonlySet<string>): string[] {
   return pairs
     .filter(({ live, goal }) => live && goal === 'keep')
     .flatMap(({ object: { address } }) => (withOtherSecret.has(address) ? address : []));

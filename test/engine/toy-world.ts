@@ -10,7 +10,7 @@ import { findIntents } from '../../src/engine/plan/intents.js';
 import { makePlan } from '../../src/engine/plan/planner.js';
 import { OtherEnvironments } from '../../src/engine/read/environments.js';
 import { Reader } from '../../src/engine/read/reader.js';
-import { survey } from '../../src/engine/read/survey.js';
+import { takeSurvey } from '../../src/engine/read/survey.js';
 import { replaceFor } from '../../src/kinds/wire.js';
 import { Cache } from '../../src/vra/cache.js';
 
@@ -126,21 +126,21 @@ export async function outcomeOf({
     HERE,
   );
   const scope = { owns: selector(owns), targets: targets && selector(targets), destroy };
-  const snapshot = await survey(reader, kinds, objects, { ...scope, otherEnvironments: async () => environments });
-  const intents = findIntents(snapshot, selector([]));
+  const survey = await takeSurvey(reader, kinds, objects, { ...scope, otherEnvironments: async () => environments });
+  const intents = findIntents(survey, selector([]));
   const told = (diagnostics) =>
     diagnostics.map(({ address = '', message, hint = '' }) => `${address} ${message} ${hint}`).join('\n');
   try {
     const plan = makePlan({
-      snapshot,
+      survey,
       intents,
-      checks: await runChecks(reader, kinds, objects, snapshot, intents),
+      checks: await runChecks(reader, kinds, objects, survey, intents),
       rotate: selector([]),
       warnings: [],
       facts: {
         ...{ kinds, objects, environment: 'dev', protect: selector(protect), others: environments, maxDeletes: 10 },
         owns: scope.owns,
-        ...{ doubts: [], passedOver: [], twins: new Map(), unsought: [], listings: snapshot.listings, ...facts },
+        ...{ doubts: [], passedOver: [], twins: new Map(), unsought: [], listings: survey.listings, ...facts },
         declares: ({ address }) => objects.some((each) => each.address === address && !each.absent),
       },
     });

@@ -1,8 +1,8 @@
 import { VraformError } from '../../core/errors.js';
 import type { Directory, Entry } from '../../engine/read/directory.js';
 import { matcher, nameOf } from '../../engine/read/identity.js';
+import type { Undeclared } from '../../engine/read/pairs.js';
 import { readDirectory, referencedKinds } from '../../engine/read/references.js';
-import type { Undeclared } from '../../engine/read/snapshot.js';
 import { kinds } from '../../kinds/index.js';
 import type { Kind, Live } from '../../kinds/kind.js';
 import { isErrorAnswer } from '../../vra/errors.js';

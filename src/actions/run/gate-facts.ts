@@ -9,8 +9,8 @@ import { destroyedBy } from '../../engine/plan/losses.js';
 import { findAllRenames, findRenames, mayBeRenamed } from '../../engine/plan/renames.js';
 import { OtherEnvironments } from '../../engine/read/environments.js';
 import { kindNamed, nameOf, namesOf } from '../../engine/read/identity.js';
+import type { Pair, Survey, Undeclared } from '../../engine/read/pairs.js';
 import type { Reader } from '../../engine/read/reader.js';
-import type { Pair, Snapshot, Undeclared } from '../../engine/read/snapshot.js';
 import { kinds } from '../../kinds/index.js';
 import type { Kind, Live } from '../../kinds/kind.js';
 import { findPassedOver } from '../../manifest/load/passed-over.js';
@@ -26,20 +26,20 @@ export type GateRun = Pick<ProjectRun, 'reader' | 'settings' | 'doubts' | 'files
 /** Gathers what the delete gate needs, and judges nothing. What is costly is read only if the gate will look at it. */
 export async function gateFacts(
   run: GateRun,
-  { snapshot, intents, losses }: Pick<Draft, 'snapshot' | 'intents' | 'losses'>,
+  { survey, intents, losses }: Pick<Draft, 'survey' | 'intents' | 'losses'>,
   options: PlanOptions,
 ): Promise<{ facts: Facts; warnings: Diagnostic[] }> {
   const { reader, settings, objects, doubts } = run;
   const protect = selectorOf(settings.protect, 'protect');
-  const swept = snapshot.undeclared.filter(({ owned }) => owned);
-  const listings = await listingsForProtect(reader, snapshot, intents, protect);
+  const swept = survey.undeclared.filter(({ owned }) => owned);
+  const listings = await listingsForProtect(reader, survey, intents, protect);
   const mayHarm = (intent: Intent): boolean =>
     isDestructive(intent) || isRename(intent) || makesUnusable(intent) || destroyedBy(losses.get(intent)).length > 0;
   const loaded = intents.some(mayHarm) || unmatchedProtection(listings, protect).length > 0 ? await run.others() : [];
   const { environments, warnings } = run.undo
-    ? await withoutUnapplied(run, loaded, snapshot, intents, options)
+    ? await withoutUnapplied(run, loaded, survey, intents, options)
     : { environments: loaded, warnings: [] };
-  const others = new OtherEnvironments(environments, snapshot);
+  const others = new OtherEnvironments(environments, survey);
   const read = new Set([run, ...loaded].flatMap(({ files }) => [...files]));
   let addresses: ReadonlySet<string> | undefined;
   const facts: Facts = {
@@ -65,7 +65,7 @@ export async function gateFacts(
     unsought: [],
   };
   return {
-    facts: swept.length > 0 ? { ...facts, ...(await findTwins(reader, snapshot, swept, facts)) } : facts,
+    facts: swept.length > 0 ? { ...facts, ...(await findTwins(reader, survey, swept, facts)) } : facts,
     warnings,
   };
 }
@@ -73,10 +73,10 @@ export async function gateFacts(
 /** Some kinds are read by name alone. To tell a mistyped entry of `protect` before a delete, they are listed too. */
 async function listingsForProtect(
   reader: Reader,
-  { listings, pairs }: Snapshot,
+  { listings, pairs }: Survey,
   intents: readonly Intent[],
   protect: Selector,
-): Promise<Snapshot['listings']> {
+): Promise<Survey['listings']> {
   const leaving = new Set(intents.filter(isDestructive).map(({ subject }) => subject.kind));
   const unlisted = [...leaving].filter((kind) => !listings.has(kind) && protect.reaches(kind.name));
   const list = async (kind: Kind): Promise<[Kind, Map<Live, Desired | undefined>]> => {
@@ -91,19 +91,19 @@ async function listingsForProtect(
 
 async function findTwins(
   reader: Reader,
-  snapshot: Snapshot,
+  survey: Survey,
   swept: readonly Undeclared[],
   facts: Facts,
 ): Promise<Pick<Facts, 'twins' | 'unsought'>> {
   const protection = new Protection(facts);
   const sweptKinds = new Set(swept.map(({ kind }) => kind));
   const missing = groupBy(
-    [...snapshot.pairs, ...missingElsewhere(snapshot, facts)].filter(
+    [...survey.pairs, ...missingElsewhere(survey, facts)].filter(
       (pair) => mayBeRenamed(pair) && sweptKinds.has(pair.kind),
     ),
     ({ kind, declared }) => namesOf(kind, declared).some((name) => protection.covers(name, kind)),
   );
-  const { directory } = snapshot;
+  const { directory } = survey;
   const guarded = await findAllRenames(reader, { directory, pairs: missing.get(true) ?? [], undeclared: swept });
   const taken = new Set(guarded?.values());
   const rest = swept.filter((extra) => !taken.has(extra));
@@ -115,7 +115,7 @@ async function findTwins(
 }
 
 /** What another environment on this appliance declares, and is not live. */
-function missingElsewhere({ listings, pairs }: Snapshot, { others, environment }: Facts): Pair[] {
+function missingElsewhere({ listings, pairs }: Survey, { others, environment }: Facts): Pair[] {
   return [...listings].flatMap(([kind, lives]) => {
     const taken = new Set([
       ...[...lives.keys()].map(({ name }) => name),

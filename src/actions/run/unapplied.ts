@@ -6,7 +6,7 @@ import type { Facts } from '../../engine/gate/facts.js';
 import { type Intent, isDestructive, isRename } from '../../engine/plan/intents.js';
 import { describeEnvironment, OtherEnvironments } from '../../engine/read/environments.js';
 import { kindNamed } from '../../engine/read/identity.js';
-import type { Snapshot } from '../../engine/read/snapshot.js';
+import type { Survey } from '../../engine/read/pairs.js';
 import { kinds } from '../../kinds/index.js';
 import { unlessUnavailable } from '../../vra/errors.js';
 import type { ProjectOptions } from '../options.js';
@@ -20,11 +20,11 @@ import type { ProjectRun } from './project.js';
 export async function withoutUnapplied(
   { reader, undo }: Pick<ProjectRun, 'reader'> & Pick<Facts, 'undo'>,
   all: readonly OtherEnvironment[],
-  snapshot: Snapshot,
+  survey: Survey,
   intents: readonly Intent[],
   options: ProjectOptions,
 ): Promise<{ environments: OtherEnvironment[]; warnings: Diagnostic[] }> {
-  const others = new OtherEnvironments(all, snapshot);
+  const others = new OtherEnvironments(all, survey);
   const candidates = all.filter(
     (other) =>
       other.project === undefined &&

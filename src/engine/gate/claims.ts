@@ -6,7 +6,7 @@ import { someOf } from '../../core/text.js';
 import type { Problem } from '../../kinds/kind.js';
 import { type Intent, isRename, isSweep, replacedFor } from '../plan/intents.js';
 import { type Claim, describeEnvironment } from '../read/environments.js';
-import { diagnose, type Snapshot } from '../read/snapshot.js';
+import { diagnose, type Survey } from '../read/pairs.js';
 import type { Draft, Facts } from './facts.js';
 import { keepOff, namesAtStake, selectorOfOther } from './protection.js';
 
@@ -80,7 +80,7 @@ function wayPast({ environment }: Claim, intent: Intent, { undo }: Facts): strin
  * `owns` passes over the objects of another environment. That needs no word if the environment is known to be on this
  * appliance. If it only may be, the user is told why the object stays.
  */
-export function sparedInDoubt({ undeclared }: Snapshot): Diagnostic[] {
+export function sparedInDoubt({ undeclared }: Survey): Diagnostic[] {
   return undeclared.flatMap((extra) => {
     if (extra.claim?.place !== 'maybe') return [];
     const who = describeEnvironment(extra.claim.environment);

@@ -8,11 +8,11 @@ import type { Intent } from '../plan/intents.js';
 import type { PlanGraph } from '../plan/plan-graph.js';
 import type { StepOrder } from '../plan/step-order.js';
 import type { OtherEnvironments } from '../read/environments.js';
-import type { Pair, Snapshot, Undeclared } from '../read/snapshot.js';
+import type { Pair, Survey, Undeclared } from '../read/pairs.js';
 
 /** A plan in the making, before the gate has decided on it. */
 export interface Draft {
-  readonly snapshot: Snapshot;
+  readonly survey: Survey;
   readonly intents: readonly Intent[];
   readonly graph: PlanGraph;
   readonly order: StepOrder;
@@ -44,7 +44,7 @@ export interface Facts {
   /** Protected objects that are missing, where the plan was too large to search for a twin. */
   readonly unsought: readonly Pair[];
   /** The run's listings, plus those of the kinds that were listed only to check `protect`. */
-  readonly listings: Snapshot['listings'];
+  readonly listings: Survey['listings'];
 }
 
 export interface UndoFacts {

@@ -5,7 +5,7 @@ import type { Doubt } from '../../core/surroundings.js';
 import { count, quote, someOf } from '../../core/text.js';
 import type { Kind, Problem } from '../../kinds/kind.js';
 import { type Intent, isDestructive, isRename, isSweep, makesUnusable } from '../plan/intents.js';
-import { diagnose } from '../read/snapshot.js';
+import { diagnose } from '../read/pairs.js';
 import { claimProblems, perhapsShared, sparedInDoubt } from './claims.js';
 import type { Draft, Facts } from './facts.js';
 import { contentProblems, destroyedParts, harmProblems } from './harm.js';
@@ -17,7 +17,7 @@ import { useProblems } from './uses.js';
  * not be repaired. It is pure, and an error in its result means that there is no plan.
  */
 export function deleteGate(draft: Draft, facts: Facts): Diagnostic[] {
-  const { snapshot, intents } = draft;
+  const { survey, intents } = draft;
   const protection = new Protection(facts);
   const destructive = intents.filter((intent) => isDestructive(intent) || destroyedParts(intent, draft).length > 0);
   const check = (some: readonly Intent[], rule: (intent: Intent) => Problem[]): Diagnostic[] =>
@@ -37,8 +37,8 @@ export function deleteGate(draft: Draft, facts: Facts): Diagnostic[] {
     ...check(intents, (intent) => harmProblems(intent, draft, facts)),
     ...check(destructive, (intent) => nextInLine(intent, deleted)),
     ...tooManyDeletes(destructive, draft, facts.maxDeletes),
-    ...fadingProtection(snapshot, facts.protect),
-    ...sparedInDoubt(snapshot),
+    ...fadingProtection(survey, facts.protect),
+    ...sparedInDoubt(survey),
     ...perhapsShared(destructive, draft, facts),
     ...likelyRenames(intents, facts),
   ];

@@ -6,7 +6,7 @@ import type { Intent } from '../plan/intents.js';
 import { type PlanGraph, type PlanVertex, userLabel } from '../plan/plan-graph.js';
 import { describeEnvironment } from '../read/environments.js';
 import { kindNamed } from '../read/identity.js';
-import { diagnose } from '../read/snapshot.js';
+import { diagnose } from '../read/pairs.js';
 import type { Facts } from './facts.js';
 import { selectorOfOther } from './protection.js';
 

@@ -10,7 +10,7 @@ import { type Intent, isDestructive, isSweep, whyReplaced } from '../plan/intent
 import { destroyedBy } from '../plan/losses.js';
 import { describeEnvironment } from '../read/environments.js';
 import { kindNamed, nameOf, namesOf } from '../read/identity.js';
-import { diagnose, type Pair, type Snapshot, type Undeclared } from '../read/snapshot.js';
+import { diagnose, type Pair, type Survey, type Undeclared } from '../read/pairs.js';
 import type { Draft, Facts } from './facts.js';
 
 const UNPROTECT = 'Revert the edit, or take it out of `protect` in vraform.yaml.';
@@ -136,7 +136,7 @@ function isLiteral({ patterns }: Selector): boolean {
 
 /** The entries of `protect` that have no wildcard and match nothing live. Only kinds that were listed can tell. */
 export function unmatchedProtection(
-  listings: Snapshot['listings'],
+  listings: Survey['listings'],
   protect: Selector,
 ): { kind: Kind; entry: Selector }[] {
   const literals = protect.each().filter(isLiteral);
@@ -163,7 +163,7 @@ export function protectionDoubts(draft: Draft, facts: Facts): (Doubt & { kind: K
 }
 
 /** An entry that matches nothing is mistyped, or its object was renamed. */
-function idleEntries({ snapshot, intents }: Draft, facts: Facts): (Doubt & { kind: Kind })[] {
+function idleEntries({ survey, intents }: Draft, facts: Facts): (Doubt & { kind: Kind })[] {
   return unmatchedProtection(facts.listings, facts.protect).flatMap(({ kind, entry }) => {
     const declares = (objects: readonly Desired[]): boolean =>
       objects.some((each) => each.kind === kind.name && !each.absent && namesOf(kind, each).some(entry.matches));
@@ -173,7 +173,7 @@ function idleEntries({ snapshot, intents }: Draft, facts: Facts): (Doubt & { kin
     const name = String(entry.patterns).replace(/^[^/]*\/| \(.*\)$/gs, '');
     const mayBeSwept =
       facts.others.sharing(kind, true).some(({ objects }) => declares(objects)) &&
-      snapshot.undeclared.some((extra) => extra.owned && extra.kind === kind && extra.object.name.includes(name));
+      survey.undeclared.some((extra) => extra.owned && extra.kind === kind && extra.object.name.includes(name));
     if (
       !isOurs &&
       !mayBeSwept &&
@@ -182,7 +182,7 @@ function idleEntries({ snapshot, intents }: Draft, facts: Facts): (Doubt & { kin
       return [];
     const nothingIsAtStake =
       !intents.some((intent) => intent.subject.kind === kind && isDestructive(intent)) &&
-      !snapshot.undeclared.some((extra) => extra.kind === kind);
+      !survey.undeclared.some((extra) => extra.kind === kind);
     if (isOurs && nothingIsAtStake) return [];
     const target = quote(String(entry.patterns));
     const hint =
@@ -194,7 +194,7 @@ function idleEntries({ snapshot, intents }: Draft, facts: Facts): (Doubt & { kin
 }
 
 /** If `protect` matches only a previous name, the object loses its protection when `previousNames` is tidied away. */
-export function fadingProtection({ pairs }: Snapshot, { matches }: Selector): Diagnostic[] {
+export function fadingProtection({ pairs }: Survey, { matches }: Selector): Diagnostic[] {
   return pairs.flatMap((pair) => {
     const { kind, object, declared, goal } = pair;
     if (

@@ -6,13 +6,13 @@ import { nearestHint, quote } from '../../core/text.js';
 import type { Kind, Problem } from '../../kinds/kind.js';
 import type { Link, Vertex } from '../graph/graph.js';
 import { kindNamed } from '../read/identity.js';
-import { diagnose, type Snapshot } from '../read/snapshot.js';
+import { diagnose, type Survey } from '../read/pairs.js';
 import type { Intent, WriteIntent } from './intents.js';
 import type { PlanGraph, PlanVertex } from './plan-graph.js';
 
 /** The references that would lead nowhere once the plan has run, or to an object that cannot be used. */
-export function brokenReferences(kinds: readonly Kind[], snapshot: Snapshot, intents: readonly Intent[]): Diagnostic[] {
-  const { directory } = snapshot;
+export function brokenReferences(kinds: readonly Kind[], survey: Survey, intents: readonly Intent[]): Diagnostic[] {
+  const { directory } = survey;
   const deleted = new Set(
     intents.flatMap(({ action, subject }) => (action === 'delete' ? subject.object.address : [])),
   );
@@ -40,7 +40,7 @@ export function brokenReferences(kinds: readonly Kind[], snapshot: Snapshot, int
 
 /** Warns of each name in a declared text that will lead nowhere. `listed` has the live objects, by kind. */
 export function brokenMentions(
-  { pairs }: Snapshot,
+  { pairs }: Survey,
   graph: PlanGraph,
   listed: ReadonlyMap<string, readonly Vertex[]>,
 ): Diagnostic[] {

@@ -8,8 +8,8 @@ import { type LivePart, readUsers } from '../graph/live.js';
 import { objectVertex, textsOf } from '../graph/vertices.js';
 import { kindNamed } from '../read/identity.js';
 import { reading } from '../read/observe.js';
+import { diagnose, type Survey } from '../read/pairs.js';
 import type { Reader } from '../read/reader.js';
-import { diagnose, type Snapshot } from '../read/snapshot.js';
 import { type Intent, isDestructive, makesUnusable } from './intents.js';
 import { findLosses } from './losses.js';
 import { type Change, preflight } from './preflight.js';
@@ -29,11 +29,11 @@ export async function runChecks(
   reader: Reader,
   kinds: readonly Kind[],
   objects: readonly Desired[],
-  snapshot: Snapshot,
+  survey: Survey,
   intents: readonly Intent[],
 ): Promise<Checks> {
   const { vra } = reader;
-  const { pairs, directory } = snapshot;
+  const { pairs, directory } = survey;
   const tagsOf = (kind: Kind, object: Wanted<JsonObject>): readonly Tag[] =>
     directory.tagsOf(kind, object).provides ?? [];
   const provided = new Set(
@@ -71,7 +71,7 @@ export async function runChecks(
   );
   const [users, mentioned] = await Promise.all([
     readUsers(reader, kinds, kindsOf(leaving), kindsOf(supplying)),
-    readMentioned(reader, kinds, objects, snapshot),
+    readMentioned(reader, kinds, objects, survey),
     ...intents.map((each) => reading(each.subject.kind, `check ${each.subject.object.address}`, check(each))),
   ]);
   return { problems, losses, users, mentioned };
@@ -81,7 +81,7 @@ async function readMentioned(
   reader: Reader,
   kinds: readonly Kind[],
   objects: readonly Desired[],
-  { pairs }: Snapshot,
+  { pairs }: Survey,
 ): Promise<Checks['mentioned']> {
   const goals = new Map(pairs.map(({ declared, goal }) => [declared, goal]));
   const managed = new Set(pairs.flatMap(({ kind, goal }) => (goal === 'remove' ? [] : kind.name)));

@@ -3,7 +3,7 @@ import type { JsonObject } from '../../core/json.js';
 import { normalize } from '../../core/normal-form.js';
 import type { FieldChange } from '../../core/plan.js';
 import type { Kind } from '../../kinds/kind.js';
-import type { Pair } from '../read/snapshot.js';
+import type { Pair } from '../read/pairs.js';
 
 export interface Difference {
   readonly action: 'create' | 'update' | 'replace';

@@ -1,6 +1,6 @@
 import { isError, VraformError } from '../../core/errors.js';
 import type { DriftField, DriftFinding, DriftReport, DriftStatus } from '../../core/results.js';
-import type { Pair, Snapshot, Undeclared } from '../read/snapshot.js';
+import type { Pair, Survey, Undeclared } from '../read/pairs.js';
 import { compare } from './compare.js';
 import { byAddress } from './planner.js';
 
@@ -8,11 +8,11 @@ const ORDER: readonly DriftStatus[] = ['changed', 'missing', 'unexpected', 'notC
 
 /** Pure. `renames` pairs a missing object with the undeclared one that looks like it. */
 export function makeDriftReport(
-  snapshot: Snapshot,
+  survey: Survey,
   renames: ReadonlyMap<Pair, Undeclared>,
   { environment, checkedAt }: Pick<DriftReport, 'environment' | 'checkedAt'>,
 ): DriftReport {
-  const { url, tenant, pairs, undeclared, diagnostics } = snapshot;
+  const { url, tenant, pairs, undeclared, diagnostics } = survey;
   if (diagnostics.some(isError)) {
     throw new VraformError('refused', 'No drift report was made, because it could not be complete.', { diagnostics });
   }

@@ -1,6 +1,6 @@
 import type { Step } from '../../core/plan.js';
 import type { Selector } from '../../core/selector.js';
-import type { Pair, Snapshot, Undeclared } from '../read/snapshot.js';
+import type { Pair, Survey, Undeclared } from '../read/pairs.js';
 import { compare, type Difference } from './compare.js';
 import { uploadedTags } from './resets.js';
 
@@ -19,8 +19,8 @@ export interface DeleteIntent {
   readonly reason: NonNullable<Step['reason']>;
 }
 
-export function findIntents(snapshot: Snapshot, rotation: Selector): Intent[] {
-  const { pairs, undeclared } = snapshot;
+export function findIntents(survey: Survey, rotation: Selector): Intent[] {
+  const { pairs, undeclared } = survey;
   const declared = pairs.flatMap((subject): Intent[] => {
     const { goal, live, declared, replaced } = subject;
     if (replaced) return [{ action: 'delete', subject, reason: 'replaced' }];
@@ -33,13 +33,13 @@ export function findIntents(snapshot: Snapshot, rotation: Selector): Intent[] {
   });
   const owned = undeclared.filter((extra) => extra.owned);
   return [
-    ...withResets(snapshot, declared),
+    ...withResets(survey, declared),
     ...owned.map((subject): Intent => ({ action: 'delete', subject, reason: 'owned' })),
   ];
 }
 
 /** An object that an earlier step may reset gets a step that sets it again, even if nothing differs now. */
-function withResets({ pairs, directory }: Snapshot, intents: readonly Intent[]): Intent[] {
+function withResets({ pairs, directory }: Survey, intents: readonly Intent[]): Intent[] {
   const uploaded = new Set(
     intents.flatMap((intent) =>
       intent.action === 'delete'

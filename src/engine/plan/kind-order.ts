@@ -1,7 +1,7 @@
 import type { Diagnostic } from '../../core/errors.js';
 import { groupBy } from '../../core/json.js';
 import type { PlannedStep, StepsOf } from '../../kinds/kind.js';
-import { diagnose, type Snapshot } from '../read/snapshot.js';
+import { diagnose, type Survey } from '../read/pairs.js';
 import { compare } from './compare.js';
 import type { Intent } from './intents.js';
 
@@ -11,7 +11,7 @@ export interface KindOrder {
 }
 
 /** Asks each kind that has steps for the orders that references and tags do not show. */
-export function askKindsForOrder({ pairs, directory }: Snapshot, intents: readonly Intent[]): KindOrder {
+export function askKindsForOrder({ pairs, directory }: Survey, intents: readonly Intent[]): KindOrder {
   const intentsByKind = groupBy(intents, ({ subject }) => subject.kind.name);
   const intentOf = new Map<PlannedStep<unknown>, Intent>();
 

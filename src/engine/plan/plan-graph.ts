@@ -5,7 +5,7 @@ import { type Edge, Graph, isDirectUse, type Link, type Vertex } from '../graph/
 import { mentionLinks, objectVertex, textsOf } from '../graph/vertices.js';
 import { type Claim, describeEnvironment, type OtherEnvironments } from '../read/environments.js';
 import { kindNamed } from '../read/identity.js';
-import type { Snapshot } from '../read/snapshot.js';
+import type { Survey } from '../read/pairs.js';
 import type { Intent } from './intents.js';
 
 export interface PlanVertex extends Vertex {
@@ -21,11 +21,11 @@ export interface PlanVertex extends Vertex {
 
 export interface GraphSources {
   readonly kinds: readonly Kind[];
-  readonly snapshot: Snapshot;
+  readonly survey: Survey;
   /** All that is declared for the run's environment, targeted or not. */
   readonly objects: readonly Desired[];
   readonly others: OtherEnvironments;
-  /** What was read of the appliance beyond the snapshot. */
+  /** What was read of the appliance beyond the survey. */
   readonly live: readonly Vertex[];
 }
 
@@ -39,7 +39,7 @@ export class PlanGraph {
   readonly #new = new Map<Intent, PlanVertex>();
 
   constructor(sources: GraphSources, intents: readonly Intent[]) {
-    const { tenant, directory } = sources.snapshot;
+    const { tenant, directory } = sources.survey;
     for (const intent of intents) {
       const { kind, live, object } = intent.subject;
       if (live)
@@ -50,7 +50,7 @@ export class PlanGraph {
       this.#new.set(intent, { ...objectVertex(kind, written, tenant, directory), intent, declared });
     }
     const changed = new Set([...this.#old.values()].map(({ kind, id }) => `${kind.name}/${id}`));
-    const holders = textHolders(sources.snapshot, intents);
+    const holders = textHolders(sources.survey, intents);
     const unchanged = sources.live
       .filter(({ kind, id }) => !changed.has(`${kind.name}/${id}`))
       .map((vertex): PlanVertex => (vertex.id === undefined ? { ...vertex, ...holders.get(vertex.label) } : vertex));
@@ -110,7 +110,7 @@ export function userLabel({ from, link }: Edge<PlanVertex>): string {
  * By a text's label: what the plan does to the declared object that holds it. `overwritten` has the keys of the links
  * that its step takes out of the live text. The parts that the step leaves alone go on naming what they name.
  */
-function textHolders({ pairs }: Snapshot, intents: readonly Intent[]): Map<string, Holder> {
+function textHolders({ pairs }: Survey, intents: readonly Intent[]): Map<string, Holder> {
   const intentOf = new Map(intents.map((intent) => [intent.subject, intent]));
   return new Map(
     pairs.flatMap((pair) => {
@@ -144,30 +144,30 @@ function withoutOverwrittenMentions(vertex: PlanVertex & Holder): PlanVertex {
  * The manifests that have no step. Their live objects are in the graph already, so these vertices add only what a live
  * object does not show: the names in their files, and their container.
  */
-function unwrittenManifests({ kinds, snapshot, objects }: GraphSources, intents: readonly Intent[]): PlanVertex[] {
+function unwrittenManifests({ kinds, survey, objects }: GraphSources, intents: readonly Intent[]): PlanVertex[] {
   const settled = new Set([
     ...intents.flatMap(({ subject }) => ('declared' in subject ? subject.declared : [])),
-    ...snapshot.pairs.flatMap(({ goal, declared }) => (goal === 'remove' ? declared : [])),
+    ...survey.pairs.flatMap(({ goal, declared }) => (goal === 'remove' ? declared : [])),
   ]);
   const deletes = intents.some(({ action }) => action === 'delete');
   return objects.flatMap((declared): PlanVertex[] => {
     const kind = kindNamed(kinds, declared.kind);
     const mayMatter = deletes ? kind.dependencies : declared.attachment;
     if (!mayMatter || declared.absent || settled.has(declared)) return [];
-    const vertex = objectVertex(kind, declared, snapshot.tenant);
+    const vertex = objectVertex(kind, declared, survey.tenant);
     const links = vertex.links.filter(({ type }) => type === 'mention' || type === 'names' || type === 'within');
     return links.length > 0 ? [{ ...vertex, keys: [], links, declared }] : [];
   });
 }
 
 /** The manifests of other environments that may be on this appliance. They count as users before they are applied. */
-function manifestsElsewhere({ kinds, snapshot, objects, others }: GraphSources): PlanVertex[] {
+function manifestsElsewhere({ kinds, survey, objects, others }: GraphSources): PlanVertex[] {
   const ours = new Set(others.all.length > 0 ? objects.map(({ kind, name }) => `${kind}/${name}`) : []);
   return others.all.flatMap((environment) =>
     environment.objects.flatMap((declared): PlanVertex[] => {
       const place = others.applianceOf(environment);
       if (place === 'elsewhere' || declared.absent || ours.has(`${declared.kind}/${declared.name}`)) return [];
-      const vertex = objectVertex(kindNamed(kinds, declared.kind), declared, environment.tenant ?? snapshot.tenant);
+      const vertex = objectVertex(kindNamed(kinds, declared.kind), declared, environment.tenant ?? survey.tenant);
       // A name in another tenant means that tenant's object, where each has its own.
       const links = vertex.links.filter(
         ({ targetKind }) => !targetKind || others.placeOf(environment, kindNamed(kinds, targetKind)) !== 'elsewhere',

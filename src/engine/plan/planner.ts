@@ -8,7 +8,7 @@ import type { Draft, Facts } from '../gate/facts.js';
 import { deleteGate } from '../gate/gate.js';
 import { postponeSharedDeletes } from '../gate/postponed.js';
 import { orphansOf } from '../gate/uses.js';
-import { diagnose, type Pair, type Snapshot } from '../read/snapshot.js';
+import { diagnose, type Pair, type Survey } from '../read/pairs.js';
 import { withAccess } from './access.js';
 import { brokenMentions, brokenReferences } from './broken-links.js';
 import type { Checks } from './checks.js';
@@ -21,7 +21,7 @@ import { idleRotation, lookalikes } from './slips.js';
 import { findOrder } from './step-order.js';
 
 export interface PlanInput {
-  readonly snapshot: Snapshot;
+  readonly survey: Survey;
   readonly intents: readonly Intent[];
   readonly checks: Checks;
   readonly facts: Facts;
@@ -31,27 +31,27 @@ export interface PlanInput {
 }
 
 /** Pure: the same input gives the same plan. Throws, with every reason at once, when the plan must not run. */
-export function makePlan({ snapshot, checks, facts, rotate, warnings, ...input }: PlanInput): Plan {
+export function makePlan({ survey, checks, facts, rotate, warnings, ...input }: PlanInput): Plan {
   const { kinds, environment } = facts;
   const { users, mentioned } = checks;
   const live = [...users.map(({ vertices }) => vertices), ...mentioned.values()].flat();
-  const graphOf = (some: readonly Intent[]): PlanGraph => new PlanGraph({ ...facts, snapshot, live }, some);
+  const graphOf = (some: readonly Intent[]): PlanGraph => new PlanGraph({ ...facts, survey, live }, some);
   const { intents, graph, warnings: postponed } = postponeSharedDeletes(input.intents, graphOf, facts);
-  const order = findOrder(snapshot, intents, graph);
-  const draft = { snapshot, intents, graph, order, users, losses: withGraphLosses(checks.losses, intents, graph) };
+  const order = findOrder(survey, intents, graph);
+  const draft = { survey, intents, graph, order, users, losses: withGraphLosses(checks.losses, intents, graph) };
   const { sorted, cycles } = sortByDependencies(inListingOrder(kinds, intents), order.prerequisitesOf);
   const diagnostics = [
     ...warnings,
-    ...snapshot.diagnostics,
-    ...brokenReferences(kinds, snapshot, intents),
+    ...survey.diagnostics,
+    ...brokenReferences(kinds, survey, intents),
     ...order.diagnostics,
-    ...brokenMentions(snapshot, graph, mentioned),
+    ...brokenMentions(survey, graph, mentioned),
     ...intents.flatMap((intent) => checks.problems.get(intent) ?? []),
     ...cycles.flatMap(cycleError),
     ...deleteGate(draft, facts),
     ...postponed,
-    ...idleRotation(snapshot, rotate),
-    ...lookalikes(snapshot, intents),
+    ...idleRotation(survey, rotate),
+    ...lookalikes(survey, intents),
   ];
   const errors = diagnostics.filter(isError).length;
   if (errors > 0) {
@@ -65,14 +65,14 @@ export function makePlan({ snapshot, checks, facts, rotate, warnings, ...input }
     sorted.map((intent) => toStep(intent, draft)),
   );
   const changing = new Set(intents.map((intent) => intent.subject));
-  const kept = snapshot.pairs.filter((pair) => pair.goal === 'keep');
+  const kept = survey.pairs.filter((pair) => pair.goal === 'keep');
   const notChecked = notes(kept, notCheckedOf);
   const pending = notes(kept, (pair) => pair.live?.pending);
-  const undeclared = byAddress(snapshot.undeclared.filter((extra) => !extra.owned).map((extra) => extra.object));
+  const undeclared = byAddress(survey.undeclared.filter((extra) => !extra.owned).map((extra) => extra.object));
   const plan: Plan = {
     formatVersion: 1,
-    url: snapshot.url,
-    tenant: snapshot.tenant,
+    url: survey.url,
+    tenant: survey.tenant,
     environment,
     summary: {
       ...countActions(steps),

@@ -4,11 +4,11 @@ import { groupBy } from '../../core/json.js';
 import { withoutDefaults } from '../../core/normal-form.js';
 import { identityFields } from '../../kinds/kind.js';
 import { observe } from '../read/observe.js';
+import type { Pair, Survey, Undeclared } from '../read/pairs.js';
 import type { Reader } from '../read/reader.js';
-import type { Pair, Snapshot, Undeclared } from '../read/snapshot.js';
 import { compare } from './compare.js';
 
-type Search = Pick<Snapshot, 'pairs' | 'undeclared' | 'directory'>;
+type Search = Pick<Survey, 'pairs' | 'undeclared' | 'directory'>;
 
 /** Missing objects that look like an undeclared one under another name. It is only for hints, so it gives up early. */
 export async function findRenames(reader: Reader, search: Search): Promise<Map<Pair, Undeclared>> {

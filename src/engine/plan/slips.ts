@@ -2,17 +2,17 @@ import type { Diagnostic } from '../../core/errors.js';
 import { hasStraySpace, renameHint } from '../../core/project.js';
 import type { Selector } from '../../core/selector.js';
 import { quote, unseenEdge } from '../../core/text.js';
-import { diagnose, type Snapshot } from '../read/snapshot.js';
+import { diagnose, type Survey } from '../read/pairs.js';
 import { type Intent, isRotated } from './intents.js';
 
-export function idleRotation({ pairs }: Snapshot, rotate: Selector): Diagnostic[] {
+export function idleRotation({ pairs }: Survey, rotate: Selector): Diagnostic[] {
   if (rotate.patterns.length === 0 || pairs.some((pair) => pair.goal === 'keep' && isRotated(pair, rotate))) return [];
   const message = `--rotate ${rotate.patterns.join(', ')} matches no declared object that has a secret.`;
   return [{ severity: 'error', message, hint: 'Check the name, and that --target does not leave the object out.' }];
 }
 
 /** A name that differs from a live one only in case or spacing is more often a slip than a second object. */
-export function lookalikes({ undeclared }: Snapshot, intents: readonly Intent[]): Diagnostic[] {
+export function lookalikes({ undeclared }: Survey, intents: readonly Intent[]): Diagnostic[] {
   const loosely = (address: string): string => address.toLowerCase().replace(/\s+/g, '');
   const liveNames = new Map(undeclared.map(({ object }) => [loosely(object.address), object.name]));
   return intents.flatMap(({ action, subject }) => {

@@ -1,6 +1,6 @@
 import type { Diagnostic } from '../../core/errors.js';
 import { isDirectUse, isNeed } from '../graph/graph.js';
-import type { Snapshot } from '../read/snapshot.js';
+import type { Survey } from '../read/pairs.js';
 import { type Intent, isDestructive, makesUnusable, type WriteIntent } from './intents.js';
 import { askKindsForOrder } from './kind-order.js';
 import type { PlanGraph } from './plan-graph.js';
@@ -12,7 +12,7 @@ export interface StepOrder {
 }
 
 /** Which steps must succeed before which. */
-export function findOrder(snapshot: Snapshot, intents: readonly Intent[], graph: PlanGraph): StepOrder {
+export function findOrder(survey: Survey, intents: readonly Intent[], graph: PlanGraph): StepOrder {
   const prerequisites = new Map(intents.map((intent) => [intent, new Set<Intent>()]));
   const byLiveId = new Map(intents.map((intent) => [`${intent.subject.kind.name}/${intent.subject.live?.id}`, intent]));
   const wait = (later: Intent | undefined, earlier: Intent | undefined): void => {
@@ -42,7 +42,7 @@ export function findOrder(snapshot: Snapshot, intents: readonly Intent[], graph:
     const { kind, replaces = [] } = intent.subject;
     for (const id of replaces) wait(byLiveId.get(`${kind.name}/${id}`), intent);
   }
-  const { orders, diagnostics } = askKindsForOrder(snapshot, intents);
+  const { orders, diagnostics } = askKindsForOrder(survey, intents);
   for (const { first, second } of orders.filter((each) => mayOvertake(graph, each.first, each.second))) {
     // `first` no longer waits for the create of `second`, so it waits for what brings that object into being.
     if (prerequisites.get(first)?.delete(second) && second.action === 'create')

@@ -1,6 +1,6 @@
 import { groupBy, sameJson } from '../../core/json.js';
 import { mapReferences, referableKinds } from '../../core/references.js';
-import { asReplaced, type Pair, type Snapshot } from '../read/snapshot.js';
+import { asReplaced, type Pair, type Survey } from '../read/pairs.js';
 import { compare, fieldsThatTake } from './compare.js';
 
 /**
@@ -9,13 +9,13 @@ import { compare, fieldsThatTake } from './compare.js';
  * update, and the usual rules give the order: create, move each user, delete. It cannot stay one replace step, because
  * the updates of the users run between its two halves.
  */
-export function withSuccessors(snapshot: Snapshot): Snapshot {
-  const { directory } = snapshot;
-  const byManifest = groupBy(snapshot.pairs, ({ declared }) => declared);
+export function withSuccessors(survey: Survey): Survey {
+  const { directory } = survey;
+  const byManifest = groupBy(survey.pairs, ({ declared }) => declared);
   const splits = new Map(
-    snapshot.pairs.flatMap((pair) => split(pair, byManifest.get(pair.declared) ?? []).map((both) => [pair, both])),
+    survey.pairs.flatMap((pair) => split(pair, byManifest.get(pair.declared) ?? []).map((both) => [pair, both])),
   );
-  if (splits.size === 0) return snapshot;
+  if (splits.size === 0) return survey;
 
   const outgoing = new Set([...splits.keys()].map(({ kind, live }) => `${kind.name}/${live?.id}`));
   const pinned = (pair: Pair): Pair => {
@@ -27,11 +27,11 @@ export function withSuccessors(snapshot: Snapshot): Snapshot {
     });
     return { ...pair, current };
   };
-  const pairs = snapshot.pairs.flatMap((pair) => splits.get(pair) ?? [pair]).map(pinned);
+  const pairs = survey.pairs.flatMap((pair) => splits.get(pair) ?? [pair]).map(pinned);
   for (const { object, declared, live, replaced } of [...splits.values()].flat()) {
     directory.add({ ...object, id: live?.id, spec: live?.spec ?? declared.spec, replaced });
   }
-  return { ...snapshot, pairs };
+  return { ...survey, pairs };
 }
 
 /** `namesakes` has the pair itself, and the old objects of its manifest that an earlier run left behind. */

@@ -6,7 +6,7 @@ import { Graph, isNeed } from '../graph/graph.js';
 import { objectVertex } from '../graph/vertices.js';
 import type { OtherEnvironments } from './environments.js';
 import { kindNamed, namesOf } from './identity.js';
-import type { Goal } from './snapshot.js';
+import type { Goal } from './pairs.js';
 
 export interface Scope {
   readonly owns: Selector;

@@ -6,22 +6,22 @@ import { type Kind, type Live, sameIdentity } from '../../kinds/kind.js';
 import { RequestError, SpoiltListing } from '../../vra/errors.js';
 import { assignGoals, type Scope } from './goals.js';
 import { ambiguity, kindNamed, matcher, nameOf } from './identity.js';
+import { asReplaced, diagnose, type Goal, type Pair, type Survey, type Undeclared } from './pairs.js';
 import type { Reader } from './reader.js';
 import { listForNames, readDirectory, referencedKinds } from './references.js';
-import { asReplaced, diagnose, type Goal, type Pair, type Snapshot, type Undeclared } from './snapshot.js';
 
-type KindSurvey = Pick<Snapshot, 'listings' | 'pairs' | 'undeclared' | 'diagnostics'>;
+type KindSurvey = Pick<Survey, 'listings' | 'pairs' | 'undeclared' | 'diagnostics'>;
 
 /** The id of a placeholder. The manifests of a kind that cannot be listed each get one, so no create is planned. */
 const NO_ID = '';
 
 /** Reads what the project declares, owns and references, and nothing else. It changes nothing. */
-export async function survey(
+export async function takeSurvey(
   reader: Reader,
   kinds: readonly Kind[],
   objects: readonly Desired[],
   scope: Scope,
-): Promise<Snapshot> {
+): Promise<Survey> {
   const goals = assignGoals(kinds, objects, scope, reader.vra.tenant);
   const declaredByKind = groupBy(objects, (declared) => declared.kind);
   const renamed = objects.filter(({ previousNames }) => previousNames.length > 0);

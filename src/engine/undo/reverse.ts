@@ -11,8 +11,8 @@ import type { Kind } from '../../kinds/kind.js';
 import { ApplyContext } from '../apply/context.js';
 import { uploadedTags } from '../plan/resets.js';
 import { kindNamed } from '../read/identity.js';
+import { asReplaced, type Pair, type Survey } from '../read/pairs.js';
 import type { Reader } from '../read/reader.js';
-import { asReplaced, type Pair, type Snapshot } from '../read/snapshot.js';
 import { Inspection } from './inspection.js';
 import { type AppliedStep, appliedSteps, formerName } from './journal.js';
 import { followReferences, formerNames, type Renaming, renaming } from './references.js';
@@ -73,15 +73,15 @@ export async function reverse(
 }
 
 /** Adds the delete of each created object that must first put back the files which its create overwrote. */
-export function withDeletesAfterUploads(snapshot: Snapshot, { objects }: Reversal): Snapshot {
+export function withDeletesAfterUploads(survey: Survey, { objects }: Reversal): Survey {
   const ids = new Set(objects.flatMap(({ kind, finding: { remove } }) => (remove ? `${kind}/${remove.id}` : [])));
-  const deletes = snapshot.pairs.flatMap((pair): Pair[] => {
+  const deletes = survey.pairs.flatMap((pair): Pair[] => {
     const { kind, declared, live, goal } = pair;
     if (!live || goal !== 'keep' || !ids.has(`${kind.name}/${live.id}`)) return [];
     const absent = { ...declared, absent: true };
     return [{ ...pair, ...asReplaced(pair, live), replaced: false, declared: absent, current: live.spec }];
   });
-  return { ...snapshot, pairs: [...snapshot.pairs, ...deletes] };
+  return { ...survey, pairs: [...survey.pairs, ...deletes] };
 }
 
 function keyOf(step: AppliedStep, id = step.id): string {

@@ -50,7 +50,7 @@ export interface Undeclared {
 }
 
 /** The appliance as a run found it. */
-export interface Snapshot {
+export interface Survey {
   readonly url: string;
   readonly tenant: string;
   readonly pairs: readonly Pair[];
