@@ -29,6 +29,8 @@ export interface SandboxOptions {
   readonly catalogDelayMs?: number;
   /** Lets a user request only what an active entitlement gives them. Default false. */
   readonly enforceEntitlements?: boolean;
+  /** Places each machine by the vendor's rules, and fails a request that finds no place. Default false. */
+  readonly enforcePlacement?: boolean;
   /** Whether `requests` is filled. Default true. */
   readonly recordRequests?: boolean;
   readonly faults?: Faults;
@@ -51,6 +53,7 @@ export function withDefaults(options: SandboxOptions): Settings {
     requestDurationMs: options.requestDurationMs ?? 100,
     catalogDelayMs: options.catalogDelayMs ?? 200,
     enforceEntitlements: options.enforceEntitlements ?? false,
+    enforcePlacement: options.enforcePlacement ?? false,
     recordRequests: options.recordRequests ?? true,
   };
 }

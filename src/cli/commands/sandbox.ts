@@ -15,6 +15,7 @@ interface Flags {
   readonly latency: number;
   readonly tls?: boolean;
   readonly enforceEntitlements?: boolean;
+  readonly enforcePlacement?: boolean;
   readonly faultRate?: number;
   readonly seed: number;
   readonly shell: Shell;
@@ -35,6 +36,7 @@ export function addSandbox(program: Command, terminal: Terminal): void {
     .option('--latency <ms>', 'a delay for every answer', wholeNumber(0, 600_000), 0)
     .option('--tls', 'serve https with a self-signed certificate')
     .option('--enforce-entitlements', 'let a user request only what an active entitlement gives them')
+    .option('--enforce-placement', "place each machine by vRA's rules, and fail a request that finds no place")
     .option('--fault-rate <share>', 'inject a fault into this share of the requests, from 0 to 1', share)
     .option('--seed <n>', 'the seed for --fault-rate', wholeNumber(0), 1)
     .addOption(
@@ -45,7 +47,8 @@ export function addSandbox(program: Command, terminal: Terminal): void {
     'vraform sandbox --shell cmd',
     'vraform sandbox --port 8443 --release 7.0 --latency 100 --tls',
   ]);
-  command.action(async ({ port, host, release, latency, tls, enforceEntitlements, faultRate, seed, shell }: Flags) => {
+  command.action(async (flags: Flags) => {
+    const { port, host, release, latency, tls, enforceEntitlements, enforcePlacement, faultRate, seed, shell } = flags;
     const { startSandbox } = await import('../../sandbox/index.js');
     const faults = faultRate ? { rate: faultRate, seed } : undefined;
     const sandbox = await startSandbox({
@@ -55,6 +58,7 @@ export function addSandbox(program: Command, terminal: Terminal): void {
       latencyMs: latency,
       tls,
       enforceEntitlements,
+      enforcePlacement,
       faults,
       recordRequests: false,
     }).catch((error: unknown) => {

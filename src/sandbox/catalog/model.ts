@@ -120,9 +120,9 @@ export interface Machine {
   readonly placement: Placement;
   readonly reservationName: string;
   readonly networkName: string;
-  readonly profileId: string;
-  /** Empty without a network profile. */
+  /** The first of `addresses`. Empty without a network profile. */
   readonly address: string;
+  readonly addresses: readonly { readonly profileId: string; readonly address: string }[];
 }
 
 export interface Resource extends Stamps {

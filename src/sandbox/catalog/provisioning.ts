@@ -18,9 +18,12 @@ import {
   NETWORK,
   type Order,
   type Organization,
+  type Recipe,
   type Resource,
   Unfulfillable,
 } from './model.js';
+import { requireEdges } from './placement/edges.js';
+import { type Site, selectSite } from './placement/selection.js';
 import { customProperties, needsApproval, rowsOf, settleComponent, settleProperties } from './template.js';
 
 export interface Job {
@@ -56,8 +59,10 @@ export function dispose(appliance: Appliance, tenant: Tenant, id: string): void 
   for (const childId of childIds) dispose(appliance, tenant, childId);
   if (!machine) return;
   appliance.usage.countMachine(machine.placement, -1);
-  const profile = profilesOf(appliance).find(machine.profileId);
-  if (profile) releaseAddress(profile, machine.address);
+  for (const { profileId, address } of machine.addresses) {
+    const profile = profilesOf(appliance).find(profileId);
+    if (profile) releaseAddress(profile, address);
+  }
 }
 
 /** Builds one more machine for a deployment. The caller makes it one of the deployment's children. */
@@ -69,7 +74,7 @@ export function addMachine(
   requestId: string,
 ): Resource {
   const { organization, recipe } = deployment;
-  const reservations = reservationsFor(appliance, organization);
+  const site = siteFor(appliance, tenant, organization, recipe, component);
   const name = nextMachineName(appliance, tenant, organization);
   return tenant.resources.put({
     ...deployment,
@@ -81,7 +86,7 @@ export function addMachine(
     requestId,
     parent: { id: deployment.id, label: deployment.name },
     childIds: [],
-    machine: place(appliance, reservations, name, component, settleComponent(component, recipe.data)),
+    machine: place(appliance, site, name, component, settleComponent(component, recipe.data)),
   });
 }
 
@@ -91,7 +96,9 @@ function deploy(job: Job, leaseDays: number, built: Resource[]): void {
     component,
     values: settleComponent(component, job.data),
   }));
-  const reservations = reservationsFor(appliance, order.organization);
+  const recipe = { blueprint, data: job.data };
+  if (appliance.settings.enforcePlacement)
+    requireEdges(appliance, { tenant, groupId: order.organization.subtenantRef, recipe });
   const stamps = stamp();
   const start = stamps.createdDate;
   const lease =
@@ -112,7 +119,7 @@ function deploy(job: Job, leaseDays: number, built: Resource[]): void {
       destroyNeedsApproval: needsApproval(blueprint, 'destroy'),
       parent,
       childIds: [],
-      recipe: { blueprint, data: job.data },
+      recipe,
     };
     built.push(tenant.resources.put({ ...common, ...resource }));
   };
@@ -122,8 +129,9 @@ function deploy(job: Job, leaseDays: number, built: Resource[]): void {
     if (component.type.startsWith('Infrastructure.Network.Network.'))
       networks.add(textOf(values.name) ?? component.name);
     for (let left = isMachine(component) ? countOf(values._cluster) : 0; left > 0; left--) {
+      const site = siteFor(appliance, tenant, order.organization, recipe, component);
       const name = nextMachineName(appliance, tenant, order.organization);
-      add({ typeId: MACHINE, name, lease, machine: place(appliance, reservations, name, component, values) });
+      add({ typeId: MACHINE, name, lease, machine: place(appliance, site, name, component, values) });
     }
   }
   const fallbackNetwork = built[first]?.machine?.networkName;
@@ -157,31 +165,46 @@ function reservationsFor(appliance: Appliance, organization: Organization): Rese
   throw new Unfulfillable(`The business group ${organization.subtenantLabel} has no enabled reservation.`);
 }
 
-function place(
+/** Without `enforcePlacement`, a machine goes to the first reservation that has quota left, whatever it asks for. */
+function siteFor(
   appliance: Appliance,
-  reservations: Reservation[],
-  name: string,
+  tenant: Tenant,
+  organization: Organization,
+  recipe: Recipe,
   component: Component,
-  values: Fields,
-): Machine {
-  const { usage } = appliance;
-  const reservation = reservations.find(
-    (each) => usage.machines.of(each.id) < (numberIn(each.values, 'machineQuota') || Number.POSITIVE_INFINITY),
+): Site {
+  if (appliance.settings.enforcePlacement)
+    return selectSite(appliance, { tenant, groupId: organization.subtenantRef, recipe }, component);
+  const reservation = reservationsFor(appliance, organization).find(
+    (each) =>
+      appliance.usage.machines.of(each.id) < (numberIn(each.values, 'machineQuota') || Number.POSITIVE_INFINITY),
   );
   if (!reservation) throw new Unfulfillable(`No reservation has machine quota left for ${component.name}.`);
-
   const networks = rowsIn(reservation.values, 'reservationNetworks');
   const network = networks.find((row) => row.has('networkProfile')) ?? networks[0];
   const profile = profilesOf(appliance).find(refIn(network, 'networkProfile')?.id ?? '');
-  const address = profile?.ranges.length ? freeAddress(profile) : '';
-  if (address === undefined) throw new Unfulfillable(`The network profile ${profile?.name} has no free address.`);
-  if (profile && address) allocateAddress(profile, address, name);
-
   const storage = rowsIn(reservation.values, 'reservationStorages').find((row) => row.get('storageEnabled'));
+  return {
+    reservation,
+    storageId: refIn(storage, 'storagePath')?.id ?? '',
+    connections: [{ networkName: refIn(network, 'networkPath')?.label ?? '', profile }],
+  };
+}
+
+function place(appliance: Appliance, site: Site, name: string, component: Component, values: Fields): Machine {
+  const { usage } = appliance;
+  const { reservation, storageId, connections } = site;
+  const addresses = connections.flatMap(({ profile }) => {
+    if (!profile?.ranges.length) return [];
+    const address = freeAddress(profile);
+    if (address === undefined) throw new Unfulfillable(`The network profile ${profile.name} has no free address.`);
+    allocateAddress(profile, address, name);
+    return [{ profileId: profile.id, address }];
+  });
   const placement = {
     reservationId: reservation.id,
     computeId: refIn(reservation.values, 'computeResource')?.id ?? '',
-    storageId: refIn(storage, 'storagePath')?.id ?? '',
+    storageId,
     memoryMB: Number(values.memory) || 0,
     storageGB: Number(values.storage) || 0,
   };
@@ -207,9 +230,9 @@ function place(
     adapters: rowsOf(values, 'nics').length || 1,
     placement,
     reservationName: reservation.name,
-    networkName: refIn(network, 'networkPath')?.label ?? '',
-    profileId: profile?.id ?? '',
-    address,
+    networkName: connections[0]?.networkName ?? '',
+    address: addresses[0]?.address ?? '',
+    addresses,
   };
 }
 
