@@ -11,6 +11,7 @@ export interface RunFlags extends ProjectFlags {
   readonly insecure?: boolean;
   readonly legacyTls?: boolean;
   readonly verbose?: boolean;
+  readonly trace?: string;
   readonly parallelism?: number;
   readonly requestTimeout?: number;
   readonly target?: string[];
@@ -40,7 +41,8 @@ export function addRunFlags(command: Command): Command {
     .option('--request-timeout <time>', 'how long to wait for one answer (default: 2m)', duration)
     .option('--insecure', 'do not verify the TLS certificate')
     .option('--legacy-tls', 'accept TLS 1.0, SHA-1 and the like, for an old load balancer')
-    .option('--verbose', 'log each request to standard error');
+    .option('--verbose', 'log each request to standard error')
+    .option('--trace <file>', 'save the requests and their answers as HAR, without secrets');
 }
 
 /** For a command whose argument is not the project folder. */
@@ -100,6 +102,7 @@ export function runOptions(
     legacyTls: flags.legacyTls,
     parallelism: flags.parallelism,
     requestTimeoutMs: flags.requestTimeout,
+    trace: flags.trace,
     targets: flags.target,
     signal: terminal.signal,
     onEvent: (event) => terminal.event(event, flags.verbose ?? false),

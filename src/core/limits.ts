@@ -12,6 +12,7 @@ export const LIMITS = {
   zipEntries: 10_000,
   planFileBytes: 384 * MB,
   responseBytes: 256 * MB,
+  traceBodyBytes: 256 * MB,
 } as const;
 
 export function megabytes(bytes: number): string {

@@ -13,7 +13,7 @@ import { proxyFor } from './proxy.js';
 import { checkResponse, createdId, parseJson } from './responses.js';
 import { Throttle } from './throttle.js';
 import { Tokens } from './tokens.js';
-import type { Transport, WireResponse } from './transport.js';
+import type { Transport, WireRequest, WireResponse } from './transport.js';
 
 export interface ClientOptions {
   readonly parallelism?: number;
@@ -26,6 +26,8 @@ export interface ClientOptions {
   /** Once aborted, what timed out or was put off for long is not tried again, and the logout gets little time. */
   readonly signal?: AbortSignal;
   onEvent?(event: RunEvent): void;
+  /** Sees each request as it leaves, secrets and all. It returns the function that is told how the request ended. */
+  onExchange?(request: WireRequest, form: Call['form']): (end: WireResponse | Error) => void;
 }
 
 export interface Call {
@@ -246,21 +248,28 @@ export class VraClient {
   async #exchange(call: Call, token?: string): Promise<WireResponse> {
     const { body, contentType } = encodeBody(call);
     const target = call.path + encodeQuery(call.query);
+    const request: WireRequest = {
+      method: call.method,
+      target,
+      headers: {
+        accept: call.accept ?? 'application/json',
+        ...(contentType && { 'content-type': contentType }),
+        ...(token && { authorization: `Bearer ${token}` }),
+      },
+      body,
+      timeoutMs: this.#timeoutMs,
+      maxBytes: call.maxBytes ?? LIMITS.responseBytes,
+    };
     const startedAt = performance.now();
     let result = 'no answer';
     try {
-      const response = await (await this.#transport).exchange({
-        method: call.method,
-        target,
-        headers: {
-          accept: call.accept ?? 'application/json',
-          ...(contentType && { 'content-type': contentType }),
-          ...(token && { authorization: `Bearer ${token}` }),
-        },
-        body,
-        timeoutMs: this.#timeoutMs,
-        maxBytes: call.maxBytes ?? LIMITS.responseBytes,
+      const transport = await this.#transport;
+      const ended = this.#options.onExchange?.(request, call.form);
+      const response = await transport.exchange(request).catch((error: Error) => {
+        ended?.(error);
+        throw error;
       });
+      ended?.(response);
       result = String(response.status);
       checkResponse(response, this.redactor);
       return response;

@@ -25,6 +25,8 @@ interface Details {
 export const FIREWALL_HINT =
   "The answer is a web page and not vRA's own error, so a firewall or load balancer may be refusing.";
 
+export const TRACE_HINT = 'To report this answer, save it with --trace FILE, which holds no secret.';
+
 export class RequestError extends VraformError {
   readonly outcome: Outcome;
   readonly status: number | undefined;
@@ -92,9 +94,17 @@ export function explainFailure(error: unknown, doing: string, role: string): unk
 
 /** The way forward from a failed request. A missing `role` is blamed only when the server denied access. */
 export function hintFor(error: VraformError, role: string): string | undefined {
-  if (error.hint !== undefined || !(error instanceof RequestError)) return error.hint;
-  if (error.status !== 401 && error.status !== 403) return statusHint(error.status);
+  if (!(error instanceof RequestError)) return error.hint;
+  if (error.hint !== undefined || (error.status !== 401 && error.status !== 403))
+    return withTraceHint(error, error.hint ?? statusHint(error.status));
   return error.webPage ? `${FIREWALL_HINT} If not, this takes the ${role} role.` : `This takes the ${role} role.`;
+}
+
+/** Adds the advice to save a trace if the answer was unexpected: a success that makes no sense, a 400 or a 500. */
+export function withTraceHint(error: VraformError, hint = error.hint): string | undefined {
+  const isUnexpected = isErrorAnswer(error) && ((error.status ?? 0) < 300 || hasStatus(error, 400, 500));
+  if (!isUnexpected || hint?.endsWith(TRACE_HINT)) return hint;
+  return hint === undefined ? TRACE_HINT : `${hint} ${TRACE_HINT}`;
 }
 
 /** What a status says by itself. For any other, the server's own text is the best there is. */

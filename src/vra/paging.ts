@@ -1,5 +1,5 @@
 import { isRecord } from '../core/json.js';
-import { hasStatus, RequestError } from './errors.js';
+import { hasStatus, RequestError, TRACE_HINT } from './errors.js';
 import { leaveNoGap, type Page, type Slice } from './pages/layout.js';
 import { type ListingTrait, Pass, type PassSource } from './pages/pass.js';
 
@@ -66,7 +66,7 @@ export async function listAll<Row>(path: string, source: PageSource, options: Li
   }
   throw new RequestError(`GET ${path}: the listing is incomplete after ${PASSES} tries (${tally.shortfall})`, {
     outcome: 'refused',
-    hint: incompleteHint(traits, orders.length > 0),
+    hint: `${incompleteHint(traits, orders.length > 0)} ${TRACE_HINT}`,
   });
 }
 
@@ -130,7 +130,7 @@ function parsePage<Row>(path: string, body: unknown): { rows: Row[]; total: numb
   }
   throw new RequestError(`GET ${path}: the answer is not a list with a usable total`, {
     outcome: 'refused',
-    hint: 'Run `vraform doctor` to check the response shapes of this appliance.',
+    hint: `Run \`vraform doctor\` to check the response shapes of this appliance. ${TRACE_HINT}`,
   });
 }
 

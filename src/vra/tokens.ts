@@ -3,7 +3,7 @@ import type { Redactor } from '../core/redactor.js';
 import type { Connection } from './connection.js';
 import { FIREWALL_HINT, hasStatus, RequestError, statusHint } from './errors.js';
 
-const TOKENS = '/identity/api/tokens';
+export const TOKENS = '/identity/api/tokens';
 const LOGIN_FAILED = 90135;
 const LOGIN_ATTEMPTS = 3;
 

@@ -1,7 +1,8 @@
 import { VraformError } from '../../core/errors.js';
-import type { Redactor } from '../../core/redactor.js';
+import { Redactor } from '../../core/redactor.js';
 import { VraClient } from '../../vra/client.js';
 import { type Connection, resolveConnection } from '../../vra/connection.js';
+import { withTraceHint } from '../../vra/errors.js';
 import type { RunOptions } from '../options.js';
 import { settingsOf } from './settings.js';
 
@@ -40,13 +41,19 @@ export async function withAppliance<T>(
     const hint = 'Update the load balancer or its certificate. `vraform doctor --legacy-tls` tells what needs it.';
     options.onEvent?.({ type: 'warning', diagnostic: { severity: 'warning', message, hint } });
   }
-  const vra = new VraClient(connection, options);
+  const redactor = new Redactor();
+  const trace =
+    options.trace === undefined
+      ? undefined
+      : (await import('./trace-file.js')).startTrace(options.trace, connection.url, redactor, options.onEvent);
+  const vra = new VraClient(connection, { ...options, redactor, onExchange: trace?.onExchange });
   try {
     return await work(vra);
   } catch (error) {
     throw redacted(error, vra.redactor);
   } finally {
     await vra.close();
+    trace?.finish();
   }
 }
 
@@ -63,7 +70,7 @@ export function interruptible<T>(work: Promise<T>, signal: AbortSignal | undefin
 function redacted(error: unknown, redactor: Redactor): unknown {
   if (error instanceof VraformError) {
     const diagnostics = error.diagnostics.map((each) => ({ ...each, message: redactor.redact(each.message) }));
-    return new VraformError(error.code, redactor.redact(error.message), { hint: error.hint, diagnostics });
+    return new VraformError(error.code, redactor.redact(error.message), { hint: withTraceHint(error), diagnostics });
   }
   if (error instanceof Error) {
     error.message = redactor.redact(error.message);

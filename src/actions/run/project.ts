@@ -15,6 +15,7 @@ import { connectionOf, interruptible, withAppliance } from './appliance.js';
 import { loadOthers } from './environments.js';
 import { withEntries } from './generated.js';
 import { prefetcher } from './prefetch.js';
+import { secretsAtHand } from './secrets.js';
 import { selectorOf, settingsOf } from './settings.js';
 
 /** A valid project, and an open line to its appliance. */
@@ -65,6 +66,9 @@ export async function withProject<T>(
       if (targets?.matches(nameOf(kindNamed(kinds, declared.kind), declared)) ?? true)
         await prefetch(declared, !declared.absent && !options.destroy);
     });
+    // The appliance may echo a secret that an earlier run sent.
+    if (options.trace !== undefined)
+      for (const secret of secretsAtHand(project.objects, settings.root, options)) vra.redactor.addForFiles(secret);
     await interruptible(vra.login(), options.signal);
     const others: ProjectRun['others'] = () =>
       vra.cache.read(settings, 'any', () => loadOthers(options, settings, project.doubts));

@@ -1,9 +1,11 @@
 import { resolve } from 'node:path';
-import { type Diagnostic, VraformError } from '../../core/errors.js';
+import { type Diagnostic, failureOf, VraformError } from '../../core/errors.js';
 import type { Plan, Step } from '../../core/plan.js';
+import type { Declared } from '../../core/project.js';
 import type { Redactor } from '../../core/redactor.js';
 import { count } from '../../core/text.js';
-import { checkSecretSource, readSecret } from '../../manifest/load/secrets.js';
+import { textsIn } from '../../kinds/deployment/inputs.js';
+import { checkSecretSource, readSecret, type SecretContext } from '../../manifest/load/secrets.js';
 import type { PlanOptions } from '../options.js';
 
 /** Refuses a secret source that is not allowed. It reads no value, so a plan needs none. */
@@ -25,13 +27,35 @@ export function readSecrets(
   });
 }
 
+/** The secrets that the manifests name, as far as they are at hand, so that a trace or a snapshot can mask them. */
+export function secretsAtHand(objects: readonly Declared[], root: string, options: PlanOptions): string[] {
+  const context = contextOf(root, options);
+  const values = new Set<string>();
+  for (const source of objects.flatMap(({ secrets }) => Object.values(secrets)))
+    failureOf(() => values.add(readSecret(source, context)));
+  return [...values].flatMap((value) => [value, ...textsInJson(value)]);
+}
+
+/** One secret may hold several as JSON, as `secretInputs` does. */
+function textsInJson(secret: string): string[] {
+  try {
+    return textsIn(JSON.parse(secret)).map(({ text }) => text);
+  } catch {
+    return [];
+  }
+}
+
+function contextOf(root: string, { allowSecretsFrom = [], env = process.env }: PlanOptions): SecretContext {
+  return { root, env, allowedFolders: allowSecretsFrom.map((folder) => resolve(folder)) };
+}
+
 function forEachSecret<T>(
   { steps }: Plan,
   root: string,
-  { allowSecretsFrom = [], env = process.env }: PlanOptions,
+  options: PlanOptions,
   visit: (...args: Parameters<typeof readSecret>) => T,
 ): Map<Step, Record<string, T>> {
-  const context = { root, env, allowedFolders: allowSecretsFrom.map((folder) => resolve(folder)) };
+  const context = contextOf(root, options);
   const diagnostics: Diagnostic[] = [];
   const valuesOf = ({ secrets = {}, address, location }: Step): [string, T][] =>
     Object.entries(secrets).flatMap(([field, source]): [string, T][] => {

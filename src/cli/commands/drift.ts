@@ -1,5 +1,6 @@
 import { extname } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
+import { writeOutput } from '../../actions/run/output-file.js';
 import { type Look, PLAIN } from '../../report/look.js';
 import {
   addExamples,
@@ -10,7 +11,6 @@ import {
   type RunFlags,
   runOptions,
 } from '../flags.js';
-import { writeOutput } from '../output-file.js';
 import { type Terminal, toJson } from '../terminal.js';
 
 const FORMATS = { '.txt': 'text', '.json': 'json', '.md': 'markdown', '.html': 'html', '.xml': 'junit' } as const;

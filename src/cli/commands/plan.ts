@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
+import { writeOutput } from '../../actions/run/output-file.js';
 import type { Plan } from '../../core/plan.js';
 import { addExamples, addFormatFlag, addPlanFlags, type PlanFlags, planOptions } from '../flags.js';
-import { writeOutput } from '../output-file.js';
 import { type Terminal, toJson } from '../terminal.js';
 
 export type PlanFormat = 'text' | 'json' | 'markdown';

@@ -2,7 +2,7 @@ import { VraformError } from '../../../core/errors.js';
 import type { Json } from '../../../core/json.js';
 import { LIMITS } from '../../../core/limits.js';
 import { apiPath, type VraClient } from '../../../vra/client.js';
-import { hasStatus, isUnavailable, RequestError } from '../../../vra/errors.js';
+import { hasStatus, isUnavailable, RequestError, TRACE_HINT } from '../../../vra/errors.js';
 import { BLUEPRINT, contentKey, idIn, parseContent, typeOf } from '../format/item.js';
 import { unzip } from '../format/zip.js';
 import {
@@ -150,7 +150,8 @@ export async function untilWhole<T>(vra: VraClient, what: string, read: () => Pr
       return await read();
     } catch (error) {
       if (!(error instanceof VraformError) || error.code !== 'invalid') throw error;
-      if (attempt === ATTEMPTS) throw new RequestError(`${what} is unreadable. ${error.message}`, { outcome: 'lost' });
+      if (attempt === ATTEMPTS)
+        throw new RequestError(`${what} is unreadable. ${error.message}`, { outcome: 'lost', hint: TRACE_HINT });
       await vra.pause(attempt);
     }
   }

@@ -5,7 +5,7 @@ import type { FieldChange } from '../../../core/plan.js';
 import { editYaml } from '../../../core/yaml-edit.js';
 import { releaseOf } from '../../../vra/about.js';
 import type { VraClient } from '../../../vra/client.js';
-import { RequestError } from '../../../vra/errors.js';
+import { RequestError, TRACE_HINT } from '../../../vra/errors.js';
 import type { Wanted } from '../../kind.js';
 import { canonicalText, type Reconciled } from '../compare/equivalence.js';
 import { contentKey, dig, fileNames, idOf, parseContent, typeOf } from '../format/item.js';
@@ -132,7 +132,10 @@ async function pack(vra: VraClient, { name, items, productVersion }: Upload): Pr
 export function decodeResult(answer: Json): TransferResult {
   const overall = statusOf(first(answer, 'operationStatus', 'contentImportStatus', 'importStatus'));
   if (!overall) {
-    throw new RequestError('the answer does not say whether the content was accepted', { outcome: 'lost' });
+    throw new RequestError('the answer does not say whether the content was accepted', {
+      outcome: 'lost',
+      hint: TRACE_HINT,
+    });
   }
   const rows = first(answer, 'operationResults', 'contentImportResults', 'data');
   const items = (Array.isArray(rows) ? rows : []).map((row): ItemResult => {
