@@ -19,7 +19,7 @@ const declare = (rig, ...names) =>
   rig.write({ 'infra/main.yaml': names.map((name) => stringify(policy(name))).join('---\n') });
 const historyOf = (dir) =>
   readdirSync(join(dir, '.vraform/applied'))
-    .filter((name) => name !== '.gitignore')
+    .filter((name) => !name.startsWith('.'))
     .sort()
     .map((name) => join(dir, '.vraform/applied', name));
 
@@ -38,6 +38,18 @@ const succeedIn = async (cwd, rig, args) => {
   const result = await runCli(args, { cwd, env: rig.env });
   expect(result.code, result.stderr).toBe(0);
 };
+
+test('undo does not take the run before for the last when the last record has been deleted', async () => {
+  const rig = await withSavedPlan();
+  await run(rig, ['apply', 'prod.plan']);
+  const [first, second] = historyOf(join(rig.dir, 'infra'));
+  rmSync(second);
+  const { code, stderr } = await rig.cli([...UNDO, 'infra']);
+  expect([code, await ours(rig)]).toEqual([1, ['p-first', 'p-second']]);
+  expect(stderr).toContain('The record of the last run');
+  await run(rig, [...UNDO, first]);
+  expect(await ours(rig)).toEqual(['p-second']);
+});
 
 describe('undo finds the run of a saved plan', () => {
   test.each([true, false])('that was applied from the repository root (project file: %s)', async (projectFile) => {

@@ -1,12 +1,15 @@
 // A project's history is one folder, with a file for each run that wrote something.
+import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { writeAtomically } from '../../core/atomic-write.js';
 import type { RecordHeading } from '../../core/record.js';
 import { statOf, withFile } from '../../manifest/files.js';
 import { headingOf } from './heading.js';
 
 export const FOLDER = '.vraform/applied';
 const FILE_NAME = /^\d{8}T\d{9}Z-[\da-f]{8}\.(json|note)$/;
+const LAST_RUN_NAME = /^\.last-[\da-f]{8}$/;
 const MOST_KEPT = 20;
 
 export interface Entry {
@@ -26,10 +29,29 @@ export function pathInHistory(root: string, { id, appliedAt, unrecorded }: Recor
 
 /** Newest first. */
 export function entriesOf(root: string): Entry[] {
+  return entriesNamed(root, FILE_NAME);
+}
+
+/**
+ * Keeps a second copy of the heading of the last run for each appliance, tenant and environment. Without it, a deleted
+ * record would make the run before it look like the last, and an undo would reverse that one.
+ */
+export function noteLastRun(root: string, run: RecordHeading): void {
+  const place = JSON.stringify([run.url, run.tenant.toLowerCase(), run.environment]);
+  const name = `.last-${createHash('sha256').update(place).digest('hex').slice(0, 8)}`;
+  writeAtomically(join(root, FOLDER, name), JSON.stringify(run));
+}
+
+/** The headings that `noteLastRun` has kept. */
+export function notedLastRuns(root: string): Entry[] {
+  return entriesNamed(root, LAST_RUN_NAME);
+}
+
+function entriesNamed(root: string, pattern: RegExp): Entry[] {
   const folder = join(root, FOLDER);
   const names = hasHistory(root) ? withFile('read', folder, () => readdirSync(folder)) : [];
   return names
-    .filter((name) => FILE_NAME.test(name))
+    .filter((name) => pattern.test(name))
     .sort()
     .reverse()
     .map((name) => join(folder, name))

@@ -9,7 +9,7 @@ import { projectFileIn } from '../../manifest/load/project-folders.js';
 import type { RunOptions } from '../options.js';
 import { settingsOf } from '../run/settings.js';
 import { findProject, foldersAround } from '../saved/place.js';
-import { type Entry, entriesOf, FOLDER, isSameTenant } from './folder.js';
+import { type Entry, entriesOf, FOLDER, isSameTenant, notedLastRuns } from './folder.js';
 import { headingOf } from './heading.js';
 import { readRecord, tryRecord } from './read.js';
 
@@ -83,10 +83,14 @@ function lastRun(root: string, own: readonly Entry[], strays: readonly Entry[], 
   // With no run on the shell's appliance, the newest is taken, and the connection then says that the two disagree.
   const last = candidates(own).find(isForShell) ?? candidates(own)[0];
   const record = last && readRecord(last.path);
-  const stray = candidates(strays)
-    .filter(isForShell)
-    .find(({ heading }) => (heading?.appliedAt ?? '') > (record?.appliedAt ?? ''));
+  const newerAmong = (entries: readonly Entry[]): Entry | undefined =>
+    candidates(entries)
+      .filter(isForShell)
+      .find(({ heading }) => (heading?.appliedAt ?? '') > (record?.appliedAt ?? ''));
+  const stray = newerAmong(strays);
   if (stray) throw mayNotBeLast(root, stray, last);
+  const missing = newerAmong(notedLastRuns(root))?.heading;
+  if (missing && last) throw recordIsMissing(missing, last);
   if (!last || !record) {
     const which = environment === undefined ? 'an apply' : `an apply to ${environment}`;
     throw new VraformError('usage', `${root} has no record of ${which}.`, {
@@ -163,6 +167,12 @@ function notRecorded(run: RecordHeading, entries: readonly Entry[]): VraformErro
   const message = `The ${what} of ${run.appliedAt} ran with --no-record, so it cannot be undone. Nothing was changed.`;
   const further = older ? ` To reverse the last recorded run instead: vraform undo "${older.path}"` : '';
   return new VraformError('refused', message, { hint: `Declare the earlier state, and apply it.${further}` });
+}
+
+function recordIsMissing({ appliedAt }: RecordHeading, older: Entry): VraformError {
+  const message = `The record of the last run, of ${appliedAt}, is missing from ${dirname(older.path)}. Nothing was changed.`;
+  const hint = `Name a copy of that record, if you have one. To reverse the run before it instead: vraform undo "${older.path}"`;
+  return new VraformError('refused', message, { hint });
 }
 
 function mayNotBeLast(root: string, stray: Entry, last: Entry | undefined): VraformError {

@@ -6,7 +6,7 @@ import { type Diagnostic, messageOf, VraformError } from '../../core/errors.js';
 import type { Plan } from '../../core/plan.js';
 import type { Mark, RecordBody, RecordHeading } from '../../core/record.js';
 import { foldersAround, type Home, placeOf } from '../saved/place.js';
-import { hasHistory, makeFolder, pathInHistory, removeFile, removeOldest } from './folder.js';
+import { hasHistory, makeFolder, noteLastRun, pathInHistory, removeFile, removeOldest } from './folder.js';
 import { tryRecord } from './read.js';
 import { RecordFile } from './record-file.js';
 
@@ -76,11 +76,13 @@ export class Recorder {
     for (const file of this.#files) file.close();
     try {
       for (const root of this.#histories) {
-        if (this.#hasMarks) removeOldest(root, this.#heading);
-        else removeFile(pathInHistory(root, this.#heading));
+        if (this.#hasMarks) {
+          noteLastRun(root, this.#heading);
+          removeOldest(root, this.#heading);
+        } else removeFile(pathInHistory(root, this.#heading));
       }
     } catch (error) {
-      this.#warn({ severity: 'warning', message: `Cannot remove an old record: ${messageOf(error)}` });
+      this.#warn({ severity: 'warning', message: `Cannot tidy up the project's history: ${messageOf(error)}` });
     }
   }
 
