@@ -32,11 +32,14 @@ export function itemLosses<S extends JsonObject>(step: Transition<S, { readonly 
   const staging = { what: 'its staging status (an undo would make the item inactive)', irreversible: true };
   const leavesStaging = step.live.raw.status === 'STAGING' && touches(step.changes, 'status');
   return [
-    ...fieldLosses(step.changes, { quota: quotaLoss }),
+    ...fieldLosses(step.changes, { quota: quotaLoss, service: serviceLoss }),
     ...(leavesStaging ? [{ ...staging, isAddition: true }] : []),
     ...iconLosses(step),
   ];
 }
+
+/** A manifest always names a service, but an undo takes an item back to none if that is how the apply found it. */
+const serviceLoss: LossRule = ({ after }) => (after ? undefined : 'its place in the catalog, so nobody can request it');
 
 /** A quota of 0 is no limit. */
 const quotaLoss: LossRule = ({ before, after }) => {

@@ -33,6 +33,17 @@ describe.each(RELEASES)('publishing on %s', (release) => {
     expect(await rig.raw.list(SERVICES)).toMatchObject([{ status: 'DELETED' }]);
   });
 
+  test('an undo that takes an item out of its service again says so', async () => {
+    const rig = await startRig({ release, catalogDelayMs: 0 });
+    rig.write(source('web', 1));
+    rig.declare(PACKAGE, SERVICE);
+    await rig.converge();
+    rig.declare(PACKAGE, SERVICE, item('web'));
+    await rig.cli(['apply', '--auto-approve']);
+    expect((await rig.cli(['undo', '--auto-approve'])).stdout).toContain('its place in the catalog');
+    expect(await rig.raw.named(ITEMS, 'web')).toMatchObject({ serviceRef: null });
+  });
+
   test('an item is set again after its blueprint is imported again, also from a saved plan', async () => {
     const rig = await startRig({ release, catalogDelayMs: 0 });
     rig.write({ ...source('web', 1), ...source('db', 1), 'web.png': png('web') });
