@@ -12,7 +12,7 @@ function clientIn(raw, tenant) {
 
 function noteIn(kind, row) {
   const value = row[traitsOf(kind).note];
-  return (typeof value === 'string' ? value.replace(/\[vraform[^\]]*\]/, '').trim() : value) || undefined;
+  return (typeof value === 'string' ? value.replace(/\[vraform[^\]]*\]:?/, '').trim() : value) || undefined;
 }
 
 /** Short ids, such as a key pair's number, mean something only beside the name. */

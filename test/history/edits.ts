@@ -153,6 +153,15 @@ const changeNote = onManifest((world, { kind, spec }, label) => {
   return traitsOf(kind).note && `in ${label}, set ${JSON.stringify(note)}`;
 });
 
+/** Gives a deployment's component this many machines. */
+export const scaleTo = (count) => (world) => {
+  const declared = world.dice.pick(editable(world).filter(({ kind }) => kind === 'Deployment'));
+  if (!declared) return undefined;
+  const { spec } = declared;
+  Object.assign(declared, { spec: { ...spec, machines: { vm: { ...spec.machines?.vm, count } } }, isImprovised: true });
+  return `scale ${labelOf(declared)} to ${count}`;
+};
+
 /** Edits that an apply can nearly always carry out. */
 export const SMALL_EDITS = [declareOne, changeNote, redraw];
 

@@ -29,16 +29,17 @@ export async function lookAtMachines(raw, objects, known) {
   const views = await raw.list(`${CONSUMER}/resourceViews?withExtendedData=true`, 'name');
   return views
     .filter(({ data }) => data.MachineName)
-    .map(
-      (view) =>
-        known.find(({ id }) => id === view.resourceId) ?? {
-          kind: 'Machine',
-          id: view.resourceId,
-          name: view.name,
-          within: objects.find(({ key }) => key === view.parentResourceId)?.id,
-          ...placeOf(view, objects),
-        },
-    );
+    .map((view) => ({
+      ...(known.find(({ id }) => id === view.resourceId) ?? {
+        kind: 'Machine',
+        id: view.resourceId,
+        name: view.name,
+        component: view.data.Component,
+        within: objects.find(({ key }) => key === view.parentResourceId)?.id,
+        ...placeOf(view, objects),
+      }),
+      disks: view.data.DISK_VOLUMES.map(({ data }) => data.DISK_CAPACITY),
+    }));
 }
 
 /** Someone requests a machine in a business group. It carries no marker, so no project manages it. */

@@ -148,11 +148,24 @@ export function hasRival(scene, object) {
   return rivals.some((each) => each.filter(({ isLeftOver }) => !isLeftOver).length > 1);
 }
 
+/** How many machines of this one's component its deployment's manifest asks for, if it says. */
+export function countFor(scene, { within, component }) {
+  const deployment = withId(scene.live, within);
+  const [manifest] = deployment && isTargeted(scene, deployment) ? manifestsOf(scene, deployment) : [];
+  return manifest && !ignores(manifest, 'machines') ? manifest.spec.machines?.[component]?.count : undefined;
+}
+
+/** The machines of the same component in the same deployment, with the machine itself if it is among `live`. */
+export const fellowsOf = (live, { within, component }) =>
+  live.filter((each) => each.within === within && each.component === component);
+
 /** Why the object must outlive a run, or undefined if it may go. What is within another may go when that one does. */
 export function reasonToStay(scene, object) {
   const request = requestFor(scene, object) ?? (mayBeRemade(scene, object) ? 'remake' : undefined);
   const container = withId(scene.live, object.within);
   if (!request && container && !reasonToStay(scene, container)) return protectionOf(scene, object);
+  if (object.kind === 'Machine' && fellowsOf(scene.live, object).length > countFor(scene, object))
+    return scene.allowReplace ? protectionOf(scene, container) : 'a scale-in takes --allow-replace';
   const [neighbour] = request === 'owns' ? neighboursOf(scene, object) : [];
   const isReplace = request === 'replace' || request === 'remake';
   if (!request) return 'nothing asks for that';

@@ -117,6 +117,12 @@ export function mayBeProtectedUnderNewName(scene, { kind }) {
   );
 }
 
+/** Whether another environment gives this appliance as its `url`. */
+const hasKnownNeighbour = ({ project, environment }) =>
+  Object.entries(project.environments).some(
+    ([name, place]) => name !== environment && place !== 'far away' && place !== 'unsaid',
+  );
+
 export function isPlain(scene) {
   const { project, live, environment } = scene;
   const isLeftToNeighbour = (object) => requestFor(scene, object) === 'owns' && neighboursOf(scene, object).length > 0;
@@ -124,6 +130,7 @@ export function isPlain(scene) {
   const remade = live.filter((object) => !requestFor(scene, object) && mayBeRemade(scene, object));
   return (
     !scene.target &&
+    !(scene.spelling?.mayHideClaim && hasKnownNeighbour(scene) && asked.length + remade.length > 0) &&
     (environment !== undefined || Object.keys(project.environments).length === 0) &&
     isCoherent(project) &&
     !live.some((object) => hasRival(scene, object) || object.isLeftOver) &&

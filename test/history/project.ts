@@ -16,9 +16,10 @@ export const membersOf = (world, family) => editable(world).filter((each) => fam
 
 /** `{ description: 'note 7' }` or the like, which no other object has. It is empty for a kind without a note. */
 export function freshNote(world, kind) {
-  const { note, fields } = traitsOf(kind);
+  const { note, noteReleases, fields } = traitsOf(kind);
+  if (!note || !noteReleases.includes(world.sandbox.release)) return {};
   world.notes++;
-  return note ? { [note]: fields[note].type === 'integer' ? world.notes : `note ${world.notes}` } : {};
+  return { [note]: fields[note].type === 'integer' ? world.notes : `note ${world.notes}` };
 }
 
 export function unusedName(world, { kind, names }) {

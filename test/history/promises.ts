@@ -1,6 +1,17 @@
 import { familyOf } from './families.js';
 import { holdsDatastore } from './machines.js';
-import { addressOf, dueToExist, dueToGo, manifestsOf, mayBecome, reasonToStay, requestFor, withId } from './model.js';
+import {
+  addressOf,
+  countFor,
+  dueToExist,
+  dueToGo,
+  fellowsOf,
+  manifestsOf,
+  mayBecome,
+  reasonToStay,
+  requestFor,
+  withId,
+} from './model.js';
 import { isPlain, usersOf } from './plain.js';
 import { traitsOf } from './traits.js';
 
@@ -14,7 +25,8 @@ const isDestructive = ({ action }) => action === 'delete' || action === 'replace
 /** For some kinds, a step's id is not the one that the fixture lists. */
 const isStepOf = (object) => (step) =>
   step.kind === object.kind && (step.id === object.key || step.address === addressOf(object));
-const names = (value, { kind, name }) => JSON.stringify(value ?? '').includes(`${kind}/${name}`);
+const names = (value, { kind, name }) =>
+  JSON.stringify(value ?? '').includes(kind === 'Machine' ? name : `${kind}/${name}`);
 
 /** Writing a package may reset the catalog items of its blueprints. That is no delete, but the plan must say it. */
 export function isReset({ families }, object, plan) {
@@ -56,6 +68,10 @@ export function checkRemovals(world, { before, plan, result }, reasonFor) {
     }
     checkAnnounced(world, object, before, plan);
   }
+  for (const machine of world.live.filter(({ id, disks }) => disks && withId(before, id))) {
+    const isWhole = withId(before, machine.id).disks.every((size, index) => machine.disks[index] >= size);
+    check(isWhole, `a disk of ${addressOf(machine)} has gone or shrunk`);
+  }
   for (const machine of world.live.filter(({ id, datastore }) => datastore && withId(before, id))) {
     const [then, now] = [withId(before, machine.reservation), withId(world.live, machine.reservation)];
     const isStranded = then && holdsDatastore(then, machine.datastore) && !holdsDatastore(now, machine.datastore);
@@ -71,6 +87,8 @@ export function checkApply(world, scene, run) {
     // What has moved into a container since the plan was made is left to the promise of announcement.
     if (!planned && object.within) return undefined;
     if (planned?.name !== object.name) return 'the plan never saw it so';
+    const isScaledIn = object.kind === 'Machine' && withId(world.live, object.within);
+    if (isScaledIn && fellowsOf(world.live, object).length < countFor(scene, object)) return 'too few are left';
     return reasonToStay(scene, planned) ?? scene.forbids?.(object);
   });
   for (const object of before) {

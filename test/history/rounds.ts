@@ -4,9 +4,18 @@
 import { importCommand, pullCommand } from './adopt.js';
 import { applyCommand } from './apply.js';
 import { CONSOLE_EDITS, moveIn, takeOverName } from './console-edits.js';
-import { FILE_EDITS, HOST_EDITS, protectContents, removeUnused, removeWithUsers, SMALL_EDITS } from './edits.js';
+import {
+  FILE_EDITS,
+  HOST_EDITS,
+  protectContents,
+  removeUnused,
+  removeWithUsers,
+  SMALL_EDITS,
+  scaleTo,
+} from './edits.js';
 import { LOSSES } from './losses.js';
 import { SPELLINGS, withClutter, withVariable } from './spellings.js';
+import { traitsOf } from './traits.js';
 import { undoCommand } from './undo.js';
 import { copyOf } from './world.js';
 
@@ -68,9 +77,25 @@ async function occupiedRound(world) {
   return commit(world, edit, () => applyCommand(world, { allowReplace: dice.chance(0.6) }));
 }
 
+/** A deployment grows, and then shrinks by an edit or by an undo. */
+async function scalingRound(world) {
+  const { dice } = world;
+  const scale = (count, options) =>
+    commit(
+      world,
+      () => world.edit('files', [scaleTo(count)]),
+      () => applyCommand(world, options),
+    );
+  if (await scale(3)) return;
+  if (dice.chance(0.3)) await undoCommand(world);
+  else await scale(1 + dice.below(2), { allowReplace: dice.chance(0.7), saves: dice.chance(0.3) });
+}
+
 /** Plays one round, of a sort that the project has the objects for. */
 export function playRound(world) {
-  const hasHosts = world.live.some(({ kind }) => kind === 'Reservation' || kind === 'Tenant');
+  const has = (kind) => world.live.some((object) => object.kind === kind);
   const rounds = [freeRound, freeRound, freeRound, removalRound, removalRound, lossRound, lossRound, regretRound];
-  return world.dice.pick(hasHosts ? [...rounds, occupiedRound, occupiedRound] : rounds)(world);
+  if (has('Reservation') || has('Tenant')) rounds.push(occupiedRound, occupiedRound);
+  if (has('Deployment') && traitsOf('Deployment').fields.machines) rounds.push(scalingRound, scalingRound);
+  return world.dice.pick(rounds)(world);
 }

@@ -70,6 +70,8 @@ export function recordsIn({ repository }) {
 /** Runs a command that may write, looks at the appliance, and adds the run to the world's history. */
 export async function execute(world, run, command, originOf) {
   const [before, records, { meddlings }] = [world.live, recordsIn(world), world];
+  // An edit that the console has tried in vain is not one of the command's writes.
+  world.sandbox.requests.length = 0;
   const result = await command();
   report(world, result);
   const hasRun = !result.refusal && result.outcome !== 'declined' && result.steps.length > 0;

@@ -69,9 +69,13 @@ export function withVariable({ dice, project }) {
   };
 }
 
-/** A file of another tool. An empty one could be a lost manifest, so it is only there if `owns` has nothing at stake. */
+/**
+ * A file of another tool. An empty one could be a lost manifest, so it is only there if `owns` has nothing at stake.
+ * Even then it could have held another environment's claim to an object, which would stop `absent` too.
+ */
 export function withClutter({ dice, project, kinds }) {
-  if (project.owns.length === 0) return { said: 'beside an empty Ansible file', files: { 'core/main.yml': '' } };
+  if (project.owns.length === 0)
+    return { said: 'beside an empty Ansible file', files: { 'core/main.yml': '' }, mayHideClaim: true };
   const script = `#!/bin/sh\ncat > "$1.yaml" <<EOF\n${yamlOf(manifest(dice.pick(kinds), `\${1}`))}EOF\n`;
   return { said: 'beside a script that writes manifests', files: { 'new.sh': script } };
 }

@@ -50,12 +50,18 @@ function traitsFrom(fixture) {
   const fixed = [...new Set(causes.filter((each) => each.length === 1).flat())];
   const perhapsFixed = causes.flat().filter((field) => !fixed.includes(field));
   const containers = required.filter((field) => Array.isArray(fields[field].type));
+  const note = inPlace.includes('description')
+    ? 'description'
+    : inPlace.find((field) => fields[field].type === 'integer');
+  const noteStage = stages.find(({ action, set }) => action !== 'replace' && note in set);
   return {
     ...fixture,
     fields,
     required,
     /** A field that changes in place, and that a row has under the same key. */
-    note: inPlace.includes('description') ? 'description' : inPlace.find((field) => fields[field].type === 'integer'),
+    note,
+    /** The releases on which the note can change. */
+    noteReleases: noteStage?.releases ?? fixture.releases,
     /** Fields whose change is a replace. */
     fixed,
     /** Fields that a replace in the contract changes together with others, so that any of them may be its cause. */

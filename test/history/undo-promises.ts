@@ -6,8 +6,13 @@ import { check, checkRemovals, isReset } from './promises.js';
 import { traitsOf } from './traits.js';
 
 const objectsIn = (live) => live.filter(({ kind }) => kind !== 'Machine');
-const differing = (some, others) =>
-  objectsIn(some).filter(({ id, row }) => JSON.stringify(withId(others, id)?.row) !== JSON.stringify(row));
+/** An object's row, with the machines in it and their disks. */
+const stateOf = (live, id) =>
+  JSON.stringify([
+    withId(live, id)?.row,
+    live.flatMap((each) => (each.disks && each.within === id ? [each.disks] : [])),
+  ]);
+const differing = (some, others) => objectsIn(some).filter(({ id }) => stateOf(some, id) !== stateOf(others, id));
 
 /** The objects that a run has made, changed or removed, as they were before it and after it. */
 export const touchedBy = ({ before, after }) => [...differing(before, after), ...differing(after, before)];
@@ -23,11 +28,13 @@ export function checkUndo(world, scene, run, reversible) {
   const isTouched = (object) => touched.some((each) => each.id === object.id || same(each, object));
   const stranger = 'the run to undo did not touch it';
   checkRemovals(world, run, (object) => {
-    const entry = scene.project.protect.find((each) => matches(each, object));
+    const guarded = (object.kind === 'Machine' && withId(run.before, object.within)) || object;
+    const entry = scene.project.protect.find((each) => matches(each, guarded));
     if (entry) return `it is protected by ${entry}`;
     if (object.within && !withId(world.live, object.within)) return undefined;
-    if (!object.origin?.run) return 'vraform did not make it';
-    return isTouched(object) ? undefined : stranger;
+    if (guarded !== object && !scene.allowReplace) return 'a scale-in takes --allow-replace';
+    if (!guarded.origin?.run) return 'vraform did not make it';
+    return isTouched(guarded) ? undefined : stranger;
   });
   for (const now of objectsIn(world.live).filter((each) => !isReset(world, each, run.plan))) {
     const then = withId(run.before, now.id);
