@@ -1,4 +1,4 @@
-import { isRecord, type Json, type JsonObject, own, sameJson } from './json.js';
+import { isRecord, type Json, type JsonObject, sameJson } from './json.js';
 import { isSet, itemKey, normalize } from './normal-form.js';
 import type { FieldChange } from './plan.js';
 import { childSchema, type SchemaNode } from './schema.js';
@@ -73,8 +73,8 @@ export function fieldName(schema: SchemaNode, path: Path): string {
 
 /** The key that two items of one set share, if any: such a spec cannot be compared field by field. */
 export function repeatedItem(schema: SchemaNode, spec: JsonObject): Path | undefined {
-  for (const [name, field] of Object.entries(schema.properties ?? {})) {
-    const value = own(spec, name);
+  for (const [name, value] of Object.entries(spec)) {
+    const field = childSchema(schema, name);
     const inner = isRecord(value) ? repeatedItem(field, value) : undefined;
     if (inner) return [name, ...inner];
     if (!Array.isArray(value) || !isSet(field) || field['x-ordered']) continue;

@@ -78,6 +78,9 @@ export async function trial(seed, release) {
       ).toEqual([...new Set(now.map(({ address }) => address))]);
       const gone = missingFrom(now).filter((address) => !mayBeReset.includes(address));
       expect(gone, `no wrong delete: ${gone}`).toEqual([]);
+      const parts = new Set(now.flatMap((each) => each.parts));
+      const lost = staying.flatMap((each) => each.parts).filter((part) => !parts.has(part));
+      expect(lost, 'no lost machine or disk').toEqual([]);
       expect(now.filter(isBystander), 'no unmanaged object changed').toEqual(bystanders);
       return result;
     };

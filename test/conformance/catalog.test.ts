@@ -156,6 +156,15 @@ describe('the captured request, given a marker', () => {
     expect(body).toEqual({ ...template, description: MARKER, data: { ...template.data, ...data } });
   });
 
+  test('has its machines compared as they are', async () => {
+    const { rig } = await provisioned();
+    const size = { count: 1, cpu: 2, memoryMB: 1024, disks: [{ label: 'Hard disk 1', sizeGB: 8 }] };
+    rig.declare(declared({ machines: { 'machine2.vsphere': size } }));
+    expect((await rig.plan()).summary.unchanged).toBe(1);
+    rig.declare(declared({ machines: { 'machine2.vsphere': { ...size, count: 2 } } }));
+    expect((await rig.drift()).findings).toMatchObject([{ fields: [{ declared: 2, live: 1 }] }]);
+  });
+
   test('is destroyed once the captured destroy request has ended', async () => {
     const { rig } = await provisioned();
     const ended = readSample('govrealize/destroy-request-successful.response.json');
@@ -212,4 +221,83 @@ test('among all the actions of the captured entitlement, power and lease find th
     rig.declare(deployment('app', spec));
     expect((await submission(rig)).path).toContain(actions.find(({ name }) => name === label).id);
   }
+});
+
+describe("the vendor's sample", () => {
+  const sample = (name) => readSample(`vra-api-samples-for-postman/action-${name}.request.json`);
+
+  /** What an apply sends for `spec` when the appliance gives this template. The machine's disk is the sample's. */
+  async function sentFor(template, spec) {
+    const rig = await startRig({ requestDurationMs: 1 });
+    rig.declare(CAPACITY, deployment('app', { inputs: { vm: { disks: [{ capacity: 1 }] } } }));
+    await rig.converge();
+    answer(rig, '/requests/template', template);
+    answer(rig, '/requests/schema', { fields: [] });
+    rig.declare(deployment('app', { allowReboot: true, ...spec }));
+    return (await submission(rig)).body;
+  }
+  const marked = (body) => ({ ...body, description: expect.stringContaining(MARKER) });
+
+  test('of a reconfigure is what vraform sends to set the memory', async () => {
+    const body = sample('reconfigure');
+    const template = { ...body, data: { ...body.data, memory: 128 } };
+    expect(await sentFor(template, { machines: { vm: { memoryMB: body.data.memory } } })).toEqual(marked(body));
+  });
+
+  test('of a reconfigure gives the shape of a grown disk, a new disk and a new property', async () => {
+    const disks = [
+      { label: 'Hard disk 1', sizeGB: 5 },
+      { label: 'Data', sizeGB: 9 },
+    ];
+    const body = sample('reconfigure');
+    const sent = await sentFor(sample('reconfigure'), { machines: { vm: { disks, properties: { Backup: 'daily' } } } });
+    const [[disk], [property]] = [body.data.disks, body.data.customProperties];
+    disk.data.size = 5;
+    body.data.disks.push({ ...disk, data: { externalId: null, label: 'Data', size: 9 } });
+    body.data.customProperties.push({ ...property, data: { ...property.data, id: 'Backup', value: 'daily' } });
+    expect(sent).toEqual(marked(body));
+  });
+
+  test('of a scale-out is what vraform sends', async () => {
+    const body = sample('scale-out');
+    const [component] = Object.values(body.data);
+    const template = { ...body, data: { vm: { ...component, data: { _cluster: 1 } } } };
+    const sent = await sentFor(template, { machines: { vm: { count: component.data._cluster } } });
+    expect(sent).toEqual(marked({ ...body, data: { vm: component } }));
+  });
+
+  test('of a change of owner is what vraform sends', async () => {
+    const body = sample('change-owner');
+    Object.assign(body.data['provider-NewOwner'], { id: 'bob@example.com', label: '' });
+    const template = { ...body, data: { 'provider-NewOwner': null } };
+    expect(await sentFor(template, { owner: 'bob@example.com' })).toEqual(marked(body));
+  });
+});
+
+test.each([
+  [guide('request-template.response'), 'vSphere-Linux'],
+  [captured('request-template'), 'machine2.vsphere'],
+])('a request holds the declared size, and keeps the boot disk: sample %#', async (template, component) => {
+  const rig = await startRig();
+  answer(rig, '/requests/template', template);
+  const disks = [
+    { label: 'Hard disk 1', sizeGB: 50 },
+    { label: 'Data', sizeGB: 9 },
+  ];
+  rig.declare(deployment('app', { machines: { [component]: { count: 2, cpu: 3, memoryMB: 2048, disks } } }));
+  const { data } = template.data[component];
+  const [boot] = data.disks;
+  const sent = (await submission(rig)).body.data[component].data;
+  expect(sent).toEqual({
+    ...data,
+    _cluster: 2,
+    cpu: 3,
+    memory: 2048,
+    storage: 59,
+    disks: [
+      { ...boot, data: { ...boot.data, capacity: 50 } },
+      { ...boot, data: expect.objectContaining({ label: 'Data', capacity: 9, is_clone: false }) },
+    ],
+  });
+  expect(Object.keys(boot.data)).toEqual(expect.arrayContaining(Object.keys(sent.disks[1].data)));
 });

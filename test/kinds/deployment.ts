@@ -2,6 +2,7 @@ import { expect } from 'vitest';
 import { CAPACITY, deployment, liveDeployment } from '../support/catalog.js';
 import { names, oneOf, some, text } from '../support/fixture-parts.js';
 import { CONSUMER, entry } from '../support/raw.js';
+import { machinesOf } from './deployment/console.js';
 
 const inputOf = ({ request }, field) => entry(entry(request.requestData, 'vm', 'provider-vm'), field).value;
 const replace = (set, check) => ({ title: Object.keys(set).join(), set, check, action: 'replace' });
@@ -11,6 +12,21 @@ const reword = (description, marked) => ({
   set: { description },
   check: (live) => expect([live.description, live.request.description]).toEqual([marked, '[vraform:subject] Text']),
 });
+const resize = (title, vm, expected, more = {}) => ({
+  title,
+  set: { machines: { vm }, allowReboot: true },
+  check: async (live, rig) => expect(await machinesOf(rig, live.id)).toMatchObject(expected),
+  ...more,
+});
+const dataDisk = (sizeGB) => [{ label: 'Data', sizeGB }];
+/** Its machines, and the disks of each. */
+const partsOf = (root, views) =>
+  views
+    .filter((view) => view.parentResourceId === root.resourceId && view.data.DISK_VOLUMES)
+    .flatMap(({ resourceId, data }) => [
+      resourceId,
+      ...data.DISK_VOLUMES.map((_, index) => `${resourceId} disk ${index}`),
+    ]);
 const markerOf = (view) => !view.parentResourceId && /^\[vraform:(.*?)\]/.exec(view.description ?? '')?.[1];
 const anySpec = some({
   description: text,
@@ -22,10 +38,12 @@ const anySpec = some({
 export default {
   kind: 'Deployment',
   renames: false,
-  list: async ({ raw }) =>
-    (await raw.list(`${CONSUMER}/resourceViews`, 'name'))
+  async list({ raw }) {
+    const views = await raw.list(`${CONSUMER}/resourceViews?withExtendedData=true`, 'name');
+    return views
       .filter(markerOf)
-      .map((row) => ({ name: markerOf(row), id: row.resourceId, row })),
+      .map((row) => ({ name: markerOf(row), id: row.resourceId, row, parts: partsOf(row, views) }));
+  },
   read: liveDeployment,
 
   contract: [
@@ -47,6 +65,22 @@ export default {
           title: 'power and lease at once',
           set: { power: 'on', leaseEnd: '2099-07-01T12:00:00+02:00' },
           check: (live) => expect([live.power, live.leaseEnd]).toEqual([['On'], '2099-07-01T10:00:00.000Z']),
+        },
+        resize('more of all', { cpu: 3, memoryMB: 2048, disks: dataDisk(10), properties: { Backup: 'daily' } }, [
+          { cpu: 3, memory: 2048, disks: [16, 10], properties: { Backup: 'daily' } },
+        ]),
+        resize('a larger disk', { disks: dataDisk(20) }, [
+          { cpu: 3, disks: [16, 20], properties: { Backup: 'daily' } },
+        ]),
+        resize('a scale-out', { count: 3, cpu: 3 }, Array(3).fill({ cpu: 3, status: 'On' }), { releases: ['7.6'] }),
+        resize('a scale-in', { count: 1 }, [{ disks: [16, 20] }], { releases: ['7.6'] }),
+        {
+          title: 'another owner',
+          set: { owner: 'bob@example.com', machines: undefined },
+          check: async (live, { raw }) =>
+            expect((await raw.get(`${CONSUMER}/resources/${live.id}`)).owners).toMatchObject([
+              { ref: 'bob@example.com' },
+            ]),
         },
         replace({ inputs: { vm: { cpu: 4, _cluster: 2 } }, power: 'off' }, (live) =>
           expect([live.power, inputOf(live, 'cpu'), live.leaseEnd]).toEqual([
@@ -70,7 +104,12 @@ export default {
   ],
 
   bystanders: [deployment('their-app', { businessGroup: 'their-group' })],
-  chaos: ({ maybe, pick }) => [maybe(deployment('own-app', { power: pick('on', 'off') }))],
+  chaos: ({ maybe, pick, phase, release }) => {
+    const count = phase === 1 && release !== '7.0' ? 2 : undefined;
+    const vm = { count, cpu: pick(1, 2), disks: dataDisk(5 + phase), properties: { Backup: pick('daily', 'weekly') } };
+    const owner = pick(undefined, undefined, 'bob@example.com');
+    return [maybe(deployment('own-app', { power: pick('on', 'off'), machines: { vm }, allowReboot: true, owner }))];
+  },
 
   adopt: ({ draw }) => draw(names(2)).map((name) => deployment(name, draw(anySpec))),
   consoleEdits: [

@@ -6,7 +6,8 @@ import { RELEASES } from './rig.js';
  *
  * - `kind`, and `releases` where it cannot be written on both;
  * - `path` of a plain collection, or else `list(rig)`, every live object as `{ name, id, row }`, and `read(rig, name)`,
- *   one whole object or undefined. All by raw requests;
+ *   one whole object or undefined. All by raw requests. A listed object may have `parts`: the ids of what must last
+ *   as long as it does, such as a deployment's machines and disks;
  * - `isRemoved(row, rig)`, where a delete only sets a status or detaches. Such a row counts as not there;
  * - `qualifier`, where two objects may share a name: `ofSpec(spec)` and `ofRow(row)` give the words in brackets in its
  *   address;

@@ -8,6 +8,7 @@ import type { Query } from '../../vra/paging.js';
 import type { Problem } from '../kind.js';
 import { refuseOn } from '../refusals.js';
 import { checkInputs, combineInputs, mergeInputs, textsIn } from './inputs.js';
+import { withMachines } from './machines/template.js';
 import { mark } from './marker.js';
 import { CONSUMER, type Labelled, type Organization } from './requests.js';
 import type { Spec } from './schema.js';
@@ -116,12 +117,13 @@ export function fillTemplate(template: Template, name: string, spec: Spec, secre
     ...checkInputs(data, secrets, ['secretInputs'], '"extraInputs" in the same JSON'),
     ...checkInputs(data, extraSecrets, ['secretInputs', 'extraInputs']),
   ]);
+  const inputs = [spec.inputs ?? {}, spec.extraInputs ?? {}, secrets, extraSecrets].reduce(combineInputs);
   return {
     ...template,
     requestedFor: spec.requestedFor ?? template.requestedFor,
     description: mark(name, spec.description),
     reasons: spec.reasons ?? null,
-    data: mergeInputs(data, [spec.inputs ?? {}, spec.extraInputs ?? {}, secrets, extraSecrets].reduce(combineInputs)),
+    data: withMachines(mergeInputs(data, inputs), spec.machines),
   };
 }
 

@@ -7,6 +7,8 @@ import type { VraClient } from '../../vra/client.js';
 import { isErrorAnswer } from '../../vra/errors.js';
 import { businessGroupTag } from '../business-group/index.js';
 import { checkDestroyable, checkEntitled, explainNoDestroy } from '../entitlement/deployments.js';
+import { entitlementTag } from '../entitlement/tags.js';
+import { checkPrincipal } from '../identity/principals.js';
 import type { Preflight, Problem, Removal, Tag } from '../kind.js';
 import { problemsOf } from '../refusals.js';
 import { touches } from '../wire.js';
@@ -14,8 +16,11 @@ import { catalogFor, chooseItem, isEntitled, misfits, readTemplate } from './cat
 import { destroyJob, findAction, type Job, leaseJobs, powerJobs } from './day-two.js';
 import { looksSecret, sharedPaths, textsIn } from './inputs.js';
 import { leaseTime } from './lease.js';
-import type { Raw } from './live.js';
-import { checkOwner } from './owner.js';
+import type { LiveDeployment, Raw } from './live.js';
+import { checkMachineActions, checkMachines, checkNewMachines, demandsOf } from './machines/checks.js';
+import { checkLimits } from './machines/limits.js';
+import { readWork } from './machines/work.js';
+import { checkOwner, ownerJob } from './owner.js';
 import { isOpen, standingOf } from './requests.js';
 import type { Spec } from './schema.js';
 
@@ -26,8 +31,13 @@ export function catalogItemTag(spec: Spec): Tag {
   return `catalog-item:${refName(spec.catalogItem)}`;
 }
 
-export function checkSpec({ inputs = {}, extraInputs = {}, leaseEnd }: Spec): Problem[] {
-  const problems = [...checkValues(inputs, 'inputs'), ...checkValues(extraInputs, 'extraInputs')];
+export function checkSpec(spec: Spec): Problem[] {
+  const { inputs = {}, extraInputs = {}, leaseEnd } = spec;
+  const problems = [
+    ...checkValues(inputs, 'inputs'),
+    ...checkValues(extraInputs, 'extraInputs'),
+    ...checkMachines(spec),
+  ];
   for (const path of sharedPaths(inputs, extraInputs)) {
     const message = `${path.join('.')} is in both inputs and extraInputs.`;
     problems.push({ severity: 'error', message, hint: 'Keep one.', path: ['extraInputs', ...path] });
@@ -54,7 +64,7 @@ function checkValues(inputs: JsonObject, field: 'inputs' | 'extraInputs'): Probl
     problems.push({
       severity: 'error',
       message: 'One manifest stands for one deployment.',
-      hint: "Declare each by itself, or raise a component's _cluster for more machines.",
+      hint: "Declare each by itself, or raise a component's count under `machines` for more machines.",
       path: [field, '_number_of_instances'],
     });
   }
@@ -69,20 +79,58 @@ export function checkLease(leaseEnd: string | undefined): Problem[] {
 
 export async function checkChange(vra: VraClient, change: Preflight<Spec, Raw>): Promise<Problem[]> {
   const { spec, live, changes } = change;
-  if (!live)
+  if (live?.pending) return [];
+  const owner = !live || touches(changes, 'owner') ? spec.owner : undefined;
+  const ownerProblems = owner
+    ? await checkPrincipal(vra, { tenant: vra.tenant, name: owner, path: ['owner'] }, change.isProvided)
+    : [];
+  if (live)
     return [
-      ...checkLease(spec.leaseEnd),
-      ...changes.flatMap(explainChangedInput),
-      ...checkDestroyable(change),
-      ...((await checkEntitled(vra, change)) ?? (await checkRequest(vra, change))),
+      ...ownerProblems,
+      ...(await checkPowerAndLease(vra, change, live)),
+      ...(await checkInPlace(vra, change, live)),
     ];
-  if (live.pending) return [];
-  const { trees } = live.raw;
+  return [
+    ...ownerProblems,
+    ...checkLease(spec.leaseEnd),
+    ...changes.flatMap(explainChangedInput),
+    ...checkDestroyable(change),
+    ...((await checkEntitled(vra, change)) ?? (await checkRequest(vra, change))),
+  ];
+}
+
+async function checkPowerAndLease(
+  vra: VraClient,
+  { spec, changes }: Preflight<Spec, Raw>,
+  { raw: { trees } }: LiveDeployment,
+): Promise<Problem[]> {
   if (spec.leaseEnd && touches(changes, 'leaseEnd')) {
-    // Power waits for its step: an expired machine offers no action until its lease is renewed.
+    // Power is not checked, because an expired machine offers no action until the step has renewed its lease.
     return checkAction(vra, leaseJobs(trees, spec.leaseEnd), 'leaseEnd');
   }
   return spec.power && touches(changes, 'power') ? checkAction(vra, powerJobs(trees, spec.power), 'power') : [];
+}
+
+/** A change of machines or owner that the appliance would not take is an error, unless this plan may put that right. */
+async function checkInPlace(vra: VraClient, change: Preflight<Spec, Raw>, live: LiveDeployment): Promise<Problem[]> {
+  const { spec, changes, isChanging } = change;
+  const { trees, request } = live.raw;
+  const { owner } = spec;
+  const jobs = owner && touches(changes, 'owner') ? trees.map((tree) => ownerJob(tree, owner)) : [];
+  const actions = await Promise.all([checkMachineActions(vra, change, live), checkOffered(vra, jobs, 'owner')]).then(
+    (problems) => problems.flat(),
+    warnOfFailedListing,
+  );
+  const itemId = request?.catalogItemRef?.id ?? trees[0]?.root.catalogItemId ?? undefined;
+  const limits = await checkLimits(vra, itemId, (await readWork(vra, trees, spec, changes)).flatMap(demandsOf));
+  const asWarning = (problem: Problem): Problem =>
+    isError(problem)
+      ? { ...problem, severity: 'warning', hint: 'Unless an earlier step changes that, this one fails.' }
+      : problem;
+  return [
+    ...(isChanging(entitlementTag(spec.businessGroup)) ? actions.map(asWarning) : actions),
+    ...(isChanging(catalogItemTag(spec)) ? limits.map(asWarning) : limits),
+  ];
 }
 
 /** An input can differ although nobody has edited the manifest, since an approver may edit a request. */
@@ -90,7 +138,8 @@ function explainChangedInput({ field, path, before, after }: FieldChange): Probl
   if (before === undefined || (path[0] !== 'inputs' && path[0] !== 'extraInputs')) return [];
   const [declared, requested] = [after, before].map((value) => JSON.stringify(value ?? null));
   const message = `${field} is ${declared} here, but the deployment's request has ${requested}. An approver may have changed it.`;
-  const hint = "To keep the machines, take the request's value with `vraform pull`.";
+  const hint =
+    "To keep the machines, take the request's value with `vraform pull`. To resize them, set the size under `machines`.";
   return [{ severity: 'warning', message, hint, path }];
 }
 
@@ -137,13 +186,9 @@ async function checkRequest(vra: VraClient, { spec, idOf, isProvided }: Prefligh
     return [{ severity: 'warning', message, hint: LATER, path: ['businessGroup'] }];
   }
   const lookUp = async (): Promise<Problem[]> => {
-    const template = await readTemplate(
-      vra,
-      chooseItem(items, spec, groupId).catalogItemId,
-      groupId,
-      spec.requestedFor,
-    );
-    return misfits(template, spec);
+    const { catalogItemId } = chooseItem(items, spec, groupId);
+    const template = await readTemplate(vra, catalogItemId, groupId, spec.requestedFor);
+    return [...misfits(template, spec), ...(await checkNewMachines(vra, catalogItemId, template, spec))];
   };
   const inputProblems = lookUp();
   const refusals = await problemsOf(inputProblems, ['catalogItem']);

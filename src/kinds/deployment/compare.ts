@@ -9,8 +9,11 @@ import type { Observation } from '../kind.js';
 import { catalogFor, itemsCalled, readTemplate } from './catalog.js';
 import { leaseTime, meetsLease } from './lease.js';
 import type { LiveDeployment } from './live.js';
+import { machinesPart } from './machines/compare.js';
+import { withOverruledInputs } from './machines/template.js';
+import { ownerPart } from './owner.js';
 import type { Part } from './part.js';
-import { compareInputs, inputsBeyond, requestedInputs } from './requested.js';
+import { type ComparedInputs, compareInputs, inputsBeyond, requestedInputs } from './requested.js';
 import { standingOf } from './requests.js';
 import { leaseHolders } from './resources.js';
 import { type Spec, schema } from './schema.js';
@@ -26,6 +29,8 @@ export async function observeDeployment(
     itemPart(vra, wanted, live),
     descriptionPart(vra, wanted, live),
     reasonsPart(wanted, live),
+    ownerPart(vra, wanted, live),
+    machinesPart(vra, wanted, live),
     dayTwoPart(wanted, live),
     requestPart(wanted, live),
   ]);
@@ -70,8 +75,11 @@ function requestPart(wanted: Spec, { raw: { request } }: LiveDeployment): Part {
     return { spec: { requestedFor, inputs, extraInputs }, unseen: [why] };
   }
   const requested = requestedInputs(request.requestData);
-  const known = compareInputs(requested, wanted.inputs ?? {}, 'inputs');
-  const extra = compareInputs(requested, wanted.extraInputs ?? {}, 'extraInputs');
+  const compare = (field: 'inputs' | 'extraInputs'): ComparedInputs => {
+    const { inputs, unseen } = compareInputs(requested, wanted[field] ?? {}, field);
+    return { inputs: withOverruledInputs(inputs, wanted[field] ?? {}, wanted.machines), unseen };
+  };
+  const [known, extra] = [compare('inputs'), compare('extraInputs')];
   const unseen = [...known.unseen, ...extra.unseen];
   if (request.state === 'PARTIALLY_SUCCESSFUL') unseen.push(`whether it is whole. ${standingOf(request)}`);
   // Who runs vraform changes, so an owner that is left out is never a reason to replace machines.

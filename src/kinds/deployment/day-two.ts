@@ -1,7 +1,7 @@
 import { VraformError } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import { unlessUnavailable } from '../../vra/errors.js';
+import { RequestError, unlessUnavailable } from '../../vra/errors.js';
 import type { Template } from './catalog.js';
 import { leaseTime, meetsLease } from './lease.js';
 import { mark } from './marker.js';
@@ -53,9 +53,37 @@ function pickAction(actions: readonly Action[], { resource, verb, binding }: Job
   });
 }
 
+export async function listActions(vra: VraClient, resource: ResourceView): Promise<Action[]> {
+  return (await vra.list<Action>(actionsPath(resource), { orderBy: ['id', ''] }).catch(unlessUnavailable)) ?? [];
+}
+
 export async function findAction(vra: VraClient, job: Job): Promise<Action> {
-  const actions = await vra.list<Action>(actionsPath(job), { orderBy: ['id', ''] }).catch(unlessUnavailable);
-  return pickAction(actions ?? [], job);
+  return pickAction(await listActions(vra, job.resource), job);
+}
+
+/** The template of the job's action, and the path to which it is sent once it is filled in. */
+export async function openForm(vra: VraClient, job: Job): Promise<{ path: string; template: Template }> {
+  const path = actionsPath(job.resource) + apiPath`/${(await findAction(vra, job)).id}/requests`;
+  return { path, template: await vra.get<Template>(`${path}/template`) };
+}
+
+/**
+ * Sends a request and follows it. Returns what is still pending. A request that got no answer in time counts as
+ * pending too, because an error would let the engine send it again before the appliance lists the first one.
+ */
+export async function sendOnce(
+  vra: VraClient,
+  path: string,
+  body: JsonObject,
+  waiter: Waiter,
+): Promise<string | undefined> {
+  const sent = await submit(vra, path, body).catch((error: unknown) => {
+    if (error instanceof RequestError && error.outcome === 'running') return error;
+    throw error;
+  });
+  return typeof sent === 'string'
+    ? waiter.follow(sent)
+    : `The appliance may be working on the request: ${sent.message}`;
 }
 
 function fillAction(template: Template, name: string, { data }: Job): JsonObject {
@@ -71,14 +99,13 @@ export async function runJobs(
 ): Promise<string | undefined> {
   for (const [index, job] of jobs.entries()) {
     if (index > 0 && waiter.stopped) return `${waiter.stopped} Apply again to ${job.verb} ${job.resource.name}.`;
-    const path = actionsPath(job) + apiPath`/${(await findAction(vra, job)).id}/requests`;
-    const template = await vra.get<Template>(`${path}/template`);
+    const { path, template } = await openForm(vra, job);
     const pending = await waiter.follow(await submit(vra, path, fillAction(template, name, job)));
     if (pending) return pending;
   }
   return undefined;
 }
 
-function actionsPath({ resource }: Job): string {
+function actionsPath(resource: ResourceView): string {
   return CONSUMER + apiPath`/resources/${resource.resourceId}/actions`;
 }

@@ -9,16 +9,18 @@ import { catalogItemTag, checkChange, checkDestroy, checkSpec } from './checks.j
 import { describeDeployment, observeDeployment } from './compare.js';
 import { listDeployments, type Raw, readDeployment } from './live.js';
 import { takesAway } from './losses.js';
+import { nearestUndo } from './machines/losses.js';
 import { type Spec, schema } from './schema.js';
 import { change, destroy, provision } from './writes.js';
 
 export const deployment: Kind<Spec, Raw> = {
   name: 'Deployment',
   schema,
-  midway: (spec) => [{ during: 'create', spec, unsettled: ['power', 'leaseEnd'] }],
+  midway: (spec) => [{ during: 'create', spec, unsettled: ['power', 'leaseEnd', 'owner'] }],
 
   lifecycle: {
     howToChange: replaceFor('catalogItem', 'businessGroup', 'requestedFor', 'inputs', 'extraInputs', 'secretInputs'),
+    nearestUndo,
     fixedName: true,
   },
 

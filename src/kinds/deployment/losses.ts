@@ -8,6 +8,8 @@ import { checkLease } from './checks.js';
 import { powerJobs } from './day-two.js';
 import { leaseText, leaseTime } from './lease.js';
 import type { LiveDeployment, Raw } from './live.js';
+import { machineLosses } from './machines/losses.js';
+import { readWork } from './machines/work.js';
 import { checkOwner } from './owner.js';
 import { leaseHolders } from './resources.js';
 import type { Spec } from './schema.js';
@@ -22,7 +24,11 @@ export async function takesAway(vra: VraClient, step: Transition<Spec, Raw>): Pr
       consoleSetting('any extra or secret inputs, and any changes made to its machines since the request'),
     ];
   }
+  const work = await readWork(vra, live.raw.trees, after, changes);
+  const isPoweredOff = after.power === 'off' && touches(changes, 'power');
   return [
+    ...work.flatMap((each) => machineLosses(each, before, after, isPoweredOff)),
+    ...(touches(changes, 'owner') ? [{ what: `the ownership of ${before.owner}` }] : []),
     ...(after.leaseEnd && touches(changes, 'leaseEnd') ? leaseLosses(live, before, after.leaseEnd) : []),
     ...(after.power && touches(changes, 'power') ? powerLosses(live, before, after.power) : []),
   ];

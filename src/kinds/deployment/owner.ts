@@ -1,9 +1,37 @@
 import type { VraClient } from '../../vra/client.js';
 import { sameName } from '../identity/principals.js';
 import type { Problem } from '../kind.js';
+import type { Job } from './day-two.js';
 import type { LiveDeployment } from './live.js';
 import { readMarker } from './marker.js';
+import type { Part } from './part.js';
 import { isProvisioning, markedRequests } from './requests.js';
+import { type ResourceView, readResource, type Tree } from './resources.js';
+import type { Spec } from './schema.js';
+
+export async function ownerPart(vra: VraClient, { owner }: Spec, { raw }: LiveDeployment): Promise<Part> {
+  const root = raw.trees[0]?.root;
+  if (owner === undefined || !root) return { spec: { owner } };
+  const live = await readOwner(vra, root);
+  if (live === undefined) return { spec: { owner }, unseen: ['owner, because this user may not read it'] };
+  return { spec: { owner: sameName(live, owner) ? owner : live } };
+}
+
+export function ownerJob({ root }: Tree, owner: string): Job {
+  const data = { 'provider-NewOwner': { type: 'entityRef', classId: 'principal', id: owner, label: '' } };
+  return { resource: root, verb: 'change the owner of', binding: /\.changeowner$/i, data };
+}
+
+/** None if it has that owner already, as a deployment has that was just requested for them. */
+export async function ownerJobs(vra: VraClient, trees: readonly Tree[], owner: string): Promise<Job[]> {
+  const owners = await Promise.all(trees.map(({ root }) => readOwner(vra, root)));
+  return trees.filter((_, index) => !sameName(owners[index], owner)).map((tree) => ownerJob(tree, owner));
+}
+
+/** A view has only the owner's display name, so this takes a request. */
+async function readOwner(vra: VraClient, root: ResourceView): Promise<string | undefined> {
+  return (await readResource(vra, root))?.owners?.[0]?.ref ?? undefined;
+}
 
 /** Whether a deployment outside the user's own list may be deleted. Another user's project may use the same name. */
 export async function checkOwner(vra: VraClient, live: LiveDeployment): Promise<Problem[]> {

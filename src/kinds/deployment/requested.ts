@@ -8,7 +8,7 @@ import { isWrapped, looksSecret, mapValues, saysNothing, typedLike } from './inp
 // From a request back to inputs. A request that is read back holds typed literals.
 
 /** Stands for a value that the server keeps secret. */
-const HIDDEN = '\0hidden';
+export const HIDDEN = '\0hidden';
 
 export interface ComparedInputs {
   /** What was requested for just the declared inputs, spelt as declared where it is the same or cannot be seen. */

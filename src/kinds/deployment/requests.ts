@@ -4,6 +4,7 @@ import { isRecord } from '../../core/json.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { hasStatus, RequestError } from '../../vra/errors.js';
 import type { LiteralMap } from '../../vra/literals.js';
+import { odataText } from '../../vra/paging.js';
 import { createdId, parseJson } from '../../vra/responses.js';
 import type { Run } from '../kind.js';
 import { MARKER_FILTER, readMarker } from './marker.js';
@@ -87,6 +88,13 @@ export function markedRequests(vra: VraClient): Promise<CatalogRequest[]> {
 
 export function openRequests(vra: VraClient): Promise<CatalogRequest[]> {
   return requestsWhere(vra, OPEN_FILTER, isOpen);
+}
+
+/** The actions that were requested on one resource, the oldest first. */
+export async function requestsOn(vra: VraClient, resourceId: string): Promise<CatalogRequest[]> {
+  const filter = `resource/id eq ${odataText(resourceId)}`;
+  const requests = await requestsWhere(vra, filter, ({ resourceRef }) => resourceRef?.id === resourceId);
+  return requests.sort((a, b) => (a.requestNumber ?? 0) - (b.requestNumber ?? 0));
 }
 
 /** The history is long, so the server narrows it where it can; `fits` has the last word either way. */

@@ -1,6 +1,7 @@
 import { groupBy, isRecord, type JsonObject } from '../../core/json.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { hasStatus, unlessUnavailable } from '../../vra/errors.js';
+import type { LiteralMap } from '../../vra/literals.js';
 import { odataText, type Query } from '../../vra/paging.js';
 import { CONSUMER, REQUESTS } from './requests.js';
 
@@ -15,6 +16,7 @@ export interface ResourceView {
   requestId?: string | null;
   businessGroupId?: string | null;
   owners?: string[] | null;
+  dateCreated?: string;
   lastUpdated?: string;
   lease?: { start?: string | null; end?: string | null } | null;
   parentResourceId?: string | null;
@@ -28,6 +30,12 @@ export interface Tree {
   readonly machines: readonly ResourceView[];
   /** All that this user sees below it, machines included. */
   readonly parts: readonly ResourceView[];
+}
+
+/** A resource that is read by itself. Unlike its view, it has all custom properties, and its owners' user names. */
+export interface Resource {
+  owners?: { ref?: string | null }[] | null;
+  resourceData?: LiteralMap | null;
 }
 
 const VIEWS = `${CONSUMER}/resourceViews`;
@@ -45,6 +53,11 @@ export function addressesOf({ data }: ResourceView): string[] {
   const adapters = Array.isArray(data?.NETWORK_LIST) ? data.NETWORK_LIST : [];
   const addresses = adapters.map((nic) => (isRecord(nic) && isRecord(nic.data) ? nic.data.NETWORK_ADDRESS : undefined));
   return [...new Set([data?.ip_address, ...addresses])].filter((each) => typeof each === 'string').filter(Boolean);
+}
+
+/** Undefined if the resource is gone, or this user may not read it. */
+export function readResource(vra: VraClient, { resourceId }: ResourceView): Promise<Resource | undefined> {
+  return vra.get<Resource>(CONSUMER + apiPath`/resources/${resourceId}`).catch(unlessUnavailable);
 }
 
 export function listViews(vra: VraClient, query: Query = {}, path = VIEWS): Promise<ResourceView[]> {
@@ -100,15 +113,20 @@ export async function treesNamingRequest(vra: VraClient, requestId: string): Pro
 
 /** vRA 7.0 leaves the children out of a request's resources, and a machine added later belongs to another request. */
 async function withChildren(vra: VraClient, views: ResourceView[]): Promise<Tree[]> {
-  const children = toTrees(views).map(async ({ root }) => {
-    const query = { $filter: `parentResource eq ${odataText(root.resourceId)}` };
-    const own = await listViews(vra, query);
-    return own.length > 0 ? own : managedViews(vra, query);
-  });
+  const children = toTrees(views).map(({ root }) => partsOf(vra, root));
   const roots = new Set(views.map(({ resourceId }) => resourceId));
   return toTrees(distinctViews(views, ...(await Promise.all(children)))).filter(({ root }) =>
     roots.has(root.resourceId),
   );
+}
+
+/** The children of a resource. A nested blueprint is a deployment among them, with children of its own. */
+async function partsOf(vra: VraClient, parent: ResourceView): Promise<ResourceView[]> {
+  const query = { $filter: `parentResource eq ${odataText(parent.resourceId)}`, withExtendedData: true };
+  const own = await listViews(vra, query);
+  const listed = own.length > 0 ? own : await managedViews(vra, query);
+  const nested = listed.filter((view) => view.parentResourceId === parent.resourceId && isDeployment(view));
+  return [...listed, ...(await Promise.all(nested.map((view) => partsOf(vra, view)))).flat()];
 }
 
 /** What holds a tree's lease: the deployment, or in vRA 7.0 each machine. */

@@ -1,15 +1,38 @@
-import { type Static, Type } from '@sinclair/typebox';
+import { type Static, type TInteger, Type } from '@sinclair/typebox';
 import { reference } from '../../core/references.js';
-import { choice, fields, freeForm, KEEP_EMPTY, ref, secret } from '../../core/schema.js';
+import { choice, fields, freeForm, KEEP_EMPTY, keyedList, ref, secret, textMap } from '../../core/schema.js';
 import { principalName } from '../identity/principals.js';
 
 const AS_WRITTEN = { additionalProperties: KEEP_EMPTY };
+
+const amount = (description: string): TInteger => Type.Integer({ minimum: 1, description });
+
+const disk = fields({
+  label: Type.String({ minLength: 1, description: 'Its label. One without goes by its place: "Hard disk 1".' }),
+  sizeGB: amount('Its size. A disk can only grow.'),
+});
+
+const component = fields({
+  count: Type.Optional(amount('How many machines. A lower count destroys the newest.')),
+  cpu: Type.Optional(amount('The CPUs of each machine.')),
+  memoryMB: Type.Optional(amount('The memory of each machine.')),
+  disks: Type.Optional(keyedList('label', disk, 'Disks to grow or add. The others stay.')),
+  properties: Type.Optional(textMap('Custom properties to set. The others stay.', KEEP_EMPTY)),
+});
+
+export type Disk = Static<typeof disk>;
+export type Component = Static<typeof component>;
+/** What each machine of a component is to be. */
+export type Size = Omit<Component, 'count'>;
 
 export const schema = fields(
   {
     catalogItem: ref('What to request. `vraform get catalog-items` lists them.'),
     businessGroup: reference('BusinessGroup', 'The business group that it is requested in.'),
-    requestedFor: Type.Optional(principalName("Its owner. Default: the run's user, and then it is not compared.")),
+    requestedFor: Type.Optional(
+      principalName("Its first owner. Default: the run's user, and then it is not compared."),
+    ),
+    owner: Type.Optional(principalName('Its owner now, which changes in place. Default: as it is.')),
     description: Type.Optional(
       Type.String({ description: "Free text, after the marker in the request's description." }),
     ),
@@ -31,6 +54,17 @@ export const schema = fields(
     secretInputs: Type.Optional(
       secret('More inputs, as one JSON object of the same shape. Sent with the request, never compared or shown.'),
     ),
+    machines: Type.Optional(
+      Type.Unsafe<Record<string, Component>>({
+        type: 'object',
+        additionalProperties: component,
+        description:
+          'By blueprint component: its machines as they are to be now. These change in place, and what is left out stays as it is.',
+      }),
+    ),
+    allowReboot: Type.Optional(
+      Type.Boolean({ description: 'Allows a change of cpu, memoryMB or disks on a running machine. Default: false.' }),
+    ),
     power: Type.Optional(choice(['on', 'off'], { description: 'The state of all its machines. Default: as it is.' })),
     leaseEnd: Type.Optional(
       Type.String({
@@ -40,7 +74,10 @@ export const schema = fields(
       }),
     ),
   },
-  { description: 'Machines requested from the catalog. Power, lease and description change in place.' },
+  {
+    description:
+      'Machines requested from the catalog. Their size, count, owner, power, lease and description change in place.',
+  },
 );
 
 export type Spec = Static<typeof schema>;

@@ -5,6 +5,7 @@ import { RequestError } from '../../vra/errors.js';
 import type { Run, Write, Written } from '../kind.js';
 import { refuseOn } from '../refusals.js';
 import { touches } from '../wire.js';
+import { Adjustment, type Settings } from './adjust.js';
 import {
   chooseItem,
   fillTemplate,
@@ -14,14 +15,12 @@ import {
   requestsPath,
 } from './catalog.js';
 import { checkLease } from './checks.js';
-import { destroyJob, leaseJobs, powerJobs, runJobs } from './day-two.js';
+import { destroyJob, runJobs } from './day-two.js';
 import { type LiveDeployment, readDeployment } from './live.js';
 import { markReworded } from './marker.js';
 import { isDestroy, isOpen, standingOf, submit, succeeded, Waiter } from './requests.js';
 import type { Spec } from './schema.js';
 import { setDescription } from './texts.js';
-
-type DayTwo = Pick<Spec, 'power' | 'leaseEnd'>;
 
 export async function provision(vra: VraClient, write: Write<Spec>): Promise<Written> {
   const { name, spec, secrets } = write;
@@ -39,10 +38,10 @@ export async function provision(vra: VraClient, write: Write<Spec>): Promise<Wri
     if (pending) return { id, pending };
     const live = await waiter.until(() => readDeployment(vra, id), Boolean);
     if (!live) return { id, pending: `Request ${id} succeeded, but its deployment is not listed yet.` };
-    if (waiter.stopped && (spec.power || spec.leaseEnd)) {
-      return { id, pending: `It is provisioned. ${waiter.stopped} Apply again to set power and lease.` };
+    if (waiter.stopped && (spec.power || spec.leaseEnd || spec.owner)) {
+      return { id, pending: `It is provisioned. ${waiter.stopped} Apply again to set its power, lease and owner.` };
     }
-    return { id, pending: await adjust(vra, live, spec, waiter) };
+    return { id, pending: await new Adjustment(vra, live, spec, waiter).run(spec) };
   } catch (error) {
     // The request has been accepted, so no fault from here on may read as leave to send it again.
     const passing = error instanceof RequestError && error.outcome !== 'refused';
@@ -56,14 +55,15 @@ export async function change(vra: VraClient, live: LiveDeployment, write: Write<
     const hint = 'Destroy the deployment and request it again.';
     throw new VraformError('refused', 'secretInputs go only with a request, so they cannot be rotated.', { hint });
   }
-  const wanted: DayTwo = {
+  const wanted: Settings = {
+    owner: touches(changes, 'owner') ? spec.owner : undefined,
     power: touches(changes, 'power') ? spec.power : undefined,
     leaseEnd: touches(changes, 'leaseEnd') ? spec.leaseEnd : undefined,
   };
   refuseOn(checkLease(wanted.leaseEnd));
   for (const { root } of touches(changes, 'description') ? live.raw.trees : [])
     await setDescription(vra, root, markReworded(live.name, spec.description));
-  return { pending: await adjust(vra, live, wanted, new Waiter(vra, write)) };
+  return { pending: await new Adjustment(vra, live, spec, new Waiter(vra, write)).run(wanted, changes) };
 }
 
 export async function destroy(vra: VraClient, found: LiveDeployment, run: Run): Promise<Written> {
@@ -84,23 +84,6 @@ export async function destroy(vra: VraClient, found: LiveDeployment, run: Run): 
   }
   const pending = await runJobs(vra, live.name, live.raw.trees.map(destroyJob), waiter);
   return pending ? { pending } : awaitGone(vra, found.id, waiter);
-}
-
-/** The lease goes first: an expired machine cannot be powered on. */
-async function adjust(
-  vra: VraClient,
-  live: LiveDeployment,
-  wanted: DayTwo,
-  waiter: Waiter,
-): Promise<string | undefined> {
-  const leases = wanted.leaseEnd ? leaseJobs(live.raw.trees, wanted.leaseEnd) : [];
-  const pending = await runJobs(vra, live.name, leases, waiter);
-  if (pending || !wanted.power) return pending;
-  // A renewed lease may itself have powered machines on.
-  const now = leases.length > 0 ? await readDeployment(vra, live.id) : live;
-  const jobs = powerJobs(now?.raw.trees ?? [], wanted.power);
-  if (leases.length > 0 && jobs.length > 0 && waiter.stopped) return `${waiter.stopped} Apply again to set power.`;
-  return runJobs(vra, live.name, jobs, waiter);
 }
 
 function openRequest({ raw: { request, actions } }: LiveDeployment): string | undefined {
