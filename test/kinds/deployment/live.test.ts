@@ -143,7 +143,10 @@ describe('a manager who takes a project over', () => {
     runAs(rig, 'alice');
     rig.declare(deployment('app', { inputs: { vm: { cpu: 2 } } }));
     const { warnings } = await rig.converge({ allowReplace: true });
-    expect(warnings).toMatchObject([{ message: expect.stringContaining('It belongs to Bob Example') }]);
+    expect(warnings).toMatchObject([
+      { message: expect.stringContaining('It belongs to Bob Example') },
+      { message: expect.stringContaining('inputs.vm.cpu is 2 here') },
+    ]);
     expect((await deploymentsIn(rig)).map(({ owners }) => owners[0])).toEqual(['Alice Example']);
   });
 
