@@ -34,7 +34,7 @@ test.each([{ actions: [] }, { catalogItems: [] }, { status: 'inactive' }, { prin
 
 test('a replace, which has to follow such an edit, is warned of it', async () => {
   const rig = await startWith([CAPACITY, ...PUBLISHED, team(), APP]);
-  rig.declare(CAPACITY, PUBLISHED, team({ actions: [] }), deployment('app', { description: 'New' }));
+  rig.declare(CAPACITY, PUBLISHED, team({ actions: [] }), deployment('app', { inputs: { vm: { cpu: 2 } } }));
   expect((await rig.plan({ allowReplace: true })).warnings).toContainEqual(
     expect.objectContaining({ address: 'Deployment/app', message: expect.stringContaining('is changed first') }),
   );
