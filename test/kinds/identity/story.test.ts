@@ -13,6 +13,7 @@ test.each(RELEASES)(
     const rig = await startRig({ release, enforceEntitlements: true });
     cpSync(join(REPO, 'examples/tenant'), rig.dir, { recursive: true });
     const edit = (file, change) => rig.write({ [file]: change(readFileSync(join(rig.dir, file), 'utf8')) });
+    rig.env.AUDITOR_PASSWORD = 'Any-thing-1';
     const hasPrefixes = release !== '7.0';
     if (!hasPrefixes) {
       rmSync(join(rig.dir, 'research/manifests/prefix.yaml'));
@@ -31,7 +32,7 @@ test.each(RELEASES)(
     await run(0, { ...rig.sandbox.systemEnv, BIND_PASSWORD: 'anything' }, 'apply', 'system', '--auto-approve');
     await run(0, rig.sandbox.systemEnv, 'plan', 'system', '--detailed-exitcode');
 
-    expect((await apply(3)).summary).toMatchObject({ done: hasPrefixes ? 11 : 10, pending: 1 });
+    expect((await apply(3)).summary).toMatchObject({ done: hasPrefixes ? 13 : 12, pending: 1 });
     expect(await liveDeployment({ raw }, 'web-1')).toBeUndefined();
     expect((await run(0, admin, 'get', 'work-items')).items).toEqual([]);
     const [item] = (await run(0, approver, 'get', 'work-items')).items;
@@ -57,7 +58,7 @@ test.each(RELEASES)(
       expect(order).toMatch(new RegExp(`^Deployment .*Reservation .*${last}`));
     for (const last of ['ApprovalPolicy', 'Service', 'BusinessGroup'])
       expect(order).toMatch(new RegExp(`^Deployment .*Entitlement .*${last}`));
-    expect((await apply(0, '--destroy')).summary.done).toBe(hasPrefixes ? 12 : 11);
+    expect((await apply(0, '--destroy')).summary.done).toBe(hasPrefixes ? 14 : 13);
     expect(await liveDeployment({ raw }, 'web-1')).toBeUndefined();
     for (const path of [...Object.values(PATHS), POLICIES, `${TENANTS}/research/subtenants`])
       expect(await raw.list(path)).toEqual([]);

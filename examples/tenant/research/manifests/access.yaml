@@ -19,3 +19,20 @@ spec:
   machinePrefix: web-
   properties:
     CostCenter: "4711"
+---
+apiVersion: vraform/v1
+kind: LocalUser
+metadata:
+  name: auditor
+spec:
+  firstName: Audit
+  lastName: Account
+  email: audit@example.com
+  password: { fromEnv: AUDITOR_PASSWORD }
+---
+apiVersion: vraform/v1
+kind: CustomGroup
+metadata:
+  name: auditors
+spec:
+  members: [auditor@vsphere.local, alice@corp.example.com]
