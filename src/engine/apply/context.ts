@@ -51,7 +51,9 @@ export class ApplyContext {
 
   /** The live object's spec, in the form in which the planner compared it for this step. */
   async view(step: Step, live: Live | undefined): Promise<JsonObject | undefined> {
-    const [kind, { name, after: spec, attachment }] = [this.kindOf(step), step];
+    const [kind, { name, attachment }] = [this.kindOf(step), step];
+    // An object that gets a successor was compared with its manifest, so `before` has the manifest's spellings.
+    const spec = step.reason === 'replaced' ? step.before : step.after;
     const current = spec
       ? (await observe(this.reader.vra, kind, { name, spec, attachment }, live)).current
       : live?.spec;

@@ -57,6 +57,19 @@ test('both spellings in one condition plan empty, and an edit shows only what it
   expect((await rig.plan()).steps[0].changes.map(({ field }) => field)).toEqual(['preApproval[Leads].when.contains']);
 });
 
+test('an active policy is replaced in one apply, however its manifest spells what the appliance holds', async () => {
+  const spelt = (approver) =>
+    policy({
+      type: 'Service Catalog - Catalog Item Request',
+      preApproval: [askOf(approver, { when: { field: 'requestedFor', startsWith: 'ali' } })],
+    });
+  const rig = await startWith([spelt('bob')]);
+  const old = await rig.raw.named(POLICIES, 'leads');
+  rig.declare(spelt('carol'));
+  await rig.converge();
+  expect((await rig.raw.named(POLICIES, 'leads')).id).not.toBe(old.id);
+});
+
 test('a field that the schema lacks gets a warning, and so does one that cannot be checked', async () => {
   const rig = await startWith([]);
   const warningsFor = async (when) => {
