@@ -7,6 +7,7 @@ import { declined, runSteps } from '../engine/apply/scheduler.js';
 import { verify } from '../engine/apply/stale-check.js';
 import { restorePlan } from '../engine/plan/patch.js';
 import { Reader } from '../engine/read/reader.js';
+import { declareDeployments } from '../kinds/deployment/adoption/claims.js';
 import { kinds } from '../kinds/index.js';
 import { checkPlan } from '../manifest/load/plan-file.js';
 import type { VraClient } from '../vra/client.js';
@@ -66,7 +67,11 @@ async function applySaved(
   const { settings, connection } = savedEnvironment(plan, options, 'plan');
   const home = checkSavedPlan(plan, file, settings, options);
   const run = { root: settings.root, recording: recording && { ...recording, home } };
-  return withAppliance(options, (vra) => execute(plan, vra, options, run, true), connection);
+  const connected = (vra: VraClient): Promise<ApplyResult> => {
+    declareDeployments(vra, plan.steps);
+    return execute(plan, vra, options, run, true);
+  };
+  return withAppliance(options, connected, connection);
 }
 
 interface Execution {

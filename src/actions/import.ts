@@ -11,6 +11,7 @@ import { describeEnvironment } from '../engine/read/environments.js';
 import { ambiguity, kindNamed } from '../engine/read/identity.js';
 import { observe, reading } from '../engine/read/observe.js';
 import type { Undeclared } from '../engine/read/pairs.js';
+import { adoptAllDeployments } from '../kinds/deployment/adoption/claims.js';
 import { kinds } from '../kinds/index.js';
 import { type Kind, sameIdentity } from '../kinds/kind.js';
 import { type Composed, composeManifest, type Placement } from '../manifest/edit/compose.js';
@@ -28,13 +29,19 @@ import { type ProjectRun, withProject } from './run/project.js';
 import { saveFiles } from './run/save.js';
 import { checkTargets } from './run/targets.js';
 
+interface ImportOptions extends DriftOptions {
+  /** Also writes manifests that adopt the deployments which vraform did not request. */
+  readonly adopt?: boolean;
+}
+
 type Draft = Composed & { readonly extra: Undeclared; readonly path: string; readonly leftOut: readonly string[] };
 
 /** Writes a manifest for each live object that has none. It only reads the appliance, and never overwrites a file. */
-export function importObjects(options: DriftOptions): Promise<ImportResult> {
+export function importObjects(options: ImportOptions): Promise<ImportResult> {
   const { dir = '.' } = options;
   withFile('write', dir, () => mkdirSync(dir, { recursive: true }));
   const work = async (run: ProjectRun): Promise<ImportResult> => {
+    if (options.adopt) adoptAllDeployments(run.reader.vra);
     const skipped: Diagnostic[] = [];
     const drafts = await interruptible(draftAll(run, skipped), options.signal);
     await saveFiles(run, options, (changes) => {

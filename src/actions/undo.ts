@@ -14,6 +14,7 @@ import { Reader } from '../engine/read/reader.js';
 import { takeSurvey } from '../engine/read/survey.js';
 import { formerName } from '../engine/undo/journal.js';
 import { reverse, withDeletesAfterUploads } from '../engine/undo/reverse.js';
+import { declareDeployments } from '../kinds/deployment/adoption/claims.js';
 import { kinds } from '../kinds/index.js';
 import { unreadProjectFiles } from '../manifest/load/doubts.js';
 import { projectFileIn } from '../manifest/load/project-folders.js';
@@ -66,6 +67,7 @@ async function withReversePlan<T>(
   const options = { ...given, environment: settings.environment?.name };
   const connected = async (vra: VraClient): Promise<T> => {
     await interruptible(vra.login(), options.signal);
+    declareDeployments(vra, chosen.record.steps);
     const planning = planReverse(new Reader(vra, 'any'), chosen, settings, options);
     return work(await interruptible(planning, options.signal).catch(rethrowForUndo), vra, settings);
   };

@@ -3,6 +3,7 @@ import type { Declared } from '../../core/project.js';
 import { kindNamed } from '../../engine/read/identity.js';
 import type { Reader } from '../../engine/read/reader.js';
 import { referencedKinds } from '../../engine/read/references.js';
+import { DEPLOYMENT } from '../../kinds/deployment/adoption/claims.js';
 import { kinds } from '../../kinds/index.js';
 
 /** How long parsing may keep answers from the network waiting. */
@@ -18,6 +19,8 @@ export async function prefetcher(reader: Reader): Promise<(declared: Declared, s
   const readLive = async (declared: Declared, stays: boolean): Promise<void> => {
     const kind = kindNamed(kinds, declared.kind);
     for (const target of stays ? referencedKinds(kinds, kind, declared.spec) : []) start(reader.referable(target));
+    // Any manifest that is still to come may adopt a deployment, which gives it another name in the listing.
+    if (kind.name === DEPLOYMENT) return;
     const [row, twin] = kind.api.find ? [] : await reader.named(kind, declared.name, declared.spec);
     const live = row && !twin ? await reader.complete(kind, row) : undefined;
     if (live && stays) await reader.view(kind, declared, live);

@@ -6,6 +6,7 @@ import { OtherEnvironments } from '../../engine/read/environments.js';
 import type { Scope } from '../../engine/read/goals.js';
 import { kindNamed, nameOf } from '../../engine/read/identity.js';
 import { Reader } from '../../engine/read/reader.js';
+import { declareDeployments } from '../../kinds/deployment/adoption/claims.js';
 import { kinds } from '../../kinds/index.js';
 import { type Loaded, type LoadOptions, loadManifests } from '../../manifest/load/manifests.js';
 import type { VraClient } from '../../vra/client.js';
@@ -69,6 +70,7 @@ export async function withProject<T>(
     // The appliance may echo a secret that an earlier run sent.
     if (options.trace !== undefined)
       for (const secret of secretsAtHand(project.objects, settings.root, options)) vra.redactor.addForFiles(secret);
+    declareDeployments(vra, project.objects);
     await interruptible(vra.login(), options.signal);
     const others: ProjectRun['others'] = () =>
       vra.cache.read(settings, 'any', () => loadOthers(options, settings, project.doubts));

@@ -12,11 +12,12 @@ import { checkPrincipal } from '../identity/principals.js';
 import type { Preflight, Problem, Removal, Tag } from '../kind.js';
 import { problemsOf } from '../refusals.js';
 import { touches } from '../wire.js';
+import { checkAdoptingSpec, explainMissing, warnOfNamesake } from './adoption/checks.js';
 import { catalogFor, chooseItem, isEntitled, misfits, readTemplate } from './catalog.js';
 import { destroyJob, findAction, type Job, leaseJobs, powerJobs } from './day-two.js';
+import type { LiveDeployment, Raw } from './decode.js';
 import { looksSecret, sharedPaths, textsIn } from './inputs.js';
 import { leaseTime } from './lease.js';
-import type { LiveDeployment, Raw } from './live.js';
 import { checkMachineActions, checkMachines, checkNewMachines, demandsOf } from './machines/checks.js';
 import { checkLimits } from './machines/limits.js';
 import { readWork } from './machines/work.js';
@@ -37,6 +38,7 @@ export function checkSpec(spec: Spec): Problem[] {
     ...checkValues(inputs, 'inputs'),
     ...checkValues(extraInputs, 'extraInputs'),
     ...checkMachines(spec),
+    ...checkAdoptingSpec(spec),
   ];
   for (const path of sharedPaths(inputs, extraInputs)) {
     const message = `${path.join('.')} is in both inputs and extraInputs.`;
@@ -80,6 +82,7 @@ export function checkLease(leaseEnd: string | undefined): Problem[] {
 export async function checkChange(vra: VraClient, change: Preflight<Spec, Raw>): Promise<Problem[]> {
   const { spec, live, changes } = change;
   if (live?.pending) return [];
+  if (!live && spec.adopt) return [await explainMissing(vra, spec.adopt)];
   const owner = !live || touches(changes, 'owner') ? spec.owner : undefined;
   const ownerProblems = owner
     ? await checkPrincipal(vra, { tenant: vra.tenant, name: owner, path: ['owner'] }, change.isProvided)
@@ -92,6 +95,7 @@ export async function checkChange(vra: VraClient, change: Preflight<Spec, Raw>):
     ];
   return [
     ...ownerProblems,
+    ...(await warnOfNamesake(vra, change.name, spec)),
     ...checkLease(spec.leaseEnd),
     ...changes.flatMap(explainChangedInput),
     ...checkDestroyable(change),

@@ -7,9 +7,9 @@ import { unlessUnavailable } from '../../vra/errors.js';
 import { sameName } from '../identity/principals.js';
 import type { Observation } from '../kind.js';
 import { catalogFor, itemsCalled, readTemplate } from './catalog.js';
+import type { LiveDeployment } from './decode.js';
 import { leaseTime, meetsLease } from './lease.js';
-import type { LiveDeployment } from './live.js';
-import { machinesPart } from './machines/compare.js';
+import { describeMachines, machinesPart } from './machines/compare.js';
 import { withOverruledInputs } from './machines/template.js';
 import { ownerPart } from './owner.js';
 import type { Part } from './part.js';
@@ -18,6 +18,9 @@ import { standingOf } from './requests.js';
 import { leaseHolders } from './resources.js';
 import { type Spec, schema } from './schema.js';
 import { descriptionPart, reasonsPart } from './texts.js';
+
+/** A manifest must name a catalog item, but machines that were imported into the appliance came from none. */
+const NO_ITEM = 'unknown';
 
 /** The live spec, cut down to what the manifest speaks of. */
 export async function observeDeployment(
@@ -68,11 +71,11 @@ function dayTwoPart({ power, leaseEnd }: Spec, live: LiveDeployment): Part {
 }
 
 /** What only the request tells. */
-function requestPart(wanted: Spec, { raw: { request } }: LiveDeployment): Part {
-  if (!request) {
+function requestPart(wanted: Spec, { spec: { adopt }, raw: { request } }: LiveDeployment): Part {
+  if (adopt || !request) {
     const { requestedFor, inputs, extraInputs } = wanted;
     const why = 'requestedFor, reasons and inputs, because its request is gone or this user cannot read it';
-    return { spec: { requestedFor, inputs, extraInputs }, unseen: [why] };
+    return { spec: { requestedFor, inputs, extraInputs }, unseen: adopt ? [] : [why] };
   }
   const requested = requestedInputs(request.requestData);
   const compare = (field: 'inputs' | 'extraInputs'): ComparedInputs => {
@@ -88,9 +91,14 @@ function requestPart(wanted: Spec, { raw: { request } }: LiveDeployment): Part {
   return { spec: { requestedFor, inputs: known.inputs, extraInputs: extra.inputs }, unseen };
 }
 
-/** The spec that would request the same deployment again. */
+/** For `import`: the spec that would request the same deployment again, or that adopts it with its sizes. */
 export async function describeDeployment(vra: VraClient, live: LiveDeployment): Promise<Spec> {
-  const { leaseEnd } = live.spec;
+  const { leaseEnd, adopt, businessGroup } = live.spec;
+  if (adopt) {
+    // Power and lease are left out, so that the people who use these machines stay free to change them.
+    const catalogItem = live.spec.catalogItem || NO_ITEM;
+    return normalize(schema, { catalogItem, businessGroup, adopt, machines: await describeMachines(vra, live) });
+  }
   const isRunning = leaseEnd !== undefined && leaseTime(leaseEnd) > Date.now();
   return normalize(schema, {
     ...live.spec,

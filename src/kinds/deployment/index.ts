@@ -4,22 +4,27 @@ import { destroyWhileEntitled } from '../entitlement/destroy-order.js';
 import { entitlementTag } from '../entitlement/tags.js';
 import { ACCESS_TAG } from '../identity/principals.js';
 import type { Kind } from '../kind.js';
-import { replaceFor } from '../wire.js';
+import { checkAdoptedOnce } from './adoption/checks.js';
+import { DEPLOYMENT } from './adoption/claims.js';
 import { catalogItemTag, checkChange, checkDestroy, checkSpec } from './checks.js';
 import { describeDeployment, observeDeployment } from './compare.js';
-import { listDeployments, type Raw, readDeployment } from './live.js';
+import type { Raw } from './decode.js';
+import { listDeployments, readDeployment } from './live.js';
 import { takesAway } from './losses.js';
 import { nearestUndo } from './machines/losses.js';
 import { type Spec, schema } from './schema.js';
 import { change, destroy, provision } from './writes.js';
 
+const REQUESTED_ONCE = ['catalogItem', 'businessGroup', 'requestedFor', 'inputs', 'extraInputs', 'secretInputs'];
+
 export const deployment: Kind<Spec, Raw> = {
-  name: 'Deployment',
+  name: DEPLOYMENT,
   schema,
   midway: (spec) => [{ during: 'create', spec, unsettled: ['power', 'leaseEnd', 'owner'] }],
 
   lifecycle: {
-    howToChange: replaceFor('catalogItem', 'businessGroup', 'requestedFor', 'inputs', 'extraInputs', 'secretInputs'),
+    // An adopted deployment is never replaced. `takesAway` refuses such a change instead.
+    howToChange: (field, _live, wanted) => (!wanted.adopt && REQUESTED_ONCE.includes(field) ? 'replace' : undefined),
     nearestUndo,
     fixedName: true,
   },
@@ -30,6 +35,7 @@ export const deployment: Kind<Spec, Raw> = {
     normalize: (spec) =>
       normalize(schema, { ...spec, description: spec.description?.trim(), reasons: spec.reasons?.trim() }),
     check: checkSpec,
+    checkTogether: checkAdoptedOnce,
     describe: async (vra, live) => ({ spec: await describeDeployment(vra, live) }),
   },
 

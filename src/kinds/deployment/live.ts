@@ -1,12 +1,16 @@
+// Finds deployments, also those that a change of owner or a lost request hides from one of the appliance's lists.
+
 import { compareText, groupBy } from '../../core/json.js';
-import { refToId } from '../../core/ref.js';
+import { refText } from '../../core/ref.js';
+import { normalText } from '../../core/text.js';
+import type { Freshness } from '../../vra/cache.js';
 import type { VraClient } from '../../vra/client.js';
 import { hasStatus, isErrorAnswer, RequestError } from '../../vra/errors.js';
 import { sameName } from '../identity/principals.js';
-import type { Live } from '../kind.js';
-import { outageOf } from './health.js';
-import { leaseText, meetsLease } from './lease.js';
-import { readMarker, readReworded } from './marker.js';
+import { withAdopted } from './adoption/adopted.js';
+import { intentionsOf } from './adoption/claims.js';
+import { decodeDeployment, type LiveDeployment, leftMachines, namesOf } from './decode.js';
+import { readMarker } from './marker.js';
 import {
   type CatalogRequest,
   isDestroy,
@@ -15,76 +19,63 @@ import {
   markedRequests,
   openRequests,
   readRequest,
-  standingOf,
   succeeded,
 } from './requests.js';
 import {
   distinctViews,
-  leaseHolders,
+  isDeployment,
   listViews,
   managedViews,
   type Tree,
   toTrees,
+  treeOfResource,
   treesNamingRequest,
   treesOfRequest,
   visibleViews,
 } from './resources.js';
-import type { Spec } from './schema.js';
-
-export interface Raw {
-  /** The request that provisioned it. Undefined when it is lost, or is another user's and cannot be read. */
-  readonly request: CatalogRequest | undefined;
-  /** Empty until provisioning has begun. */
-  readonly trees: readonly Tree[];
-  /** Actions on it or its machines that have not ended, whoever asked for them. */
-  readonly actions: readonly CatalogRequest[];
-}
-export type LiveDeployment = Live<Spec, Raw>;
 
 const REQUEST_NOT_FOUND = 20111;
 
-/** That of the provisioning request, which is there before the deployment is. One that has lost it has its own. */
+/**
+ * A deployment goes by the id of its request, which exists before the deployment does. One that has lost its request,
+ * or is adopted, goes by the id of its resource.
+ */
 function idOf({ root }: Tree): string {
   return root.requestId ?? root.resourceId;
 }
 
-function decodeDeployment(
-  id: string,
-  request: CatalogRequest | undefined,
-  trees: readonly Tree[],
-  open: readonly CatalogRequest[],
-): LiveDeployment {
-  const root = trees[0]?.root;
-  const marked = readMarker(request?.description) ?? readMarker(root?.description);
-  const resourceIds = trees.flatMap((tree) => [tree.root, ...tree.machines]).map((view) => view.resourceId);
-  const actions = open.filter(({ resourceRef }) => resourceIds.includes(resourceRef?.id ?? ''));
-  const spec: Spec = {
-    catalogItem: request?.catalogItemRef?.label ?? root?.catalogItemLabel ?? request?.requestedItemName ?? '',
-    businessGroup: refToId(root?.businessGroupId ?? request?.organization?.subtenantRef) ?? '',
-    requestedFor: sameName(request?.requestedFor, request?.requestedBy) ? undefined : request?.requestedFor,
-    description: marked && (readReworded(marked.name, root?.description) ?? marked.description),
-    reasons: request?.reasons?.trim(),
-    power: powerOf(trees),
-    leaseEnd: leaseOf(trees),
-  };
-  const pending = pendingOf(request, actions, root?.name);
-  return {
-    id,
-    name: marked?.name ?? root?.name ?? `request ${request?.requestNumber}`,
-    spec,
-    raw: { request, trees, actions },
-    modifiedAt: root?.lastUpdated ?? request?.lastUpdated,
-    foreign: marked === undefined,
-    unreadable: trees.length > 1 ? `its request made ${trees.length} deployments` : undefined,
-    pending,
-    outage: pending || !marked ? undefined : outageOf(request, trees),
-  };
+/** What the appliance calls the deployments of a listing. */
+interface Listing {
+  readonly lives: readonly LiveDeployment[];
+  readonly unmarked: ReadonlySet<string>;
+  /** The name in each marker, by its deployment's own name and by `id:...`. */
+  readonly markers: ReadonlyMap<string, string>;
 }
 
 export async function listDeployments(vra: VraClient): Promise<LiveDeployment[]> {
-  // Requests before resources: one that ends in between is then seen twice, rather than not at all.
+  return withAdopted(vra, (await lastListing(vra, vra.cache.now())).lives);
+}
+
+/** By default this is the listing that the plan was made from, and so costs no request. */
+export function lastListing(vra: VraClient, freshness: Freshness = 'any'): Promise<Listing> {
+  return vra.cache.read('deployments', freshness, async () => {
+    const lives = await listAll(vra);
+    const [unmarked, markers] = [new Set<string>(), new Map<string, string>()];
+    for (const { name, raw } of lives) {
+      for (const { root } of raw.trees.filter((tree) => isDeployment(tree.root))) {
+        if (raw.isMarked) markers.set(normalText(root.name), name).set(refText({ id: root.resourceId }), name);
+        else unmarked.add(normalText(root.name));
+      }
+    }
+    return { lives, unmarked, markers };
+  });
+}
+
+async function listAll(vra: VraClient): Promise<LiveDeployment[]> {
+  // Requests are read before resources, so that a request which ends in between is seen twice and not missed.
   const [marked, open] = await Promise.all([markedRequests(vra), openRequests(vra)]);
-  const [own, managed] = await Promise.all([listViews(vra), managedViews(vra)]);
+  const query = intentionsOf(vra).needsSizes ? { withExtendedData: true } : {};
+  const [own, managed] = await Promise.all([listViews(vra, query), managedViews(vra, query)]);
   const trees = groupBy(toTrees(distinctViews(own, managed)), idOf);
   const requests = new Map([...open, ...marked].filter(isProvisioning).map((request) => [request.id, request]));
   const underWay = [...requests.values()].filter(isOpen).map(({ id }) => id);
@@ -115,10 +106,17 @@ export async function listDeployments(vra: VraClient): Promise<LiveDeployment[]>
 
 export async function readDeployment(vra: VraClient, id: string): Promise<LiveDeployment | undefined> {
   const [request, open] = await Promise.all([findRequest(vra, id), openRequests(vra)]);
-  const trees = request
-    ? await treesOf(vra, request)
-    : toTrees(await visibleViews(vra)).filter((tree) => idOf(tree) === id);
-  return trees.length > 0 || (request && isOpen(request)) ? decodeDeployment(id, request, trees, open) : undefined;
+  const trees = request ? await treesOf(vra, request) : await treesWithoutRequest(vra, id);
+  if (trees.length === 0 && !(request && isOpen(request))) return undefined;
+  const live = decodeDeployment(id, request, trees, open);
+  return withAdopted(vra, [live]).find((each) => each.id === id) ?? live;
+}
+
+/** `id` is that of a resource, or of a request that cannot be read. */
+async function treesWithoutRequest(vra: VraClient, id: string): Promise<Tree[]> {
+  const trees = intentionsOf(vra).claims.size > 0 ? await treeOfResource(vra, id) : [];
+  if (trees.length > 0) return trees;
+  return toTrees(await visibleViews(vra)).filter((tree) => idOf(tree) === id || tree.root.resourceId === id);
 }
 
 /** A request may stop showing a deployment that has a new owner, so it is gone only if the resources say so too. */
@@ -168,40 +166,10 @@ function wasMadeForAnother({ requestedBy, requestedFor }: CatalogRequest, userna
   return sameName(requestedBy, username) && !sameName(requestedFor, username);
 }
 
-function namesOf(lives: readonly LiveDeployment[]): Set<string> {
-  return new Set(lives.filter((live) => !live.foreign).map((live) => live.name));
-}
-
-function leftMachines(request: CatalogRequest): boolean {
-  return succeeded(request) || request.state === 'PARTIALLY_SUCCESSFUL';
-}
-
 function findRequest(vra: VraClient, id: string): Promise<CatalogRequest | undefined> {
   return readRequest(vra, id).catch((error: unknown) => {
     const notFound = error instanceof RequestError && error.serverCodes.includes(REQUEST_NOT_FOUND);
     if (notFound || hasStatus(error, 403, 404)) return undefined;
     throw error;
   });
-}
-
-function pendingOf(
-  request: CatalogRequest | undefined,
-  actions: readonly CatalogRequest[],
-  serverName: string | undefined,
-): string | undefined {
-  const open = request && isOpen(request) ? [request] : actions;
-  if (open.length > 0) return open.map(standingOf).join(' ');
-  if (!request || leftMachines(request)) return undefined;
-  return `${standingOf(request)} It left ${serverName} behind; destroy that, and the next apply requests it again.`;
-}
-
-function powerOf(trees: readonly Tree[]): Spec['power'] {
-  const [state, ...others] = new Set(trees.flatMap((tree) => tree.machines).map(({ status }) => status?.toLowerCase()));
-  return others.length === 0 && (state === 'on' || state === 'off') ? state : undefined;
-}
-
-function leaseOf(trees: readonly Tree[]): string | undefined {
-  const ends = trees.flatMap(leaseHolders).map((view) => view.lease?.end);
-  const text = leaseText(ends[0]);
-  return text && ends.every((end) => meetsLease(text, end)) ? text : undefined;
 }

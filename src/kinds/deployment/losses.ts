@@ -4,10 +4,11 @@ import type { VraClient } from '../../vra/client.js';
 import type { Loss, Transition } from '../kind.js';
 import { consoleSetting } from '../losses.js';
 import { touches } from '../wire.js';
+import { refusalOfDoubleAdoption, refusalOfUpdate } from './adoption/checks.js';
 import { checkLease } from './checks.js';
 import { powerJobs } from './day-two.js';
+import type { LiveDeployment, Raw } from './decode.js';
 import { leaseText, leaseTime } from './lease.js';
-import type { LiveDeployment, Raw } from './live.js';
 import { machineLosses } from './machines/losses.js';
 import { readWork } from './machines/work.js';
 import { checkOwner } from './owner.js';
@@ -16,19 +17,28 @@ import type { Spec } from './schema.js';
 
 export async function takesAway(vra: VraClient, step: Transition<Spec, Raw>): Promise<Loss[]> {
   const { action, live, before, after, changes } = step;
-  if (!live) return [{ what: 'new machines for it', isAddition: true, destroys: true }];
+  if (!live) return after.adopt ? [] : [{ what: 'new machines for it', isAddition: true, destroys: true }];
   if (action !== 'update') {
-    const refusal = (await checkOwner(vra, live)).find(isError);
+    const refusal = refusalOfDoubleAdoption(live) ?? (await checkOwner(vra, live)).find(isError);
     return [
       { what: 'its machines and their data', irreversible: true, destroys: true, refusal },
-      consoleSetting('any extra or secret inputs, and any changes made to its machines since the request'),
+      // An adopted deployment is never made again from its manifest, so `import` has no loss to warn of.
+      ...(live.spec.adopt
+        ? []
+        : [consoleSetting('any extra or secret inputs, and any changes made to its machines since the request')]),
     ];
   }
+  const refusal = refusalOfUpdate(step);
+  if (refusal) return [{ what: 'its machines and their data', refusal }];
   const work = await readWork(vra, live.raw.trees, after, changes);
   const isPoweredOff = after.power === 'off' && touches(changes, 'power');
   return [
     ...work.flatMap((each) => machineLosses(each, before, after, isPoweredOff)),
     ...(touches(changes, 'owner') ? [{ what: `the ownership of ${before.owner}` }] : []),
+    // An adopting manifest without a description means "as it is", so an undo cannot ask for an empty one.
+    ...(after.adopt && touches(changes, 'description') && !before.description
+      ? [{ what: 'its first description', isAddition: true, irreversible: true }]
+      : []),
     ...(after.leaseEnd && touches(changes, 'leaseEnd') ? leaseLosses(live, before, after.leaseEnd) : []),
     ...(after.power && touches(changes, 'power') ? powerLosses(live, before, after.power) : []),
   ];

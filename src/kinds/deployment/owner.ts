@@ -2,7 +2,7 @@ import type { VraClient } from '../../vra/client.js';
 import { sameName } from '../identity/principals.js';
 import type { Problem } from '../kind.js';
 import type { Job } from './day-two.js';
-import type { LiveDeployment } from './live.js';
+import type { LiveDeployment } from './decode.js';
 import { readMarker } from './marker.js';
 import type { Part } from './part.js';
 import { isProvisioning, markedRequests } from './requests.js';
@@ -38,6 +38,8 @@ export async function checkOwner(vra: VraClient, live: LiveDeployment): Promise<
   const { raw, someoneElses } = live;
   if (!someoneElses) return [];
   const owners = raw.trees.flatMap(({ root }) => root.owners ?? []).join(', ') || 'another user';
+  // A manifest that adopts a deployment names it, and so cannot have met a namesake by chance.
+  if (live.spec.adopt) return [{ severity: 'warning', message: `It belongs to ${owners}.` }];
   if (raw.request && sameName(raw.request.requestedBy, vra.username)) {
     return [{ severity: 'warning', message: `It has been handed over to ${owners}.` }];
   }

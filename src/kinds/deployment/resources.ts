@@ -99,7 +99,13 @@ export async function treesOfRequest(vra: VraClient, requestId: string): Promise
   return withChildren(vra, await listViews(vra, {}, REQUESTS + apiPath`/${requestId}/resourceViews`));
 }
 
-/** The same as the resources tell it. The server narrows the list where it can, and this has the last word. */
+/** One deployment by its own id. Empty if the appliance does not show it that way. */
+export async function treeOfResource(vra: VraClient, resourceId: string): Promise<Tree[]> {
+  const root = await vra.get<ResourceView>(VIEWS + apiPath`/${resourceId}`).catch(unlessUnavailable);
+  return root ? withChildren(vra, [root]) : [];
+}
+
+/** What a request provisioned, found through the resources. They are filtered here too, since a server may not. */
 export async function treesNamingRequest(vra: VraClient, requestId: string): Promise<Tree[]> {
   const views = await visibleViews(vra, { $filter: `request/id eq ${odataText(requestId)}` }).catch(
     (error: unknown) => {

@@ -29,6 +29,9 @@ export const schema = fields(
   {
     catalogItem: ref('What to request. `vraform get catalog-items` lists them.'),
     businessGroup: reference('BusinessGroup', 'The business group that it is requested in.'),
+    adopt: Type.Optional(
+      ref('A deployment that vraform did not request. It is managed as it is, and never requested again or replaced.'),
+    ),
     requestedFor: Type.Optional(
       principalName("Its first owner. Default: the run's user, and then it is not compared."),
     ),

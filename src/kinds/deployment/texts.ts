@@ -2,7 +2,7 @@
 import { normalText, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { isErrorAnswer, isUnavailable } from '../../vra/errors.js';
-import type { LiveDeployment } from './live.js';
+import type { LiveDeployment } from './decode.js';
 import type { Part } from './part.js';
 import { CONSUMER } from './requests.js';
 import type { ResourceView } from './resources.js';
@@ -16,22 +16,28 @@ function deploymentPath({ resourceId }: ResourceView): string {
 /** A description that differs is a change where the appliance can make it, and a warning elsewhere. */
 export async function descriptionPart(vra: VraClient, { description }: Spec, live: LiveDeployment): Promise<Part> {
   const root = live.raw.trees[0]?.root;
-  if (!root || isSameText(description, live.spec.description)) return { spec: {} };
+  if (!root) return { spec: {} };
+  // An adopted deployment has no marker, and keeps its description unless the manifest gives one.
+  const isAdopted = live.spec.adopt !== undefined;
+  const text = isAdopted ? description && root.description?.trim() : live.spec.description;
+  const asLive = { spec: { description: text } };
+  if (isSameText(description, text)) return asLive;
   try {
     await vra.get(deploymentPath(root));
-    return { spec: {} };
+    return asLive;
   } catch (error) {
     if (!isErrorAnswer(error)) throw error;
     const unseen = [`description, because it cannot be read (${error.message})`];
     if (!isUnavailable(error)) return { spec: { description }, unseen };
-    return keptAsItIs('description', description, live, 'this appliance does not let it be changed');
+    return keptAsItIs('description', description, text, 'this appliance does not let it be changed');
   }
 }
 
-export function reasonsPart({ reasons }: Spec, live: LiveDeployment): Part {
-  const isSettled = reasons === undefined || !live.raw.request || isSameText(reasons, live.spec.reasons);
+export function reasonsPart({ reasons, adopt }: Spec, live: LiveDeployment): Part {
+  const isSettled =
+    reasons === undefined || adopt !== undefined || !live.raw.request || isSameText(reasons, live.spec.reasons);
   if (isSettled) return { spec: { reasons } };
-  return keptAsItIs('reasons', reasons, live, 'a request cannot be changed once it is made');
+  return keptAsItIs('reasons', reasons, live.spec.reasons, 'a request cannot be changed once it is made');
 }
 
 /** The appliance takes the name and the description together, and changes them at once, without a request. */
@@ -42,10 +48,9 @@ export async function setDescription(vra: VraClient, root: ResourceView, descrip
 function keptAsItIs(
   field: 'description' | 'reasons',
   wanted: string | undefined,
-  live: LiveDeployment,
+  text: string | undefined,
   why: string,
 ): Part {
-  const text = live.spec[field];
   const message = `Its ${field} field stays ${text ? quote(text) : 'empty'}, because ${why}.`;
   const hint = 'The machines are not affected. To end this warning, make the manifest say the same.';
   return { spec: { [field]: wanted }, warnings: [{ message, hint, path: [field] }] };

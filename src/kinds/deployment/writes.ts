@@ -6,6 +6,7 @@ import type { Run, Write, Written } from '../kind.js';
 import { refuseOn } from '../refusals.js';
 import { touches } from '../wire.js';
 import { Adjustment, type Settings } from './adjust.js';
+import { explainMissing } from './adoption/checks.js';
 import {
   chooseItem,
   fillTemplate,
@@ -16,7 +17,8 @@ import {
 } from './catalog.js';
 import { checkLease } from './checks.js';
 import { destroyJob, runJobs } from './day-two.js';
-import { type LiveDeployment, readDeployment } from './live.js';
+import type { LiveDeployment } from './decode.js';
+import { readDeployment } from './live.js';
 import { markReworded } from './marker.js';
 import { isDestroy, isOpen, standingOf, submit, succeeded, Waiter } from './requests.js';
 import type { Spec } from './schema.js';
@@ -24,6 +26,7 @@ import { setDescription } from './texts.js';
 
 export async function provision(vra: VraClient, write: Write<Spec>): Promise<Written> {
   const { name, spec, secrets } = write;
+  if (spec.adopt) refuseOn([await explainMissing(vra, spec.adopt)]);
   const secretInputs = parseSecretInputs(vra, secrets.secretInputs);
   refuseOn(checkLease(spec.leaseEnd));
   const groupId = refId(spec.businessGroup) ?? '';
@@ -62,7 +65,11 @@ export async function change(vra: VraClient, live: LiveDeployment, write: Write<
   };
   refuseOn(checkLease(wanted.leaseEnd));
   for (const { root } of touches(changes, 'description') ? live.raw.trees : [])
-    await setDescription(vra, root, markReworded(live.name, spec.description));
+    await setDescription(
+      vra,
+      root,
+      live.spec.adopt ? (spec.description ?? '') : markReworded(live.name, spec.description),
+    );
   return { pending: await new Adjustment(vra, live, spec, new Waiter(vra, write)).run(wanted, changes) };
 }
 

@@ -1,7 +1,7 @@
 import { own } from '../../../core/json.js';
 import { nearestHint, quote, someOf } from '../../../core/text.js';
 import type { VraClient } from '../../../vra/client.js';
-import type { LiveDeployment } from '../live.js';
+import type { LiveDeployment } from '../decode.js';
 import type { Part } from '../part.js';
 import { HIDDEN } from '../requested.js';
 import { isOpen } from '../requests.js';
@@ -24,6 +24,20 @@ export async function machinesPart(vra: VraClient, wanted: Spec, { raw }: LiveDe
   const findings: Findings = { unseen: [], warnings: [] };
   const live = Object.entries(machines).map(([name, size]) => [name, liveComponent(name, size, components, findings)]);
   return { spec: { machines: Object.fromEntries(live), allowReboot }, ...findings };
+}
+
+/** For `import`: each component's count, and the sizes on which all its machines agree. */
+export async function describeMachines(vra: VraClient, { raw }: LiveDeployment): Promise<Spec['machines']> {
+  const components: Components = (await readComponents(vra, raw.trees)) ?? new Map();
+  const described = [...components].map(([name, machines]) => {
+    const { cpu, memoryMB, disks = [] } = machines[0] ?? {};
+    const clear = disks.filter(
+      ({ label, sizeGB }) => sizeGB > 0 && machines.every((each) => diskSize(each, label) === sizeGB),
+    );
+    const first = { count: machines.length, cpu, memoryMB, disks: clear };
+    return [name, liveComponent(name, first, components, { unseen: [], warnings: [] })];
+  });
+  return Object.fromEntries(described);
 }
 
 interface Findings {
