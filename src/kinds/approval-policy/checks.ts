@@ -8,6 +8,7 @@ import type { LivePolicy, Wire } from './codec.js';
 import { checkFields } from './conditions.js';
 import { findType } from './policy-types.js';
 import { type Level, levelsOf, type Spec } from './schema.js';
+import { checkUserTests } from './user-tests.js';
 
 export function checkSpec(spec: Spec): Problem[] {
   return levelsOf(spec).flatMap(({ phase, level }) =>
@@ -42,7 +43,8 @@ export async function checkWrite(
       .filter((name) => !known.has(name))
       .map((name) => checkTypedPrincipal(vra, name, [phase, level.name, 'approvers', name], isProvided)),
   );
-  const problems = (await Promise.all([checkTypeAndFields(vra, spec, live), ...approvers])).flat();
+  const checks = [checkTypeAndFields(vra, spec, live), checkUserTests(vra, spec, isProvided), ...approvers];
+  const problems = (await Promise.all(checks)).flat();
   if (spec.status !== 'active' || levelsOf(spec).length > 0) return problems;
   const message = 'It has no levels, so it approves every request.';
   return [...problems, { severity: 'warning', message, hint: 'Add a level under preApproval.' }];

@@ -9,13 +9,18 @@ import { checkField } from '../conditions/fields.js';
 import { type Condition, encodeCriteria, type FieldTest, mapFields, testsIn } from '../conditions/when.js';
 import type { Problem } from '../kind.js';
 import { POLICY_TYPES } from './policy-types.js';
-import { type Level, levelsOf, type Spec } from './schema.js';
+import { type Level, levelsOf, type Phase, type Spec } from './schema.js';
 
 /** These two fields are objects. In `when`, each is short for its part that holds the user's name@domain. */
 const USER_FIELDS: Readonly<Record<string, string>> = {
   requestedBy: 'requestedBy~principalIdAsString',
   requestedFor: 'requestedFor~principalIdAsString',
 };
+
+/** The field holds a user's name@domain. */
+export function isUserName(field: string): boolean {
+  return Object.values(USER_FIELDS).includes(field);
+}
 
 /** The condition as it is sent. */
 export function inFull({ when, criteria }: Condition): Condition {
@@ -60,17 +65,23 @@ export async function checkFields(vra: VraClient, spec: Spec, typeId: string): P
   const fields = tests.length > 0 ? await fieldsOf(vra, typeId) : undefined;
   return tests.flatMap(({ phase, level, test }): Problem[] => {
     const doubt = doubtAbout(test, fields);
-    if (!doubt) return [];
-    const message = `The level ${quote(level.name)} tests the field ${quote(test.field)}, which ${doubt.why}.`;
-    const hint = `${doubt.hint} A request that does not meet the condition passes without approval.`;
-    return [{ severity: 'warning', message, hint, path: [phase, level.name, level.when ? 'when' : 'criteria'] }];
+    return doubt ? [conditionWarning(phase, level, `the field ${quote(test.field)}`, doubt)] : [];
   });
 }
 
-function doubtAbout(
-  test: FieldTest,
-  fields: readonly FormField[] | undefined,
-): { why: string; hint: string } | undefined {
+/** Why a test may never be met. `why` completes "it tests X, which ...". */
+export type TestDoubt = { why: string; hint: string };
+
+export function conditionWarning(phase: Phase, level: Level, tested: string, { why, hint }: TestDoubt): Problem {
+  return {
+    severity: 'warning',
+    message: `The level ${quote(level.name)} tests ${tested}, which ${why}.`,
+    hint: `${hint} A request that does not meet the condition passes without approval.`,
+    path: [phase, level.name, level.when ? 'when' : 'criteria'],
+  };
+}
+
+function doubtAbout(test: FieldTest, fields: readonly FormField[] | undefined): TestDoubt | undefined {
   const hint = 'Try it with a request.';
   if (!fields) return { why: "was not checked, because the schema of the policy's type cannot be read", hint };
   const finding = checkField(test, fields);

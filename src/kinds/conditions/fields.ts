@@ -10,7 +10,11 @@ export type FieldFinding =
   | { readonly verdict: 'unknown'; readonly below: string };
 
 /** Undefined if `fields`, the appliance's schema of what can be tested, has the field and it suits the test. */
-export function checkField(test: FieldTest, fields: readonly FormField[], prefix = ''): FieldFinding | undefined {
+export function checkField(
+  test: Pick<FieldTest, 'field' | 'isWithPlainValue'>,
+  fields: readonly FormField[],
+  prefix = '',
+): FieldFinding | undefined {
   const pathOf = ({ id }: FormField): string => prefix + id;
   const found =
     fields.find((each) => pathOf(each) === test.field) ??

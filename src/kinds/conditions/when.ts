@@ -57,18 +57,21 @@ export interface FieldTest {
   readonly field: string;
   /** The field is compared with a text, a number or a boolean. */
   readonly isWithPlainValue: boolean;
+  /** As the appliance names it: `equals`. */
+  readonly operator: string;
+  readonly value: Json | undefined;
 }
 
 /** Every test of a field in a clause, at any depth. */
 export function testsIn(clause: Json | undefined): FieldTest[] {
-  const { subClauses, subClause, leftOperand, rightOperand } = partsOf(clause);
+  const { subClauses, subClause, operator, leftOperand, rightOperand } = partsOf(clause);
   if (Array.isArray(subClauses)) return subClauses.flatMap(testsIn);
   if (subClause) return testsIn(subClause);
   const field = partsOf(leftOperand).path;
   const { value } = partsOf(partsOf(rightOperand).value);
-  return typeof field === 'string'
-    ? [{ field, isWithPlainValue: value !== undefined && typeof value !== 'object' }]
-    : [];
+  if (typeof field !== 'string') return [];
+  const isWithPlainValue = value !== undefined && typeof value !== 'object';
+  return [{ field, isWithPlainValue, operator: String(partsOf(operator).type), value }];
 }
 
 function clauseOf(when: Json | undefined): JsonObject {

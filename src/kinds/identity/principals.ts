@@ -236,7 +236,11 @@ async function noSuchPrincipal(vra: VraClient, tenant: string, name: string): Pr
   });
 }
 
-function lookUpPrincipal(vra: VraClient, tenant: string, name: string): Promise<Principal | 'unavailable' | undefined> {
+export function lookUpPrincipal(
+  vra: VraClient,
+  tenant: string,
+  name: string,
+): Promise<Principal | 'unavailable' | undefined> {
   return findPrincipal(vra, tenant, name).catch(
     (error: unknown) => unlessUnavailable(error) ?? ('unavailable' as const),
   );
@@ -253,7 +257,7 @@ async function isStillToCome(
   return isProvided(domainTag(domain)) && !stores.some((store) => sameName(store.domain, domain));
 }
 
-async function nearestPrincipals(vra: VraClient, tenant: string, name: string): Promise<string> {
+export async function nearestPrincipals(vra: VraClient, tenant: string, name: string): Promise<string> {
   // One page each is enough for a hint, and a directory can be huge.
   const pages = ['principals', 'groups'].map((collection) =>
     vra.get<{ content?: Principal[] }>(`${tenantPath(tenant)}/${collection}`, { limit: 1000 }).then(

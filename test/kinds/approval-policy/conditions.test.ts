@@ -94,6 +94,23 @@ test('a field that the schema lacks gets a warning, and so does one that cannot 
   }
 });
 
+test('a test of a user that no name can meet gets a warning', async () => {
+  const rig = await startWith([]);
+  const doubtful = [
+    [{ equals: 'alice' }, /not of the form name@domain/],
+    [{ startsWith: 'EXAMPLE\\ali' }, /not of the form name@domain/],
+    [{ startsWith: 'ali*' }, /no wildcard/],
+    [{ equals: 'Alice@Example.com' }, /Write "alice@example.com"/],
+    [{ equals: 'alic@example.com' }, /no user of this tenant.*"alice@example.com"/],
+    [{ equals: 'cloud-ops@example.com' }, /is a group/],
+  ];
+  const tests = [{ equals: 'alice@example.com' }, { contains: 'ali' }, ...doubtful.map(([each]) => each)];
+  rig.declare(only({ any: tests.map((each) => ({ field: 'requestedFor', ...each })) }));
+  expect((await rig.plan()).warnings.map(({ message, hint }) => `${message} ${hint}`)).toEqual(
+    doubtful.map(([, warning]) => expect.stringMatching(warning)),
+  );
+});
+
 const text = (id) => ({ id, dataType: { type: 'primitive' } });
 const FIELDS = [
   text('cost'),
