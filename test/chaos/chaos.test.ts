@@ -26,7 +26,7 @@ test.each(batches.map((batch) => [batch[0], batch.at(-1), batch]))(
     const run = (seed) =>
       trial(seed, RELEASES[seed % 2]).then(
         (figures) => results.push(figures),
-        (error) => failures.push(`seed ${seed}: ${error.stack}`),
+        (error) => failures.push(`seed ${seed}: ${error.stack}\n${JSON.stringify(error.diagnostics ?? [])}`),
       );
     await Promise.all(batch.map((seed) => slots(run, seed)));
     expect(failures).toEqual([]);
