@@ -1,20 +1,6 @@
-import { describe, expect, test } from 'vitest';
-import { outcomeOf } from '../toy-world.js';
+import { GONE, refused, runs, table, warns } from '../rule-table.js';
 
-const GONE = { absent: true };
 const UNDO = { undo: { appliedEnvironments: [] } };
-const refused = (pattern) => ({ refused: expect.stringMatching(pattern) });
-const runs = (steps, more = {}) => ({ steps, takesAway: [], warnings: '', ...more });
-const warns = (steps, pattern) => runs(steps, { warnings: expect.stringMatching(pattern) });
-
-/** Each row is a name, what differs from `base`, and the outcome. */
-function table(title, base, rows) {
-  describe(title, () => {
-    test.each(rows)('%s', async (_, world, outcome) => {
-      expect(await outcomeOf({ ...base, ...world })).toEqual(outcome);
-    });
-  });
-}
 
 const USED = { 'Policy/gold': {}, 'Pool/web': { policy: 'gold' } };
 table('an object in use', { live: USED, declared: { 'Policy/gold': GONE } }, [

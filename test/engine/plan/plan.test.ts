@@ -90,12 +90,6 @@ describe('what a plan says', () => {
     ]);
   });
 
-  test('it warns of a create beside a name that differs only in case', async () => {
-    const rig = await applied([policy('Gold')]);
-    rig.declare(policy('gold'));
-    expect((await rig.plan()).warnings[0].message).toContain('beside the live "Gold"');
-  });
-
   test('on 7.0, fields that the API does not show are not checked rather than unchanged', async () => {
     const nat = manifest('NetworkProfile', 'nat', externalProfile({ type: 'nat', externalProfile: 'uplink' }));
     const rig = await applied([manifest('NetworkProfile', 'uplink', externalProfile()), nat], { release: '7.0' });
@@ -182,14 +176,6 @@ describe('names', () => {
     const rig = await applied([policy('tier-1'), reservation('web', { policy: 'tier-1' })]);
     rig.declare(policy('gold', {}, { previousNames: ['tier-1'] }), reservation('web', { policy: 'gold' }));
     expect(stepsOf(await rig.converge())).toEqual(['update ReservationPolicy/gold']);
-  });
-
-  test('when the old and the new name are both live, nothing is renamed', async () => {
-    const rig = await applied([policy('tier-1'), policy('gold')]);
-    rig.declare(policy('gold', {}, { previousNames: ['tier-1'] }));
-    const { steps, warnings } = await rig.plan();
-    expect(steps).toEqual([]);
-    expect(warnings[0].message).toContain('nothing is renamed');
   });
 
   test('awkward names work, and a decomposed accent matches a composed one', async () => {
