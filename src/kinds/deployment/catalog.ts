@@ -35,7 +35,7 @@ export function listCatalogItems(vra: VraClient, query: Query = {}): Promise<Cat
   });
 }
 
-/** For planning. A step may add an item, so a write lists them itself. */
+/** The catalog as this run first read it, for plans. A write lists it afresh, since an earlier step may add an item. */
 export function catalogFor(vra: VraClient, onBehalfOf: string | undefined): Promise<CatalogItem[]> {
   return vra.cache.read(`catalog-items/${onBehalfOf ?? ''}`, 'any', () => listCatalogItems(vra, { onBehalfOf }));
 }
@@ -127,13 +127,13 @@ export function fillTemplate(template: Template, name: string, spec: Spec, secre
   };
 }
 
-/** Also teaches the redactor each value, since a server would echo one alone. */
+/** Each value is also registered as a secret by itself, because an error from the appliance may quote just one. */
 export function parseSecretInputs(vra: VraClient, json: string | undefined): JsonObject {
   let inputs: unknown;
   try {
     inputs = JSON.parse(json ?? '{}');
   } catch {
-    // The parser's own message quotes the text; the refusal below does not.
+    // The parser's error would quote the secret, so it is dropped for the message below.
   }
   if (!isRecord(inputs)) {
     const hint = 'Write it as {"component": {"field": "value"}}.';

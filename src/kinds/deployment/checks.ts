@@ -54,7 +54,7 @@ export function checkSpec(spec: Spec): Problem[] {
 function checkValues(inputs: JsonObject, field: 'inputs' | 'extraInputs'): Problem[] {
   const problems: Problem[] = textsIn(inputs, [field])
     .filter(({ path }) => looksSecret(path))
-    // No path, because a message with a place shows its line.
+    // No path, because a message with a path would print the line that holds the secret.
     .map(({ path }) => ({
       severity: 'error',
       message: `${path.join('.')} is a secret, and plans show inputs.`,
@@ -150,7 +150,7 @@ function explainChangedInput({ field, path, before, after }: FieldChange): Probl
 export async function checkDestroy(vra: VraClient, removal: Removal<Spec, Raw>): Promise<Problem[]> {
   const { live } = removal;
   const { raw } = live;
-  // An error about the owner is a refusal of `takesAway`.
+  // Only the warnings about its owner. `takesAway` reports the errors.
   const problems = (await checkOwner(vra, live)).filter((problem) => !isError(problem));
   const open = [...(raw.request ? [raw.request] : []), ...raw.actions].filter(isOpen);
   if (open.length > 0) {

@@ -22,7 +22,9 @@ import { descriptionPart, reasonsPart } from './texts.js';
 /** A manifest must name a catalog item, but machines that were imported into the appliance came from none. */
 const NO_ITEM = 'unknown';
 
-/** The live spec, cut down to what the manifest speaks of. */
+/**
+ * The live side of the diff. A field that the manifest leaves out is mostly left out here too, and so stays as it is.
+ */
 export async function observeDeployment(
   vra: VraClient,
   wanted: Spec,
@@ -44,7 +46,7 @@ export async function observeDeployment(
   };
 }
 
-/** Power and lease, where they can be seen and set. */
+/** Power and lease. One that cannot be seen or set now, as on a machine that is missing, is reported as not checked. */
 function dayTwoPart({ power, leaseEnd }: Spec, live: LiveDeployment): Part {
   const spec = { power: power && live.spec.power, leaseEnd: leaseAsWanted(leaseEnd, live) };
   if (live.pending) return { spec };
@@ -70,7 +72,7 @@ function dayTwoPart({ power, leaseEnd }: Spec, live: LiveDeployment): Part {
   return { spec, unseen };
 }
 
-/** What only the request tells. */
+/** The fields that only the provisioning request shows: whom it was for, and its inputs. */
 function requestPart(wanted: Spec, { spec: { adopt }, raw: { request } }: LiveDeployment): Part {
   if (adopt || !request) {
     const { requestedFor, inputs, extraInputs } = wanted;
@@ -84,8 +86,8 @@ function requestPart(wanted: Spec, { spec: { adopt }, raw: { request } }: LiveDe
   };
   const [known, extra] = [compare('inputs'), compare('extraInputs')];
   const unseen = [...known.unseen, ...extra.unseen];
-  if (request.state === 'PARTIALLY_SUCCESSFUL') unseen.push(`whether it is whole. ${standingOf(request)}`);
-  // Who runs vraform changes, so an owner that is left out is never a reason to replace machines.
+  if (request.state === 'PARTIALLY_SUCCESSFUL') unseen.push(`whether all of it was built. ${standingOf(request)}`);
+  // Without requestedFor, the request was for whoever ran vraform. A run by another user must not replace the machines.
   const isOwner = wanted.requestedFor === undefined || sameName(wanted.requestedFor, request.requestedFor);
   const requestedFor = isOwner ? wanted.requestedFor : request.requestedFor;
   return { spec: { requestedFor, inputs: known.inputs, extraInputs: extra.inputs }, unseen };
@@ -103,7 +105,7 @@ export async function describeDeployment(vra: VraClient, live: LiveDeployment): 
   return normalize(schema, {
     ...live.spec,
     inputs: await inputsOf(vra, live),
-    // The day says enough, and the seconds would differ on every appliance.
+    // Only the day is written, because the time of day would differ on each appliance that the manifest is used for.
     leaseEnd: isRunning ? leaseEnd.slice(0, 10) : undefined,
   });
 }

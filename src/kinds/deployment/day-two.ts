@@ -13,7 +13,9 @@ export interface Job {
   readonly resource: ResourceView;
   /** For messages: "power off". */
   readonly verb: string;
-  /** Ids and names of actions differ between servers; the end of the binding id does not. */
+  /**
+   * Matches the action's binding id. The end of that is the same on every appliance, unlike the action's id and name.
+   */
   readonly binding: RegExp;
   readonly data?: JsonObject;
 }

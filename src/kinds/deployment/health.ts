@@ -4,11 +4,11 @@ import { requestedInputs } from './requested.js';
 import type { CatalogRequest } from './requests.js';
 import type { Tree } from './resources.js';
 
-/** A template leaves fixed fields out, so no one of these is sure to be there. */
+/** A component with two of these is taken for a machine. Any one may be missing, since a request omits fixed fields. */
 const MACHINE_FIELDS = ['cpu', 'memory', 'disks', 'nics', 'machine_prefix'];
 const DEAD_STATE = /^(expired|missing)$/i;
 
-/** Why a deployment that was provisioned serves no more, if that is so. */
+/** Why a provisioned deployment is out of service. Undefined if it is not. */
 export function outageOf(request: CatalogRequest | undefined, trees: readonly Tree[]): string | undefined {
   const machines = trees.flatMap((tree) => tree.machines);
   const dead = machines.filter(({ status }) => DEAD_STATE.test(status ?? ''));
@@ -21,7 +21,7 @@ export function outageOf(request: CatalogRequest | undefined, trees: readonly Tr
   return hadMachines ? 'all its machines are gone' : undefined;
 }
 
-/** Whether it has parts, none of which this user may see. */
+/** Whether the appliance says that the deployment has parts, and shows this user none of them. */
 export function hidesParts({ root, parts }: Tree): boolean {
   return root.hasChildren === true && parts.length === 0;
 }

@@ -7,7 +7,7 @@ import type { Problem } from '../kind.js';
 // a list as { classId, data }.
 
 const SECRET_NAME = /(password|passwd|pwd|secret)$/i;
-/** A template has null for a list without rows, and so does not show how its rows are wrapped. */
+/** The class of each row, by list. A template has null for an empty list, and so has no row to copy the class from. */
 const ROW_CLASSES: Readonly<Record<string, string>> = {
   disks: 'Infrastructure.Compute.Machine.MachineDisk',
   nics: 'Infrastructure.Compute.Machine.Nic',
@@ -26,7 +26,7 @@ export function mapValues(
   return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, map(value, key)]));
 }
 
-/** Two sets of inputs as one. Unlike over a template, a shorter list leaves the further rows as they are. */
+/** Merges two sets of inputs. Lists are merged row by row, and keep all the rows of the longer one. */
 export function combineInputs(under: JsonObject, over: JsonObject): JsonObject {
   const combine = (a: Json | undefined, b: Json | undefined): Json | undefined => {
     if (Array.isArray(a) && Array.isArray(b)) {
@@ -37,7 +37,10 @@ export function combineInputs(under: JsonObject, over: JsonObject): JsonObject {
   return { ...under, ...mapValues(over, (value, key) => combine(own(under, key), value)) };
 }
 
-/** A template's `data` with the inputs laid over it. A list takes the place of the template's, item over item. */
+/**
+ * A template's `data` with the inputs laid over it. A list in the inputs sets how many rows there are, and each of its
+ * rows is laid over the template's row at the same position.
+ */
 export function mergeInputs(data: JsonObject, inputs: JsonObject): JsonObject {
   const merge = (base: Json | undefined, input: Json | undefined, key = ''): Json | undefined => {
     if (saysNothing(base, input)) return base;
@@ -53,7 +56,7 @@ export function mergeInputs(data: JsonObject, inputs: JsonObject): JsonObject {
   return { ...data, ...mapValues(inputs, (input, key) => merge(own(data, key), input, key)) };
 }
 
-/** What a further row starts from: the wrapping of the first, and the types of its fields but none of its values. */
+/** The start of a row that the template lacks. It has the class of the template's first row, and none of its values. */
 function blankRow([first]: readonly Json[], list: string, row: Json): Wrapped | undefined {
   if (isWrapped(first)) {
     const given = isWrapped(row) ? row.data : row;
@@ -66,14 +69,18 @@ function blankRow([first]: readonly Json[], list: string, row: Json): Wrapped | 
   return classId ? { componentTypeId, componentId: null, classId, typeFilter: null, data: {} } : undefined;
 }
 
-/** Null leaves a value as it is. So does empty text, as from an empty variable, where the value cannot be text. */
+/**
+ * Whether an input leaves the template's value alone. Null does. So does empty text in a field that is not text, which
+ * is what an empty variable gives.
+ */
 export function saysNothing(base: Json | undefined, input: Json | undefined): boolean {
   return input === undefined || input === null || (input === '' && typeof (base ?? '') !== 'string');
 }
 
 /**
- * Inputs that the template has no place for. `elsewhere` names the field that takes keys which the template lacks;
- * without it, this is that field, and only a component must be known. No message holds a value.
+ * Finds the inputs that do not fit the template. With `elsewhere`, an unknown key is an error, and the hint says to put
+ * it under that field. Without it, unknown keys are allowed, as in extraInputs, but a component must still be known. No
+ * message quotes a value, since it could be a secret.
  */
 export function checkInputs(data: JsonObject, inputs: JsonObject, at: Path, elsewhere?: string): Problem[] {
   const check = (base: Json | undefined, input: Json | undefined, path: Path): Problem[] => {
@@ -96,7 +103,8 @@ export function checkInputs(data: JsonObject, inputs: JsonObject, at: Path, else
       if (Object.hasOwn(fields, key)) return check(fields[key], input, [...path, key]);
       const isComponent = fields === data && isRecord(input) && !('classId' in input);
       const meant = fields === data && !isComponent ? componentHint(data, key) : undefined;
-      // The deployment may have a custom property of that very name.
+      // In extraInputs, a plain key such as `cpu` is only a warning: the deployment may have a custom property of that
+      // name.
       const severity = elsewhere || isComponent ? 'error' : 'warning';
       if (severity === 'warning' && !meant) return [];
       const message = `The request template has no ${quote(key)} under ${path.join('.')}.`;
@@ -107,7 +115,9 @@ export function checkInputs(data: JsonObject, inputs: JsonObject, at: Path, else
   return checkKeys(data, inputs, at);
 }
 
-/** For a component's field that is written at the top, as `cpu` or `vm.cpu`. There it would change no machine. */
+/**
+ * A hint for a component's field that is written at the top, as `cpu` or `vm.cpu`, where it would change no machine.
+ */
 function componentHint(data: JsonObject, key: string): string | undefined {
   for (const [name, component] of Object.entries(data)) {
     const field = key.startsWith(`${name}.`) ? key.slice(name.length + 1) : key;
@@ -117,7 +127,9 @@ function componentHint(data: JsonObject, key: string): string | undefined {
   return undefined;
 }
 
-/** Disks or NICs of which the template shows none. An appliance may pass over a row of another shape without a word. */
+/**
+ * Checks disks or NICs when the template has no row to compare with. The appliance may silently drop a malformed row.
+ */
 function checkRows(input: Json | undefined, path: Path): Problem[] {
   const isRow = (row: Json): boolean => row === null || isWrapped(row) || (isRecord(row) && !('data' in row));
   if (input === '' || (Array.isArray(input) && input.every(isRow))) return [];
@@ -125,7 +137,9 @@ function checkRows(input: Json | undefined, path: Path): Problem[] {
   return [{ severity: 'error', message: `${path.join('.')} is not a list of rows.`, hint, path }];
 }
 
-/** Inputs have no schema offline, so a plain value gets its type here. One that does not fit stays as it is. */
+/**
+ * Gives an input the type of the template's value: "2" becomes 2 for a number. One that does not fit stays as it is.
+ */
 export function typedLike(model: Json | undefined, input: Json | undefined): Json | undefined {
   if (input === undefined || typeof input === 'object') return input;
   const text = String(input);

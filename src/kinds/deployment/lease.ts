@@ -1,4 +1,4 @@
-/** A deployment and its machines keep the same lease a few seconds apart. */
+/** The lease of a deployment and those of its machines may end a few seconds apart, and still count as the same. */
 const TOLERANCE_MS = 60_000;
 
 function isDay(leaseEnd: string): boolean {

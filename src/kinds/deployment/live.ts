@@ -56,7 +56,7 @@ export async function listDeployments(vra: VraClient): Promise<LiveDeployment[]>
   return withAdopted(vra, (await lastListing(vra, vra.cache.now())).lives);
 }
 
-/** By default this is the listing that the plan was made from, and so costs no request. */
+/** Unless a fresher one is asked for, this is the listing that the plan was made from, and so costs no request. */
 export function lastListing(vra: VraClient, freshness: Freshness = 'any'): Promise<Listing> {
   return vra.cache.read('deployments', freshness, async () => {
     const lives = await listAll(vra);
@@ -98,7 +98,7 @@ async function listAll(vra: VraClient): Promise<LiveDeployment[]> {
     ownIds.has(id) || (request !== undefined && wasMadeForAnother(request, vra.username));
   const lives = [...listed, ...unlisted.flat()];
   const ownNames = namesOf(lives.filter(isOwn));
-  // Another user's project may use the same names.
+  // Another user's project may use the same names. Where both have a name, this user's own deployment is the one meant.
   return lives.map((live) =>
     isOwn(live) ? live : { ...live, someoneElses: true, foreign: live.foreign || ownNames.has(live.name) },
   );
@@ -132,7 +132,10 @@ async function treesOf(vra: VraClient, request: CatalogRequest): Promise<Tree[]>
   return trees;
 }
 
-/** For each name that no list shows, the last request that made it. With another owner, it may still be running. */
+/**
+ * For each name that no listing shows, the last request that provisioned it, unless vraform has destroyed it since. Its
+ * deployment may still be running under another owner.
+ */
 function mayBeUnlisted(marked: readonly CatalogRequest[], listed: readonly LiveDeployment[]): CatalogRequest[] {
   const names = namesOf(listed);
   const history = marked

@@ -47,7 +47,7 @@ export async function takesAway(vra: VraClient, step: Transition<Spec, Raw>): Pr
 function leaseLosses({ raw }: LiveDeployment, before: Spec, leaseEnd: string): Loss[] {
   const [refusal] = checkLease(leaseEnd);
   if (refusal) return [{ what: 'the rest of its lease', refusal }];
-  // A manifest without leaseEnd means "as it is", so none can ask for an unlimited lease, or for several ends.
+  // A manifest without leaseEnd means "as it is". So an undo cannot ask for an unlimited lease, or for several ends.
   if (!before.leaseEnd) {
     const ends = [...new Set(raw.trees.flatMap(leaseHolders).map(({ lease }) => leaseText(lease?.end)))];
     const what = ends.length > 1 ? 'the different leases of its machines' : 'its unlimited lease';
@@ -61,7 +61,7 @@ function powerLosses({ raw }: LiveDeployment, before: Spec, power: 'on' | 'off')
   const stopped = power === 'off' ? powerJobs(raw.trees, power).map(({ resource }) => resource.name) : [];
   return [
     ...(stopped.length > 0 ? [{ what: `the power of ${someOf(stopped)}, with no guest shutdown` }] : []),
-    // A manifest gives one power state for all machines, so none can ask for a mix.
+    // A manifest gives one power state for all machines, so an undo cannot bring back a mix of on and off.
     ...(before.power ? [] : [{ what: 'which of its machines were on', irreversible: true }]),
   ];
 }

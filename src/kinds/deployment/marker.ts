@@ -1,6 +1,6 @@
 /**
- * The server names deployments itself, so a request's description starts with the manifest's name. Further on, as in
- * "Copy of [vraform:web-1]", it is someone's text about another deployment.
+ * The appliance names deployments itself, so vraform starts a request's description with the manifest's name. A marker
+ * anywhere else, as in "Copy of [vraform:web-1]", is someone's text about another deployment, and does not count.
  */
 const MARKER = /^\[vraform:((?:[^\]\\]|\\.)+)\]/s;
 
@@ -25,8 +25,8 @@ export function readMarker(text: string | null | undefined): Marked | undefined 
 }
 
 /**
- * For a description that is changed after the request. The colon shows that vraform wrote it. Without one, the text is
- * a copy of the request's or an edit made in the console, and the request's text is compared as it always was.
+ * For a description that is changed after the request. The colon shows that vraform wrote it. Without one, the text may
+ * be an edit made in the console, so the description of the request is compared instead.
  */
 export function markReworded(name: string, description = ''): string {
   return `${mark(name)}: ${description}`.trim();

@@ -22,7 +22,7 @@ export function ownerJob({ root }: Tree, owner: string): Job {
   return { resource: root, verb: 'change the owner of', binding: /\.changeowner$/i, data };
 }
 
-/** None if it has that owner already, as a deployment has that was just requested for them. */
+/** No job if the deployment has that owner already, as when it was just requested for them. */
 export async function ownerJobs(vra: VraClient, trees: readonly Tree[], owner: string): Promise<Job[]> {
   const owners = await Promise.all(trees.map(({ root }) => readOwner(vra, root)));
   return trees.filter((_, index) => !sameName(owners[index], owner)).map((tree) => ownerJob(tree, owner));
@@ -51,7 +51,10 @@ export async function checkOwner(vra: VraClient, live: LiveDeployment): Promise<
   return [{ severity: 'error', message, hint: 'Run as its owner, or first make this user its owner in the console.' }];
 }
 
-/** A manager may take a project over. One who has had a deployment of that name more likely means that one. */
+/**
+ * Whether the deployment could be from this same project, which a manager has taken over. A user who has had a
+ * deployment of that name more likely means their own, so then it is taken for another project's.
+ */
 async function mayShareProject(vra: VraClient, { id, name }: LiveDeployment): Promise<boolean> {
   const marked = await vra.cache.read('marked-requests', 'any', () => markedRequests(vra));
   const namesakes = marked.filter((each) => isProvisioning(each) && readMarker(each.description)?.name === name);

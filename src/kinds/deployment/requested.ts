@@ -5,13 +5,13 @@ import { normalText } from '../../core/text.js';
 import { entriesOf, itemsOf, type Literal, type LiteralMap, plainValue } from '../../vra/literals.js';
 import { isWrapped, looksSecret, mapValues, saysNothing, typedLike } from './inputs.js';
 
-// From a request back to inputs. A request that is read back holds typed literals.
+// Turns a request back into inputs. When it is read, each value of a request comes wrapped with its type.
 
 /** Stands for a value that the server keeps secret. */
 export const HIDDEN = '\0hidden';
 
 export interface ComparedInputs {
-  /** What was requested for just the declared inputs, spelt as declared where it is the same or cannot be seen. */
+  /** The requested value of each declared input. One that is equal, or cannot be seen, repeats the manifest. */
   readonly inputs: JsonObject;
   /** What could not be checked, and why. */
   readonly unseen: readonly string[];

@@ -66,7 +66,7 @@ export function isDestroy({ resourceActionRef }: CatalogRequest): boolean {
   return /destroy/i.test(resourceActionRef?.label ?? '');
 }
 
-/** Where a request stands, as a sentence. It has the server's reason for an end other than success. */
+/** Where a request stands, as a sentence. For one that did not succeed, it includes the appliance's reason. */
 export function standingOf(request: CatalogRequest): string {
   const { requestNumber, id, requestedItemName, state = '', phase } = request;
   const subject = `Request ${requestNumber ?? id}${requestedItemName ? ` (${requestedItemName})` : ''}`;
@@ -97,7 +97,7 @@ export async function requestsOn(vra: VraClient, resourceId: string): Promise<Ca
   return requests.sort((a, b) => (a.requestNumber ?? 0) - (b.requestNumber ?? 0));
 }
 
-/** The history is long, so the server narrows it where it can; `fits` has the last word either way. */
+/** There may be very many requests, so the appliance filters them if it can. `fits` filters them again in any case. */
 async function requestsWhere(
   vra: VraClient,
   filter: string,
@@ -129,7 +129,7 @@ function idInBody(parse: () => unknown): string | undefined {
     const body = parse();
     return isRecord(body) && typeof body.id === 'string' ? body.id : undefined;
   } catch {
-    // The caller reports the missing id, in a way that cannot lead to a second submission.
+    // The request was accepted. `submit` reports the missing id with an error that never leads to a second try.
     return undefined;
   }
 }
@@ -146,7 +146,7 @@ export class Waiter {
     this.#deadline = Date.now() + run.timeoutMs;
   }
 
-  /** Why no more waiting is done, if that is so. */
+  /** Why the step must stop waiting. Undefined while it may go on. */
   get stopped(): string | undefined {
     if (this.#run.signal.aborted) return 'The wait was interrupted.';
     return Date.now() >= this.#deadline ? 'The wait timed out.' : undefined;

@@ -70,7 +70,7 @@ export function listViews(vra: VraClient, query: Query = {}, path = VIEWS): Prom
 
 /** The resources of the groups that this user manages, which its own list may leave out. */
 export async function managedViews(vra: VraClient, query: Query = {}): Promise<ResourceView[]> {
-  // As with a filter, a server may refuse the parameter with a 500.
+  // An appliance that does not know `managedOnly` may answer with a 500.
   const unlessRefused = (error: unknown): undefined => (hasStatus(error, 500) ? undefined : unlessUnavailable(error));
   return (await listViews(vra, { ...query, managedOnly: true }).catch(unlessRefused)) ?? [];
 }
@@ -94,7 +94,7 @@ export function toTrees(views: readonly ResourceView[]): Tree[] {
   });
 }
 
-/** What a request provisioned and is still there, as the request tells it. */
+/** What a request provisioned and is still there, found through the request. */
 export async function treesOfRequest(vra: VraClient, requestId: string): Promise<Tree[]> {
   return withChildren(vra, await listViews(vra, {}, REQUESTS + apiPath`/${requestId}/resourceViews`));
 }
@@ -117,7 +117,10 @@ export async function treesNamingRequest(vra: VraClient, requestId: string): Pro
   return withChildren(vra, own);
 }
 
-/** vRA 7.0 leaves the children out of a request's resources, and a machine added later belongs to another request. */
+/**
+ * Looks the machines up by their parent. A request's own list lacks those that a scale-out added, and on 7.0 all of
+ * them.
+ */
 async function withChildren(vra: VraClient, views: ResourceView[]): Promise<Tree[]> {
   const children = toTrees(views).map(({ root }) => partsOf(vra, root));
   const roots = new Set(views.map(({ resourceId }) => resourceId));

@@ -46,7 +46,7 @@ export async function provision(vra: VraClient, write: Write<Spec>): Promise<Wri
     }
     return { id, pending: await new Adjustment(vra, live, spec, waiter).run(spec) };
   } catch (error) {
-    // The request has been accepted, so no fault from here on may read as leave to send it again.
+    // The request has been accepted. The outcome `running` keeps the engine from sending it again after a later fault.
     const passing = error instanceof RequestError && error.outcome !== 'refused';
     throw passing ? new RequestError(error.message, { ...error, outcome: 'running' }) : error;
   }
@@ -76,7 +76,7 @@ export async function change(vra: VraClient, live: LiveDeployment, write: Write<
 export async function destroy(vra: VraClient, found: LiveDeployment, run: Run): Promise<Written> {
   const waiter = new Waiter(vra, run);
   let live: LiveDeployment | undefined = found;
-  // Whatever is under way ends first. If that is a destroy, nothing is left to do.
+  // Wait for any open request first. If that request destroys the deployment, nothing is left to do.
   for (let open = openRequest(live); open; open = openRequest(live)) {
     const request = await waiter.watch(open);
     if (isOpen(request)) return { pending: waiter.pending(request) };
@@ -106,7 +106,7 @@ async function awaitGone(vra: VraClient, id: string, waiter: Waiter): Promise<Wr
     );
     return left ? { pending } : {};
   } catch (error) {
-    // Thrown, this would be taken for a lost destroy, which may be sent again.
+    // If this were thrown, the engine would think that the destroy request was lost, and might send it again.
     if (error instanceof RequestError) return { pending: `${pending} ${error.message}` };
     throw error;
   }
