@@ -37,10 +37,17 @@ const MOCKING = filesWith(/\bvi\.(mock|doMock)\(/);
 
 // `npm test` tries some of the seeds and cases of these files, and `npm run test:sweeps` tries all.
 const SAMPLED = filesWith(/support\/sweeps\.js/);
-// Only `npm run test:sweeps` runs these. They start a process for every step, or compile the source once more.
-const SLOW = ['ci/action', 'ci/records', 'cli/failures', 'project/demo', 'project/new-kind'].map(
-  (name) => `test/${name}.test.ts`,
-);
+// Only `npm run test:sweeps` runs these. They wait out stalls, start a process for every step, or compile
+// the source once more.
+const SLOW = [
+  'chaos/chaos',
+  'ci/action',
+  'ci/records',
+  'cli/failures',
+  'project/demo',
+  'project/getting-started',
+  'project/new-kind',
+].map((name) => `test/${name}.test.ts`);
 
 export default defineConfig({
   test: {

@@ -1,14 +1,11 @@
 import pLimit from 'p-limit';
 import { afterAll, expect, inject, test } from 'vitest';
 import { RELEASES } from '../support/rig.js';
-import { quickOrFull } from '../support/sweeps.js';
 import { FAULT_RATE, trial } from './trial.js';
 
 // `npm run chaos` asks for 1,000 seeds. CHAOS_SEED=n runs just that one. Odd seeds meet 7.6 and even ones 7.0.
 const only = process.env.CHAOS_SEED;
-const seeds = only
-  ? [Number(only)]
-  : Array.from({ length: inject('chaosSeeds') ?? quickOrFull(1, 4) }, (_, index) => index + 1);
+const seeds = only ? [Number(only)] : Array.from({ length: inject('chaosSeeds') ?? 4 }, (_, index) => index + 1);
 const BATCH = 50;
 const batches = Array.from({ length: Math.ceil(seeds.length / BATCH) }, (_, index) =>
   seeds.slice(index * BATCH, (index + 1) * BATCH),

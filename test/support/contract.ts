@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { isWrite, manifest, RELEASES, startRig, stepsOf } from './rig.js';
+import { SWEEPING } from './sweeps.js';
 
 /**
  * The life cycle that every kind must pass, in each release that can write it. A case is laid over its kind's
@@ -70,7 +71,8 @@ export function describeContract(testCase) {
       expect(await read(rig, current)).toBeUndefined();
     });
 
-    test('is found on every page of a listing', async () => {
+    const triesPages = SWEEPING || release === releases.at(-1);
+    test.runIf(triesPages)('is found on every page of a listing', async () => {
       const rig = await start({ release, maxPageSize: 2 });
       const nth = testCase.nth ?? ((index) => ({ name: `${name}-${index}`, spec: testCase.spec }));
       const many = [0, 1, 2, 3, 4].map(nth);

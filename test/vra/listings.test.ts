@@ -8,7 +8,7 @@ import { RequestError } from '../../src/vra/errors.js';
 import { listAll } from '../../src/vra/paging.js';
 import { PATHS, RAW_HEADER } from '../support/raw.js';
 import { isWrite, manifest, refusal, startRig, stepsOf, vsphere } from '../support/rig.js';
-import { quickOrFull } from '../support/sweeps.js';
+import { quickOrFull, SWEEPING } from '../support/sweeps.js';
 
 const VIEWS = '/catalog-service/api/consumer/resourceViews';
 const upTo = (amount) => [...Array(amount).keys()];
@@ -99,7 +99,7 @@ describe('page sizes', () => {
     expect(asked).toBeLessThan(70);
   });
 
-  test('rows too bulky for one answer are asked for in smaller pages', async () => {
+  test.runIf(SWEEPING)('rows too bulky for one answer are asked for in smaller pages', async () => {
     const bulky = rowsOf(3).map((row) => ({ ...row, bulk: 'x'.repeat(12 * 2 ** 20) }));
     const { rows: listed, queries } = await listing((request) => page(callOf(request), bulky));
     expect([idsOf(listed), queries.at(-1).limit]).toEqual([idsOf(bulky), '1']);
