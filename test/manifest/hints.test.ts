@@ -45,6 +45,12 @@ test.each([
   expect(actionsOf(await rig.converge())).toEqual(['update', 'update']);
 });
 
+test('previousNames is not suggested for a kind that cannot be renamed', async () => {
+  const rig = await startRig();
+  rig.declare(manifest('MachinePrefix', '${each.site}-', { digits: 3 }, { forEach: { site: ['DEV'] } }));
+  expect((await rig.plan()).warnings[0].hint).toContain('write its name exactly');
+});
+
 test('the hint for a changed pattern renames every object in place', async () => {
   const rig = await applied('teams.yaml', yaml('web'));
   const renamed = 'tier-${each.team.name}-${each.site}';

@@ -22,9 +22,10 @@ export function lookalikes({ undeclared }: Survey, intents: readonly Intent[]): 
     const edge = unseenEdge(subject.object.name);
     const difference = edge ? `because its own name ${edge}` : 'whose name differs only in case or spaces';
     const message = `It will be created beside the live ${quote(twin)}, ${difference}.`;
-    const hint = edge
-      ? 'Remove the space.'
+    const adopt = subject.kind.lifecycle?.fixedName
+      ? 'If you mean the live one, write its name exactly. It cannot be renamed.'
       : `To rename the live object instead, ${renameHint(subject.declared, twin)}.`;
+    const hint = edge ? 'Remove the space.' : adopt;
     return [diagnose(subject, { severity: 'warning', message, hint })];
   });
 }
