@@ -30,6 +30,8 @@ function faultsOf({ approvers, otherApprovers, external, when, criteria }: Level
     faults.push(['has no approvers', 'List users or groups under approvers.']);
   if (malformed) faults.push([`has a condition that cannot be read: ${malformed}`, WHEN_HINT]);
   if (when && criteria) faults.push(['has both when and criteria', 'Keep one.']);
+  if (criteria && !faultIn(criteria))
+    faults.push(['has a condition under criteria that is written for when', 'Write `when` in place of `criteria`.']);
   return faults;
 }
 

@@ -24,7 +24,9 @@ export async function findType(vra: VraClient, wanted: string): Promise<PolicyTy
   const found = types.filter((type) => isCalled(type, wanted));
   if (found.length === 1 && found[0]) return found[0];
   if (found.length === 0) {
-    const hint = nearestHint(wanted, types.map(typeName));
+    // A generic type has two names. Without the console's, "Catalog Item Request" would suggest only narrower types.
+    const names = types.flatMap((type) => [typeName(type), type.name ?? type.id]);
+    const hint = nearestHint(wanted, names);
     throw new VraformError('refused', `There is no approval policy type ${quote(wanted)}.`, { hint });
   }
   const hint = `Give one of the ids: ${found.map(({ id }) => id).join(', ')}.`;

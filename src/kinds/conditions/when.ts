@@ -7,7 +7,7 @@ import { KEEP_EMPTY } from '../../core/schema.js';
 export type Condition = { when?: JsonObject; criteria?: JsonObject };
 
 export const WHEN_HINT =
-  'Write { field: NAME, equals: VALUE }, with contains or startsWith as the other tests, or { all: [...] }, { any: [...] } or { not: ... }.';
+  'Write { field: NAME, equals: VALUE }, with contains or startsWith as the other tests, or { all: [...] }, { any: [...] } or { not: ... }. A test takes one value; put several tests under any. Build any other test, such as "greater than", in the console: `vraform import` or `vraform pull` writes it under criteria.';
 
 const TESTS = ['equals', 'contains', 'startsWith'];
 const ALWAYS: JsonObject = { type: 'constantClause', value: { type: 'boolean', value: true } };

@@ -111,6 +111,20 @@ test('a test of a user that no name can meet gets a warning', async () => {
   );
 });
 
+test('a condition that is misplaced or cannot be written, and a type that is nearly right, get the way forward', async () => {
+  const rig = await startWith([]);
+  const hintFor = async (declared) => {
+    rig.declare(declared);
+    return (await rig.plan().catch((error) => error)).diagnostics[0].hint;
+  };
+  expect(await hintFor(only({ field: 'vm~cpu', greaterThan: 4 }))).toMatch(/"greater than", in the console/);
+  const misplaced = askOf('bob', { criteria: { field: 'description', equals: 'x' } });
+  expect(await hintFor(policy({ preApproval: [misplaced] }))).toBe('Write `when` in place of `criteria`.');
+  expect(await hintFor(policy({ type: 'Catalog Item Request' }))).toMatch(
+    /^Nearest valid names: "Service Catalog - Catalog Item Request"/,
+  );
+});
+
 const text = (id) => ({ id, dataType: { type: 'primitive' } });
 const FIELDS = [
   text('cost'),
