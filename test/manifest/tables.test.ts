@@ -60,6 +60,19 @@ test.each([
   expect(await findings(project(table))).toEqual([expect.stringMatching(expected)]);
 });
 
+test('an empty cell that several required fields read is one error, at its row', async () => {
+  const files = project('name,mb\nweb,1\n,2\n', { businessGroup: 'team-${each.team.name}' });
+  expect(await findings(files)).toEqual([
+    expect.stringMatching(/teams.csv:3:1 "name" is empty in team #2 .*Fill in the cell/),
+  ]);
+});
+
+test('a table whose file has another name than its variable is pointed out', async () => {
+  expect(await findings(project('name,mb\nweb,1\n', {}, 'Teams.csv'))).toEqual([
+    expect.stringContaining('named after its file, so rename "Teams.csv"'),
+  ]);
+});
+
 test('pull names the cell and leaves the file alone, and a table of no rows deletes nothing', async () => {
   const rig = await startRig();
   const header = 'name,note,group,memoryMB,policy\n';

@@ -1,6 +1,6 @@
 import type { Diagnostic, SourceLocation } from '../../core/errors.js';
 import { isRecord, type JsonObject } from '../../core/json.js';
-import { type DataPath, offsetOf } from '../../core/yaml-nodes.js';
+import { type DataPath, offsetOf, textAt } from '../../core/yaml-nodes.js';
 import type { Kind, Problem } from '../../kinds/kind.js';
 import { identityFields } from '../../kinds/kind.js';
 import { type SchemaError, schemaErrors } from '../schema/errors.js';
@@ -15,7 +15,7 @@ type Finding = Pick<Problem, 'message' | 'hint'> & Partial<Pick<Problem, 'severi
 /** A manifest that is checked against its schema. It returns only the valid fields, so that further checks can run. */
 export class CheckedDocument {
   readonly diagnostics: Diagnostic[] = [];
-  /** Those of the diagnostics that come of a key which an entry lacks. */
+  /** Those of the diagnostics that come of a key which an entry lacks or leaves empty. */
   readonly omissions = new Map<Diagnostic, Omission>();
   readonly #file: SourceFile;
   readonly #document: ParsedDocument;
@@ -41,7 +41,11 @@ export class CheckedDocument {
       const diagnostic = this.reportAt(file.locate(document.base + fault.offset), fault);
       if (fault.omission) this.omissions.set(diagnostic, fault.omission);
     }
-    for (const error of errors) this.report(error.path, error);
+    for (const error of errors) {
+      const diagnostic = this.report(error.path, error);
+      const omission = error.missing && variables.emptyKeyIn(textAt(document.root, error.path));
+      if (omission) this.omissions.set(diagnostic, omission);
+    }
   }
 
   isSound(section: Section, field: string): boolean {
@@ -56,8 +60,8 @@ export class CheckedDocument {
     return this.#document.base + offsetOf(this.#document.root, path);
   }
 
-  report(path: DataPath, finding: Finding): void {
-    this.reportAt(this.#file.locate(this.offsetOf(path)), finding);
+  report(path: DataPath, finding: Finding): Diagnostic {
+    return this.reportAt(this.#file.locate(this.offsetOf(path)), finding);
   }
 
   reportAt(location: SourceLocation, { message, hint, severity = 'error' }: Finding): Diagnostic {

@@ -1,4 +1,4 @@
-// A key that an entry lacks is one mistake, however many fields and manifests read it.
+// A key that an entry lacks, or leaves empty where a value is required, is one mistake, however many fields and manifests read it.
 import type { Diagnostic } from '../../core/errors.js';
 import { groupBy, isRecord } from '../../core/json.js';
 import type { Entry } from '../../core/project.js';
@@ -21,7 +21,25 @@ export function findingsOf(readings: readonly ObjectReading[]): Finding[] {
       else findings.push([diagnostic, entries]);
     }
   }
-  return [...findings, ...[...groupBy(uses, ({ entry }) => writtenListOf(entry.list)).values()].flatMap(ofOneList)];
+  const byList = [...groupBy(uses, ({ entry }) => writtenListOf(entry.list)).values()];
+  return [
+    ...findings,
+    ...byList.flatMap((ofList) => [
+      ...ofOneList(ofList.filter(({ isEmpty }) => !isEmpty)),
+      ...leftEmpty(ofList.filter(({ isEmpty }) => isEmpty)),
+    ]),
+  ];
+}
+
+function leftEmpty(uses: readonly Use[]): Finding[] {
+  return [...groupBy(uses, ({ key }) => key)].map(([key, same]): Finding => {
+    const entries = [...new Map(same.map(({ entry }) => [entry.index, entry])).values()];
+    const [first] = entries;
+    const reader = same[0]?.finding[0].location;
+    const message = `${quote(key)} is empty in ${entriesText(entries)}, and ${reader?.file}:${reader?.line} needs a value.`;
+    const hint = first?.list.origin?.rows ? 'Fill in the cell.' : 'Give it a value: this field cannot be left out.';
+    return [{ severity: 'error', message, hint, location: first?.list.locate(first.index) }, undefined];
+  });
 }
 
 function ofOneList(uses: readonly Use[]): Finding[] {

@@ -8,10 +8,11 @@ import type { Notation } from './coerce.js';
 const REFERENCE = /\$(\$?)\{(var|each)\.([^{}]*)\}/g;
 const WHOLE_REFERENCE = /^\$\{(var|each)\.([^{}]*)\}$/;
 
-/** A key that a manifest reads, and that an entry of its `forEach` lacks. */
+/** A key that a manifest reads, and that an entry of its `forEach` lacks, or leaves empty where a value is required. */
 export interface Omission {
   readonly entry: Entry;
   readonly key: string;
+  readonly isEmpty?: boolean;
 }
 
 export class MissingKey extends VraformError {
@@ -95,6 +96,16 @@ export class Variables {
     return path !== undefined && given === scope ? this.#find(scope, path).keys : undefined;
   }
 
+  /** The key of an entry that leaves `text` without a value, if one does. */
+  emptyKeyIn(text: string): Omission | undefined {
+    for (const { reference } of this.#each ? entryReferences(text) : []) {
+      const [name, ...keys] = this.keysOf('each', reference) ?? [];
+      const entry = this.#entryOf(name);
+      if (entry && (this.expand(reference) ?? '') === '') return { entry, key: keys.join('.'), isEmpty: true };
+    }
+    return undefined;
+  }
+
   /** Where the value of text that is just one variable is written. One from `--var` is written nowhere. */
   originOf(text: string): Origin | undefined {
     const [name, ...below] = this.keysOf('var', text) ?? [];
@@ -120,7 +131,7 @@ export class Variables {
     else this.#noteKey(keys, value);
     if (rest === undefined) return { value, keys };
     throw scope === 'var'
-      ? unsetVariable(path, keys, value, rest)
+      ? unsetVariable(path, keys, value, rest, this.#origins)
       : missingKey(keys, value, rest, this.#entryOf(keys[0]));
   }
 
@@ -150,14 +161,22 @@ function follow(from: JsonObject, path: string): { value: Json; keys: string[]; 
   return { value, keys, rest };
 }
 
-function unsetVariable(path: string, keys: readonly string[], holder: Json, rest: string): VraformError {
+function unsetVariable(
+  path: string,
+  keys: readonly string[],
+  holder: Json,
+  rest: string,
+  origins: Readonly<Record<string, Origin>>,
+): VraformError {
   const near = nearest(rest, isRecord(holder) ? Object.keys(holder) : [], 3).map((key) => [...keys, key].join('.'));
   const clue = isRecord(holder)
     ? near.length > 0 && `Nearest: ${near.map(quote).join(', ')}. `
     : `${quote(keys.join('.'))} is not a mapping. `;
-  return new VraformError('invalid', `The variable ${quote(path)} is not set.`, {
-    hint: `${clue || ''}Set it under vars in vraform.yaml or in one of its varFiles, choose an --env that has it, or pass --var.`,
-  });
+  const table = near.map((name) => own(origins, name)).find((origin) => origin?.rows);
+  const wayForward = table
+    ? `A spreadsheet's variable is named after its file, so rename ${quote(table.file)}, in varFiles too.`
+    : 'Set it under vars in vraform.yaml or in one of its varFiles, choose an --env that has it, or pass --var.';
+  return new VraformError('invalid', `The variable ${quote(path)} is not set.`, { hint: (clue || '') + wayForward });
 }
 
 function missingKey(keys: readonly string[], holder: Json, rest: string, entry: Entry | undefined): VraformError {
