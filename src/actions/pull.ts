@@ -92,7 +92,10 @@ function obstacleOf(
   }
   // It may simply not be applied yet, and removing its manifest could delete it in another environment.
   const [rename, remove] = declared.entries
-    ? ['change its entry so that it gives that name', 'take its entry out of the list']
+    ? [
+        'change its entry so that it gives that name',
+        "take its entry out of the list, which drops the entry's other objects too",
+      ]
     : ['change metadata.name', 'delete the manifest'];
   return {
     message: 'It is not live, and its manifest was left as it is.',
