@@ -41,7 +41,8 @@ const FAULTS: Readonly<Record<string, string>> = {
 
 export function describeSyntaxError({ code, message }: YAMLError): string {
   // The parser ends some messages with the offending text, which could be a secret.
-  return FAULTS[code] ?? `This is not valid YAML: ${message.replace(/(: | "|\n| \\).*/s, '')}.`;
+  const cause = message.replace(/closing ["']quote/, 'closing quote').replace(/(: | "|\n| \\).*/s, '');
+  return FAULTS[code] ?? `This is not valid YAML: ${cause}.`;
 }
 
 export function keyText(key: unknown): string {

@@ -96,3 +96,7 @@ test('${each...} in a content source is a warning, and a source for each entry w
   };
   expect(await findings(own)).toEqual([]);
 });
+
+test('a quote that is never closed is named', async () => {
+  expect(await findings({ 'a.yaml': 'kind: "Service\n' })).toEqual([expect.stringContaining('Missing closing quote.')]);
+});
