@@ -102,7 +102,7 @@ async function projectFilesAbove(root: string, kinds: readonly Kind[], paths: re
     return [
       {
         message: `This run does not read ${up}/${projectFileIn(folder)}, which is above the folder that you gave, so its \`protect\` does not apply.`,
-        hint: `Run vraform in ${up}. If this folder is a separate project, give it a vraform.yaml, and leave it out of \`manifests\` in ${up}.`,
+        hint: "Run vraform in the folder of that file. If the folder that you gave is a separate project, give it a vraform.yaml, and leave it out of the other project's `manifests`.",
       },
     ];
   }
