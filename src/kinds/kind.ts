@@ -3,7 +3,7 @@ import type { SchemaNode } from '../core/schema.js';
 import type { VraClient } from '../vra/client.js';
 import type { Api } from './interface/api.js';
 import type { Comparison } from './interface/comparison.js';
-import type { Dependencies } from './interface/dependencies.js';
+import type { Dependencies, Tag } from './interface/dependencies.js';
 import type { Files } from './interface/files.js';
 import type { Lifecycle, Midway } from './interface/lifecycle.js';
 import type { Loss, Transition } from './interface/losses.js';
@@ -22,6 +22,11 @@ export type * from './interface/preflight.js';
 
 /** In a tag, this stands for the tenant that the run logs in to, which no manifest spells out. */
 export const OWN_TENANT = '{tenant}';
+
+/** Provided by a tenant, and so the tag that its contents are `within`. */
+export function tenantTag(tenant: string): Tag {
+  return `tenant:${tenant.toLowerCase()}`;
+}
 
 /**
  * All that the rest of vraform knows about one kind of object. `S` is its spec and `R` what the server sent.

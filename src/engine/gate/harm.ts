@@ -45,10 +45,16 @@ export function contentProblems(intent: Intent, draft: Draft, facts: Facts, prot
       'Revert the edit, or take that out of `protect` in vraform.yaml.',
     );
   }
-  if (declared.length > 0) {
+  // Only a run inside a tenant can tell whether these are still live, so the flag lets them go.
+  const inside = declared.filter((vertex) => vertex.kind.api.perTenant);
+  const certain = declared.filter((vertex) => !vertex.kind.api.perTenant);
+  const labelsOf = (some: typeof declared): string[] => [...new Set(some.map(({ label }) => label))];
+  if (certain.length > 0) {
     return refuse(
-      `${someOf([...new Set(declared.map(({ label }) => label))])} would be deleted along with it, and is still declared.`,
-      'Remove those manifests, or mark them `absent: true` too.',
+      `${someOf(labelsOf(certain))} would be deleted along with it, and is still declared.`,
+      facts.undo
+        ? 'Revert the commit that declares that first.'
+        : 'Give those manifests the same `absent` under metadata as this one has.',
     );
   }
   if (facts.allowReplace) return [];
@@ -56,11 +62,12 @@ export function contentProblems(intent: Intent, draft: Draft, facts: Facts, prot
   const atStake = [
     // The apply that created the container did not put these there.
     ...(facts.undo ? seen.map(({ address }) => address) : []),
+    ...labelsOf(inside),
     ...unseen.flatMap(({ what, destroys }) => (destroys ? what : [])),
   ];
   const hint = facts.undo
     ? UNDO_THE_OTHERS
-    : 'Empty it first, or pass --allow-replace to delete it with all that is in it.';
+    : 'Empty it first and stop declaring its contents, or pass --allow-replace to delete it with all that is in it.';
   if (atStake.length > 0) return refuse(`It is not empty. Deleting it also deletes ${someOf(atStake)}.`, hint);
   return unseen.flatMap(({ what, unseen: kinds = [] }) => {
     const entry = protection.entryThatMayCover(kinds, kind);

@@ -1,8 +1,8 @@
 import type { JsonObject } from '../../core/json.js';
 import type { Desired } from '../../core/project.js';
-import type { Kind } from '../../kinds/kind.js';
+import { type Kind, tenantTag } from '../../kinds/kind.js';
 import { type Edge, Graph, isDirectUse, type Link, type Vertex } from '../graph/graph.js';
-import { mentionLinks, objectVertex, textsOf } from '../graph/vertices.js';
+import { mentionLinks, objectVertex, tagKey, textsOf } from '../graph/vertices.js';
 import { type Claim, describeEnvironment, type OtherEnvironments } from '../read/environments.js';
 import { kindNamed } from '../read/identity.js';
 import type { Survey } from '../read/pairs.js';
@@ -167,11 +167,13 @@ function manifestsElsewhere({ kinds, survey, objects, others }: GraphSources): P
     environment.objects.flatMap((declared): PlanVertex[] => {
       const place = others.applianceOf(environment);
       if (place === 'elsewhere' || declared.absent || ours.has(`${declared.kind}/${declared.name}`)) return [];
-      const vertex = objectVertex(kindNamed(kinds, declared.kind), declared, environment.tenant ?? survey.tenant);
+      const kind = kindNamed(kinds, declared.kind);
+      const vertex = objectVertex(kind, declared, environment.tenant ?? survey.tenant);
       // A name in another tenant means that tenant's object, where each has its own.
       const links = vertex.links.filter(
         ({ targetKind }) => !targetKind || others.placeOf(environment, kindNamed(kinds, targetKind)) !== 'elsewhere',
       );
+      if (kind.api.perTenant) links.push({ type: 'within', keys: [tagKey(tenantTag(vertex.tenant))] });
       const label = `${declared.kind}/${declared.name} of ${describeEnvironment(environment)}`;
       return [{ ...vertex, keys: [], links, label, claim: { environment, declared, place } }];
     }),

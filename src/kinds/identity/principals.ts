@@ -5,7 +5,7 @@ import { nearestHint, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { hasStatus, unlessUnavailable } from '../../vra/errors.js';
 import type { Query } from '../../vra/paging.js';
-import type { Loss, Problem, Tag } from '../kind.js';
+import { type Loss, type Problem, type Tag, tenantTag } from '../kind.js';
 import { domainTag, isDeclaredPrincipal } from './principal-tags.js';
 
 export type PrincipalId = { name: string; domain: string };
@@ -25,10 +25,6 @@ export const PRINCIPAL_PATTERN = '^[^\\\\]+@[^@\\s]+$';
 
 /** Orders role assignments before the steps that may need the roles which they grant. */
 export const ACCESS_TAG = 'access';
-
-export function tenantTag(tenant: string): Tag {
-  return `tenant:${tenant.toLowerCase()}`;
-}
 
 export function tenantPath(tenant: string): string {
   return apiPath`/identity/api/tenants/${tenant}`;

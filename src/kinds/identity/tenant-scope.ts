@@ -2,9 +2,9 @@ import { Type } from '@sinclair/typebox';
 import { nearestHint, quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
 import { unlessUnavailable } from '../../vra/errors.js';
-import type { Live, Problem, Tag } from '../kind.js';
+import { type Live, type Problem, type Tag, tenantTag } from '../kind.js';
 import { TENANTS, type TenantRow } from '../tenant/index.js';
-import { sameName, tenantPath, tenantTag } from './principals.js';
+import { sameName, tenantPath } from './principals.js';
 
 /** The spec of a kind whose objects may lie in another tenant than the run's. */
 type Scoped = { tenant?: string };

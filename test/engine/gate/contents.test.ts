@@ -91,3 +91,21 @@ test('a mistyped protect entry is a doubt also for a kind that is read by name',
   rig.configure({ protect: ['IdentityStore/example.com'] });
   expect(stepsOf(await rig.converge())).toEqual(['delete IdentityStore/corp.example.com']);
 });
+
+test('a tenant holds what another environment declares inside it', async () => {
+  const { rig } = await asSystem();
+  const system = { environment: 'system' };
+  const url = rig.env.VRA_URL;
+  const environments = { system: { url, tenant: 'vsphere.local' }, lab: { url, tenant: 'research' } };
+  rig.configure({ environments });
+  rig.declare(tenant({ environments: ['system'] }));
+  await rig.converge(system);
+  rig.declare(
+    tenant({ environments: ['system'], absent: true }),
+    manifest('Service', 'Web', {}, { environments: ['lab'] }),
+  );
+  expect(await refusal(rig.plan(system))).toMatch(/also deletes Service.Web of the environment lab.*--allow-replace/s);
+  expect(stepsOf(await rig.plan({ ...system, allowReplace: true }))).toEqual(['delete Tenant/research']);
+  rig.configure({ environments, protect: ['Service/Web'] });
+  expect(await refusal(rig.plan({ ...system, allowReplace: true }))).toContain('The protected Service/Web');
+});
