@@ -197,3 +197,11 @@ test.each([
   expect(await run(rig, [...UNDO, '--env', 'dev'], code)).toContain('environment prod');
   expect((await ours(rig)).includes('p-new')).toBe(isApplied);
 });
+
+test('a saved plan that is applied with the --dir of another project enters its own history too', async () => {
+  const rig = await withSavedPlan();
+  rig.write({ 'other/vraform.yaml': 'maxDeletes: 5' });
+  await run(rig, ['apply', 'prod.plan', '--dir', 'other']);
+  await run(rig, [...UNDO, 'infra']);
+  expect(await ours(rig)).toEqual(['p-first']);
+});

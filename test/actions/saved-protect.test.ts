@@ -126,3 +126,27 @@ test.each([
   ['Reservation/${var.stage}-db', 'Reservation/*-db'],
   ['${var.kind}/db', '*/*db'],
 ])('%s may protect %s', (entry, pattern) => expect(widest(entry)).toBe(pattern));
+
+test('a saved plan is held against every list that would stop a new plan', async () => {
+  const rig = await withDeletingPlan({ manifests: ['main.yaml'] });
+  const prod = { url: rig.env.VRA_URL, tenant: 'other' };
+  const refuses = async (...flags) =>
+    expect(await run(rig, ['apply', 'x.plan', ...flags], 1)).toContain('It is protected');
+
+  // Policies are shared by all tenants.
+  configure(rig, { ...BY_VARIABLE, environments: { prod: { ...prod, vars: { keep: [GOLD] } } } });
+  await refuses();
+  configure(rig, { protect: [GOLD] });
+  rig.write({ 'wrong/vraform.yaml': 'maxDeletes: 5' });
+  await refuses('--dir', 'wrong');
+  configure(rig, { manifests: ['main.yaml'] });
+  rig.write({ 'p/web/vraform.yaml': stringify({ protect: [GOLD], environments: { prod } }) });
+  await refuses();
+
+  rig.write({
+    'p/web/vraform.yaml': stringify({ protect: [GOLD], environments: { prod: { url: 'https://vra.example.com' } } }),
+    'p/broken/vraform.yaml': 'protect: [',
+  });
+  expect((await rig.cli(['apply', 'x.plan'])).stderr).toContain('broken does not load');
+  expect(await hasGold(rig)).toBe(false);
+});

@@ -104,8 +104,9 @@ export class Recorder {
  * The folders whose history gets the run. A run that cannot be undone matters only where it would hide older records.
  * A run that does not know its project is also entered beside its plan, since an undo looks around its own project.
  */
-function historiesFor({ root, isProject, planFolder = root }: Home, isOff = false): string[] {
-  if (isProject) return isOff && !hasHistory(root) ? [] : [root];
+function historiesFor({ root, isProject, planFolder = root, origin = root }: Home, isOff = false): string[] {
+  if (isProject)
+    return [...new Set([root, origin])].filter((folder) => (folder === root && !isOff) || hasHistory(folder));
   return [...new Set([root, planFolder])].filter(
     (folder) => (folder === root && !isOff) || foldersAround(folder).some(hasHistory),
   );

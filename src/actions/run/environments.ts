@@ -142,10 +142,13 @@ async function loadWithOwnValues(
 }
 
 function asOther(name: string, { settings, objects, files, diagnostics }: LoadedEnvironment): LoadedOther {
-  const { owns = [], protect = [], environment } = settings ?? {};
-  // Variables do not work in url and tenant. `url: ${var.url}` counts as unknown, and not as another appliance.
-  const [url, tenant] = [environment?.url, environment?.tenant].map((text) =>
-    text?.includes('${') ? undefined : text,
-  );
-  return { name, url, tenant, owns, protect, objects, files, doubts: [], errors: diagnostics.filter(isError) };
+  const { owns = [], protect = [] } = settings ?? {};
+  const errors = diagnostics.filter(isError);
+  return { name, ...placeOfSettings(settings), owns, protect, objects, files, doubts: [], errors };
+}
+
+/** Variables do not work in url and tenant. `url: ${var.url}` counts as unknown, and not as another appliance. */
+export function placeOfSettings(settings: ProjectSettings | undefined): Pick<OtherEnvironment, 'url' | 'tenant'> {
+  const known = (text: string | undefined): string | undefined => (text?.includes('${') ? undefined : text);
+  return { url: known(settings?.environment?.url), tenant: known(settings?.environment?.tenant) };
 }

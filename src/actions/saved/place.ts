@@ -16,6 +16,8 @@ export interface Home {
   readonly hasProtect: boolean;
   /** For a saved plan: the folder of its file. */
   readonly planFolder?: string;
+  /** For a saved plan: the project that it leads back to. It differs from `root` if `--dir` names another. */
+  readonly origin?: string;
 }
 
 /** What to write into `file`, so that it leads back to the project. */

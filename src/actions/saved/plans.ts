@@ -1,6 +1,6 @@
 // A saved plan and its project: the way back that is saved with it, and the second look at `protect` before it runs.
 import { join } from 'node:path';
-import { type Diagnostic, VraformError } from '../../core/errors.js';
+import { type Diagnostic, isError, VraformError } from '../../core/errors.js';
 import type { Plan } from '../../core/plan.js';
 import type { ProjectSettings } from '../../core/project.js';
 import { quote } from '../../core/text.js';
@@ -9,8 +9,9 @@ import { isDestructive } from '../../engine/plan/intents.js';
 import { kinds } from '../../kinds/index.js';
 import { projectFileIn } from '../../manifest/load/project-folders.js';
 import type { RunOptions } from '../options.js';
-import { selectorOf, settingsOf } from '../run/settings.js';
+import { selectorOf } from '../run/settings.js';
 import { isAt, settingsFor } from './environment.js';
+import { protectedByOthers } from './others.js';
 import { findProject, folderOf, foldersAround, type Home, holdsAll, placeOf } from './place.js';
 import { readProtect, widest } from './protect.js';
 
@@ -37,24 +38,30 @@ export function checkSavedPlan(
 ): Home {
   const manifests = [...new Set(plan.steps.flatMap(({ location }) => location?.file ?? []))];
   const named = options.dir === undefined ? undefined : given.root;
-  const found = named && projectFileIn(named) ? named : plan.project && findProject(plan.project, file, manifests);
+  const origin = plan.project && findProject(plan.project, file, manifests);
+  const found = named && projectFileIn(named) ? named : origin;
   const root = found ?? named;
   const planFolder = file === undefined ? undefined : folderOf(file);
   const projects = [given];
   if (plan.steps.some((step) => isDestructive(step) || step.takesAway)) {
     const guessed = (): string[] => (planFolder ? likelyProjects([given.root, planFolder], manifests) : []);
-    const others = (found ? [found] : guessed()).filter((folder) => folder !== given.root);
+    const others = (found ? [origin ?? found] : guessed()).filter((folder) => folder !== given.root);
     projects.push(...others.flatMap((dir) => (found ? settingsFor(plan.environment, { dir }) : ifItFits(dir, plan))));
-    const diagnostics = projects.flatMap((settings) => protectedNow(plan, settings));
-    if (diagnostics.length > 0)
+    const own = projects.flatMap((settings) => protectedNow(plan, settings));
+    const diagnostics =
+      own.length > 0
+        ? own
+        : projects.flatMap((each) => protectedByOthers(plan, each.root, each.root === (origin ?? found)));
+    if (diagnostics.some(isError))
       throw new VraformError('refused', 'The plan cannot run. Nothing was changed.', { diagnostics });
+    for (const diagnostic of diagnostics) options.onEvent?.({ type: 'warning', diagnostic });
     if ((plan.project?.hasProjectFile ?? !root) && !projects.some((each) => projectFileIn(each.root)))
       options.onEvent?.({ type: 'warning', diagnostic: NO_PROJECT_FILE });
   }
   const hasProtect =
     plan.project?.hasProtect ||
     projects.some((settings) => Object.values(readProtect(settings, plan.environment)).flat().length > 0);
-  return { root: root ?? given.root, isProject: root !== undefined, hasProtect, planFolder };
+  return { root: root ?? given.root, isProject: root !== undefined, hasProtect, planFolder, origin };
 }
 
 const NO_PROJECT_FILE: Diagnostic = {
@@ -84,18 +91,10 @@ function ifItFits(dir: string, { environment, url }: Plan): ProjectSettings[] {
 }
 
 function protectedNow(plan: Plan, settings: ProjectSettings): Diagnostic[] {
-  const { root, environments } = settings;
+  const { root } = settings;
   const { patterns, unresolved } = readProtect(settings, plan.environment);
-  // As in the gate, the rules of every environment in this tenant count.
-  const shared = environments
-    .filter((name) => name !== plan.environment)
-    .map((environment) => settingsOf({ dir: root, environment }))
-    .filter(
-      ({ environment: { url, tenant = plan.tenant } = {} }) => url && isAt(url, plan.url) && tenant === plan.tenant,
-    )
-    .flatMap((other) => readProtect(other, other.environment?.name).patterns);
   const file = join(root, projectFileIn(root) ?? '');
-  const certain = protectedSteps(kinds, plan.steps, selectorOf([...patterns, ...shared], 'protect')).map((each) => ({
+  const certain = protectedSteps(kinds, plan.steps, selectorOf(patterns, 'protect')).map((each) => ({
     ...each,
     hint: `Make a new plan. The rule is in ${file}.`,
   }));
