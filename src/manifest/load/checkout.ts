@@ -27,7 +27,9 @@ export function examineCheckout(root: string, matters: Matters): Checkout {
     isKnown ||= entries.some(({ path }) => !path.startsWith('../'));
     for (const entry of entries) {
       const mayHoldRules = isProjectFile(entry) || entry.type === 'folder';
-      if (!mayHoldRules && !matters(entry.path, entry.type === 'file')) continue;
+      // A submodule that is not checked out may be a project whose objects `owns` would take for undeclared.
+      const mayHideProject = entry.type === 'submodule' && !statOf(join(root, entry.path, '.git'));
+      if (!mayHoldRules && !mayHideProject && !matters(entry.path, entry.type === 'file')) continue;
       const doubt = doubtAbout(root, entry);
       if (doubt) doubts.push(doubt);
       else if (entry.type === 'submodule') examine(entry.path);

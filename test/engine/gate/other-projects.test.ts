@@ -128,3 +128,10 @@ test('the project above is a doubt even if only one of its environments takes in
     'does not read ../vraform.yaml',
   );
 });
+
+test('a submodule outside `manifests` that is not checked out may be a project, so `owns` deletes nothing', async () => {
+  const rig = await twoProjects('ours', 'theirs');
+  git(commit(rig.ours.dir), 'submodule', 'add', commit(join(rig.dir, 'theirs')), 'web');
+  git(commit(rig.ours.dir), 'submodule', 'deinit', 'web');
+  expect(await refusal(rig.plan(rig.ours))).toMatch(/web is a submodule that is not checked out.*web-prod/);
+});
