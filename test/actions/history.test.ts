@@ -205,3 +205,18 @@ test('a saved plan that is applied with the --dir of another project enters its 
   await run(rig, [...UNDO, 'infra']);
   expect(await ours(rig)).toEqual(['p-first']);
 });
+
+test('undo --env does not pass over a later run on the same tenant that had no --env', async () => {
+  const rig = await startRig();
+  rig.write({ 'infra/vraform.yaml': 'environments: { prod: {} }' });
+  declare(rig, 'p-first');
+  await run(rig, [...APPLY, 'infra', '--env', 'prod']);
+  declare(rig, 'p-first', 'p-second');
+  await run(rig, [...APPLY, 'infra']);
+  const [first, second] = historyOf(join(rig.dir, 'infra'));
+  const { stderr } = await rig.cli([...UNDO, 'infra', '--env', 'prod']);
+  expect(stderr).toContain(`To reverse that run: vraform undo "${second}"`);
+  expect(await ours(rig)).toEqual(['p-first', 'p-second']);
+  await run(rig, [...UNDO, first]);
+  expect(await ours(rig)).toEqual(['p-second']);
+});

@@ -97,6 +97,14 @@ function lastRun(root: string, own: readonly Entry[], strays: readonly Entry[], 
       hint: 'Give the folder in which it ran, or its record, such as the one that a pipeline has kept.',
     });
   }
+  const withoutEnvironment = own.find(
+    ({ heading }) =>
+      heading &&
+      heading.environment === undefined &&
+      heading.appliedAt > record.appliedAt &&
+      isSameTenant(heading, record),
+  );
+  if (withoutEnvironment) throw ranWithoutEnvironment(withoutEnvironment, last);
   if (!isUnfinishedUndo(record)) return { path: last.path, record };
   const reversed = own.find(({ heading }) => heading?.id === record.undoes);
   if (reversed) return { path: reversed.path, record: readRecord(reversed.path) };
@@ -172,6 +180,12 @@ function notRecorded(run: RecordHeading, entries: readonly Entry[]): VraformErro
 function recordIsMissing({ appliedAt }: RecordHeading, older: Entry): VraformError {
   const message = `The record of the last run, of ${appliedAt}, is missing from ${dirname(older.path)}. Nothing was changed.`;
   const hint = `Name a copy of that record, if you have one. To reverse the run before it instead: vraform undo "${older.path}"`;
+  return new VraformError('refused', message, { hint });
+}
+
+function ranWithoutEnvironment(later: Entry, last: Entry): VraformError {
+  const message = `The run of ${later.heading?.appliedAt} on this tenant had no --env, and came after the last one to ${last.heading?.environment}. Nothing was changed.`;
+  const hint = `To reverse that run: vraform undo "${later.path}"\nTo reverse the earlier one: vraform undo "${last.path}"`;
   return new VraformError('refused', message, { hint });
 }
 
