@@ -104,7 +104,7 @@ async function planReverse(
     warnings: [...filled.warnings, ...blindSpots(chosen, settings)],
     doubts: await doubtsAbout(settings, record, project.files),
     files: project.files,
-    others: (): ReturnType<typeof loadOthers> => loadOthers(options, settings, []),
+    others: (): ReturnType<typeof loadOthers> => loadOthers(options, settings, [], reader.vra.url),
     undo: { appliedEnvironments },
   };
   const rotate = toRotate(survey, filled.withOtherSecret);

@@ -14,7 +14,7 @@ export function asWarning({ onlySweeps, onlyKind, ...doubt }: Doubt): Diagnostic
   return { severity: 'warning', ...doubt };
 }
 
-/** An environment other than the run's: of its own project, or of a project in a folder above or below it. */
+/** An environment other than the run's: of its own project, or of a project in a folder above, below or beside it. */
 export interface OtherEnvironment {
   /** Empty for another project that has no environments. */
   readonly name: string;

@@ -5,8 +5,9 @@ import type { Doubt, OtherEnvironment } from '../../core/surroundings.js';
 import { kinds } from '../../kinds/index.js';
 import { relativePath } from '../../manifest/files.js';
 import { type Loaded, type LoadOptions, loadManifests } from '../../manifest/load/manifests.js';
-import { contentsOf, projectFileIn, projectsAbove } from '../../manifest/load/project-folders.js';
+import { contentsOf, projectFileIn, projectsAbove, projectsBeside } from '../../manifest/load/project-folders.js';
 import type { ProjectOptions } from '../options.js';
+import { isAt } from '../saved/environment.js';
 import { settingsOf } from './settings.js';
 
 export interface LoadedEnvironment extends Loaded {
@@ -38,15 +39,20 @@ export async function loadEnvironment(
 }
 
 /**
- * The environments besides the run's: the project's own, and those of the projects in folders above and below it.
- * `known` are the run's own doubts, which need not be said again.
+ * The environments besides the run's: the project's own, and those of the projects around it.
+ * `url` is the run's appliance. `known` are the run's own doubts, which need not be said again.
  */
 export async function loadOthers(
   options: ProjectOptions,
   settings: ProjectSettings,
   known: readonly Doubt[],
+  url: string,
 ): Promise<LoadedOther[]> {
-  return [...(await loadSiblings(options, settings, known)), ...(await loadNeighbours(options, settings.root))];
+  return [
+    ...(await loadSiblings(options, settings, known)),
+    ...(await loadNeighbours(options, settings.root)),
+    ...(await loadProjectsBeside(options, settings.root, url)),
+  ];
 }
 
 /** The project's own environments besides the run's. */
@@ -101,6 +107,33 @@ async function loadNeighbours({ vars }: ProjectOptions, root: string): Promise<L
     }
   }
   return neighbours;
+}
+
+/**
+ * The environments of the repository's other projects that give this appliance as their url. One without a url is
+ * likely a copy for another appliance. Their doubts are left out, so that one team's slip stops no other team's run.
+ */
+async function loadProjectsBeside({ vars }: ProjectOptions, root: string, url: string): Promise<LoadedOther[]> {
+  const beside: LoadedOther[] = [];
+  for (const dir of projectsBeside(root)) {
+    let environments: ProjectSettings[] = [];
+    failureOf(() => {
+      environments = environmentsOf(dir);
+    });
+    for (const { environment } of environments) {
+      if (!environment?.url || !isAt(environment.url, url)) continue;
+      const loaded = await loadWithOwnValues({ dir, vars }, environment.name, true);
+      beside.push({ ...asNeighbour(root, relativePath(root, dir), environment.name, loaded), doubts: [] });
+    }
+  }
+  return beside;
+}
+
+/** The settings for each environment of a project, or its only settings if it has no environments. */
+export function environmentsOf(dir: string): ProjectSettings[] {
+  const plain = settingsOf({ dir });
+  const chosen = plain.environments.map((environment) => settingsOf({ dir, environment }));
+  return chosen.length > 0 ? chosen : [plain];
 }
 
 function asNeighbour(root: string, project: string, name: string | undefined, loaded: LoadedEnvironment): LoadedOther {

@@ -73,7 +73,7 @@ export async function withProject<T>(
     declareDeployments(vra, project.objects);
     await interruptible(vra.login(), options.signal);
     const others: ProjectRun['others'] = () =>
-      vra.cache.read(settings, 'any', () => loadOthers(options, settings, project.doubts));
+      vra.cache.read(settings, 'any', () => loadOthers(options, settings, project.doubts, vra.url));
     const otherEnvironments = (): Promise<OtherEnvironments> =>
       vra.cache.read(others, 'any', async () => new OtherEnvironments(await others(), vra));
     const scope = {

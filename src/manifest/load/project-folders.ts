@@ -2,8 +2,8 @@
 import { readdirSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
 import { failureOf } from '../../core/errors.js';
-import { realPathOf, statOf, withFile } from '../files.js';
-import { isLinkedWorktree } from './git-files.js';
+import { isInside, realPathOf, statOf, withFile } from '../files.js';
+import { checkoutTop, isLinkedWorktree } from './git-files.js';
 
 /** A project file under a near name must not be passed over, or `protect` would silently protect nothing. */
 export const PROJECT_FILE = /^vraform\.ya?ml$/i;
@@ -33,6 +33,15 @@ export function projectsAbove(root: string): string[] {
   const parent = dirname(root);
   if (parent === root || isLinkedWorktree(root)) return [];
   return [...(projectFileIn(parent) ? [parent] : []), ...projectsAbove(parent)];
+}
+
+/** The projects in the same git repository that are neither above nor below the project at `root`. */
+export function projectsBeside(root: string): string[] {
+  const top = projectFileIn(root) && checkoutTop(root);
+  if (!top || top === root) return [];
+  return contentsOf(top)
+    .projects.map((folder) => realPathOf(join(top, folder)))
+    .filter((folder) => !isInside(root, folder) && !isInside(folder, root));
 }
 
 export function contentsOf(root: string): Contents {

@@ -135,3 +135,14 @@ test('a submodule outside `manifests` that is not checked out may be a project, 
   git(commit(rig.ours.dir), 'submodule', 'deinit', 'web');
   expect(await refusal(rig.plan(rig.ours))).toMatch(/web is a submodule that is not checked out.*web-prod/);
 });
+
+test('a project beside this one in the repository counts if it gives this appliance as its url', async () => {
+  const rig = await twoProjects('infra/ours', 'infra/theirs');
+  commit(rig.dir);
+  rig.write({ 'broken/vraform.yaml': 'protect: [' });
+  const plan = await rig.plan(rig.ours);
+  expect(stepsOf(plan)).toContain('delete Reservation/web-prod');
+  rig.write(project('infra/theirs', { ...PROTECT, environments: { prod: here(rig) } }, reservation('web-prod')));
+  expect(await refusal(rig.plan(rig.ours))).toContain('protected by the environment prod of the project in ../theirs');
+  expect(await refusal(rig.apply({ ...rig.ours, plan }))).toContain('It is protected');
+});
