@@ -92,6 +92,21 @@ describe('a key that removes a team', () => {
     ]);
   });
 
+  test.each([
+    ['an item of a list', 'only: dev', '  environments: ["${each.team.only}"]', 'only: prod', 'its own only'],
+    [
+      'a nested key',
+      'life: { gone: true }',
+      '  absent: ${each.team.life.gone}',
+      'life: { gone: null }',
+      '`life: { gone: null }`',
+    ],
+  ])('also as %s, and the hint ends the warning', async (_, given, metadata, cure, hint) => {
+    const usual = `&usual { name: web, group: Web, ${given} }`;
+    expect(await withTeams([usual, DATA], metadata)).toEqual([expect.stringContaining(`write ${hint}`)]);
+    expect(await withTeams([usual, `{ <<: *usual, name: data, ${cure} }`], metadata)).toEqual([]);
+  });
+
   test('is no concern in an entry of its own, nor are limits in shared defaults', async () => {
     const entries = ['&usual { name: web, group: Web, gone: false }', DATA, '{ <<: *usual, name: ml, gone: true }'];
     expect(await withTeams(entries, ABSENT)).toEqual([]);

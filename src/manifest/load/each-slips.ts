@@ -1,11 +1,11 @@
 // Slips with `forEach` that leave a manifest valid, so that nothing else would notice them.
-import { visit } from 'yaml';
+import { isSeq, type Node, visit } from 'yaml';
 import { type Diagnostic, failureOf } from '../../core/errors.js';
 import { groupBy, type Json } from '../../core/json.js';
 import type { Declared, EntryList } from '../../core/project.js';
 import type { Doubt } from '../../core/surroundings.js';
 import { booleanOf, quote, unseenEdge } from '../../core/text.js';
-import { startOf, textAt } from '../../core/yaml-nodes.js';
+import { startOf, textAt, trailOf } from '../../core/yaml-nodes.js';
 import { entriesText } from './report-once.js';
 import type { ParsedDocument, SourceFile } from './source-file.js';
 import { entryReferences, Variables } from './variables.js';
@@ -90,8 +90,8 @@ const REMOVALS = [
 
 /** What is written to remove one team also removes each team that copies its entry with `<<`. */
 export function inheritedRemovals({ root }: ParsedDocument, lists: readonly EntryList[]): Diagnostic[] {
-  return REMOVALS.flatMap(({ field, effect, removes }) => {
-    const text = textAt(root, ['metadata', field]);
+  const uses = REMOVALS.flatMap((removal) => textsAt(root, removal.field).map((text) => ({ ...removal, text })));
+  return uses.flatMap(({ field, text, effect, removes }) => {
     if (!text.startsWith('${each.')) return [];
     const heirs = lists.flatMap((list) =>
       list.values.flatMap((value, index) => {
@@ -104,17 +104,27 @@ export function inheritedRemovals({ root }: ParsedDocument, lists: readonly Entr
         });
         const given = keys.length > 0 ? variables.expand(text) : null;
         const source = removes(given) ? list.inherited(index, keys) : undefined;
-        return source && removes(given, source.isFromEntry) ? { entry, key: keys[0], at: source.location } : [];
+        return source && removes(given, source.isFromEntry) ? { entry, keys, at: source.location } : [];
       }),
     );
     return [...groupBy(heirs, ({ at }) => `${at.line}:${at.column}`).values()].map((group): Diagnostic => {
-      const key = group[0]?.key;
+      const keys = group[0]?.keys ?? [];
+      const none = keys.reduceRight((value, key) => `${key}: ${value === 'null' ? value : `{ ${value} }`}`, 'null');
+      // As an item of a list, null could leave the list empty, which is an error.
+      const cure = text === textAt(root, ['metadata', field]) ? `\`${none}\`` : `its own ${keys.join('.')}`;
       return {
         severity: 'warning',
-        message: `The key ${key} is inherited through << by ${entriesText(group.map(({ entry }) => entry))}, so their objects ${effect} too.`,
-        hint: `If that is not meant, write \`${key}: null\` in each of those entries. If it is, write the value there.`,
+        message: `The key ${keys.join('.')} is inherited through << by ${entriesText(group.map(({ entry }) => entry))}, so their objects ${effect} too.`,
+        hint: `If that is not meant, write ${cure} in each of those entries. If it is, write the value there.`,
         location: group[0]?.at,
       };
     });
   });
+}
+
+/** The text in a field of `metadata`, or that of each item if the field is a list. */
+function textsAt(root: Node | null, field: string): string[] {
+  const path = ['metadata', field];
+  const node = trailOf(root, path)[1]?.node;
+  return isSeq(node) ? node.items.map((_, index) => textAt(root, [...path, index])) : [textAt(root, path)];
 }
