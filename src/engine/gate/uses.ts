@@ -25,7 +25,7 @@ export function useProblems(intent: Intent, draft: Draft, facts: Facts, protecti
       .map(userLabel),
     ...unsupplied.map(({ label }) => label),
   ]);
-  if (staying.size > 0) problems.push(stillUsed(intent, someOf([...staying])));
+  if (staying.size > 0) problems.push(stillUsed(intent, someOf([...staying]), facts));
   const orphans = orphansOf(intent, graph);
   if (orphans.length > 0) {
     const message = `${someOf(orphans)} names it, and stays on the appliance, since vraform cannot delete it.`;
@@ -44,7 +44,7 @@ export function occupiedProblem(action: string, occupied: string): Problem {
   return { severity: 'error', message: `It cannot be ${action}d while it holds ${occupied}.`, hint };
 }
 
-function stillUsed(intent: Intent, users: string): Problem {
+function stillUsed(intent: Intent, users: string, facts: Facts): Problem {
   const { lifecycle } = intent.subject.kind;
   if (intent.action === 'update') {
     const message = `${users} still uses it, and cannot once ${lifecycle?.unusable?.(intent.after)}.`;
@@ -54,16 +54,18 @@ function stillUsed(intent: Intent, users: string): Problem {
   return {
     severity: 'error',
     message: `It cannot be ${done} while ${users} still uses it.`,
-    hint: wayPastUsers(intent),
+    hint: wayPastUsers(intent, facts),
   };
 }
 
-function wayPastUsers(intent: Intent): string {
+function wayPastUsers(intent: Intent, { undo }: Facts): string {
+  if (undo || (intent.action === 'delete' && intent.reason === 'destroy'))
+    return 'Change or remove those first, or leave this object out with --target.';
   if (intent.action !== 'delete')
     return 'Declare the new object under another name, move the users to it, and then delete the old one.';
   return intent.reason === 'replaced'
     ? 'The edit replaces it, and only users in this plan move to the new one. Adopt those with `vraform import`, and name them in any --target.'
-    : 'Change or remove those first, or keep this object declared.';
+    : `Change or remove those first, or ${intent.reason === 'absent' ? 'stop marking this object `absent`' : 'keep this object declared'}.`;
 }
 
 function occupation(intent: Intent, { order, losses }: Draft): Problem[] {

@@ -5,6 +5,10 @@ const UNDO = { undo: { appliedEnvironments: [] } };
 const USED = { 'Policy/gold': {}, 'Pool/web': { policy: 'gold' } };
 table('an object in use', { live: USED, declared: { 'Policy/gold': GONE } }, [
   ['stays while a stranger uses it', {}, refused(/cannot be deleted while Pool.web still uses it/)],
+  ['is kept by dropping `absent`', {}, refused(/stop marking this object `absent`/)],
+  ['is kept from `owns` by a manifest', { declared: {}, owns: ['Policy/*'] }, refused(/keep this object declared/)],
+  ['is kept from --destroy by --target', { declared: { 'Policy/gold': {} }, destroy: true }, refused(/with --target/)],
+  ['is kept from an undo by --target', UNDO, refused(/with --target/)],
   [
     'stays while another tenant uses it',
     { live: { ...USED, 'Pool/web': { policy: 'gold', foreign: true } } },
