@@ -113,3 +113,16 @@ describe('a key that removes a team', () => {
     expect(await withTeams([DATA], LIMITED, 'defaults: &usual { group: Web, only: [dev] }\n')).toEqual([]);
   });
 });
+
+test.each([
+  ['a playbook that runs vraform', 'play.yml', '- command: /opt/vraform/bin/vraform plan\n- k8s: { kind: Pod }', []],
+  [
+    'the file that the shell has opened for the output',
+    'plan.json',
+    '',
+    [expect.stringContaining('output of this run')],
+  ],
+  ['an output file that is hidden, as the hint says', '.plan.json', '', []],
+])('%s is not taken for a broken manifest', async (_, file, text, expected) => {
+  expect(await findings({ 'base.yaml': typed('ReservationPolicy', 'base'), [file]: text })).toEqual(expected);
+});

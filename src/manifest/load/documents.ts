@@ -13,6 +13,8 @@ import { isEmpty, type ParsedDocument, SourceFile } from './source-file.js';
 
 const MANIFEST_KEY = /^(apiVersion|kind|spec)$/i;
 const MAY_BE_MANIFEST = /\b(apiVersion|kind|spec)\b["']?\s*:/i;
+/** Not a path such as /opt/vraform/bin in a playbook. */
+const NAMES_API_VERSION = /vraform\/v\d|apiVersion\W*vraform\//i;
 /** Saved plans and reports can be large, and have `kind` all over. */
 const OWN_OUTPUT = /^\s*\{\s*"formatVersion"\s*:/;
 /** How YAML or JSON for any tool starts, once comments are gone: with a key, a list item, a bracket, or not at all. */
@@ -31,6 +33,12 @@ function doubtAbout(path: string, rough: string): Doubt | undefined {
     hint: 'Restore it. If it is meant to be so, delete it, or leave it out with `manifests` in vraform.yaml.',
     onlySweeps: true,
   });
+  // The shell empties plan.json before the run starts that is to write it.
+  if (rough === '' && /\.json$/i.test(path))
+    return {
+      ...doubt('is empty'),
+      hint: 'If the output of this run goes there, send it to a hidden file or out of the project. Otherwise restore the file, or delete it.',
+    };
   if (rough.trim() === '') return doubt('is empty');
   if (OWN_OUTPUT.test(rough)) return /\.json$/i.test(path) ? undefined : doubt('holds a plan or a report');
   const start = rough
@@ -69,7 +77,7 @@ export function* readDocuments(kinds: readonly Kind[], context: Context): Genera
 /** Generous, because a manifest that is passed over could become a delete. */
 function looksLikeManifest(root: Node | null): boolean {
   if (isMap(root)) return root.items.some(({ key }) => MANIFEST_KEY.test(keyText(key)));
-  return (isSeq(root) || isScalar(root)) && String(root).includes('vraform/');
+  return (isSeq(root) || isScalar(root)) && NAMES_API_VERSION.test(String(root));
 }
 
 function readDocument(kinds: readonly Kind[], document: ParsedDocument, context: Context): Iterable<ObjectReading> {
