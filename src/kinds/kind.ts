@@ -23,7 +23,7 @@ export type * from './interface/preflight.js';
 /** In a tag, this stands for the tenant that the run logs in to, which no manifest spells out. */
 export const OWN_TENANT = '{tenant}';
 
-/** Provided by a tenant, and so the tag that its contents are `within`. */
+/** The tag that a tenant provides. The tenant's contents list it under `within`. */
 export function tenantTag(tenant: string): Tag {
   return `tenant:${tenant.toLowerCase()}`;
 }
@@ -46,14 +46,14 @@ export interface Kind<S extends JsonObject = JsonObject, R = unknown> {
   readonly files?: Files<S, R>;
   readonly dependencies?: Dependencies<S>;
   readonly comparison?: Comparison<S, R>;
-  /** Finds, by reading only, what would make a step fail. A replace is asked as a delete and a create. */
+  /** Finds, by reading only, what would make a step fail. For a replace, it is called for the delete and the create. */
   preflight?(vra: VraClient, change: Preflight<S, R> | Removal<S, R>): Promise<Problem[]>;
   /** Finds, by reading only, what a step takes away. It is asked again before a saved plan runs. */
   takesAway?(vra: VraClient, step: Transition<S, R>): Loss[] | Promise<Loss[]>;
   readonly lifecycle?: Lifecycle<S>;
   /**
-   * For a kind whose writes take several requests: the states that they pass through for this spec, earliest first.
-   * Two need no entry: a create has not set a field yet, and a delete has removed one already.
+   * For a kind whose writes take several requests: the states that they pass through for this spec, earliest first. Do
+   * not list a state that only lacks fields, because a create has not set them yet or a delete has removed them.
    */
   midway?(spec: S): readonly Midway<S>[];
 }

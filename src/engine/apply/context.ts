@@ -39,12 +39,10 @@ export class ApplyContext {
     return kindNamed(this.kinds, step.kind);
   }
 
-  /** The steps that this step waits for. */
   stepsBefore({ dependsOn }: Step): Step[] {
     return dependsOn.flatMap((address) => this.#byAddress.get(address) ?? []);
   }
 
-  /** The steps that wait for this step. */
   stepsAfter({ address }: Step): Step[] {
     return this.#waiting.get(address)?.map(({ step }) => step) ?? [];
   }
@@ -102,7 +100,7 @@ export class ApplyContext {
     this.#directory.add(entry);
   }
 
-  /** The live users of the step's object, without those that the plan has listed as orphans. */
+  /** The live objects and texts that use the step's object, except the texts that the step lists as `orphans`. */
   async users(step: Step, live: Live, reader = this.reader): Promise<Vertex[]> {
     const parts = await readUsers(reader, this.kinds, new Set([step.kind]));
     const target = objectVertex(this.kindOf(step), live, reader.vra.tenant);

@@ -21,7 +21,7 @@ export function describeDifferences(changes: readonly FieldChange[]): string {
   return someOf(changes.map(describe));
 }
 
-/** The error for a write that reads back with other values than were sent. `others` say the same of its name. */
+/** The error for a write that reads back with other values than were sent. `others` describes a name that differs. */
 export function notStuck(kind: Kind, lost: readonly FieldChange[], others: readonly string[]): VraformError {
   const found = [...others, describeDifferences(lost)].filter(Boolean).join(', ');
   const lines = lost.flatMap(differingLines);

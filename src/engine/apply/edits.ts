@@ -1,4 +1,4 @@
-// Is an object as a step found it, as the step leaves it, midway between the two, or has someone else edited it?
+// Tells a step's own changes to an object, whether finished or half done, from edits that someone else has made.
 import { diffSpecs, isCovered, type Path, valueAt } from '../../core/changes.js';
 import { type JsonObject, sameJson } from '../../core/json.js';
 import { normalize } from '../../core/normal-form.js';
@@ -26,7 +26,7 @@ export function findEdits(kind: Kind, step: Sides, current: JsonObject, ...phase
   return diffSpecs(kind.schema, states[0]?.spec ?? {}, current).filter((change) => !isExplained(change));
 }
 
-/** The edits that lie at, within or around one of the paths. */
+/** The edits to one of the paths, to a field inside it, or to a field that contains it. */
 export function editsAt(paths: readonly Path[], edits: readonly FieldChange[]): FieldChange[] {
   return edits.filter(({ path }) => isCovered(path, paths) || paths.some((each) => isCovered(each, [path])));
 }

@@ -24,7 +24,7 @@ export interface ApplySettings {
   readonly signal: AbortSignal;
   readonly timeoutMs: number;
   onEvent(event: RunEvent): void;
-  /** Hears of each write before it is sent, and of what became of it. */
+  /** Called before each write is sent, and again with its outcome. */
   note(mark: Mark): void;
 }
 
@@ -34,7 +34,7 @@ export async function runSteps(context: ApplyContext, plan: Plan, settings: Appl
   const { signal, timeoutMs, onEvent } = settings;
   onEvent({ type: 'apply-started', steps: plan.steps.length });
   const slots = pLimit(vra.parallelism);
-  // By kind, its first write that was not done. A delete may be meant to make way for that write, so it is skipped.
+  // By kind, the first write that did not succeed. The kind's deletes are then skipped: they may only make way for it.
   const unwritten = new Map<string, string>();
   let shared = { since: 0, stepsLeft: 0, until: 0 };
 

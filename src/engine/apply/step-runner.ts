@@ -18,7 +18,7 @@ import { editsAt, findEdits, mayChangeId } from './edits.js';
 export type StepOutcome = Pick<StepResult, 'status' | 'message' | 'hint' | 'deleted' | 'instead'>;
 
 const WRITE_ATTEMPTS = 4;
-/** How often to look for an object whose create got no answer, by what is known of the request. */
+/** How often to look for an object after its create got no answer: the request was lost, or may still be running. */
 const LOOKS_AFTER = { lost: 2, running: 4 };
 const REPLAN = 'Plan again to see where things stand.';
 
@@ -32,7 +32,7 @@ class Stop extends Error {
   }
 }
 
-/** Carries out one step: look, write, read back. After a lost answer it always looks before it writes again. */
+/** Carries out one step: read, write, read back. If a write gets no answer, it reads before it writes again. */
 export class StepRunner {
   readonly #context: ApplyContext;
   readonly #step: Step;
@@ -58,7 +58,7 @@ export class StepRunner {
     this.#note = note;
   }
 
-  /** `createdId`: an earlier run of the plan has created the object. `recent` serves a delete's last look for users. */
+  /** `createdId`: an earlier run of the plan has created the object. `recent`: for a delete's last check for uses. */
   async run(createdId: string | undefined, recent: Reader): Promise<StepOutcome> {
     const { action, id = '' } = this.#step;
     let removal: Written | undefined;
@@ -216,7 +216,7 @@ export class StepRunner {
     if (lost.length + name.length > 0) throw notStuck(this.#kind, lost, name);
   }
 
-  /** After a lost answer or a 409 it returns the error, since a fresh look may show that it is safe to try again. */
+  /** Returns the error of a lost answer or a 409, and does not throw it: a fresh read may show that a retry is safe. */
   async #write(write: Mark['write'], send: () => Promise<Written>): Promise<Written | RequestError> {
     // Ctrl-C stops only a step that has not written yet, so a replace that has deleted its object still creates one.
     if (this.#run.signal.aborted && this.#writes === 0) throw new Stop('skipped', 'Interrupted.');

@@ -27,7 +27,7 @@ export function claimProblems(intent: Intent, facts: Facts): Problem[] {
       'Choose the environment of this appliance with --env.',
     );
   }
-  // A project that names no appliance goes wherever VRA_URL points, as this run may have.
+  // A project without a url runs against VRA_URL, which may well be this appliance.
   const rival = rivals.find(
     ({ place, environment }) =>
       place === 'here' || (place === 'maybe' && environment.project !== undefined && isSweep(intent)),
@@ -55,7 +55,7 @@ export function claimProblems(intent: Intent, facts: Facts): Problem[] {
   );
 }
 
-/** The manifests of other environments that disagree with what the step does to their object. */
+/** Other environments' manifests for the step's object that conflict with the step, as by wanting another name. */
 function rivalsOf(intent: Intent, { others }: Facts): Claim[] {
   const { subject } = intent;
   const ours = 'declared' in subject ? subject.declared : undefined;
@@ -77,8 +77,8 @@ function wayPast({ environment }: Claim, intent: Intent, { undo }: Facts): strin
 }
 
 /**
- * `owns` passes over the objects of another environment. That needs no word if the environment is known to be on this
- * appliance. If it only may be, the user is told why the object stays.
+ * `owns` does not delete an object that another environment declares. If that environment is known to be on this
+ * appliance, nothing is said. If it only may be, a warning says why the object stays.
  */
 export function sparedInDoubt({ undeclared }: Survey): Diagnostic[] {
   return undeclared.flatMap((extra) => {
@@ -91,15 +91,15 @@ export function sparedInDoubt({ undeclared }: Survey): Diagnostic[] {
 }
 
 /**
- * An environment without a url is usually on an appliance of its own, so it does not stop what the user has asked
- * for. But it may be here, and then the plan takes something from it.
+ * An environment without a url is usually on another appliance, so it does not stop a delete that the user asked for.
+ * It may still be on this appliance, so the plan warns if it declares, uses or protects what is deleted.
  */
 export function perhapsShared(destructive: readonly Intent[], { graph }: Draft, facts: Facts): Diagnostic[] {
   const { others, kinds, environment } = facts;
   return others.all.flatMap((other): Diagnostic[] => {
     if (others.applianceOf(other) !== 'maybe') return [];
     const { matches } = selectorOfOther(other, 'protect', kinds);
-    // With no environment chosen, its `protect` and its manifests refuse the step.
+    // With no environment chosen, the other rules already refuse a step against its `protect` or its manifests.
     const wants = (intent: Intent): boolean =>
       (environment !== undefined || other.project !== undefined) &&
       (namesAtStake(intent).some(matches) || rivalsOf(intent, facts).some((claim) => claim.environment === other));

@@ -16,7 +16,7 @@ export interface Draft {
   readonly intents: readonly Intent[];
   readonly graph: PlanGraph;
   readonly order: StepOrder;
-  /** What was read of the users of the objects that go. */
+  /** The live objects and texts that may use the objects which the plan removes. */
   readonly users: readonly LivePart[];
   readonly losses: ReadonlyMap<Intent, readonly Loss[]>;
 }
@@ -41,7 +41,7 @@ export interface Facts {
   readonly passedOver: readonly PassedOver[];
   /** Each declared object that is missing, with the live object to be deleted that differs from it only in name. */
   readonly twins: ReadonlyMap<Pair, Undeclared>;
-  /** Protected objects that are missing, where the plan was too large to search for a twin. */
+  /** Protected objects that are missing, where the plan was too large to search for them under another name. */
   readonly unsought: readonly Pair[];
   /** The run's listings, plus those of the kinds that were listed only to check `protect`. */
   readonly listings: Survey['listings'];

@@ -44,7 +44,7 @@ export function deleteGate(draft: Draft, facts: Facts): Diagnostic[] {
   ];
 }
 
-/** Each doubt, with the kinds whose deletes it could be wrong about. */
+/** Each doubt (a sign that the run does not see the whole project), with the kinds whose deletes it makes unsafe. */
 function doubtsOf(draft: Draft, facts: Facts): { doubt: Doubt; concerns(kind: Kind): boolean }[] {
   const { others, environment, kinds } = facts;
   return [
@@ -58,7 +58,7 @@ function doubtsOf(draft: Draft, facts: Facts): { doubt: Doubt; concerns(kind: Ki
   ];
 }
 
-/** A doubt is an error if the plan destroys something that the doubt could be wrong about, and otherwise a warning. */
+/** A doubt is an error if it makes one of the plan's destructive steps unsafe, and otherwise a warning. */
 function weigh(
   { message, onlySweeps, onlyKind, ...rest }: Doubt,
   destructive: readonly Intent[],
@@ -95,8 +95,8 @@ function nextInLine({ action, subject }: Intent, deleted: ReadonlySet<string>): 
 }
 
 /**
- * An update counts once for each part that it destroys, such as a machine. An object that is replaced by a successor
- * is never missing, so 29 approval policies that all get the same new level count as one.
+ * An update counts once for each part that it destroys, such as a machine. Replacing an object by a successor leaves no
+ * gap, so such replaces count once per edit: 29 approval policies that all get the same new level count as one.
  */
 function tooManyDeletes(destructive: readonly Intent[], draft: Draft, limit: number): Diagnostic[] {
   const editOf = (intent: Intent): Intent | string => {

@@ -12,7 +12,7 @@ export function destroyedParts(intent: Intent, { losses }: Draft): Loss[] {
   return intent.action === 'update' ? destroyedBy(losses.get(intent)) : [];
 }
 
-/** Refuses a step for what it takes from its own object: always if a loss says so, and otherwise without the flag. */
+/** Refuses a step that harms its object: always for a loss with a `refusal`, otherwise without `--allow-replace`. */
 export function harmProblems(intent: Intent, draft: Draft, { allowReplace, undo }: Facts): Problem[] {
   const losses = draft.losses.get(intent) ?? [];
   const refusals = refusalsAmong(losses);
@@ -29,7 +29,7 @@ export function harmProblems(intent: Intent, draft: Draft, { allowReplace, undo 
   return [...refusals, { severity: 'error', message, hint: 'Revert the edit, or pass --allow-replace.' }];
 }
 
-/** Deleting a container, such as a tenant, deletes its contents. Contents that this user cannot see are a doubt. */
+/** Checks what is deleted along with a container, such as a tenant, including contents that this user cannot see. */
 export function contentProblems(intent: Intent, draft: Draft, facts: Facts, protection: Protection): Problem[] {
   const { kind } = intent.subject;
   const losses = draft.losses.get(intent) ?? [];
@@ -60,7 +60,7 @@ export function contentProblems(intent: Intent, draft: Draft, facts: Facts, prot
   if (facts.allowReplace) return [];
   const unseen = losses.filter((loss) => loss.unseen);
   const atStake = [
-    // The apply that created the container did not put these there.
+    // An undo deletes a container that the apply created. The apply did not make these contents, so they need the flag.
     ...(facts.undo ? seen.map(({ address }) => address) : []),
     ...labelsOf(inside),
     ...unseen.flatMap(({ what, destroys }) => (destroys ? what : [])),

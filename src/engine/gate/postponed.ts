@@ -14,8 +14,8 @@ import { selectorOfOther } from './protection.js';
 type Waiting = Map<string, OtherEnvironment>;
 
 /**
- * One commit may remove an object that dev and prod share, along with all its uses. Whichever is applied first finds
- * the other's users still live. Its delete then waits for a later run, where a refusal would stop both for good.
+ * One commit may remove an object that dev and prod share, along with all its uses. If dev is applied first, prod's
+ * live objects still use it, and the reverse. Refusing the delete would block both, so it waits for a later run.
  */
 export function postponeSharedDeletes(
   all: readonly Intent[],
@@ -48,9 +48,8 @@ export function postponeSharedDeletes(
 }
 
 /**
- * Returns a function that tells, for a live user of the object, which other environment's next apply will change or
- * delete that user. If a manifest of that environment still uses the object, that manifest is a user too. The function
- * gives nothing for it, so the delete is refused and not postponed.
+ * Returns a function that takes something which uses the object to delete, and finds the other environment whose next
+ * apply will change or delete it. A manifest that still uses the object gets undefined, so the delete is refused.
  */
 function keepers(facts: Facts, waiting: Waiting): (user: PlanVertex) => OtherEnvironment | undefined {
   const { others, kinds } = facts;

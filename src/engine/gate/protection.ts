@@ -18,7 +18,7 @@ const UNPROTECT = 'Revert the edit, or take it out of `protect` in vraform.yaml.
 /** A `protect` list. It is the run's own, unless `other` names the environment that it comes from. */
 type Rule = Selector & { readonly other?: OtherEnvironment };
 
-/** All `protect` lists that bind a run: its own, and those of the environments that share its appliance. */
+/** All `protect` lists that apply to a run: its own, and those of the environments that share its appliance. */
 export class Protection {
   readonly #facts: Facts;
   readonly #rules = new Map<Kind, Rule[]>();
@@ -46,7 +46,7 @@ export class Protection {
     return isProtected ? missing : undefined;
   }
 
-  /** An entry of `protect` that could match an unseen object of these kinds. A declared object's address cannot. */
+  /** A `protect` entry that could match an unseen object of these kinds. A declared object's exact address cannot. */
   entryThatMayCover(kindNames: readonly string[], kind: Kind): string | undefined {
     const { kinds, objects } = this.#facts;
     const isSettled = (entry: Selector): boolean =>
@@ -151,7 +151,7 @@ export function unmatchedProtection(
   });
 }
 
-/** The signs that an object which is meant to be protected is not, each with the kind that it concerns. */
+/** Signs that `protect` misses an object which it is meant to cover, each with the kind that it concerns. */
 export function protectionDoubts(draft: Draft, facts: Facts): (Doubt & { kind: Kind })[] {
   const unsought = [...groupBy(facts.unsought, ({ kind }) => kind)].map(([kind, missing]) => ({
     kind,
@@ -168,8 +168,8 @@ function idleEntries({ survey, intents }: Draft, facts: Facts): (Doubt & { kind:
     const declares = (objects: readonly Desired[]): boolean =>
       objects.some((each) => each.kind === kind.name && !each.absent && namesOf(kind, each).some(entry.matches));
     const isOurs = declares(facts.objects);
-    // The entry may name an object of another environment that is not applied yet. That is harmless, unless this plan
-    // deletes an object with a similar name, such as `web-old` for `web`: it may be the same object, renamed.
+    // The `protect` entry may name an object that another environment has not applied yet. That is harmless, unless
+    // this plan deletes an object with a similar name, such as `web-old` for `web`: it may be the same one, renamed.
     const name = String(entry.patterns).replace(/^[^/]*\/| \(.*\)$/gs, '');
     const mayBeSwept =
       facts.others.sharing(kind, true).some(({ objects }) => declares(objects)) &&
@@ -209,7 +209,7 @@ export function fadingProtection({ pairs }: Survey, { matches }: Selector): Diag
   });
 }
 
-/** For a saved plan, which passed the gate when it was made: the steps that `protect` has come to forbid since. */
+/** The steps of a saved plan that `protect` forbids now, because it was edited after the plan was made. */
 export function protectedSteps(kinds: readonly Kind[], steps: readonly Step[], { matches }: Selector): Diagnostic[] {
   return steps.flatMap((step): Diagnostic[] => {
     const { action, kind, name, address, previousName = name, before = {}, takesAway = [] } = step;

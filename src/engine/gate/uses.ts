@@ -7,12 +7,12 @@ import { type PlanGraph, userLabel } from '../plan/plan-graph.js';
 import type { Draft, Facts } from './facts.js';
 import type { Protection } from './protection.js';
 
-/** Whether anything still needs an object that goes, or that an update makes unusable. */
+/** Checks that nothing still needs an object that the step removes or makes unusable. */
 export function useProblems(intent: Intent, draft: Draft, facts: Facts, protection: Protection): Problem[] {
   const { kind } = intent.subject;
   const { graph, users } = draft;
   const problems = users.flatMap(({ usedKinds, gaps }) => (usedKinds.includes(kind.name) ? gaps : []));
-  // vRA itself lets a directory go while a group names its users. So only a declared or protected user stops that.
+  // vRA lets a directory be deleted while a group has members from it. Only a declared or protected group stops that.
   const unsupplied = graph
     .leftWithoutSupply(intent)
     .filter(({ object, claim }) =>

@@ -10,7 +10,7 @@ export interface Vertex {
   readonly object: ObjectName;
   /** How messages name it. */
   readonly label: string;
-  /** Only an object that is live has one. */
+  /** Undefined unless the object is live. */
   readonly id?: string;
   /** It is another tenant's, or otherwise not the project's to touch. */
   readonly foreign?: boolean;
@@ -22,7 +22,7 @@ export interface Vertex {
   readonly links: readonly Link[];
 }
 
-/** How one vertex depends on others. `Tags` explains the types that are neither a reference nor a mention. */
+/** How one vertex depends on others. A mention is a name in a text. `Tags` explains the types from `needs` on. */
 export interface Link {
   readonly type: 'reference' | 'mention' | 'needs' | 'uses' | 'names' | 'within' | 'resetBy';
   /** The link leads to each vertex that has one of these keys, and whose spec fits `only`. */
@@ -30,7 +30,7 @@ export interface Link {
   /** For a reference or a mention. */
   readonly targetKind?: string;
   readonly only?: Reference['only'];
-  /** For a mention: the label of the text in which it stands, and what that text says. */
+  /** For a mention: the label of the text that contains it. */
   readonly text?: string;
   readonly mention?: Mention;
 }
@@ -40,7 +40,7 @@ export interface Edge<V> {
   readonly link: Link;
 }
 
-/** What uses, contains and supplies what. Both directions are indexed, so no question scans the whole estate. */
+/** Which objects use, contain and supply which. Both directions are indexed, so no query scans all objects. */
 export class Graph<V extends Vertex = Vertex> {
   readonly #vertices = new Map<string, V[]>();
   readonly #edges = new Map<string, Edge<V>[]>();
@@ -52,7 +52,6 @@ export class Graph<V extends Vertex = Vertex> {
     }
   }
 
-  /** The vertices that one of `from`'s links leads to. */
   targetsOf(from: Vertex, link: Link): V[] {
     const found = link.keys.flatMap((key) => this.#vertices.get(key) ?? []);
     return found.filter((target) => leadsTo(from, link, target));
@@ -68,12 +67,12 @@ export class Graph<V extends Vertex = Vertex> {
   }
 }
 
-/** The link names its target, which must therefore not be deleted. */
+/** Whether the link means one particular object, which must therefore not be deleted. */
 export function isDirectUse({ type }: Link): boolean {
   return type === 'reference' || type === 'mention' || type === 'names';
 }
 
-/** The link asks for a tag whose provider is written first and deleted last. */
+/** Whether the link goes through a tag. The tag's provider is written first and deleted last. */
 export function isNeed({ type }: Link): boolean {
   return type !== 'reference' && type !== 'mention';
 }

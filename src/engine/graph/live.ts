@@ -40,7 +40,7 @@ export function readUsers(
     return (liveTexts ? readTexts(reader, kind) : readObjects(reader, kind)).then(
       (found): LivePart => ({ ...found, usedKinds }),
       (error: unknown): LivePart => {
-        // An upgrade must need no further role, so a user who may not look gets a warning.
+        // Upgrading vraform must not require a new role, so a user who may not read this kind gets only a warning.
         if (!isUnavailable(error) || !usedByReference.every((name) => mayUse.includes(name))) throw error;
         return { ...indexed([], [unlistable(kind)]), usedKinds };
       },

@@ -11,7 +11,7 @@ const TAG_LINKS = ['needs', 'uses', 'names', 'within', 'resetBy'] as const;
 
 const nameKey = (kind: string, name: string): string => `name ${kind}/${name}`;
 const idKey = (kind: string, id: string): string => `id ${kind}/${id}`;
-/** The key of an object that has no id yet. Its name would not do, since it may replace a live namesake. */
+/** The key of an object that has no id yet. Its name would not do: it may replace a live object of the same name. */
 const newKey = (address: string): string => `new ${address}`;
 export const tagKey = (tag: Tag, tenant = ''): string => `tag ${tag.replaceAll(OWN_TENANT, tenant.toLowerCase())}`;
 
@@ -28,7 +28,7 @@ export function objectVertex(
   const { id, name, spec, attachment, foreign } = subject;
   const object = nameOf(kind, subject);
   const tags = (directory ? directory.tagsOf(kind, subject) : kind.dependencies?.tags?.(subject)) ?? {};
-  // The live texts are vertices of their own.
+  // Only a manifest or a step carries its texts. A live text gets a vertex of its own, from `textVertex`.
   const texts = (attachment && tags.texts) || [];
   return {
     kind,

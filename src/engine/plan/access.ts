@@ -10,7 +10,7 @@ export function withAccess(kinds: readonly Kind[], steps: readonly Step[]): Step
   const replaced = new Map(steps.flatMap(({ reason, id, name }) => (reason === 'replaced' ? [[id, name]] : [])));
   return steps.map(({ access: _, ...step }) => {
     const { schema, comparison } = kindNamed(kinds, step.kind);
-    // To move from an object to its successor changes no access. The successor's own step says what differs.
+    // Switching a reference to an object's successor changes no access. The successor's own step says what differs.
     const named = (spec: JsonObject | undefined): JsonObject | undefined =>
       spec && mapReferences(schema, spec, ({ ref }) => replaced.get(refId(ref) ?? '') ?? ref);
     const access = comparison?.access?.(named(step.before), step.action === 'delete' ? undefined : step.after);

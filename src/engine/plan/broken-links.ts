@@ -38,7 +38,7 @@ export function brokenReferences(kinds: readonly Kind[], survey: Survey, intents
   );
 }
 
-/** Warns of each name in a declared text that will lead nowhere. `listed` has the live objects, by kind. */
+/** Warns if a declared text, such as a blueprint, names an object that will not exist. `listed` has the live ones. */
 export function brokenMentions(
   { pairs }: Survey,
   graph: PlanGraph,

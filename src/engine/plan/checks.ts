@@ -18,7 +18,7 @@ import { type Change, preflight } from './preflight.js';
 export interface Checks {
   readonly problems: ReadonlyMap<Intent, readonly Diagnostic[]>;
   readonly losses: ReadonlyMap<Intent, readonly Loss[]>;
-  /** What may use the objects that go. */
+  /** The live objects and texts that may use the objects which the plan removes. */
   readonly users: readonly LivePart[];
   /** By kind: the live objects that the project's texts can name. A kind that cannot be listed is missing. */
   readonly mentioned: ReadonlyMap<string, readonly Vertex[]>;
@@ -65,7 +65,7 @@ export async function runChecks(
   };
   const kindsOf = (some: readonly Intent[]): Set<string> => new Set(some.map(({ subject }) => subject.kind.name));
   const leaving = intents.filter((each) => isDestructive(each) || makesUnusable(each));
-  // Only the run's own tenant can be listed, and a tag is used within its tenant.
+  // A tag is used only within its own tenant, and only the run's tenant can be listed. So other tenants are skipped.
   const supplying = leaving.filter(
     ({ subject: { live } }) => String(live?.spec.tenant ?? vra.tenant).toLowerCase() === vra.tenant.toLowerCase(),
   );

@@ -14,8 +14,8 @@ export interface Difference {
 }
 
 /**
- * What it takes to make a live object match its manifest, or undefined if nothing. This is the one comparison:
- * plan, drift and pull all use it. `force` asks for an update even so.
+ * What it takes to make a live object match its manifest, or undefined if it matches. Plan, drift and pull all use this
+ * one comparison. With `force`, an object that matches gets an update too.
  */
 export function compare({ kind, declared, goal, live, current }: Pair, force = false): Difference | undefined {
   const { schema } = kind;
@@ -27,7 +27,7 @@ export function compare({ kind, declared, goal, live, current }: Pair, force = f
     };
   }
   const previousName = live.name === declared.name ? undefined : live.name;
-  // To attach an object is this kind's way to create it.
+  // For a kind that is only attached, such as a catalog item, an object that is not attached counts as missing.
   const isMissing = live.implied && kind.lifecycle?.onlyAttached;
   const all =
     goal === 'asLive' || (goal === 'dependency' && !isMissing) ? [] : diffSpecs(schema, current, declared.spec);
@@ -41,7 +41,7 @@ export function compare({ kind, declared, goal, live, current }: Pair, force = f
   return { action: 'update', after: applyChanges(schema, current, changes), changes, previousName };
 }
 
-/** The changed fields that cannot change in place, but only in this way. */
+/** The changed fields for which the kind's `howToChange` answers `way`. */
 export function fieldsThatTake(
   way: 'replace' | 'successor',
   { lifecycle, schema }: Kind,

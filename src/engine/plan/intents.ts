@@ -66,7 +66,7 @@ export function isDestructive({ action }: Pick<Step, 'action'>): boolean {
   return action === 'delete' || action === 'replace';
 }
 
-/** An update after which nothing may reference the object. */
+/** Whether the step is an update after which nothing may reference the object. */
 export function makesUnusable(intent: Intent): boolean {
   const { kind, current = {} } = intent.subject;
   const { unusable } = kind.lifecycle ?? {};
@@ -89,7 +89,7 @@ export function whyReplaced(intent: Intent): string {
   return fields?.length ? ` (${fields.join(', ')} cannot change in place)` : '';
 }
 
-/** A delete that nobody has written down: `owns` covers the object, and no manifest declares it. */
+/** A sweep is a delete that no manifest asks for: `owns` covers the object, and nothing declares it. */
 export function isSweep(intent: Intent): boolean {
   return intent.action === 'delete' && intent.reason === 'owned';
 }

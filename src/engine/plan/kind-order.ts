@@ -10,7 +10,7 @@ export interface KindOrder {
   readonly diagnostics: Diagnostic[];
 }
 
-/** Asks each kind that has steps for the orders that references and tags do not show. */
+/** Asks each kind that has steps for the ordering rules that do not follow from references and tags. */
 export function askKindsForOrder({ pairs, directory }: Survey, intents: readonly Intent[]): KindOrder {
   const intentsByKind = groupBy(intents, ({ subject }) => subject.kind.name);
   const intentOf = new Map<PlannedStep<unknown>, Intent>();

@@ -67,7 +67,7 @@ export function lossFields(losses: readonly Loss[]): Pick<Step, 'takesAway' | 'i
   };
 }
 
-/** Adds the contents and supplies that the graph shows, and leaves out what has a step of its own. */
+/** Adds the contents and supplied tags that go with a deleted object. Drops each loss that another step deals with. */
 export function withGraphLosses(
   found: ReadonlyMap<Intent, readonly Loss[]>,
   intents: readonly Intent[],

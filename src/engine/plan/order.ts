@@ -1,7 +1,7 @@
 export interface Ordering<T> {
   /** Every node after those it depends on, and otherwise in the given order. */
   readonly sorted: T[];
-  /** Each starts and ends with the same node. */
+  /** Each cycle starts and ends with the same node. */
   readonly cycles: T[][];
 }
 

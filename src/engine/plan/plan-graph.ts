@@ -11,11 +11,11 @@ import type { Intent } from './intents.js';
 export interface PlanVertex extends Vertex {
   /** The step that writes or removes it. */
   readonly intent?: Intent;
-  /** It stands for this manifest of the run, and not for something live. */
+  /** Set if the vertex stands for a manifest of the run, and not for a live object. */
   readonly declared?: Desired;
-  /** It stands for this manifest of another environment. */
+  /** Set if the vertex stands for a manifest of another environment. */
   readonly claim?: Claim;
-  /** A live text whose holder this plan deletes. No call deletes the text itself. */
+  /** A live text, such as a blueprint, that stays on the appliance although this plan deletes its package. */
   readonly isOrphaned?: boolean;
 }
 
@@ -29,7 +29,7 @@ export interface GraphSources {
   readonly live: readonly Vertex[];
 }
 
-/** The estate before the plan and after it. The order of steps, the gate and the losses all read these two graphs. */
+/** All objects and their links, before the plan and after it. Step order, the gate and the losses read these graphs. */
 export class PlanGraph {
   readonly before: Graph<PlanVertex>;
   readonly after: Graph<PlanVertex>;
@@ -101,14 +101,14 @@ export class PlanGraph {
   }
 }
 
-/** How messages name the user at the start of an edge. */
+/** How messages name the object or text that a link starts from. */
 export function userLabel({ from, link }: Edge<PlanVertex>): string {
   return from.claim ? from.label : (link.text ?? from.label);
 }
 
 /**
- * By a text's label: what the plan does to the declared object that holds it. `overwritten` has the keys of the links
- * that its step takes out of the live text. The parts that the step leaves alone go on naming what they name.
+ * By a text's label: what the plan does to the declared object that holds the text. `overwritten` has the keys of the
+ * links that the step removes from the live text. The parts of the text that the step leaves alone keep their links.
  */
 function textHolders({ pairs }: Survey, intents: readonly Intent[]): Map<string, Holder> {
   const intentOf = new Map(intents.map((intent) => [intent.subject, intent]));
@@ -169,7 +169,7 @@ function manifestsElsewhere({ kinds, survey, objects, others }: GraphSources): P
       if (place === 'elsewhere' || declared.absent || ours.has(`${declared.kind}/${declared.name}`)) return [];
       const kind = kindNamed(kinds, declared.kind);
       const vertex = objectVertex(kind, declared, environment.tenant ?? survey.tenant);
-      // A name in another tenant means that tenant's object, where each has its own.
+      // For a kind that exists per tenant, a name in another tenant's manifest means that tenant's object, not ours.
       const links = vertex.links.filter(
         ({ targetKind }) => !targetKind || others.placeOf(environment, kindNamed(kinds, targetKind)) !== 'elsewhere',
       );

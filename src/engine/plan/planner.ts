@@ -87,7 +87,7 @@ export function makePlan({ survey, checks, facts, rotate, warnings, ...input }: 
     pending,
     undeclared,
   };
-  // What a caller holds is then exactly what a saved plan would give back.
+  // Going through JSON gives the caller exactly the plan that saving and opening it would give.
   return JSON.parse(JSON.stringify(plan)) as Plan;
 }
 

@@ -15,7 +15,7 @@ export async function findRenames(reader: Reader, search: Search): Promise<Map<P
   return (await findWithin({ comparisons: 50_000, candidates: 3 }, reader, search)) ?? new Map();
 }
 
-/** The search for protected objects. It goes much further. If it must give up, it returns undefined: "not known". */
+/** Like `findRenames`, for protected objects, so it tries much harder. Undefined means that it had to give up. */
 export function findAllRenames(reader: Reader, search: Search): Promise<Map<Pair, Undeclared> | undefined> {
   return findWithin({ comparisons: 1_000_000, candidates: 25 }, reader, search);
 }

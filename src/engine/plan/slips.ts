@@ -11,7 +11,7 @@ export function idleRotation({ pairs }: Survey, rotate: Selector): Diagnostic[] 
   return [{ severity: 'error', message, hint: 'Check the name, and that --target does not leave the object out.' }];
 }
 
-/** A name that differs from a live one only in case or spacing is more often a slip than a second object. */
+/** A name that differs from a live one only in case or spacing is more often a typo than a second object. */
 export function lookalikes({ undeclared }: Survey, intents: readonly Intent[]): Diagnostic[] {
   const loosely = (address: string): string => address.toLowerCase().replace(/\s+/g, '');
   const liveNames = new Map(undeclared.map(({ object }) => [loosely(object.address), object.name]));

@@ -11,7 +11,6 @@ export interface StepOrder {
   readonly diagnostics: readonly Diagnostic[];
 }
 
-/** Which steps must succeed before which. */
 export function findOrder(survey: Survey, intents: readonly Intent[], graph: PlanGraph): StepOrder {
   const prerequisites = new Map(intents.map((intent) => [intent, new Set<Intent>()]));
   const byLiveId = new Map(intents.map((intent) => [`${intent.subject.kind.name}/${intent.subject.live?.id}`, intent]));
@@ -27,7 +26,7 @@ export function findOrder(survey: Survey, intents: readonly Intent[], graph: Pla
   };
 
   const waitForUsers = (intent: Intent): void => {
-    // A user that keeps its reference makes the gate refuse the plan. Waiting for it would add a confusing cycle error.
+    // If a step keeps its reference, the gate refuses the plan. Waiting for that step would only add a cycle error.
     const staying = new Set(graph.usersLeftBy(intent).flatMap(({ from }) => (from.isOrphaned ? [] : from.intent)));
     for (const { from } of graph.edgesTo(intent, 'before', isDirectUse))
       if (!staying.has(from.intent)) wait(intent, from.intent);
@@ -44,7 +43,7 @@ export function findOrder(survey: Survey, intents: readonly Intent[], graph: Pla
   }
   const { orders, diagnostics } = askKindsForOrder(survey, intents);
   for (const { first, second } of orders.filter((each) => mayOvertake(graph, each.first, each.second))) {
-    // `first` no longer waits for the create of `second`, so it waits for what brings that object into being.
+    // `first` no longer waits for `second`, but still needs its object. So it waits for all that `second` waits for.
     if (prerequisites.get(first)?.delete(second) && second.action === 'create')
       for (const earlier of prerequisites.get(second) ?? []) wait(first, earlier);
   }
@@ -56,8 +55,8 @@ export function findOrder(survey: Survey, intents: readonly Intent[], graph: Pla
 }
 
 /**
- * Whether `first` may run before the step of an object that it references. It may if that object exists already: it is
- * only attached by its create, or `first` references it today.
+ * Whether `first` may run before `second`, although it references the object of `second`. It may if that object exists
+ * already: either its create only attaches it, as for a catalog item, or `first` references it today.
  */
 function mayOvertake(graph: PlanGraph, first: Intent, second: Intent): boolean {
   if ([first, second].some(({ subject }) => subject.kind.lifecycle?.onlyAttached)) return true;

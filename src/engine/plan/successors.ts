@@ -4,10 +4,10 @@ import { asReplaced, type Pair, type Survey } from '../read/pairs.js';
 import { compare, fieldsThatTake } from './compare.js';
 
 /**
- * Splits each object that needs a successor in two: a new object to create, and the old one to delete. The directory
- * then resolves the name to the new object. So each user of the old object differs from its manifest and gets an
- * update, and the usual rules give the order: create, move each user, delete. It cannot stay one replace step, because
- * the updates of the users run between its two halves.
+ * Splits each object that needs a successor in two: a new object to create, and the old one to delete. The name then
+ * resolves to the new object, so whatever references the old object differs from its manifest and gets an update. The
+ * usual rules give the order: create, update the references, delete. One replace step would not do, because those
+ * updates run between its two halves.
  */
 export function withSuccessors(survey: Survey): Survey {
   const { directory } = survey;
@@ -43,7 +43,7 @@ function split(pair: Pair, namesakes: readonly Pair[]): [old: Pair, successor: P
   const rename = previousName === undefined ? [] : [{ path: ['name'] }];
   const replacedFor = fieldsThatTake('successor', kind, [...rename, ...changes], current, after);
   if (replacedFor.length === 0) return [];
-  // The leftovers are named again, since the object that names them now may be deleted first.
+  // The successor also lists the old objects left by earlier runs, since `live`, which lists them now, may go first.
   const replaces = namesakes.flatMap((each) => each.live?.id ?? []);
   const successor = { ...pair, declared: { ...declared, spec: after }, live: undefined, replaces, replacedFor };
   return [[{ ...pair, ...asReplaced(pair, live), replacedFor }, successor]];

@@ -15,7 +15,7 @@ export interface Entry {
   readonly name: string;
   readonly spec: JsonObject;
   readonly address: string;
-  /** Its name now means its successor, so a reference finds it only by its id. */
+  /** It has a successor, which has taken over its name. A reference finds it only by its id. */
   readonly replaced?: boolean;
 }
 
@@ -24,7 +24,7 @@ export class Directory {
   readonly #byName = new Map<string, Entry[]>();
   readonly #byId = new Map<string, Entry>();
 
-  /** An entry takes the place of any with its id, or with `formerId` when the object was replaced. */
+  /** Adds the entry, and drops any entry with the same id. For a replaced object, pass the old id as `formerId`. */
   add(entry: Entry, formerId = entry.id): void {
     const former = this.#byId.get(`${entry.kind}/${formerId}`);
     if (former) {
@@ -68,8 +68,8 @@ export class Directory {
   }
 
   /**
-   * A live spec with names for ids. An id stays where the name is ambiguous, or where `wanted` uses that id.
-   * Only with names can list items be paired, so this also drops the fields that `wanted` leaves as they are.
+   * A live spec with its ids turned into names. An id stays if the name is ambiguous, or if `wanted` uses that id. This
+   * also drops the fields that `wanted` does not manage, since list items can be paired only once they have names.
    */
   withNames(kind: Kind, spec: JsonObject, wanted?: JsonObject): JsonObject {
     const chosenById = new Set(referencesIn(kind.schema, wanted ?? {}).flatMap(placeOfId));

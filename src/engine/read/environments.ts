@@ -45,7 +45,7 @@ export class OtherEnvironments {
   }
 
   placeOf(environment: OtherEnvironment, kind: Kind): Place {
-    // On this appliance, an environment that names no tenant takes it from VRA_TENANT, as this run may have.
+    // An environment without a tenant takes it from VRA_TENANT, so it may well be in this run's tenant.
     return kind.api.perTenant && this.tenantPlace(environment.tenant) === 'elsewhere'
       ? 'elsewhere'
       : this.applianceOf(environment);
@@ -58,8 +58,8 @@ export class OtherEnvironments {
   }
 
   /**
-   * The environments whose `protect` binds this run: all that share its appliance. One that only may share it counts
-   * too, unless it belongs to this project and `--env` has chosen another.
+   * The environments whose `protect` applies to this run: all that share its appliance. An environment that only may
+   * share the appliance counts too, unless it belongs to this project and `--env` has chosen a different one.
    */
   heeded(kind: Kind, chosen: string | undefined): OtherEnvironment[] {
     return this.sharing(kind, true).filter(
@@ -80,7 +80,7 @@ export class OtherEnvironments {
     });
   }
 
-  /** The claim that is most surely on this appliance, unless all are elsewhere. */
+  /** A claim from this appliance, or else one that may be from this appliance. */
   nearestClaimOn(kind: Kind, live: Live): Claim | undefined {
     const claims = this.claimsOn(kind, live);
     return claims.find(({ place }) => place === 'here') ?? claims.find(({ place }) => place === 'maybe');

@@ -13,13 +13,13 @@ export interface Scope {
   /** Undefined: everything. */
   readonly targets?: Selector;
   readonly destroy?: boolean;
-  /** The run may write, so it also reads the objects outside `targets` that its steps could reset or expose. */
+  /** The run may write, so it also reads objects outside `targets` that its steps could reset or open up to users. */
   readonly mayWrite?: boolean;
   /** Loads the other environments on the first call. Undefined when no environment is chosen. */
   otherEnvironments?(): Promise<OtherEnvironments>;
 }
 
-/** What the run is to do about each declared object. Those that it must leave out get no goal. */
+/** What the run is to do about each declared object. An object that the run leaves out gets no goal. */
 export function assignGoals(
   kinds: readonly Kind[],
   objects: readonly Desired[],

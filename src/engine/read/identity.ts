@@ -23,7 +23,6 @@ export function nameOf(kind: Kind, { name, spec }: { name: string; spec: JsonObj
   return { kind: kind.name, name, address: `${kind.name}/${name}${scope.length > 0 ? ` (${scope.join(', ')})` : ''}` };
 }
 
-/** Its name, and then each previous one. */
 export function namesOf(kind: Kind, { name, previousNames, spec }: Desired): ObjectName[] {
   return [name, ...previousNames].map((each) => nameOf(kind, { name: each, spec }));
 }
@@ -33,7 +32,7 @@ export interface Match {
   readonly candidates: readonly Live[];
   /** Live objects under a previous name that are passed over, because the present name exists too. */
   readonly superseded: readonly Live[];
-  /** Old objects that a candidate has replaced, and that a run which was cut short did not get to delete. */
+  /** Old objects that a candidate has replaced, and that an interrupted run did not get to delete. */
   readonly replaced: readonly Live[];
 }
 

@@ -25,7 +25,7 @@ export async function observe(vra: VraClient, kind: Kind, wanted: Wanted<JsonObj
   return reading(kind, `read ${kind.name}/${wanted.name}`, look());
 }
 
-/** Awaits a kind's read, and explains its failure. */
+/** Awaits a kind's read. If it fails, the error says what the read was for, and which role it needs. */
 export async function reading<T>(kind: Kind, doing: string, read: Promise<T>): Promise<T> {
   try {
     return await read;

@@ -24,9 +24,9 @@ export interface Pair {
   /** The live side of the diff: in normal form, with names for ids. */
   readonly current?: JsonObject;
   readonly notChecked?: string;
-  /** Faults of the live object that make no diff. */
+  /** Problems of the live object that no field shows. */
   readonly warnings?: readonly Omit<Problem, 'severity'>[];
-  /** Other live objects with one of the manifest's previous names. If `live` were gone, it would match one of them. */
+  /** Other live objects with one of the manifest's previous names. Without `live`, the manifest would match these. */
   readonly superseded?: readonly Live[];
   /** `live` is an old object that is to be deleted, because the manifest has or gets a successor. */
   readonly replaced?: boolean;
@@ -45,7 +45,7 @@ export interface Undeclared {
   readonly current: JsonObject;
   /** `owns` covers it, and so it is to be deleted. */
   readonly owned: boolean;
-  /** Another environment declares it, so this run may not delete or adopt it. Set only if the run otherwise would. */
+  /** Another environment's manifest for it, which stops this run from deleting or adopting it. Set only if it would. */
   readonly claim?: Claim;
 }
 

@@ -16,7 +16,7 @@ import { observe, reading, type View } from './observe.js';
 export class Reader {
   readonly vra: VraClient;
   readonly #freshness: Freshness;
-  // Reads of single objects queue here. In the client's queue, a thousand of them would delay a look-up that all need.
+  // Single reads wait in their own queues. A thousand in the client's queue would delay a look-up that they all need.
   readonly #completing: LimitFunction;
   readonly #viewing: LimitFunction;
   readonly #turns = pLimit(1);
@@ -88,7 +88,7 @@ export class Reader {
   view(kind: Kind, declared: Desired, live: Live | undefined): Promise<View> {
     return this.shared(declared, () =>
       this.#viewing(async () => {
-        // Most views only compute. Starting one for each turn of the event loop lets the network's answers in between.
+        // Most views send no request. Starting one per turn of the event loop lets responses be handled in between.
         await this.#turns(() => breathe());
         return this.vra.announce(kind.name, observe(this.vra, kind, declared, live));
       }),

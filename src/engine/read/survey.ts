@@ -12,7 +12,7 @@ import { listForNames, readDirectory, referencedKinds } from './references.js';
 
 type KindSurvey = Pick<Survey, 'listings' | 'pairs' | 'undeclared' | 'diagnostics'>;
 
-/** The id of a placeholder. The manifests of a kind that cannot be listed each get one, so no create is planned. */
+/** If a kind cannot be listed, each of its manifests is paired with a placeholder of this id, so nothing is created. */
 const NO_ID = '';
 
 /** Reads what the project declares, owns and references, and nothing else. It changes nothing. */

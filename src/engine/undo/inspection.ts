@@ -10,14 +10,14 @@ import { editsAt, findEdits, mayChangeId, type Phase } from '../apply/edits.js';
 import { type AppliedStep, formerName } from './journal.js';
 import type { Renaming } from './references.js';
 
-/** A create that got no answer is carried out within this time or never. It leaves room for clocks that differ. */
+/** An unanswered create is taken to finish within this time or never. The time allows for clocks that differ. */
 const LONGEST_CREATE_MS = 10 * 60_000;
 
 /** What it takes to reverse one step. With no field set, the object is already as it was before the apply. */
 export interface WayBack {
   /** The spec to bring the object back to, and the live object if there is one. */
   readonly restore?: { readonly spec: JsonObject; readonly live?: Live };
-  /** The object that the apply created. With `restore` too, it first uploads the files that its create overwrote. */
+  /** The object that the apply created. If `restore` is set too, the files that the create overwrote go back first. */
   readonly remove?: Live;
   /** The create got no answer, so the object to reverse is known only by its name and fields. */
   readonly isPresumed?: boolean;
@@ -67,7 +67,7 @@ export class Inspection {
       return writes.size > 0 ? { changed } : {};
     }
     const current = await this.#view(live);
-    // An upload may have reset the object before it was set again, so a value that differs is nobody's edit.
+    // The apply may have stopped after an upload reset the object, so a value that differs is not someone's edit.
     if (reapply && this.#mayBeMidway()) return this.#restore(this.#before, live);
     if (writes.size === 0) return this.#restore(current, live);
 
@@ -145,7 +145,7 @@ export class Inspection {
     return this.#mayBeMidway() ? ['half created', 'half deleted'] : [];
   }
 
-  /** Files go back to the copies in the record. Files of which it has no copy stay as they are. */
+  /** Files are restored from their copies in the record. A file that has no copy there stays as it is. */
   #restore(spec: JsonObject, live?: Live): WayBack {
     const { schema, files } = this.#kind;
     const withOldFiles = files && { ...spec, [files.comparedAs]: undefined, ...this.#step.overwritten?.spec };

@@ -12,7 +12,7 @@ import type { Reader } from '../read/reader.js';
 import { listForNames, readDirectory, referencedKinds } from '../read/references.js';
 import { type AppliedStep, formerName } from './journal.js';
 
-/** Gives a spec in which some references have other names. */
+/** Returns the spec with some of its references renamed. */
 export type Renaming = (kind: Kind, spec: JsonObject) => JsonObject;
 
 /** `names` has the new name for each `Kind/name` or `Kind/id:...`. */
@@ -21,7 +21,7 @@ export function renaming(names: ReadonlyMap<string, string>): Renaming {
     mapReferences(schema, spec, ({ kind, ref }) => names.get(`${kind}/${refText(ref)}`) ?? ref);
 }
 
-/** A step references an object by its name after the apply, or by id if the apply deletes it. This gives the old names. */
+/** A step references an object by its new name, or by id if the apply deletes it. This maps both to the old name. */
 export async function formerNames(context: ApplyContext, steps: readonly AppliedStep[]): Promise<Renaming> {
   const names = new Map<string, string>();
   for (const step of steps) {
@@ -29,7 +29,7 @@ export async function formerNames(context: ApplyContext, steps: readonly Applied
     if (previousName !== undefined) names.set(`${kind}/${name}`, previousName);
     if (action === 'delete' || action === 'replace') names.set(`${kind}/id:${id}`, formerName(step));
   }
-  // An undo that was cut short may have replaced the object once more, so every id under its two names stands for it.
+  // An interrupted undo may have replaced the object again, so every id under its old or new name means that object.
   for (const step of steps.filter(({ replaces, writes }) => replaces && writes.size > 0)) {
     const former = names.get(`${step.kind}/${step.name}`) ?? step.name;
     const named = [step.name, former].map((name) => context.reader.named(context.kindOf(step), name, step.after ?? {}));
@@ -44,7 +44,7 @@ export interface Followed {
   isRenamedSince(step: RecordedStep): boolean;
   /** Notes that the step is not reversed, so that the undo does not bring its object back. */
   leaveOut(step: RecordedStep): void;
-  /** Says so if the spec references an object that is gone, and whose name another object has now. */
+  /** A message, if the spec references an object that was deleted and whose name now belongs to another object. */
   findStranger(kind: Kind, spec: JsonObject, live?: Live): string | undefined;
 }
 

@@ -1,4 +1,4 @@
-// An undo has no planner of its own. It turns a record into the objects to reach, and the usual planner does the rest.
+// An undo has no planner of its own. It turns a record into manifests of the old state, for the usual planner.
 import pLimit from 'p-limit';
 import { diffSpecs } from '../../core/changes.js';
 import { type Diagnostic, VraformError } from '../../core/errors.js';
@@ -72,7 +72,7 @@ export async function reverse(
   return { objects, warnings: warningsAbout(wanted, record.referenceIds !== undefined) };
 }
 
-/** Adds the delete of each created object that must first put back the files which its create overwrote. */
+/** A created object whose create overwrote files gets two steps: upload the old files, then delete. Adds the delete. */
 export function withDeletesAfterUploads(survey: Survey, { objects }: Reversal): Survey {
   const ids = new Set(objects.flatMap(({ kind, finding: { remove } }) => (remove ? `${kind}/${remove.id}` : [])));
   const deletes = survey.pairs.flatMap((pair): Pair[] => {
@@ -89,8 +89,8 @@ function keyOf(step: AppliedStep, id = step.id): string {
 }
 
 /**
- * The steps to reverse. An object that had two steps gets one here. A step that wrote nothing is left out, unless its
- * object may have been reset by an upload, or uses one of the `replaced` objects and so must move along.
+ * The steps to reverse, merged to one per object. A step that wrote nothing is left out, unless an upload may have
+ * reset its object, or the object references one of the `replaced` objects and must be pointed at the restored one.
  */
 function oneStepPerObject(kinds: readonly Kind[], steps: AppliedStep[], replaced: AppliedStep[]): AppliedStep[] {
   const keysOf = (some: AppliedStep[]): Map<string, AppliedStep> => new Map(some.map((step) => [keyOf(step), step]));
@@ -139,7 +139,7 @@ function refuseIfChanged(findings: readonly Finding[]): void {
 function formerObject(finding: Finding, withKeptNames: Renaming): Former[] {
   const { step, kind, restore, remove } = finding;
   const live = remove ?? restore?.live;
-  // An object to remove gets the spec that the apply sent, so that it has the address which `protect` knows.
+  // An address can include spec fields. So an object to delete keeps the spec that was sent, for `protect` to match.
   const spec = restore ? withKeptNames(kind, restore.spec) : remove && step.after;
   if (!spec) return [];
   const name = step.writes.size > 0 ? formerName(step) : (live?.name ?? step.name);

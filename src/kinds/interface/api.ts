@@ -6,14 +6,14 @@ import type { VraClient } from '../../vra/client.js';
 export interface Api<S extends JsonObject, R> {
   /** The role that these calls need, for messages: "fabric administrator". */
   readonly role: string;
-  /** A run sees only its own tenant's objects of this kind. Without this, all tenants share them. */
+  /** A run sees only its own tenant's objects of this kind. If unset, all tenants share the kind's objects. */
   readonly perTenant?: boolean;
   /**
    * Every live object. References to other kinds are `{ id }`. Only `get` passes a `filter`, in OData. If it throws a
    * `SpoiltListing`, the run leaves this kind out and goes on with the others.
    */
   list(vra: VraClient, filter?: string): Promise<Live<S, R>[]>;
-  /** One object, read afresh and never `shallow`. For `compare`, `raw` may leave out bulk, such as free addresses. */
+  /** Reads one object afresh, never `shallow`. For `compare`, `raw` may omit large parts, such as free addresses. */
   read(vra: VraClient, id: string, purpose: 'compare' | 'write'): Promise<Live<S, R> | undefined>;
   create(vra: VraClient, write: Write<S>): Promise<Written>;
   /** Changes only `write.changes`, the name and the secrets, and sends the rest of `live.raw` back as it came. */
@@ -22,7 +22,7 @@ export interface Api<S extends JsonObject, R> {
 
   /** For a kind whose `list` is costly: the live objects of one name. `list` then serves only `import` and `owns`. */
   find?(vra: VraClient, name: string, spec: S): Promise<Live<S, R>[]>;
-  /** What a user who may not `list` can still see. It serves only to resolve references, never to pair or delete. */
+  /** The objects that a user who may not `list` can still see. Used only to resolve references. */
   listVisible?(vra: VraClient): Promise<Live<S, R>[]>;
 }
 
@@ -35,17 +35,17 @@ export interface Live<S extends JsonObject = JsonObject, R = unknown> {
   readonly modifiedAt?: string;
   /** A list row that lacks fields, so the engine calls `read` before it relies on the spec. */
   readonly shallow?: boolean;
-  /** Not this project's to see or touch, such as another tenant's. It still counts as a user of what it references. */
+  /** It is outside the project, such as in another tenant. The objects that it references still count as in use. */
   readonly foreign?: boolean;
   /** It exists only through something else, like a role held through a group, so there is nothing to delete. */
   readonly implied?: boolean;
-  /** The ids of the objects that this one is the successor of. If one of those is still live, a run was cut short. */
+  /** The ids of the old objects that this object replaced. If one is still live, the replace was interrupted. */
   readonly replaces?: readonly string[];
-  /** Why no manifest can express it. */
+  /** Why no manifest can describe this object, as a clause: "it has storage[datastore-1] more than once". */
   readonly inexpressible?: string;
-  /** Why the appliance's answers do not let it be compared. It is left as it is, and the rest of a run goes on. */
+  /** Why the appliance's answer cannot be compared. The object is left as it is, and the rest of the run goes on. */
   readonly unreadable?: string;
-  /** Why it no longer does its job, whatever its fields say. That is drift, and a warning in a plan. */
+  /** Why the object is out of service, even if its fields match. This counts as drift, and is a warning in a plan. */
   readonly outage?: string;
   /** It belongs to another user. A manifest with its name still manages it, but `owns` never deletes it. */
   readonly someoneElses?: boolean;
@@ -74,9 +74,8 @@ export interface Write<S> extends Wanted<S>, Run {
   readonly changes: readonly FieldChange[];
   /** For the create of a successor: the ids of the objects that it takes the place of. */
   readonly replaces?: readonly string[];
-  /** Secret values by field name. */
   readonly secrets: Readonly<Record<string, string>>;
-  /** A create of several requests calls this as soon as it has the id. If it then fails, an undo has the id. */
+  /** A create that takes several requests calls this once it has the id, so that undo finds a half-made object. */
   onCreated?(id: string): void;
 }
 

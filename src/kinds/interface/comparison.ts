@@ -6,16 +6,17 @@ import type { Problem } from './preflight.js';
 
 export interface Comparison<S extends JsonObject, R> {
   /**
-   * The live side of a diff, where that depends on the manifest. For example, it reads an icon only if the manifest has
-   * one, or spells a live value as the manifest does if both mean the same. With no `live`, it may give what a create
-   * would overwrite. It runs when planning, before a write and after it, so it must not cache what a write changes.
+   * Gives the live spec to compare, if that depends on the manifest. For example, it reads an icon only if the manifest
+   * has one, or respells a live value as the manifest does if both mean the same. With no `live`, it may give what a
+   * create would overwrite. It runs when planning, and before and after a write, so must not cache what a write
+   * changes.
    */
   observe?(
     vra: VraClient,
     wanted: Wanted<S>,
     live: Live<S, R> | undefined,
   ): Observation<S> | undefined | Promise<Observation<S> | undefined>;
-  /** Who gains or loses what by a step. It is pure and stands apart from the others, so that `show` can ask offline. */
+  /** Who gains or loses which access through a step. It sends no request, so that `show` can call it offline. */
   access?(before: S | undefined, after: S | undefined): AccessChange[];
 }
 
@@ -24,6 +25,6 @@ export interface Observation<S> {
   readonly spec?: S;
   /** What could not be read and why. Those parts of `spec` should repeat `wanted`, so that they make no diff. */
   readonly notChecked?: string;
-  /** Faults of the live object that make no diff. A plan shows them even if the object is unchanged. */
+  /** Problems of the live object that no field shows. A plan lists them even if the object is unchanged. */
   readonly warnings?: readonly Omit<Problem, 'severity'>[];
 }

@@ -5,22 +5,22 @@ import type { VraClient } from '../../vra/client.js';
 import type { Wanted } from './api.js';
 import type { OrderRule, PlannedStep, StepsOf } from './order.js';
 
-/** Something that objects supply to each other without a reference, such as `domain:example.com`. */
+/** A label for something that one object provides and another needs without a reference: `domain:example.com`. */
 export type Tag = string;
 
 export interface Tags {
   readonly provides?: readonly Tag[];
-  /** These only set the order of steps. */
+  /** The object is written after, and deleted before, every object that provides one of these tags. */
   readonly needs?: readonly Tag[];
-  /** As `needs`, and the object is broken once nothing in its tenant provides one. See `mayUse`. */
+  /** Like `needs`. Also, the object stops working if nothing in its tenant provides the tag. See `mayUse`. */
   readonly uses?: readonly Tag[];
-  /** As `needs`, and the provider is not deleted while any object names it, declared or not. See `mayUse`. */
+  /** Like `needs`. Also, the provider is not deleted while any object, declared or not, has this tag. See `mayUse`. */
   readonly names?: readonly Tag[];
-  /** As `needs`, and the appliance deletes the object along with the one that provides it. */
+  /** Like `needs`. Also, deleting the provider deletes this object, as deleting a tenant deletes its directories. */
   readonly within?: readonly Tag[];
-  /** As `needs`, and uploading the file that provides one may reset the object, so it is set again afterwards. */
+  /** Like `needs`. Also, uploading the provider's file may reset this object, so it is set again afterwards. */
   readonly resetBy?: readonly Tag[];
-  /** Every text that the object holds, also those that name nothing. */
+  /** Every text in the object, such as each blueprint of a package, including the texts that name no object. */
   readonly texts?: readonly MentioningText[];
 }
 
@@ -35,28 +35,25 @@ export interface MentioningText {
   /** The same for the declared text and the live one: `composite-blueprint/WebServer`. */
   readonly label: string;
   readonly mentions: readonly Mention[];
-  /** Why the appliance does not give out this live text, so that what it names is unknown. */
+  /** Why this live text could not be read. The objects that it names are then unknown. */
   readonly unread?: string;
 }
 
 /** What an object depends on beyond the references in its schema. */
 export interface Dependencies<S extends JsonObject> {
-  /**
-   * An object is written after, and deleted before, every object that provides a tag that it needs.
-   * The spec's references are names wherever those are unambiguous, however the manifest writes them.
-   */
+  /** In the spec that this gets, each reference is a name unless the name is ambiguous, even if written as an id. */
   tags?(object: Wanted<S>): Tags;
   /**
-   * The kinds that it can use by a tag or in a text. Before an object of those is deleted, this kind is read to find
-   * its users. If the user may not read it, the plan only warns; list a referenced kind here to get the same.
+   * The kinds that this kind can use through a tag or a text. Before one of their objects is deleted, this kind is read
+   * to find uses. If that read is forbidden, the plan only warns. Add a referenced kind here for the same leniency.
    */
   readonly mayUse?: readonly string[];
-  /** Every live text of this kind, also those in no object. To find users, these are read and not the objects. */
+  /** Every live text, even a blueprint that is in no package. If given, a search for uses reads these, not `list`. */
   liveTexts?(vra: VraClient): Promise<MentioningText[]>;
   /**
-   * Orders that depend on what two steps change, and so do not follow from references and tags. For example, a
-   * deployment is destroyed before an entitlement loses the destroy action. It is asked once, with all the kind's
-   * steps. Under `--target`, it also sees the changes that are left out of the kinds which reference this one.
+   * Ordering rules that depend on what two steps change, and so do not follow from references and tags. For example, a
+   * deployment is destroyed before an entitlement loses the destroy action. Called once, with all the kind's steps. For
+   * kinds that reference this kind, `stepsOf` also gives the changes that `--target` leaves out.
    */
   order?(steps: readonly PlannedStep<S>[], stepsOf: StepsOf): OrderRule[];
 }

@@ -11,8 +11,8 @@ export interface Files<S extends JsonObject, R> {
   /** The spec field that holds the path. */
   readonly field: string;
   /**
-   * The field in which `attach` puts what the files hold, and which plans show. If it is not `field` itself, it maps
-   * each file's key to its YAML text, and `metadata.ignore` can reach inside those texts.
+   * The field that `attach` fills with the files' content, and that plans show. If it differs from `field`, its value
+   * maps each file's key to the file's YAML text, and `metadata.ignore` can name paths inside those texts.
    */
   readonly comparedAs: string;
   /** The folder in which `import` makes one folder for each object's files. */
@@ -26,7 +26,7 @@ export interface Files<S extends JsonObject, R> {
     live: Live<S, R>,
     path: Path,
   ): Promise<{ file: string; content: FileContent }>;
-  /** For `undo`: what the record of an apply is to hold of a step's files. It is asked before the first write. */
+  /** For `undo`: what the apply's record must store about a step's files. Called before the first write. */
   keep(vra: VraClient, step: Step, live: Live<S, R> | undefined): Promise<Kept>;
 }
 
@@ -34,9 +34,9 @@ export interface Files<S extends JsonObject, R> {
 export interface Kept {
   /** As much of the step's attachment as `comparison` needs. */
   readonly attachment?: JsonObject;
-  /** The live files that the step overwrites or deletes: the fields and the attachment that would upload them again. */
+  /** The live files that the step overwrites or deletes, as the fields and attachment that would upload them again. */
   readonly overwritten?: { readonly spec: JsonObject; readonly attachment: JsonObject };
-  /** The appliance did not give those files out. */
+  /** The files that the step overwrites or deletes could not be downloaded. */
   readonly isUnread?: boolean;
 }
 
@@ -51,7 +51,7 @@ export interface ProjectFiles {
 }
 
 export interface ManifestContext {
-  /** `metadata.ignore`, as compared. */
+  /** `metadata.ignore`, as paths into the spec that is compared. */
   readonly ignore: readonly Path[];
   /** The manifest has `forEach`. */
   readonly isGenerated: boolean;

@@ -15,8 +15,8 @@ export type Transition<S extends JsonObject, R> = {
 );
 
 /**
- * Something that a step takes away. Every report lists it first. With only `what`, that is all that happens; the other
- * fields bring it before the gate. The deleted object itself, and its secret fields, need no mention.
+ * Something that a step takes away. Every report lists the losses first. A loss with only `what` is just listed; the
+ * other fields can make the gate refuse the step. Do not report the deleted object itself, or its secret fields.
  */
 export interface Loss {
   /** As a noun phrase: "the storage path datastore-1". */
@@ -24,8 +24,8 @@ export interface Loss {
   /** No undo can bring it back. */
   readonly irreversible?: boolean;
   /**
-   * Nothing goes: the step adds this. It is listed only if it is `irreversible`. Together with `destroys` it is a new
-   * working part, which lacks the data of any old one, so an undo adds it only with `--allow-replace`.
+   * Not a loss, but something that the step adds. It is listed only if it is `irreversible`. With `destroys`, it is a
+   * new working part, such as a machine. That lacks the old machine's data, so an undo needs `--allow-replace` for it.
    */
   readonly isAddition?: boolean;
   /**
@@ -33,22 +33,22 @@ export interface Loss {
    * takes `--allow-replace`. In an update, each such loss also counts as a delete for `protect` and `maxDeletes`.
    */
   readonly destroys?: boolean;
-  /** It is another object, which goes along with its container. `protect` applies to it. */
+  /** The loss is another object, which is deleted along with its container. `protect` applies to that object. */
   readonly object?: ObjectName;
   /**
    * The loss is contents that this user cannot see, which may be of these kinds. The step then needs `--allow-replace`
    * if the loss `destroys`, or if an entry of `protect` could match an object of these kinds.
    */
   readonly unseen?: readonly string[];
-  /** It is a setting that the console can make and a manifest cannot hold. `import` names those of a delete. */
+  /** The loss is a setting that only the console can make. `import` lists those that a delete would lose. */
   readonly notInManifest?: boolean;
   /**
-   * What running machines hold of a deleted object: "3 allocated addresses". Only an earlier destroy can free that.
-   * The kind's `remove` looks again, since a machine may have come since the plan.
+   * What machines still use of the object to delete: "3 allocated addresses". The delete is refused unless an earlier
+   * step destroys machines. The kind's `remove` must check again, since a machine may have been added after the plan.
    */
   readonly occupied?: string;
-  /** It is what may be reset through this tag. It is not lost if an object that is `resetBy` the tag has a step. */
+  /** The step may reset the objects that are `resetBy` this tag. The loss is dropped if one of them has a step. */
   readonly resets?: Tag;
-  /** Why no flag may allow it: it would strand a machine, or vraform could not repair the result. */
+  /** Why the step is refused whatever the flags: it would strand a machine, or vraform could not repair the result. */
   readonly refusal?: Omit<Problem, 'severity'>;
 }

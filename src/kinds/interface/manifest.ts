@@ -6,7 +6,7 @@ import type { Problem } from './preflight.js';
 
 /** How a manifest is read and written, where the schema cannot say it all. */
 export interface ManifestRules<S extends JsonObject, R> {
-  /** Settles spellings, such as aliases. It is given a declared spec in the schema's normal form. */
+  /** Turns aliases and other spellings into one form. It gets a declared spec in the schema's normal form. */
   normalize?(spec: S): S;
   check?(spec: S, name: string): Problem[];
   /** Rules across all declared objects of the kind. */
@@ -23,7 +23,7 @@ export interface Description<S> {
   readonly secrets?: readonly string[];
   /** For a kind with `files`: their content, by path below one folder. */
   readonly files?: Readonly<Record<string, FileContent>>;
-  /** The one of `files` that the manifest points to. Default: their folder. */
+  /** The key in `files` that the manifest points to. Default: the manifest points to their folder. */
   readonly entry?: string;
   /** What the files lack, as noun phrases for `import` to name. */
   readonly leftOut?: readonly string[];

@@ -13,7 +13,7 @@ export interface PlannedStep<S = JsonObject> {
   readonly isLeftOut?: boolean;
 }
 
-/** The planned steps of one kind. The caller names that kind's spec as `S`. */
+/** The planned steps of one kind. The caller gives the type of that kind's spec as `S`. */
 export type StepsOf = <S>(kind: string) => readonly PlannedStep<S>[];
 
 /** One step must succeed before another starts, or a step has a problem that no order solves. */

@@ -6,7 +6,7 @@ import type { Live, Wanted } from './api.js';
 import type { Tag } from './dependencies.js';
 
 interface InPlan {
-  /** Whether this plan writes an object that provides the tag. If so, what a check finds now may not last. */
+  /** Whether this plan writes an object that provides the tag. If so, what a check finds now may soon be outdated. */
   isChanging(tag: Tag): boolean;
 }
 
@@ -31,7 +31,7 @@ export interface Preflight<S extends JsonObject, R> extends Wanted<S>, InPlan {
 }
 
 export interface Problem extends Pick<Diagnostic, 'severity' | 'message' | 'hint'> {
-  /** The field concerned, which gives the message its line. */
+  /** The field concerned. The message points to that field's line in the manifest. */
   readonly path?: Path;
   /** In place of `path`, for a problem in an attached file. */
   readonly location?: SourceLocation;
