@@ -7,7 +7,7 @@ const project = (name, file, groupOrder, provide) => ({
   test: { name, root, include: [file], globalSetup: 'test/support/setup.ts', sequence: { groupOrder }, provide },
 });
 
-// One for each of two cores. They leave out the first seeds, which `npm test` plays.
+// One for each of two cores. They leave out the first seeds, which `npm test` and the sweeps play.
 const histories = [101, 1101].map((first) =>
   project(`histories from ${first}`, 'test/history/history.test.ts', 1, { histories: { first, last: first + 999 } }),
 );

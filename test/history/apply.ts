@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { scratchFolder } from '../support/cli.js';
+import { isWrite } from '../support/rig.js';
 import { checkOut } from './checkout.js';
 import { CONSOLE_EDITS } from './console-edits.js';
 import { familyOf } from './families.js';
@@ -88,9 +89,12 @@ export async function applyCommand(world, options = {}) {
   const plan = await vraform.plan(run, saves && planFileIn(world)).finally(run.restore);
   scene.warnings = JSON.stringify(plan.warnings);
   const isWarned = !plan.refusal && run.withFact && checkLoss(run.withFact, plan);
-  if ((isWarned && run.mayWarn) || (saves && plan.refusal)) {
+  // `apply` plans first, so asking it after a refusal mostly takes time for the same answer.
+  const givesUp = plan.refusal && (saves || world.dice.chance(0.7));
+  if ((isWarned && run.mayWarn) || givesUp) {
     const result = plan.refusal ? plan : { outcome: 'declined' };
     report(world, result);
+    check(!world.sandbox.requests.some(isWrite), 'a plan wrote to the appliance');
     if (!run.hasSlipped) checkSuccess(world, scene, { result });
     return true;
   }

@@ -75,7 +75,9 @@ export function requestFor(scene, object) {
   const [manifest] = manifestsOf(scene, object);
   const { fixed, system } = traitsOf(object.kind);
   if (!isTargeted(scene, object)) return undefined;
-  if (!manifest) return !scene.destroy && scene.project.owns.some((each) => matches(each, object)) ? 'owns' : undefined;
+  // `owns` reaches only the tenant that the run logs in to.
+  const isOwned = !object.tenant && scene.project.owns.some((each) => matches(each, object));
+  if (!manifest) return !scene.destroy && isOwned ? 'owns' : undefined;
   if (manifest.metadata.absent) return 'absent';
   if (scene.destroy) return system ? undefined : 'destroy';
   // A field that is left out may mean "as it is".

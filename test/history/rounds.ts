@@ -15,7 +15,6 @@ import {
 } from './edits.js';
 import { LOSSES } from './losses.js';
 import { SPELLINGS, withClutter, withVariable } from './spellings.js';
-import { traitsOf } from './traits.js';
 import { undoCommand } from './undo.js';
 import { copyOf } from './world.js';
 
@@ -96,6 +95,6 @@ export function playRound(world) {
   const has = (kind) => world.live.some((object) => object.kind === kind);
   const rounds = [freeRound, freeRound, freeRound, removalRound, removalRound, lossRound, lossRound, regretRound];
   if (has('Reservation') || has('Tenant')) rounds.push(occupiedRound, occupiedRound);
-  if (has('Deployment') && traitsOf('Deployment').fields.machines) rounds.push(scalingRound, scalingRound);
+  if (has('Deployment')) rounds.push(scalingRound, scalingRound);
   return world.dice.pick(rounds)(world);
 }

@@ -76,7 +76,7 @@ export async function execute(world, run, command, originOf) {
   report(world, result);
   const hasRun = !result.refusal && result.outcome !== 'declined' && result.steps.length > 0;
   if (!result.refusal) world.commandedFor.add(run.environment);
-  const done = { ...run, before, result, meddlings };
+  const done = { ...run, before, result, meddlings, kinds: [...world.kinds] };
   const writes = await world.look((object) => ({ ...originOf(object), run: done }));
   for (const { id, kind } of world.live) if (!withId(before, id)) world.figures.created.add(kind);
   const recordFile = run.record ?? recordsIn(world).find((path) => !records.includes(path));

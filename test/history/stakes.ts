@@ -3,7 +3,8 @@ import { covers, identityOf, mentions, same } from './model.js';
 import { referencesOf, usersOf } from './plain.js';
 import { editable } from './project.js';
 
-export const isOwned = ({ project }, manifest) => project.owns.some((entry) => covers(entry, manifest));
+export const isOwned = ({ project }, manifest) =>
+  !manifest.spec.tenant && project.owns.some((entry) => covers(entry, manifest));
 
 /** The manifests whose objects are live, and which neither a user nor `protect` would save from a delete. */
 export function sparesOf(world) {

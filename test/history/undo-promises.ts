@@ -49,7 +49,10 @@ export function checkUndo(world, scene, run, reversible) {
 
 /** Holds for a successful undo if nothing else has happened since its run. What cannot come back is left out. */
 export function checkRestored(world, { plan }, target) {
+  // The appliance came with some objects, which are first seen when the project declares their kind.
+  const wasUnseen = ({ id, kind, origin }) => !origin && !target.kinds.includes(kind) && !withId(target.before, id);
   const canComeBack = (object, live) =>
+    !wasUnseen(object) &&
     !isReset(world, object, plan) &&
     !isReset(world, object, target.plan) &&
     !(object.within && !withId(target.after, object.within) && withId(live, object.within));

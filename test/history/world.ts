@@ -85,9 +85,12 @@ export function createWorld({ dice, sandbox, farAway, isSystem, log }) {
 
     /** Makes one of `edits`, in the files or at the console. */
     async edit(where, edits) {
+      const watched = world.kinds.length;
       const made = await world.dice.pick(edits)(world);
       if (!made) return;
       log(`${where}: ${made}`);
+      // The appliance may have come with objects of a kind that is new to the project, and no run has made those.
+      if (world.kinds.length > watched) await world.look();
       if (where === 'files') return world.noteProtection();
       world.meddlings++;
       await world.look();
