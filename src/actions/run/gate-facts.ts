@@ -12,7 +12,7 @@ import { kindNamed, nameOf, namesOf } from '../../engine/read/identity.js';
 import type { Pair, Survey, Undeclared } from '../../engine/read/pairs.js';
 import type { Reader } from '../../engine/read/reader.js';
 import { kinds } from '../../kinds/index.js';
-import type { Kind, Live } from '../../kinds/kind.js';
+import { identityFields, type Kind, type Live } from '../../kinds/kind.js';
 import { findPassedOver } from '../../manifest/load/passed-over.js';
 import { unlessUnavailable } from '../../vra/errors.js';
 import type { PlanOptions } from '../options.js';
@@ -32,7 +32,7 @@ export async function gateFacts(
   const { reader, settings, objects, doubts } = run;
   const protect = selectorOf(settings.protect, 'protect');
   const swept = survey.undeclared.filter(({ owned }) => owned);
-  const listings = await listingsForProtect(reader, survey, intents, protect);
+  const listings = await withOtherTenants(reader, await listingsForProtect(reader, survey, intents, protect), protect);
   const mayHarm = (intent: Intent): boolean =>
     isDestructive(intent) || isRename(intent) || makesUnusable(intent) || destroyedBy(losses.get(intent)).length > 0;
   const loaded = intents.some(mayHarm) || unmatchedProtection(listings, protect).length > 0 ? await run.others() : [];
@@ -87,6 +87,22 @@ async function listingsForProtect(
     return [kind, new Map<Live, Desired | undefined>([...rows.map((row) => [row, undefined] as const), ...paired])];
   };
   return new Map([...listings, ...(await Promise.all(unlisted.map(list)))]);
+}
+
+/** A listing has only the run's tenant. So what `protect` names in another, as `LocalUser/bob (research)`, is looked up. */
+async function withOtherTenants(
+  reader: Reader,
+  listings: Survey['listings'],
+  protect: Selector,
+): Promise<Survey['listings']> {
+  const all = new Map(listings);
+  for (const { kind, entry } of unmatchedProtection(listings, protect)) {
+    const [, name, tenant] = /^[^/]*\/(.+) \((\w[\w.-]*)\)$/.exec(String(entry.patterns)) ?? [];
+    if (name === undefined || tenant === undefined || !identityFields(kind).includes('tenant')) continue;
+    const found = (await reader.named(kind, name, { tenant }).catch(unlessUnavailable)) ?? [];
+    all.set(kind, new Map([...found.map((live) => [live, undefined] as const), ...(all.get(kind) ?? [])]));
+  }
+  return all;
 }
 
 async function findTwins(
