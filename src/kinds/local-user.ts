@@ -8,7 +8,7 @@ import { hasStatus, RequestError } from '../vra/errors.js';
 import { LOCAL_DOMAIN, principalTag } from './identity/principal-tags.js';
 import {
   findPrincipal,
-  isGroup,
+  isLocalUser,
   type Principal,
   principalRows,
   principalText,
@@ -66,10 +66,6 @@ const tenantOfLive = ({ id }: LiveUser): string => parseScopedId(id).tenant;
 const pathOf = (live: LiveUser): string =>
   usersPath(tenantOfLive(live)) + apiPath`/${principalText(live.raw.principalId)}`;
 
-function isLocal(principal: Principal): boolean {
-  return !isGroup(principal) && sameName(principal.principalId.domain, LOCAL_DOMAIN);
-}
-
 function decode(vra: VraClient, tenant: string, raw: Wire): LiveUser {
   const name = raw.principalId.name.toLowerCase();
   const spec: Spec = {
@@ -86,7 +82,7 @@ function decode(vra: VraClient, tenant: string, raw: Wire): LiveUser {
 async function read(vra: VraClient, id: string): Promise<LiveUser | undefined> {
   const { tenant, name } = parseScopedId(id);
   const found = await findPrincipal(vra, tenant, loginOf(name));
-  return found && isLocal(found) ? decode(vra, tenant, found) : undefined;
+  return found && isLocalUser(found) ? decode(vra, tenant, found) : undefined;
 }
 
 /** What a delete or a disable takes away. `doing` is "Deleting" or "Disabling". */
@@ -203,7 +199,7 @@ export const localUser: Kind<Spec, Wire> = {
     async list(vra, filter) {
       refuseFilter(filter);
       const rows = await principalRows(vra, usersPath(vra.tenant), { localUsersOnly: true });
-      return rows.filter(isLocal).map((raw) => decode(vra, vra.tenant, raw));
+      return rows.filter(isLocalUser).map((raw) => decode(vra, vra.tenant, raw));
     },
 
     async find(vra, name, spec) {

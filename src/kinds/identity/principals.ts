@@ -6,7 +6,7 @@ import { apiPath, type VraClient } from '../../vra/client.js';
 import { hasStatus, unlessUnavailable } from '../../vra/errors.js';
 import type { Query } from '../../vra/paging.js';
 import { type Loss, type Problem, type Tag, tenantTag } from '../kind.js';
-import { domainTag, isDeclaredPrincipal } from './principal-tags.js';
+import { domainTag, isDeclaredPrincipal, LOCAL_DOMAIN } from './principal-tags.js';
 
 export type PrincipalId = { name: string; domain: string };
 
@@ -172,6 +172,10 @@ export function unknownSelf(what: string, path?: Path): Loss['refusal'] {
 
 export function isGroup(principal: Principal): boolean {
   return principal['@type'] === 'Group' || Boolean(principal.groupType);
+}
+
+export function isLocalUser(principal: Principal): boolean {
+  return !isGroup(principal) && sameName(principal.principalId.domain, LOCAL_DOMAIN);
 }
 
 export function isCustomGroup(principal: Principal): boolean {

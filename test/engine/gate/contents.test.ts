@@ -41,6 +41,24 @@ test('a tenant does not take its protected or declared identity store along', as
   expect(await hasTenant()).toBe(false);
 });
 
+test("an undeclared local user of another tenant counts for protect, and is named in its tenant's delete", async () => {
+  const { rig } = await asSystem();
+  const person = { firstName: 'A', lastName: 'B', email: 'a@example.com', password: { fromEnv: 'BIND_PASSWORD' } };
+  const user = (name, metadata = {}) => manifest('LocalUser', name, { tenant: 'research', ...person }, metadata);
+  rig.declare(tenant(), user('kept'), user('leaving'));
+  await rig.converge();
+  rig.declare(tenant(), user('leaving', { absent: true }));
+  rig.configure({ protect: ['LocalUser/kpet (research)'] });
+  expect(await refusal(rig.plan())).toMatch(/no such object is live/);
+  rig.configure({ protect: ['LocalUser/kept (research)'] });
+  expect(stepsOf(await rig.plan())).toEqual(['delete LocalUser/leaving (research)']);
+
+  rig.declare(tenant({ absent: true }));
+  expect(await refusal(rig.plan())).toMatch(/The protected LocalUser.kept \(research\) would be deleted along/);
+  rig.configure({});
+  expect((await rig.plan()).steps[0].takesAway.map(({ what }) => what)).toContain('LocalUser/kept (research)');
+});
+
 test('a tenant that has been filled takes --allow-replace, by undo and by absent alike', async () => {
   const { rig, raw, hasTenant } = await asSystem();
   cpSync(join(REPO, 'examples/tenant/system'), rig.dir, { recursive: true });
