@@ -9,7 +9,9 @@ import type { Observation } from '../kind.js';
 import { catalogFor, itemsCalled, readTemplate } from './catalog.js';
 import type { LiveDeployment } from './decode.js';
 import { leaseTime, meetsLease } from './lease.js';
-import { describeMachines, machinesPart } from './machines/compare.js';
+import { machinesPart } from './machines/compare.js';
+import { describeMachines } from './machines/describe.js';
+import { readComponents } from './machines/read.js';
 import { withOverruledInputs } from './machines/template.js';
 import { ownerPart } from './owner.js';
 import type { Part } from './part.js';
@@ -99,11 +101,17 @@ export async function describeDeployment(vra: VraClient, live: LiveDeployment): 
   if (adopt) {
     // Power and lease are left out, so that the people who use these machines stay free to change them.
     const catalogItem = live.spec.catalogItem || NO_ITEM;
-    return normalize(schema, { catalogItem, businessGroup, adopt, machines: await describeMachines(vra, live) });
+    return normalize(schema, {
+      catalogItem,
+      businessGroup,
+      adopt,
+      machines: describeMachines(await readComponents(vra, live.raw.trees)),
+    });
   }
   const isRunning = leaseEnd !== undefined && leaseTime(leaseEnd) > Date.now();
   return normalize(schema, {
     ...live.spec,
+    machines: undefined,
     inputs: await inputsOf(vra, live),
     // Only the day is written, because the time of day would differ on each appliance that the manifest is used for.
     leaseEnd: isRunning ? leaseEnd.slice(0, 10) : undefined,

@@ -3,6 +3,8 @@ import { sameName } from '../identity/principals.js';
 import type { Live } from '../kind.js';
 import { outageOf } from './health.js';
 import { leaseText, meetsLease } from './lease.js';
+import { describeMachines } from './machines/describe.js';
+import { listedComponents } from './machines/read.js';
 import { readMarker, readReworded } from './marker.js';
 import { type CatalogRequest, isOpen, standingOf, succeeded } from './requests.js';
 import { leaseHolders, type Tree } from './resources.js';
@@ -36,6 +38,8 @@ export function decodeDeployment(
     requestedFor: sameName(request?.requestedFor, request?.requestedBy) ? undefined : request?.requestedFor,
     description: marked && (readReworded(marked.name, root?.description) ?? marked.description),
     reasons: request?.reasons?.trim(),
+    // A delete records this, so that an undo can request machines of the same size.
+    machines: describeMachines(listedComponents(trees)),
     power: powerOf(trees),
     leaseEnd: leaseOf(trees),
   };

@@ -1,6 +1,6 @@
 import { type Static, type TInteger, Type } from '@sinclair/typebox';
 import { reference } from '../../core/references.js';
-import { choice, fields, freeForm, KEEP_EMPTY, keyedList, ref, secret, textMap } from '../../core/schema.js';
+import { AS_IS, choice, fields, freeForm, KEEP_EMPTY, keyedList, ref, secret, textMap } from '../../core/schema.js';
 import { principalName } from '../identity/principals.js';
 
 const AS_WRITTEN = { additionalProperties: KEEP_EMPTY };
@@ -61,6 +61,7 @@ export const schema = fields(
       Type.Unsafe<Record<string, Component>>({
         type: 'object',
         additionalProperties: component,
+        ...AS_IS,
         description:
           'By blueprint component: its machines as they are to be now. These change in place, and what is left out stays as it is.',
       }),

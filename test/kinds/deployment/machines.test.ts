@@ -109,6 +109,14 @@ test('machines overrules an input, in the request and ever after', async () => {
   expect(await machines()).toMatchObject([{ cpu: 2, disks: [18, 25] }]);
 });
 
+test('the undo of a delete requests machines of the size that they had', async () => {
+  const { rig } = await start({ count: 2, cpu: 2, disks: data(20) });
+  await run(rig, [...APPLY, '--destroy', '--target', 'Deployment/app']);
+  await run(rig, [...UNDO, '--allow-replace']);
+  const { id } = await liveDeployment(rig, 'app');
+  expect(await machinesOf(rig, id)).toMatchObject(Array(2).fill({ cpu: 2, disks: [16, 20], reboots: 0 }));
+});
+
 test('a form that lacks a disk is never sent', async () => {
   const { rig } = await start({ disks: data(20) });
   rewrite(rig, /actions\/.*\/template$/, (text) =>

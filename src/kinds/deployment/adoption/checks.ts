@@ -46,7 +46,11 @@ export async function explainMissing(vra: VraClient, adopt: Ref): Promise<Proble
   }
   const message = `The deployment ${quote(refText(adopt))} is gone, renamed or hidden from this user, and an adopted deployment is never requested again.`;
   const ways = 'If it is gone, remove the manifest, or remove `adopt` to request a new one. Otherwise correct `adopt`.';
-  return { ...problem, message, hint: typeof adopt === 'string' ? `${ways} ${nearestHint(adopt, unmarked)}` : ways };
+  return {
+    ...problem,
+    message,
+    hint: typeof adopt === 'string' && unmarked.size > 0 ? `${ways} ${nearestHint(adopt, unmarked)}` : ways,
+  };
 }
 
 /** For a manifest without `adopt` that is about to be requested. */

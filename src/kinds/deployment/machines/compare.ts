@@ -26,20 +26,6 @@ export async function machinesPart(vra: VraClient, wanted: Spec, { raw }: LiveDe
   return { spec: { machines: Object.fromEntries(live), allowReboot }, ...findings };
 }
 
-/** For `import`: each component's count, and the sizes on which all its machines agree. */
-export async function describeMachines(vra: VraClient, { raw }: LiveDeployment): Promise<Spec['machines']> {
-  const components: Components = (await readComponents(vra, raw.trees)) ?? new Map();
-  const described = [...components].map(([name, machines]) => {
-    const { cpu, memoryMB, disks = [] } = machines[0] ?? {};
-    const clear = disks.filter(
-      ({ label, sizeGB }) => sizeGB > 0 && machines.every((each) => diskSize(each, label) === sizeGB),
-    );
-    const first = { count: machines.length, cpu, memoryMB, disks: clear };
-    return [name, liveComponent(name, first, components, { unseen: [], warnings: [] })];
-  });
-  return Object.fromEntries(described);
-}
-
 interface Findings {
   readonly unseen: string[];
   readonly warnings: NonNullable<Part['warnings']>[number][];

@@ -32,10 +32,21 @@ export async function readComponents(
   wanted: Spec['machines'] = {},
 ): Promise<Components | undefined> {
   if (trees.some(hidesParts)) return undefined;
-  const views = trees.flatMap((tree) => tree.machines).sort(byAge);
-  const found = await Promise.all(views.map((view) => readAsNeeded(vra, view, wanted)));
+  return byComponent(await Promise.all(oldestFirst(trees).map((view) => readAsNeeded(vra, view, wanted))));
+}
+
+/** The same from the views alone, without any request. */
+export function listedComponents(trees: readonly Tree[]): Components | undefined {
+  return byComponent(oldestFirst(trees).map((view) => toMachine(view, view.data ?? {})));
+}
+
+function byComponent(found: readonly (Machine | undefined)[]): Components | undefined {
   const machines = found.flatMap((machine) => (machine?.component === undefined ? [] : [machine]));
-  return machines.length === views.length ? groupBy(machines, ({ component = '' }) => component) : undefined;
+  return machines.length === found.length ? groupBy(machines, ({ component = '' }) => component) : undefined;
+}
+
+function oldestFirst(trees: readonly Tree[]): ResourceView[] {
+  return trees.flatMap((tree) => tree.machines).sort(byAge);
 }
 
 /** A fresh read. Undefined if the machine is gone, or this user may not read it. */
