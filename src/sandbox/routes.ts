@@ -12,7 +12,10 @@ import { resourceRoutes } from './catalog/resource-routes.js';
 import { workItemRoutes } from './catalog/work-item-routes.js';
 import { bundleRoutes } from './content/bundle-routes.js';
 import { contentRoutes, propertyGroupRoutes } from './content/content-routes.js';
+import { blueprintRoutes } from './content/forms.js';
 import { packageRoutes } from './content/package-routes.js';
+import { topicRoutes, workflowRoutes } from './events/sources.js';
+import { subscriptionRoutes } from './events/subscriptions.js';
 import { keyPairRoutes } from './fabric/key-pairs.js';
 import { machinePrefixReads, machinePrefixWrites } from './fabric/machine-prefixes.js';
 import { networkProfileRoutes } from './fabric/network-profile-routes.js';
@@ -38,6 +41,7 @@ import {
 import { tenantAdministration, tenantRead } from './identity/tenant-routes.js';
 
 const GRANTS = '/identity/api/authorization/tenants/:tenant/principals/:principal/roles';
+const SUBSCRIPTIONS = '/advanced-designer-service/api/tenants/:tenant/event-broker/subscriptions';
 const TENANT = '/identity/api/tenants/:tenant';
 
 /** Which service is where, and who may call it. A new kind is one `mount` of a file like fabric/policies.ts. */
@@ -81,6 +85,11 @@ export function createRouter(appliance: Appliance): Router {
   router.mount('/content-management-service/api/packages', architect, packageRoutes(appliance));
   router.mount('/properties-service/api/propertygroups', eitherAdmin, propertyGroupRoutes(appliance));
   router.mount('/advanced-designer-service/api/content/bundles', architect, bundleRoutes(appliance));
+  router.mount('/composition-service/api/blueprints', architect, blueprintRoutes(appliance));
+
+  router.mount('/event-broker-service/api/topics', tenantAdmin, topicRoutes(appliance));
+  router.mount('/advanced-designer-service/api/workflows', tenantAdmin, workflowRoutes(appliance));
+  router.mount(SUBSCRIPTIONS, inTenant(appliance, tenantAdmin), subscriptionRoutes(appliance));
 
   router.mount('/catalog-service/api/services', catalogAdmin, serviceRoutes(appliance));
   router.mount('/catalog-service/api/catalogItems', catalogAdmin, itemRoutes(appliance));

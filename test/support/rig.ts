@@ -30,8 +30,9 @@ export function externalProfile(spec = {}) {
   return { type: 'external', subnetMask: '255.255.255.0', gateway: '10.20.0.1', ranges, ...spec };
 }
 
-/** Whether a request changes anything. Logins and the POSTs that only ask do not. */
+/** Whether a request changes anything. Logins and the POSTs that only ask do not, and two GETs of a form do. */
 export function isWrite({ method, path }) {
+  if (/\/requestform\/(en|dis)able$/.test(path)) return true;
   return method !== 'GET' && method !== 'HEAD' && !/\/tokens(\/|$)|\/values$|\/validate$/.test(path);
 }
 
