@@ -39,7 +39,7 @@ export interface Call {
   /** A multipart body. Bytes are sent as a zip file. */
   readonly form?: Readonly<Record<string, string | Uint8Array>>;
   readonly accept?: string;
-  /** The call changes nothing, so it is retried after any passing fault. Always so for GET. */
+  /** The call changes nothing, so it is retried after any passing fault. Default: true for GET alone. */
   readonly readOnly?: boolean;
   readonly maxBytes?: number;
   /** The caller deals with a time-out, by asking for less. */
@@ -216,7 +216,7 @@ export class VraClient {
   }
 
   async #perform<T>(call: Call, read: (response: WireResponse) => T): Promise<T> {
-    const repeatable = call.method === 'GET' || call.readOnly === true;
+    const repeatable = call.readOnly ?? call.method === 'GET';
     let renewals = 0;
     for (let attempt = 1; ; attempt++) {
       let token = '';
