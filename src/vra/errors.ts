@@ -57,6 +57,24 @@ export class RequestError extends VraformError {
  */
 export class SpoiltListing extends RequestError {}
 
+/** The appliance's release is too old for a kind, so it has no object of that kind and cannot be given one. */
+export class MissingKind extends RequestError {
+  constructor(message: string, hint: string) {
+    super(message, { outcome: 'refused', status: 501, hint });
+  }
+}
+
+/** Also after `explainFailure`. */
+export function isMissingKind(error: unknown): error is RequestError & { readonly original: MissingKind } {
+  return error instanceof RequestError && error.original instanceof MissingKind;
+}
+
+/** For the `catch` of a search for live objects. Any other failure is thrown again. */
+export function noneIfMissing(error: unknown): [] {
+  if (isMissingKind(error)) return [];
+  throw error;
+}
+
 export function runEnded(): RequestError {
   return new RequestError('the run has ended', { outcome: 'refused' });
 }
@@ -127,10 +145,14 @@ export function statusHint(status: number | undefined): string | undefined {
   }
 }
 
-/** For a write that is sent once: adds `hint` if the work may have been done although the request failed. */
+/** Whether the work may have been done although the request failed. */
+export function mayBeDone(error: unknown): error is RequestError {
+  return error instanceof RequestError && (error.outcome === 'lost' || error.outcome === 'running');
+}
+
+/** For a write that is sent once: adds `hint` if the work `mayBeDone`. */
 export function explainLostAnswer(error: unknown, hint: string): unknown {
-  const mayBeDone = error instanceof RequestError && (error.outcome === 'lost' || error.outcome === 'running');
-  return mayBeDone ? new RequestError(error.message, { ...error, hint }) : error;
+  return mayBeDone(error) ? new RequestError(error.message, { ...error, hint }) : error;
 }
 
 export interface ServerError {

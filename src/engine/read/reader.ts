@@ -9,7 +9,7 @@ import { normalText } from '../../core/text.js';
 import { type Kind, type Live, sameIdentity } from '../../kinds/kind.js';
 import type { Freshness } from '../../vra/cache.js';
 import type { VraClient } from '../../vra/client.js';
-import { hasStatus, isUnavailable } from '../../vra/errors.js';
+import { hasStatus, isUnavailable, noneIfMissing } from '../../vra/errors.js';
 import { observe, reading, type View } from './observe.js';
 
 /** Reads live objects in normal form. It reuses any listing or read of this run that is fresh enough. */
@@ -65,11 +65,11 @@ export class Reader {
 
   /** The live objects that may stand for these manifests, and with `whole` all others of the kind too. */
   async candidates(kind: Kind, objects: readonly Desired[], whole: boolean): Promise<Live[]> {
-    if (!kind.api.find) return this.list(kind);
+    if (!kind.api.find) return this.list(kind).catch(noneIfMissing);
     const found = objects.flatMap(({ name, previousNames, spec }) =>
       [name, ...previousNames].map((each) => this.named(kind, each, spec)),
     );
-    const lives = await Promise.all([whole ? this.list(kind) : [], ...found]);
+    const lives = await Promise.all([whole ? this.list(kind) : [], ...found]).catch(noneIfMissing);
     return [...new Map(lives.flat().map((live) => [live.id, live])).values()];
   }
 
