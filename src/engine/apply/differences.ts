@@ -41,7 +41,7 @@ export function describeEdits(step: Step, edits: readonly FieldChange[], liveNam
 
 /** The entries of `metadata.ignore` that would cover a difference inside a file. */
 function ignoreEntries({ files }: Kind, { path: [field, key], before, after }: FieldChange): string[] {
-  if (!files || field !== files.comparedAs || !isLines(before) || !isLines(after)) return [];
+  if (!files || field !== files.comparedAs || !key || !isLines(before) || !isLines(after)) return [];
   const written = (step: string | number): string => (/^\d+$|[.[]/.test(String(step)) ? `[${step}]` : `.${step}`);
   const [sent, live] = [before, after].map((text) => parse(text, { logLevel: 'silent' }));
   return differingPaths(sent, live).map((path) => `${files.field}[${key}]${path.map(written).join('')}`);

@@ -125,8 +125,10 @@ export class Inspection {
     const restore = this.#restore(this.#before, live);
     if (!live || live.implied) return restore;
     const current = await this.#view(live);
+    // A file that is read only for a manifest, such as an icon, is missing from `current`. That is no edit.
+    const isRead = ({ path, after }: FieldChange): boolean => !!after || path[0] !== this.#kind.files?.comparedAs;
     const editsOfFields = (...phases: Phase[]): FieldChange[] =>
-      this.#edits(current, 'before', ...phases).filter(({ path }) => path[0] !== this.#kind.files?.comparedAs);
+      this.#edits(current, 'before', ...phases).filter(isRead);
     const edits = editsOfFields();
     // The object is as it was. It still takes part in the undo, because one of the undo's uploads may reset it.
     if (edits.length === 0) return action === 'delete' ? restore : {};
