@@ -2,12 +2,12 @@ import { messageOf, VraformError } from '../core/errors.js';
 import type { Declared } from '../core/project.js';
 import { count, someOf } from '../core/text.js';
 import { Reader } from '../engine/read/reader.js';
-import { kinds } from '../kinds/index.js';
+import { kinds, OPTIONAL_KINDS } from '../kinds/index.js';
 import type { Kind } from '../kinds/kind.js';
 import { loadManifests } from '../manifest/load/manifests.js';
 import { releaseOf } from '../vra/about.js';
 import type { VraClient } from '../vra/client.js';
-import { hasStatus } from '../vra/errors.js';
+import { hasStatus, isMissingKind } from '../vra/errors.js';
 import type { Checkup } from './doctor/checkup.js';
 import { checkProxy, checkTls } from './doctor/connection.js';
 import { checkListings } from './doctor/listings.js';
@@ -43,6 +43,7 @@ export async function doctor(options: RunOptions): Promise<Checkup[]> {
             reader,
             kind,
             objects.find((declared) => declared.kind === kind.name),
+            settings.owns.some((pattern) => pattern.startsWith(`${kind.name}/`)),
           ),
         ),
       ),
@@ -65,24 +66,34 @@ async function checkRelease(vra: VraClient): Promise<Finding> {
   return { status: 'warning', detail: productVersion, hint: 'vraform is written for 7.x.' };
 }
 
-async function checkKind(reader: Reader, kind: Kind, example: Declared | undefined): Promise<Finding> {
+async function checkKind(
+  reader: Reader,
+  kind: Kind,
+  example: Declared | undefined,
+  isOwned: boolean,
+): Promise<Finding> {
   try {
     const rows =
       kind.api.find && example ? await reader.named(kind, example.name, example.spec) : await reader.list(kind);
     const lives = rows.filter((live) => !live.foreign);
     const [first] = lives;
     if (first && !(await reader.read(kind, first.id, 'compare'))) {
-      return { status: 'failed', detail: `${first.name} is listed, but cannot be read by its id` };
+      throw new VraformError('appliance', `${first.name} is listed, but cannot be read by its id`);
     }
     const odd = lives.filter((live) => live.inexpressible).map((live) => `${live.name} (${live.inexpressible})`);
     if (odd.length > 0) return { status: 'warning', detail: `cannot be managed: ${someOf(odd, 3)}` };
     return { status: 'ok', detail: `${count(lives.length, 'object')} read` };
   } catch (error) {
-    if (example || !hasStatus(error, 401, 403)) throw error;
-    return {
-      status: 'warning',
-      detail: `not allowed, and not used by this project; it takes the ${kind.api.role} role`,
-    };
+    if (example) throw error;
+    if (isMissingKind(error)) return { status: 'ok', detail: 'not in this release' };
+    if (hasStatus(error, 401, 403))
+      return {
+        status: 'warning',
+        detail: `not allowed, and not used by this project; it takes the ${kind.api.role} role`,
+      };
+    if (isOwned || !OPTIONAL_KINDS.includes(kind.name)) throw error;
+    const hint = `This project has no ${kind.name}, so it is not affected.`;
+    return { status: 'warning', detail: failure(error).detail, hint };
   }
 }
 

@@ -12,7 +12,7 @@ import { ambiguity, kindNamed } from '../engine/read/identity.js';
 import { observe, reading } from '../engine/read/observe.js';
 import type { Undeclared } from '../engine/read/pairs.js';
 import { adoptAllDeployments } from '../kinds/deployment/adoption/claims.js';
-import { kinds } from '../kinds/index.js';
+import { kinds, OPTIONAL_KINDS } from '../kinds/index.js';
 import { type Kind, sameIdentity } from '../kinds/kind.js';
 import { type Composed, composeManifest, type Placement } from '../manifest/edit/compose.js';
 import { distinctStem, stemOf } from '../manifest/edit/file-names.js';
@@ -21,7 +21,7 @@ import { withFile } from '../manifest/files.js';
 import { checkTogether } from '../manifest/load/cross-checks.js';
 import { folderForNewManifests } from '../manifest/load/discover.js';
 import type { VraClient } from '../vra/client.js';
-import { hasStatus, isErrorAnswer } from '../vra/errors.js';
+import { hasStatus, isErrorAnswer, isMissingKind } from '../vra/errors.js';
 import type { DriftOptions } from './options.js';
 import { findUndeclared } from './run/adoptable.js';
 import { interruptible } from './run/appliance.js';
@@ -139,7 +139,8 @@ async function readableKinds({ reader, scope: { targets } }: ProjectRun, skipped
       reader.list(kind).then(
         () => undefined,
         (error: unknown) => {
-          if (!isErrorAnswer(error) || targets?.patterns.some((pattern) => pattern.startsWith(`${kind.name}/`)))
+          const concernsOnlyThisKind = isErrorAnswer(error) || OPTIONAL_KINDS.includes(kind.name);
+          if (!concernsOnlyThisKind || targets?.patterns.some((pattern) => pattern.startsWith(`${kind.name}/`)))
             throw error;
           return error;
         },
@@ -155,6 +156,8 @@ async function readableKinds({ reader, scope: { targets } }: ProjectRun, skipped
 }
 
 function whyUnlisted({ api }: Kind, error: unknown): Pick<Diagnostic, 'message' | 'hint'> {
+  if (isMissingKind(error))
+    return { message: `Not imported: this appliance does not have this kind. ${error.original.message}` };
   if (hasStatus(error, 403)) return { message: `Not imported: listing them takes the ${api.role} role.` };
   if (!hasStatus(error, 404, 405, 501))
     return { message: `Not imported: ${messageOf(error)}`, hint: 'Import again once that is put right.' };

@@ -37,3 +37,9 @@ export const kinds: readonly Kind[] = [
   entitlement,
   deployment,
 ];
+
+/**
+ * The kinds whose services an appliance may lack, or withhold from a user, and still serve all the others. A failure to
+ * list one stops `doctor` and `import` only if the project or the command asks for that kind.
+ */
+export const OPTIONAL_KINDS: readonly string[] = ['LocalUser', 'CustomGroup'];
