@@ -3,6 +3,7 @@ import { businessGroup } from './business-group/index.js';
 import { catalogItem } from './catalog/catalog-item.js';
 import { service } from './catalog/service.js';
 import { contentPackage } from './content-package/index.js';
+import { customForm } from './custom-form/index.js';
 import { customGroup } from './custom-group/index.js';
 import { deployment } from './deployment/index.js';
 import { entitlement } from './entitlement/index.js';
@@ -15,6 +16,7 @@ import { networkProfile } from './network-profile/index.js';
 import { reservation } from './reservation/index.js';
 import { reservationPolicy } from './reservation-policy.js';
 import { roleAssignment } from './role-assignment.js';
+import { subscription } from './subscription/index.js';
 import { tenant } from './tenant/index.js';
 
 /** Every kind. Plans list independent steps in this order. */
@@ -31,6 +33,8 @@ export const kinds: readonly Kind[] = [
   networkProfile,
   reservation,
   contentPackage,
+  customForm,
+  subscription,
   service,
   catalogItem,
   approvalPolicy,
@@ -42,4 +46,4 @@ export const kinds: readonly Kind[] = [
  * The kinds whose services an appliance may lack, or withhold from a user, and still serve all the others. A failure to
  * list one stops `doctor` and `import` only if the project or the command asks for that kind.
  */
-export const OPTIONAL_KINDS: readonly string[] = ['LocalUser', 'CustomGroup'];
+export const OPTIONAL_KINDS: readonly string[] = ['LocalUser', 'CustomGroup', 'CustomForm', 'Subscription'];

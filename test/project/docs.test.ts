@@ -28,10 +28,11 @@ describe('what the docs show is valid', () => {
     const rig = await startRig();
     // A manifest may use the variables and environments of the project file on its page.
     const project = blocks.find((block) => block.text === text && isProjectFile(block))?.yaml ?? '# No settings.';
-    const sources = [...yaml.matchAll(/^ +source: (\S+)/gm)].map(([, source]) => [
-      join('manifests', source, 'property-group/Sample.yaml'),
-      'id: Sample\n',
-    ]);
+    const sources = [...yaml.matchAll(/^ +source: (\S+)/gm)].map(([, source]) =>
+      source.endsWith('.json')
+        ? [join('manifests', source), '{ "layout": {} }']
+        : [join('manifests', source, 'property-group/Sample.yaml'), 'id: Sample\n'],
+    );
     const data = blocks.find((block) => block.text === text && block.yaml.startsWith('# teams.yaml'))?.yaml;
     if (data) rig.write({ 'teams.yaml': data });
     rig.write({ 'vraform.yaml': project, 'manifests/shown.yaml': yaml, ...Object.fromEntries(sources) });

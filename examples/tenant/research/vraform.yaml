@@ -1,4 +1,4 @@
 manifests: [manifests]
 owns:
   - Deployment/web-*
-maxDeletes: 14 # enough for --destroy
+maxDeletes: 16 # enough for --destroy

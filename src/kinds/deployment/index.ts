@@ -4,6 +4,7 @@ import { destroyWhileEntitled } from '../entitlement/destroy-order.js';
 import { entitlementTag } from '../entitlement/tags.js';
 import { ACCESS_TAG } from '../identity/principals.js';
 import type { Kind } from '../kind.js';
+import { SUBSCRIPTIONS_TAG } from '../subscription/schema.js';
 import { checkAdoptedOnce } from './adoption/checks.js';
 import { DEPLOYMENT } from './adoption/claims.js';
 import { catalogItemTag, checkChange, checkDestroy, checkSpec } from './checks.js';
@@ -46,6 +47,7 @@ export const deployment: Kind<Spec, Raw> = {
         catalogItemTag(spec),
         'service',
         entitlementTag(spec.businessGroup),
+        SUBSCRIPTIONS_TAG,
         ACCESS_TAG,
       ],
     }),

@@ -5,6 +5,7 @@ import { kinds } from '../index.js';
 import type { Kind } from '../kind.js';
 import { catalogListings } from './catalog.js';
 import { contentListings } from './content.js';
+import { eventListings } from './events.js';
 import { identityListings } from './identity.js';
 import { inventoryListings } from './inventory.js';
 import type { Listing } from './listing.js';
@@ -29,6 +30,7 @@ export const listings: readonly Listing[] = [
   ...kinds.filter((kind) => kind.columns).map(listingOf),
   ...inventoryListings,
   ...contentListings,
+  ...eventListings,
   ...identityListings,
   ...catalogListings,
   actionListing,

@@ -16,7 +16,10 @@ async function importAll(rig) {
   const { code, stdout, stderr } = await rig.cli(['import', dir, '--format', 'json']);
   expect(code, stderr).toBe(0);
   const { imported, skipped } = JSON.parse(stdout);
-  expect(skipped.map(({ address }) => address)).toEqual(['Tenant/*']);
+  expect(skipped.map(({ address }) => address)).toEqual([
+    'Tenant/*',
+    ...(rig.sandbox.release === '7.0' ? ['CustomForm/*'] : []),
+  ]);
   const secrets = Object.fromEntries(imported.flatMap((each) => each.secrets).map((name) => [name, 'marker-secret']));
   return { dir, imported, secrets };
 }

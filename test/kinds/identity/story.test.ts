@@ -16,7 +16,7 @@ test.each(RELEASES)(
     rig.env.AUDITOR_PASSWORD = 'Any-thing-1';
     const hasPrefixes = release !== '7.0';
     if (!hasPrefixes) {
-      rmSync(join(rig.dir, 'research/manifests/prefix.yaml'));
+      for (const file of ['prefix.yaml', 'form.yaml']) rmSync(join(rig.dir, 'research/manifests', file));
       edit('research/manifests/access.yaml', (text) => text.replace(/^ *machinePrefix:.*\n/m, ''));
     }
     const admin = { ...rig.env, VRA_TENANT: 'research', VRA_USERNAME: 'admin@corp.example.com' };
@@ -32,7 +32,7 @@ test.each(RELEASES)(
     await run(0, { ...rig.sandbox.systemEnv, BIND_PASSWORD: 'anything' }, 'apply', 'system', '--auto-approve');
     await run(0, rig.sandbox.systemEnv, 'plan', 'system', '--detailed-exitcode');
 
-    expect((await apply(3)).summary).toMatchObject({ done: hasPrefixes ? 13 : 12, pending: 1 });
+    expect((await apply(3)).summary).toMatchObject({ done: hasPrefixes ? 15 : 13, pending: 1 });
     expect(await liveDeployment({ raw }, 'web-1')).toBeUndefined();
     expect((await run(0, admin, 'get', 'work-items')).items).toEqual([]);
     const [item] = (await run(0, approver, 'get', 'work-items')).items;
@@ -56,9 +56,10 @@ test.each(RELEASES)(
     const order = steps.map(({ kind }) => kind).join(' ');
     for (const last of ['BusinessGroup', 'NetworkProfile', 'ReservationPolicy'])
       expect(order).toMatch(new RegExp(`^Deployment .*Reservation .*${last}`));
+    expect(steps.find(({ kind }) => kind === 'Subscription').dependsOn).toContain('Deployment/web-1');
     for (const last of ['ApprovalPolicy', 'Service', 'BusinessGroup'])
       expect(order).toMatch(new RegExp(`^Deployment .*Entitlement .*${last}`));
-    expect((await apply(0, '--destroy')).summary.done).toBe(hasPrefixes ? 14 : 13);
+    expect((await apply(0, '--destroy')).summary.done).toBe(hasPrefixes ? 16 : 14);
     expect(await liveDeployment({ raw }, 'web-1')).toBeUndefined();
     for (const path of [...Object.values(PATHS), POLICIES, `${TENANTS}/research/subtenants`])
       expect(await raw.list(path)).toEqual([]);

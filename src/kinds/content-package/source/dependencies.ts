@@ -8,6 +8,7 @@ import {
   dig,
   entriesOf,
   idIn,
+  idOf,
   parseContent,
   SOFTWARE,
   textsIn,
@@ -22,6 +23,14 @@ const CATALOG_TYPES = [BLUEPRINT, 'xaas-blueprint'];
 
 export function contentTag(key: string): Tag {
   return `content:${key}`;
+}
+
+export function blueprintTag(id: string): Tag {
+  return contentTag(contentKey(BLUEPRINT, id));
+}
+
+export function componentTag(blueprintId: string, component: string): Tag {
+  return `component:${blueprintId}~${component}`;
 }
 
 /** The content that an item may use. Some of it need not exist: most properties have no definition. */
@@ -44,8 +53,9 @@ export function tags({ spec, attachment }: Wanted<Spec>): Tags {
   const wanted = new Set([...(spec.contents ?? []), ...Object.values(dependencies).flat()]);
   const catalogItems = items.flatMap(([key, text]) => (CATALOG_TYPES.includes(typeOf(key)) ? catalogTag(text) : []));
   const actions = items.flatMap(([key, text]) => (typeOf(key) === 'xaas-resource-action' ? actionTag(text) : []));
+  const components = items.flatMap(([key, text]) => (typeOf(key) === BLUEPRINT ? componentTags(idOf(key), text) : []));
   return {
-    provides: [...Object.keys(dependencies).map(contentTag), ...catalogItems, ...actions],
+    provides: [...Object.keys(dependencies).map(contentTag), ...catalogItems, ...actions, ...components],
     needs: [...wanted].filter((key) => !Object.hasOwn(dependencies, key)).map(contentTag),
     texts: blueprintTexts({ spec, attachment }),
   };
@@ -72,6 +82,14 @@ export function renames(changes: readonly FieldChange[]): { from: string; to: st
 function catalogTag(canonical: string): Tag[] {
   const name = nameIn(canonical);
   return typeof name === 'string' ? [`blueprint:${name}`, `catalog-item:${name}`] : [];
+}
+
+/** In canonical text, the ids of the components are the keys at an indent of two, so the rest need not be parsed. */
+function componentTags(blueprintId: string, canonical: string): Tag[] {
+  const components = /^components:(\n( .*)?$)*/m.exec(canonical)?.[0] ?? '';
+  return [...components.matchAll(/^ {2}["']?([^\s"'].*?)["']?:(?: |$)/gm)].map(([, id = '']) =>
+    componentTag(blueprintId, id),
+  );
 }
 
 function actionTag(canonical: string): Tag[] {

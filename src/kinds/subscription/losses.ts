@@ -1,0 +1,30 @@
+import type { Loss, Transition } from '../kind.js';
+import { consoleSetting, fieldLosses, whenRemoved, whenReplaced } from '../losses.js';
+import type { Spec, Wire } from './schema.js';
+
+export const FIRST_VERSION = '0.0.0';
+
+/** The event broker keeps no event for a subscription that is missing or a draft, so an undo cannot make up for one. */
+export function subscriptionLosses(step: Transition<Spec, Wire>): Loss[] {
+  if (step.action === 'create') return [];
+  const { action, before, after, live, changes } = step;
+  const settings = action === 'update' ? [] : consoleSettings(live.raw);
+  if (before.status !== 'active') return settings;
+  const lost = (what: string): Loss[] => [{ what, irreversible: true }, ...settings];
+  const runs = `its ${before.blocking ? 'blocking ' : ''}workflow runs`;
+  if (!after) return lost(`${runs}: events from now on are lost`);
+  if (after.status !== 'active') return lost(`${runs}: events are lost while it is a draft`);
+  if (action === 'replace') return lost(`${runs} between the delete and the create: events in between are lost`);
+  return fieldLosses(changes, {
+    workflow: whenReplaced((name) => `its runs of the workflow ${name}`),
+    timeoutMinutes: whenRemoved((minutes) => `its time-out of ${minutes} minutes`),
+  });
+}
+
+function consoleSettings({ version, status }: Wire): Loss[] {
+  const label = version?.version ?? FIRST_VERSION;
+  return [
+    ...(label === FIRST_VERSION ? [] : [consoleSetting(`its version label ${label}`)]),
+    ...(status === 'RETIRED' ? [consoleSetting('its retired status, which a manifest counts as a draft')] : []),
+  ];
+}
