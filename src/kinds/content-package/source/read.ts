@@ -23,6 +23,7 @@ import { secretsIn } from '../format/secure-values.js';
 import { isClutter, unzip } from '../format/zip.js';
 import type { Attachment, NamedObject, Spec } from '../schema.js';
 import { checkBlueprint, type Finding } from './blueprint-checks.js';
+import { buildToolsFile } from './build-tools.js';
 import { dependenciesOf } from './dependencies.js';
 import { objectsNamedIn } from './mentions.js';
 import { substitute } from './variables.js';
@@ -189,11 +190,12 @@ export function readSource(files: SourceFiles): Source {
     const inner = path.startsWith(root) ? path.slice(root.length) : '';
     const [folder = '', ...below] = inner.split('/');
     const start = { file: `${files.name}/${path}`, line: 1, column: 1 };
-    const stray = (why: string): void => {
-      problems.push({ severity: 'warning', message: `This file is left out: ${why}.`, hint: LAYOUT, location: start });
+    const stray = (why: string, hint = LAYOUT): void => {
+      problems.push({ severity: 'warning', message: `This file is left out: ${why}.`, hint, location: start });
     };
     if (!YAML_FILE.test(path)) {
-      stray('it is not YAML');
+      const { why = 'it is not YAML', hint } = buildToolsFile(path) ?? {};
+      stray(why, hint);
       continue;
     }
     const isMetadata = METADATA.test(inner);
