@@ -111,7 +111,8 @@ async function loadNeighbours({ vars }: ProjectOptions, root: string): Promise<L
 
 /**
  * The environments of the repository's other projects that give this appliance as their url. One without a url is
- * likely a copy for another appliance. Their doubts are left out, so that one team's slip stops no other team's run.
+ * likely a copy for another appliance. One that does not load may declare what this run would sweep, so that is a
+ * doubt. Its lesser doubts are left out, so that one team's empty folder stops no other team's run.
  */
 async function loadProjectsBeside({ vars }: ProjectOptions, root: string, url: string): Promise<LoadedOther[]> {
   const beside: LoadedOther[] = [];
@@ -123,7 +124,7 @@ async function loadProjectsBeside({ vars }: ProjectOptions, root: string, url: s
     for (const { environment } of environments) {
       if (!environment?.url || !isAt(environment.url, url)) continue;
       const loaded = await loadWithOwnValues({ dir, vars }, environment.name, true);
-      beside.push({ ...asNeighbour(root, relativePath(root, dir), environment.name, loaded), doubts: [] });
+      beside.push(asNeighbour(root, relativePath(root, dir), environment.name, { ...loaded, doubts: [] }));
     }
   }
   return beside;

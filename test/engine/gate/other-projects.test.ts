@@ -145,4 +145,8 @@ test('a project beside this one in the repository counts if it gives this applia
   rig.write(project('infra/theirs', { ...PROTECT, environments: { prod: here(rig) } }, reservation('web-prod')));
   expect(await refusal(rig.plan(rig.ours))).toContain('protected by the environment prod of the project in ../theirs');
   expect(await refusal(rig.apply({ ...rig.ours, plan }))).toContain('It is protected');
+  rig.write(
+    project('infra/theirs', { environments: { prod: here(rig) } }, { ...reservation('web-prod'), kind: 'Resv' }),
+  );
+  expect(await refusal(rig.plan(rig.ours))).toMatch(/theirs declares is not known.*Reservation.web-prod/s);
 });
