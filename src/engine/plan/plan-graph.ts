@@ -1,6 +1,6 @@
 import type { JsonObject } from '../../core/json.js';
 import type { Desired } from '../../core/project.js';
-import { type Kind, tenantTag } from '../../kinds/kind.js';
+import { identityFields, type Kind, tenantTag } from '../../kinds/kind.js';
 import { type Edge, Graph, isDirectUse, type Link, type Vertex } from '../graph/graph.js';
 import { mentionLinks, objectVertex, tagKey, textsOf } from '../graph/vertices.js';
 import { type Claim, describeEnvironment, type OtherEnvironments } from '../read/environments.js';
@@ -173,7 +173,8 @@ function manifestsElsewhere({ kinds, survey, objects, others }: GraphSources): P
       const links = vertex.links.filter(
         ({ targetKind }) => !targetKind || others.placeOf(environment, kindNamed(kinds, targetKind)) !== 'elsewhere',
       );
-      if (kind.api.perTenant) links.push({ type: 'within', keys: [tagKey(tenantTag(vertex.tenant))] });
+      const isInTenant = kind.api.perTenant || identityFields(kind).includes('tenant');
+      if (isInTenant) links.push({ type: 'within', keys: [tagKey(tenantTag(vertex.tenant))] });
       const label = `${declared.kind}/${declared.name} of ${describeEnvironment(environment)}`;
       return [{ ...vertex, keys: [], links, label, claim: { environment, declared, place } }];
     }),

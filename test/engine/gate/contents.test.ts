@@ -110,7 +110,11 @@ test('a mistyped protect entry is a doubt also for a kind that is read by name',
   expect(stepsOf(await rig.converge())).toEqual(['delete IdentityStore/corp.example.com']);
 });
 
-test('a tenant holds what another environment declares inside it', async () => {
+test.each([
+  ['Service', 'Web', {}],
+  ['CustomGroup', 'Web', {}],
+  ['RoleAssignment', 'Web@example.com', { roles: ['CSP_TENANT_ADMIN'] }],
+])('a tenant holds the %s that another environment declares inside it', async (kind, name, spec) => {
   const { rig } = await asSystem();
   const system = { environment: 'system' };
   const url = rig.env.VRA_URL;
@@ -120,10 +124,10 @@ test('a tenant holds what another environment declares inside it', async () => {
   await rig.converge(system);
   rig.declare(
     tenant({ environments: ['system'], absent: true }),
-    manifest('Service', 'Web', {}, { environments: ['lab'] }),
+    manifest(kind, name, spec, { environments: ['lab'] }),
   );
-  expect(await refusal(rig.plan(system))).toMatch(/also deletes Service.Web of the environment lab.*--allow-replace/s);
+  expect(await refusal(rig.plan(system))).toMatch(/also deletes \w+.Web.* of the environment lab.*--allow-replace/is);
   expect(stepsOf(await rig.plan({ ...system, allowReplace: true }))).toEqual(['delete Tenant/research']);
-  rig.configure({ environments, protect: ['Service/Web'] });
-  expect(await refusal(rig.plan({ ...system, allowReplace: true }))).toContain('The protected Service/Web');
+  rig.configure({ environments, protect: [`${kind}/*`] });
+  expect(await refusal(rig.plan({ ...system, allowReplace: true }))).toContain(`The protected ${kind}/`);
 });
