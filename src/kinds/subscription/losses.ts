@@ -10,11 +10,14 @@ export function subscriptionLosses(step: Transition<Spec, Wire>): Loss[] {
   const { action, before, after, live, changes } = step;
   const settings = action === 'update' ? [] : consoleSettings(live.raw);
   if (before.status !== 'active') return settings;
-  const lost = (what: string): Loss[] => [{ what, irreversible: true }, ...settings];
-  const runs = `its ${before.blocking ? 'blocking ' : ''}workflow runs`;
-  if (!after) return lost(`${runs}: events from now on are lost`);
-  if (after.status !== 'active') return lost(`${runs}: events are lost while it is a draft`);
-  if (action === 'replace') return lost(`${runs} between the delete and the create: events in between are lost`);
+  const events = `the events for its ${before.blocking ? 'blocking ' : ''}workflow`;
+  const lost = (when: string): Loss[] => [
+    { what: `${events} ${when}, which are lost`, irreversible: true },
+    ...settings,
+  ];
+  if (!after) return lost('from now on');
+  if (after.status !== 'active') return lost('while it is a draft');
+  if (action === 'replace') return lost('between the delete and the create');
   return fieldLosses(changes, {
     workflow: whenReplaced((name) => `its runs of the workflow ${name}`),
     timeoutMinutes: whenRemoved((minutes) => `its time-out of ${minutes} minutes`),

@@ -37,10 +37,14 @@ test('a plan says when it publishes a blocking subscription, and what that lacks
 test('a delete, a draft and a replace each say which events are lost', async () => {
   const rig = await applied([dns()]);
   const losses = async (...args) => lossesOf(await planOf(rig, dns(...args)));
-  expect(await losses({}, { absent: true })).toEqual(['! its workflow runs: events from now on are lost']);
-  expect(await losses({ status: 'draft' })).toEqual(['! its workflow runs: events are lost while it is a draft']);
+  expect(await losses({}, { absent: true })).toEqual(['! the events for its workflow from now on, which are lost']);
+  expect(await losses({ status: 'draft' })).toEqual([
+    '! the events for its workflow while it is a draft, which are lost',
+  ]);
   for (const fixed of [{ blocking: true }, { topic: 'Machine lifecycle' }])
-    expect(await losses(fixed)).toEqual([expect.stringMatching(/^!.*events in between are lost/)]);
+    expect(await losses(fixed)).toEqual([
+      expect.stringMatching(/^!.*between the delete and the create, which are lost/),
+    ]);
   expect(await losses({ description: 'Names' })).toEqual([]);
 });
 
