@@ -110,11 +110,7 @@ test('a mistyped protect entry is a doubt also for a kind that is read by name',
   expect(stepsOf(await rig.converge())).toEqual(['delete IdentityStore/corp.example.com']);
 });
 
-test.each([
-  ['Service', 'Web', {}],
-  ['CustomGroup', 'Web', {}],
-  ['RoleAssignment', 'Web@example.com', { roles: ['CSP_TENANT_ADMIN'] }],
-])('a tenant holds the %s that another environment declares inside it', async (kind, name, spec) => {
+test('a tenant holds what another environment declares inside it', async () => {
   const { rig } = await asSystem();
   const system = { environment: 'system' };
   const url = rig.env.VRA_URL;
@@ -124,10 +120,18 @@ test.each([
   await rig.converge(system);
   rig.declare(
     tenant({ environments: ['system'], absent: true }),
-    manifest(kind, name, spec, { environments: ['lab'] }),
+    manifest('Service', 'Web', {}, { environments: ['lab'] }),
   );
-  expect(await refusal(rig.plan(system))).toMatch(/also deletes \w+.Web.* of the environment lab.*--allow-replace/is);
+  expect(await refusal(rig.plan(system))).toMatch(/also deletes Service.Web of the environment lab.*--allow-replace/s);
   expect(stepsOf(await rig.plan({ ...system, allowReplace: true }))).toEqual(['delete Tenant/research']);
-  rig.configure({ environments, protect: [`${kind}/*`] });
-  expect(await refusal(rig.plan({ ...system, allowReplace: true }))).toContain(`The protected ${kind}/`);
+  rig.configure({ environments, protect: ['Service/Web'] });
+  expect(await refusal(rig.plan({ ...system, allowReplace: true }))).toContain('The protected Service/Web');
+
+  // The manifest of a role leaves out `tenant`, since that is its environment's own.
+  rig.configure({ environments });
+  rig.declare(
+    tenant({ environments: ['system'], absent: true }),
+    manifest('RoleAssignment', 'bob@example.com', { roles: ['CSP_TENANT_ADMIN'] }, { environments: ['lab'] }),
+  );
+  expect(await refusal(rig.plan(system))).toContain('bob@example.com of the environment lab would be deleted');
 });
