@@ -1,3 +1,4 @@
+import { extname } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { PlanOptions, ProjectOptions, RunOptions } from '../actions/options.js';
 import type { Terminal } from './terminal.js';
@@ -80,6 +81,22 @@ export function addFormatFlag(command: Command, formats: readonly string[]): Com
   return command.addOption(
     new Option('--format <format>', 'how to print the result').choices(formats).default(formats[0]),
   );
+}
+
+export interface Report<Format> {
+  readonly file: string;
+  readonly format: Format;
+}
+
+/** A repeatable `--out`. `formats` has each format by its extension. */
+export function addReportFlag<Format>(command: Command, formats: Readonly<Record<string, Format>>): Command {
+  const add = (file: string, earlier: Report<Format>[] = []): Report<Format>[] => {
+    const format = formats[extname(file).toLowerCase()];
+    if (format) return [...earlier, { file, format }];
+    const extensions = Object.keys(formats).join(', ');
+    throw new InvalidArgumentError(`Its extension tells the format, so end it in one of ${extensions}.`);
+  };
+  return command.option('--out <file>', 'also write a report, in the format of its extension (repeatable)', add);
 }
 
 export function addExamples(command: Command, examples: readonly string[]): Command {

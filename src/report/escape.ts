@@ -8,7 +8,7 @@ const SHORT_ESCAPES: Readonly<Record<string, string>> = { '\n': '\\n', '\r': '\\
 
 /** One line that can neither move the cursor nor command a CI runner. */
 export function terminalText(text: string): string {
-  return text.replace(UNSAFE, escapeCharacter).replace(CI_COMMAND, escapeCharacter);
+  return visibleText(text).replace(CI_COMMAND, escapeCharacter);
 }
 
 /** The same for text that may have several lines. */
@@ -16,9 +16,14 @@ export function terminalLines(text: string): string[] {
   return text.split('\n').map(terminalText);
 }
 
+/** With its controls spelt out, for a place that shows text as it is. */
+export function visibleText(text: string): string {
+  return text.replace(UNSAFE, escapeCharacter);
+}
+
 /** For HTML and XML, in content and in quoted attributes. */
 export function markupText(text: string): string {
-  return text.replace(UNSAFE, escapeCharacter).replace(/[&<>"']/g, entity);
+  return visibleText(text).replace(/[&<>"']/g, entity);
 }
 
 /** Inline code that also works in a table cell and in `<summary>`. Code is never a link or a mention. */

@@ -1,37 +1,21 @@
-import { createHash } from 'node:crypto';
 import type { DriftField, DriftFinding, DriftReport, DriftStatus } from '../../core/results.js';
 import { count } from '../../core/text.js';
 import { isMultiLine, type Line, lineDiff, valueText } from '../changes.js';
 import { markupText } from '../escape.js';
-import { originText } from '../origin.js';
+import { pageHtml } from '../page.js';
 import { SCRIPT, STYLE } from './page-assets.js';
 import { remarksOn, STATUS_ORDER, STATUSES } from './wording.js';
 
 /** With more changed objects than this, each starts folded so that the list can be scanned. */
 const MOST_UNFOLDED = 20;
 
-/** One page that loads nothing and runs no script but its own. Without scripts it shows everything. */
+/** Without scripts the page shows everything. */
 export function driftHtml(report: DriftReport): string {
-  const { summary, findings, drifted, checkedAt } = report;
+  const { summary, findings, drifted } = report;
   const drifting = summary.changed + summary.missing + summary.unexpected;
   const headline = drifted ? `${count(drifting, 'object has', 'objects have')} drifted` : 'No drift';
   const kinds = [...new Set(findings.map(({ kind }) => kind))].sort().map(markupText);
-  const policy = `default-src 'none'; style-src '${digest(STYLE)}'; script-src '${digest(SCRIPT)}'`;
-  return `<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="${policy}">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${headline} - vraform</title>
-<style>${STYLE}</style>
-</head>
-<body>
-<header>
-<h1 class="${drifted ? 'missing' : 'inSync'}">${headline}</h1>
-<p>${originText(report, (name) => `<b>${markupText(name)}</b>`)}, checked ${markupText(checkedAt.slice(0, 16).replace('T', ' '))} UTC</p>
-</header>
-<section class="tiles" aria-label="Summary and filter by status">
+  const body = `<section class="tiles" aria-label="Summary and filter by status">
 ${STATUS_ORDER.map((status) => tile(status, summary[status])).join('\n')}
 <div class="tile inSync"><b>${summary.inSync}</b> In sync<small>live equals declared</small></div>
 </section>
@@ -43,11 +27,8 @@ ${STATUS_ORDER.map((status) => tile(status, summary[status])).join('\n')}
 </section>
 <main>
 ${findings.map((finding) => findingHtml(finding, summary.changed <= MOST_UNFOLDED)).join('\n')}
-</main>
-<script>${SCRIPT}</script>
-</body>
-</html>
-`;
+</main>`;
+  return pageHtml(report, { headline, tone: drifted ? 'missing' : 'inSync', body, style: STYLE, script: SCRIPT });
 }
 
 function tile(status: DriftStatus, total: number): string {
@@ -103,8 +84,4 @@ function sideBySide(lines: readonly Line[]): [Line | undefined, Line | undefined
     if (line.mark !== '-') unpaired = line.mark === '+' ? unpaired + 1 : rows.length;
   }
   return rows;
-}
-
-function digest(text: string): string {
-  return `sha256-${createHash('sha256').update(text).digest('base64')}`;
 }

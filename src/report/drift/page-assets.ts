@@ -1,31 +1,11 @@
-// The drift page's style and script. Neither holds any text of a report.
+// The drift page's own style and script. Neither holds any text of a report.
 
 export const STYLE = `
-:root { color-scheme: light dark; --page: #f6f7f9; --card: #fff; --ink: #1c2128; --faint: #59636e; --line: #d5dae0;
-  --amber: #8a5a00; --red: #c0252d; --violet: #7a3fc4; --blue: #0b62c4; --green: #17753a; --old: #ffebe9; --new: #e1f8e6; }
-@media (prefers-color-scheme: dark) { :root { --page: #0f1216; --card: #181d23; --ink: #e4e9ef; --faint: #9aa5b1; --line: #333b45;
-  --amber: #e3b341; --red: #ff7b72; --violet: #c99cff; --blue: #6cb6ff; --green: #56d364; --old: #3d1d20; --new: #14301f; } }
-* { box-sizing: border-box; }
-[hidden] { display: none !important; }
-body { margin: 0 auto; max-width: 76rem; padding: 1.5rem; background: var(--page); color: var(--ink); font: 15px/1.45 system-ui, sans-serif; }
 .changed { --tone: var(--amber); } .missing { --tone: var(--red); } .unexpected { --tone: var(--violet); }
 .notChecked { --tone: var(--blue); } .unmanaged { --tone: var(--faint); } .inSync { --tone: var(--green); }
-h1 { margin: 0; color: var(--tone); font-size: 1.7rem; }
-header p { margin: .2rem 0 1rem; overflow-wrap: anywhere; }
-header p, small, output, .unset { color: var(--faint); }
-.tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(9.5rem, 1fr)); gap: .6rem; }
-.tile, .finding { background: var(--card); border: 1px solid var(--line); border-radius: 6px; }
-.tile { position: relative; padding: .6rem .8rem; border-top: 3px solid var(--tone); }
-.tile b { display: block; color: var(--tone); font-size: 1.7rem; line-height: 1.2; }
-.tile small { display: block; line-height: 1.3; }
-.tile input { position: absolute; top: .6rem; right: .6rem; accent-color: var(--tone); }
-.tile input:disabled { display: none; }
-.tile:has(input:not(:checked)) { opacity: .6; }
-label.tile:has(input:enabled), summary, button { cursor: pointer; }
-.filters { position: sticky; top: 0; z-index: 1; display: flex; flex-wrap: wrap; gap: .5rem; align-items: center; padding: .8rem 0; background: var(--page); }
-.filters > :not(output) { padding: .4rem .6rem; border: 1px solid var(--line); border-radius: 6px; background: var(--card); color: inherit; font: inherit; }
 #search { flex: 1 1 14rem; }
-.finding { margin: .35rem 0; border-left: 4px solid var(--tone); }
+.unset { color: var(--faint); }
+.finding { margin: .35rem 0; background: var(--card); border: 1px solid var(--line); border-radius: 6px; border-left: 4px solid var(--tone); }
 .title { padding: .45rem .7rem; overflow-wrap: anywhere; }
 div.title { padding-left: 1.7rem; }
 .title small { margin-left: .5rem; }
