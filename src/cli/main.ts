@@ -9,6 +9,7 @@ import { addDrift } from './commands/drift.js';
 import { addGet } from './commands/get.js';
 import { addImport } from './commands/import.js';
 import { addInit } from './commands/init.js';
+import { addPlacement } from './commands/placement.js';
 import { addPlan, addShow } from './commands/plan.js';
 import { addPull } from './commands/pull.js';
 import { addRender } from './commands/render.js';
@@ -30,6 +31,7 @@ const COMMANDS = [
   addUndo,
   addShow,
   addDrift,
+  addPlacement,
   addImport,
   addPull,
   addGet,

@@ -1,3 +1,4 @@
+import { placementSchema } from '../core/placement.js';
 import { planSchema } from '../core/plan.js';
 import { recordSchema } from '../core/record.js';
 import { applySchema, driftSchema, validationSchema } from '../core/results.js';
@@ -20,6 +21,7 @@ export function generatedFiles(): Record<string, string> {
     apply: applySchema,
     record: recordSchema,
     drift: driftSchema,
+    placement: placementSchema,
     validate: validationSchema,
   };
   const sections = [

@@ -23,8 +23,13 @@ export function blueprintFiles(blueprints) {
   );
 }
 
-export function entitlement(businessGroup, spec = {}) {
-  return manifest('Entitlement', 'all', { businessGroup, allUsers: true, services: [{ name: 'Servers' }], ...spec });
+/** A business group, and its entitlement to the service of `catalogOf`. */
+export function entitled(businessGroup) {
+  const users = ['alice@example.com'];
+  return [
+    manifest('BusinessGroup', businessGroup, { members: { users } }),
+    manifest('Entitlement', 'all', { businessGroup, principals: users, services: [{ name: 'Servers' }] }),
+  ];
 }
 
 /** The package of `blueprintFiles`, and a service with these items. */
@@ -54,5 +59,6 @@ export async function request({ raw }, itemName, groupName = 'Development', data
 /** The machines that a request built. */
 export async function machinesBuiltBy({ raw }, { id }) {
   const views = await raw.list(`${CONSUMER}/resourceViews?withExtendedData=true`, 'name');
-  return views.filter((view) => view.requestId === id && view.data?.MachineReservationName);
+  const root = views.find((view) => view.requestId === id && !view.parentResourceId);
+  return views.filter((view) => root && view.parentResourceId === root.resourceId && view.data?.MachineReservationName);
 }

@@ -6,7 +6,9 @@ import type { Problem } from '../kind.js';
 
 const MEMORY_TOTAL = ['computeResourceMemoryTotalSizeMB', 'hostMemoryTotalSizeMB'];
 const MEMORY_RESERVED = ['memoryReservedSizeMb', 'reservationMemoryReservedSizeMb'];
+const MEMORY_ALLOCATED = ['computeResourceMemoryAllocatedTotalSizeMB'];
 const STORAGE_TOTAL = ['computeResourceStorageTotalSizeGB', 'storageTotalSizeGB'];
+const STORAGE_FREE = ['computeResourceStorageFreeSizeGB', 'storageFreeSizeGB'];
 const STORAGE_RESERVED = ['storageReservedSizeGB', 'reservationStorageReservedSizeGB'];
 const STORAGE_PATH = ['storagePath', 'reservationStoragePath'];
 
@@ -32,20 +34,31 @@ export interface StoragePath {
   readonly path: EntityRef;
   /** What the reservation's machines take up there. vRA 7.0 does not show it. */
   readonly allocatedGB: number | undefined;
+  /** What the datastore itself has left. Undefined when the appliance does not show its size. */
+  readonly physicallyFreeGB: number | undefined;
 }
 
 export function storagePaths(entries: readonly Entry[]): StoragePath[] {
   return partsOf(entries, 'reservationStorages').flatMap((part) => {
     const path = findEntry(part, STORAGE_PATH)?.value;
     const allocated = plainValue(findEntry(part, ['storageAllocatedSizeGB'])?.value);
+    const isSized = amount(part, STORAGE_TOTAL) > 0 && findEntry(part, STORAGE_FREE)?.value;
+    const physicallyFreeGB = isSized ? amount(part, STORAGE_FREE) : undefined;
     return path?.type === 'entityRef'
-      ? { path, allocatedGB: typeof allocated === 'number' ? allocated : undefined }
+      ? { path, allocatedGB: typeof allocated === 'number' ? allocated : undefined, physicallyFreeGB }
       : [];
   });
 }
 
 export function allocatedGB(entries: readonly Entry[]): number {
   return storagePaths(entries).reduce((sum, path) => sum + (path.allocatedGB ?? 0), 0);
+}
+
+/** The compute resource's memory that no machine has been given. Undefined when the appliance does not show its size. */
+export function freePhysicalMemoryMB(entries: readonly Entry[]): number | undefined {
+  const [part = []] = partsOf(entries, 'reservationMemory');
+  const total = amount(part, MEMORY_TOTAL);
+  return total > 0 ? total - amount(part, MEMORY_ALLOCATED) : undefined;
 }
 
 function excess(path: Path, reserved: number, total: number, unit: string, holder: string): Problem[] {

@@ -22,7 +22,7 @@ export interface Share {
   readonly usedGB: number;
 }
 
-interface Summary {
+export interface Summary {
   readonly memory?: Share;
   readonly storage?: Share;
 }

@@ -1,0 +1,3 @@
+manifests: [manifests]
+vars:
+  webPolicy: gold # try `vraform plan --var webPolicy=silver`
