@@ -10,6 +10,7 @@ import type { PlanOptions } from './options.js';
 import { interruptible } from './run/appliance.js';
 import { type GateRun, gateFacts } from './run/gate-facts.js';
 import { toldOnce } from './run/generated.js';
+import { withPlacementNotes } from './run/placement-notes.js';
 import { type ProjectRun, withProject } from './run/project.js';
 import { checkSecrets } from './run/secrets.js';
 import { selectorOf } from './run/settings.js';
@@ -28,7 +29,10 @@ export async function planProject(run: ProjectRun, options: PlanOptions): Promis
     run,
     survey.undeclared.filter((extra) => extra.owned || extra.claim).map((extra) => extra.object),
   );
-  return planSurvey({ ...run, warnings: [...run.warnings, ...idleTargets] }, survey, options);
+  return withPlacementNotes(
+    await planSurvey({ ...run, warnings: [...run.warnings, ...idleTargets] }, survey, options),
+    reader,
+  );
 }
 
 /** From what was read to the plan, by way of the checks and the delete gate. */

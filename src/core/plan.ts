@@ -148,6 +148,19 @@ export const planSchema = shape(
     pending: list(note),
     /** Live objects, of the kinds that the project uses, that are left alone. */
     undeclared: list(objectName),
+    /** What a business group has no place for after the plan. It informs the reviewer, and no apply looks at it. */
+    cannotDeploy: optional(
+      list(
+        shape({
+          businessGroup: text,
+          catalogItem: text,
+          /** A clause: "no enabled reservation has the policy gold". */
+          cause: text,
+          /** It fits now. If false, it is unknown whether it does. */
+          wasCertain: flag,
+        }),
+      ),
+    ),
     /** Only in a plan that `--out` saved. */
     project: optional(projectPlace),
     /** The entries of `protect` that need a `--var`. The plan passed them with the values that it was made with. */

@@ -1,8 +1,9 @@
 import { groupBy } from '../core/json.js';
-import type { Step, TakenAway } from '../core/plan.js';
+import { groupPairs } from '../core/placement.js';
+import type { Plan, Step, TakenAway } from '../core/plan.js';
 import { count, someOf } from '../core/text.js';
 import { diffBlockLine, type Line, terminalLine } from './changes.js';
-import { terminalText } from './escape.js';
+import { markdownCode, terminalText } from './escape.js';
 import { type Look, paint } from './look.js';
 import { type Entry, namedEntry } from './markdown.js';
 
@@ -10,13 +11,18 @@ import { type Entry, namedEntry } from './markdown.js';
 
 /** The steps below name every one. */
 const MOST_DELETES_NAMED = 10;
+/** The JSON format has every one. */
+const MOST_STRANDED_LINES = 20;
 
-export function lossesText(steps: readonly Step[], look: Look): string {
+type Losing = Pick<Plan, 'steps' | 'cannotDeploy'>;
+
+export function lossesText({ steps, cannotDeploy }: Losing, look: Look): string {
   const whole = (verb: string, isOne: (step: Step) => boolean): string[] => {
     const names = steps.filter(isOne).map(({ address }) => terminalText(address));
     return names.length > 0 ? [`  ${paint(look, 'red', verb)} ${someOf(names, MOST_DELETES_NAMED)}`] : [];
   };
   const lines = [
+    ...strandedLines(cannotDeploy).map((line) => `  ${paint(look, 'red', terminalText(line))}`),
     ...whole('Deleted:', ({ action, instead, reason }) => action === 'delete' && !instead && reason !== 'replaced'),
     ...whole('Deleted and created again:', ({ action, reason }) => action === 'replace' || reason === 'replaced'),
     ...whole('Detached:', ({ instead }) => instead === 'detach'),
@@ -37,14 +43,37 @@ export function lossesAlert(steps: readonly Step[]): string {
   return `> [!${destroys ? 'CAUTION' : 'WARNING'}]\n> This plan ${harm} ${count(updates.length, 'object')} that it updates.`;
 }
 
-export function lossEntries(steps: readonly Step[]): Entry[] {
-  return sameLosses(steps).map(({ addresses, lines }) => ({
-    section: 'Taken away',
-    ...namedEntry(addresses, ''),
-    details: lines.map(diffBlockLine),
-    open: true,
-    leads: true,
-  }));
+export function strandedAlert({ cannotDeploy = [] }: Losing): string {
+  const groups = new Set(cannotDeploy.map(({ businessGroup }) => businessGroup)).size;
+  if (groups === 0) return '';
+  return `> [!WARNING]\n> This plan leaves ${count(groups, 'business group')} without a place for a catalog item.`;
+}
+
+export function lossEntries({ steps, cannotDeploy }: Losing): Entry[] {
+  const leading = { section: 'Taken away', leads: true };
+  return [
+    ...strandedLines(cannotDeploy).map((line) => ({ ...leading, title: markdownCode(line) })),
+    ...sameLosses(steps).map(({ addresses, lines }) => ({
+      ...leading,
+      ...namedEntry(addresses, ''),
+      details: lines.map(diffBlockLine),
+      open: true,
+    })),
+  ];
+}
+
+/** For example: "Web can no longer deploy Web server: no enabled reservation has the policy gold." */
+function strandedLines(pairs: Plan['cannotDeploy'] = []): string[] {
+  const lines = [...groupBy(pairs, ({ wasCertain }) => wasCertain)].flatMap(([wasCertain, some]) =>
+    groupPairs(some).map(({ businessGroups, catalogItems, cause }) => {
+      const verb = wasCertain ? 'can no longer' : 'will not be able to';
+      return `${someOf(businessGroups)} ${verb} deploy ${someOf(catalogItems)}: ${cause}.`;
+    }),
+  );
+  const more = lines.length - MOST_STRANDED_LINES;
+  return more > 0
+    ? [...lines.slice(0, MOST_STRANDED_LINES), `And ${more} more like these. The JSON format has all.`]
+    : lines;
 }
 
 /** Objects that lose the same are shown together. What destroys something, or is gone for good, comes first. */

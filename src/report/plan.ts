@@ -7,7 +7,7 @@ import { changeLines, diffBlockLine, type Line, terminalLine } from './changes.j
 import { diagnosticLines, renderDiagnostics } from './diagnostics.js';
 import { markdownCode, terminalLines, terminalText } from './escape.js';
 import { type Look, PLAIN, paint, type Tone } from './look.js';
-import { lossEntries, lossesAlert, lossesText } from './losses.js';
+import { lossEntries, lossesAlert, lossesText, strandedAlert } from './losses.js';
 import { type Entry, fitMarkdown, namedEntry } from './markdown.js';
 import { originText } from './origin.js';
 
@@ -56,7 +56,7 @@ function planText(plan: Plan, look: Look): string {
   const names = plan.undeclared.map(({ address }) => terminalText(address));
   const blocks = [
     paint(look, 'dim', originText(plan, terminalText)),
-    lossesText(plan.steps, look),
+    lossesText(plan, look),
     accessText(plan.steps, look),
     ...steps,
     renderDiagnostics(plan.warnings, look),
@@ -78,6 +78,7 @@ function planMarkdown(plan: Plan): string {
       ? `> [!CAUTION]\n> This plan deletes or replaces ${count(destructive, 'object')}. An undo makes ${destructive > 1 ? 'them' : 'it'} anew, with another id.`
       : '',
     lossesAlert(steps),
+    strandedAlert(plan),
     accessAlert(steps),
     summary.undeclared > 0 ? `${undeclaredText(plan)}.` : '',
   ];
@@ -105,7 +106,7 @@ function planMarkdown(plan: Plan): string {
     notes.map(({ address, detail }) => ({ section, title: markdownCode(address), details: terminalLines(detail) }));
   const entries = [
     ...stepEntries('delete', 'replace', 'detach'),
-    ...lossEntries(steps),
+    ...lossEntries(plan),
     ...accessEntries(steps),
     ...plan.warnings.map(warningEntry),
     ...stepEntries('update', 'create'),

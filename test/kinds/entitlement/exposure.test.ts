@@ -1,6 +1,7 @@
 import { EventEmitter, once } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
+import { CAPACITY } from '../../support/catalog.js';
 import { blueprint } from '../../support/content.js';
 import { RAW_HEADER } from '../../support/raw.js';
 import { isWrite, manifest, refusal } from '../../support/rig.js';
@@ -182,7 +183,7 @@ test('an entitlement that goes first waits for the item to appear', async () => 
 });
 
 test('the plan warns where another entitlement, declared or not, gives the item without its new approval', async () => {
-  const rig = await startWith([...BASE, team()]);
+  const rig = await startWith([CAPACITY, ...BASE, team()]);
   const warnings = async (service, principals = ['admin@example.com']) => {
     const other = entitlement('new', { principals, catalogItems: [guarded('centos')] });
     rig.declare(BASE, item('centos', { service }), other);

@@ -1,5 +1,6 @@
 // Each check that cannot get its fact says so.
 import { expect, test } from 'vitest';
+import { CAPACITY } from '../../support/catalog.js';
 import { GROUPS, RAW_HEADER } from '../../support/raw.js';
 import { manifest, refusal } from '../../support/rig.js';
 import { addMembers, DESTROY, POLICIES } from '../catalog/console.js';
@@ -10,7 +11,7 @@ const turnDown = ({ sandbox }, isMeant) =>
 const warningsOf = async (rig) => (await rig.plan()).warnings.map(({ message }) => message).join('\n');
 
 test('a policy that cannot be read is not taken for an active one', async () => {
-  const rig = await startWith([...PUBLISHED, policy()]);
+  const rig = await startWith([CAPACITY, ...PUBLISHED, policy()]);
   rig.declare(entitlement('team', underPolicy()));
   expect(await warningsOf(rig)).toBe('');
   turnDown(rig, (path) => path.startsWith(`${POLICIES}/`));

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { validate } from '../../../src/index.js';
+import { CAPACITY } from '../../support/catalog.js';
 import { scratchFolder } from '../../support/cli.js';
 import { RAW_HEADER } from '../../support/raw.js';
 import { stepsOf } from '../../support/rig.js';
@@ -55,7 +56,7 @@ test('import carries them to another appliance', async () => {
   const [rig, dir] = [await startWithSettings(), scratchFolder()];
   expect(await rig.cli(['import', dir, '--target', 'Entitlement/*'])).toMatchObject({ code: 0 });
   expect(await rig.plan({ dir })).toMatchObject({ steps: [], warnings: [] });
-  const other = await startWith(PUBLISHED);
+  const other = await startWith([CAPACITY, ...PUBLISHED]);
   expect((await other.converge({ dir })).warnings).toEqual([]);
   expect(await settingsOf(other)).toEqual(SETTINGS);
 });
