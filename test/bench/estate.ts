@@ -5,20 +5,20 @@ import { stringify } from 'yaml';
 export const CLUSTERS = 20;
 export const ITEMS_PER_PACKAGE = 3;
 
-const upTo = (amount) => [...Array(amount).keys()];
-const cluster = (n) => ['Cluster-A', 'Cluster-B'][n % CLUSTERS] ?? `Cluster-${(n % CLUSTERS) + 1}`;
+export const upTo = (amount) => [...Array(amount).keys()];
+export const cluster = (n) => ['Cluster-A', 'Cluster-B'][n % CLUSTERS] ?? `Cluster-${(n % CLUSTERS) + 1}`;
 
-function write(dir, path, value) {
+export function write(dir, path, value) {
   mkdirSync(dirname(join(dir, path)), { recursive: true });
   writeFileSync(join(dir, path), stringify(value));
 }
 
 /** One file per object, as `import` leaves a project. */
-function writeManifest(dir, kind, metadata, spec) {
+export function writeManifest(dir, kind, metadata, spec) {
   write(dir, `${kind}/${metadata.name}.yaml`, { apiVersion: 'vraform/v1', kind, metadata, spec });
 }
 
-function profile(network, subnetMask, end) {
+export function profile(network, subnetMask, end) {
   return {
     type: 'external',
     subnetMask,

@@ -1,4 +1,4 @@
-// `npm run bench [-- apply flat per-row scale growth generated wide startup]`: whole CLI processes against a sandbox in another process.
+// `npm run bench [-- apply flat per-row scale growth generated placement wide startup]`: whole CLI processes against a sandbox in another process.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -8,6 +8,7 @@ import { CLUSTERS, ITEMS_PER_PACKAGE, writeEstate, writeWideProfiles } from './e
 import { writeTwins } from './generated.js';
 import { timeLifeOfEstate } from './growth.js';
 import { startAppliance, timed, typical, vraform } from './processes.js';
+import { writeTeams } from './teams.js';
 
 // Two models of an appliance's speed. Neither was measured on one.
 const FLAT = { latencyMs: 100 };
@@ -168,6 +169,31 @@ const SUITES = {
       ratioRow(measure, ours, files, 'the same in files', 1);
       const memory = `${Math.round(ours.megabytes)} MB, against ${Math.round(files.megabytes)} MB`;
       row(measure, memory, 'no more', verdict(ours.megabytes <= files.megabytes));
+    }),
+
+  placement: () =>
+    withAppliance({ catalogDelayMs: 0 }, async ({ env, slowDown, takeRequests }) => {
+      const dir = folder();
+      writeTeams(dir);
+      await vraform(['apply', dir, '--auto-approve'], env);
+      const plan = () => vraform(['plan', dir, '--detailed-exitcode'], env);
+      const placement = () => vraform(['placement', dir, '--out', join(scratch, 'placement.html')], env);
+      const measure = '`placement`, 200 teams, 100 items and 1,000 reservations';
+      for (const [name, model] of Object.entries({ 'no latency': { latencyMs: 0 }, 'flat model': FLAT })) {
+        await slowDown(model);
+        ratioRow(`${measure}, ${name}`, await typical(3, placement), await typical(3, plan), 'an unchanged plan', 2);
+      }
+      await slowDown({ latencyMs: 0 });
+      await plan();
+      const requests = await takeRequests();
+      // The plan needs the project's own objects anyway. These are the reads that only placement adds.
+      const further = requests.filter(({ path }) => /\/(info|resourceViews)$/.test(path)).length;
+      row(
+        'Requests of that unchanged plan',
+        `${requests.length}, ${further} for placement`,
+        'none for placement',
+        verdict(further === 0),
+      );
     }),
 
   async wide() {
