@@ -1,42 +1,36 @@
-// `npm run picture`: makes the README's picture of the drift report again. It needs Chromium or Chrome.
-import { spawnSync } from 'node:child_process';
-import { copyFileSync, existsSync } from 'node:fs';
+// `npm run picture`: makes the README's pictures of the two reports again. It needs Chromium or Chrome.
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { fileURLToPath } from 'node:url';
+import { startBrowser } from './browser.js';
 import { inPlayground } from './playground.js';
 
-const PICTURE = fileURLToPath(new URL('../docs/images/drift-report.png', import.meta.url));
-const BROWSERS = process.env.CHROMIUM ? [process.env.CHROMIUM] : ['chromium', 'chromium-browser', 'google-chrome'];
-const FLAGS = [
-  '--headless',
-  '--window-size=1100,572',
-  '--hide-scrollbars',
-  '--disable-gpu',
-  '--disable-quic',
-  '--no-first-run',
-  '--disable-background-networking',
-  '--disable-component-update',
-  '--disable-sync',
-  // Chromium does not start as root with its own sandbox on.
-  ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
-];
+/** The HTML of each report, by the name of its picture. */
+const pages = new Map<string, string>();
 
-const browser = BROWSERS.find((name) => spawnSync(name, ['--version']).status === 0);
-if (!browser) {
-  console.error(`Cannot run ${BROWSERS.join(' or ')}. Install Chromium, or set CHROMIUM to its path.`);
-  process.exit(1);
-}
-
-await inPlayground(({ dir, vraform, editInConsole }) => {
-  vraform('Apply examples/quick-start.', 0, 'apply', '--auto-approve');
+await inPlayground('quick-start', ({ dir, vraform, setUp, editInConsole }) => {
+  setUp('Apply examples/quick-start.');
   editInConsole('Someone edits one reservation.', 'web-prod', 'priority=9', 'enabled=false');
   editInConsole('Someone renames the other.', 'web-aws', 'name=web-cloud');
   vraform('Write the report.', 2, 'drift', '--out', 'drift.html');
-
-  const [page, shot] = [pathToFileURL(join(dir, 'drift.html')).href, join(dir, 'drift.png')];
-  const args = [...FLAGS, `--user-data-dir=${join(dir, 'browser')}`, `--screenshot=${shot}`, page];
-  const { stderr } = spawnSync(browser, args, { encoding: 'utf8', timeout: 120_000 });
-  if (!existsSync(shot)) throw new Error(`${browser} made no picture:\n${stderr}`);
-  copyFileSync(shot, PICTURE);
-  console.log(`\nWrote ${PICTURE}`);
+  pages.set('drift-report', readFileSync(join(dir, 'drift.html'), 'utf8'));
 });
+
+await inPlayground('placement', ({ dir, vraform, setUp }) => {
+  setUp('Apply examples/placement.');
+  vraform('Write the report.', 0, 'placement', '--out', 'placement.html');
+  pages.set('placement-report', readFileSync(join(dir, 'placement.html'), 'utf8'));
+});
+
+const browser = await startBrowser();
+try {
+  for (const [name, html] of pages) {
+    const path = fileURLToPath(new URL(`../docs/images/${name}.png`, import.meta.url));
+    const page = await browser.newPage({ viewport: { width: 1100, height: 572 } });
+    await page.setContent(html);
+    await page.screenshot({ path, fullPage: true });
+    console.log(`Wrote ${path}`);
+  }
+} finally {
+  await browser.close();
+}

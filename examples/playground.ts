@@ -1,4 +1,4 @@
-// What `npm run demo` and `npm run picture` share: a sandbox, a copy of the quick-start project, and the built CLI.
+// What `npm run demo` and `npm run picture` share: a sandbox, a copy of an example project, and the built CLI.
 import { spawn, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { cpSync, mkdtempSync, rmSync } from 'node:fs';
@@ -14,27 +14,33 @@ interface Playground {
   /** The project folder, which is removed at the end. */
   readonly dir: string;
   vraform(why: string, expectedExit: number, ...args: string[]): void;
+  /** Applies the project, and shows only the result. */
+  setUp(why: string): void;
   editInConsole(why: string, reservation: string, ...edits: string[]): void;
 }
 
-export async function inPlayground(play: (playground: Playground) => void): Promise<void> {
+export async function inPlayground(example: string, play: (playground: Playground) => void): Promise<void> {
   // A copy, because each apply leaves a record.
   const dir = mkdtempSync(join(tmpdir(), 'vraform-demo-'));
-  cpSync(beside('quick-start'), dir, { recursive: true });
+  cpSync(beside(example), dir, { recursive: true });
 
   // No VRA_ setting of your own shell gets through: these scripts can reach their sandbox only.
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^VRA_/i.test(name)));
   env.DEPLOY_KEY = randomBytes(24).toString('base64');
 
-  function run(why: string, name: string, script: string, expectedExit: number, args: string[]): void {
+  function run(why: string, name: string, script: string, expectedExit: number, args: string[], isBrief = false): void {
     console.log(`\n# ${why}\n$ ${name} ${args.join(' ')}`);
-    const { status } = spawnSync(process.execPath, [script, ...args], { cwd: dir, env, stdio: 'inherit' });
+    const stdio = isBrief ? 'pipe' : 'inherit';
+    const { status, stdout } = spawnSync(process.execPath, [script, ...args], { cwd: dir, env, stdio });
+    if (isBrief) console.log(`...\n${String(stdout).trimEnd().split('\n').at(-1)}`);
     if (status !== expectedExit) throw new Error(`${name} ${args[0]} exited with ${status}, not ${expectedExit}.`);
   }
 
-  const sandbox = spawn(process.execPath, [CLI, 'sandbox'], { stdio: ['ignore', 'pipe', 'ignore'] });
+  const sandbox = spawn(process.execPath, [CLI, 'sandbox', '--enforce-placement'], {
+    stdio: ['ignore', 'pipe', 'ignore'],
+  });
   try {
-    console.log('$ vraform sandbox');
+    console.log('\n$ vraform sandbox --enforce-placement');
     for await (const line of createInterface({ input: sandbox.stdout })) {
       const [, name = '', value] = /^export (\w+)=(.*)$/.exec(line) ?? [];
       env[name] = value;
@@ -44,6 +50,7 @@ export async function inPlayground(play: (playground: Playground) => void): Prom
     play({
       dir,
       vraform: (why, expectedExit, ...args) => run(why, 'vraform', CLI, expectedExit, args),
+      setUp: (why) => run(why, 'vraform', CLI, 0, ['apply', '--auto-approve'], true),
       editInConsole: (why, ...args) => run(why, 'node examples/console-edit.mjs', beside('console-edit.mjs'), 0, args),
     });
   } finally {

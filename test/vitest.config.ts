@@ -23,8 +23,8 @@ const project = (name, more = {}) => ({
   },
 });
 
-// These need the samples, a registry, a container engine and an appliance, in that order. `npm test` needs nothing.
-const APART = ['conformance', 'package', 'container', 'lab'];
+// These need the samples, a registry, a browser, a container engine and an appliance, in that order. `npm test` needs nothing.
+const APART = ['conformance', 'package', 'browser', 'container', 'lab'];
 const WITH_THEIR_OWN_CONFIG = ['windows', 'ci/gitlab'];
 
 const TEST_FILES = readdirSync(join(root, 'test'), { recursive: true })
