@@ -6,7 +6,7 @@ import { markdownBlock } from '../../../src/report/escape.js';
 import { runCli } from './cli-process.js';
 import { commentHint, keepComment } from './comment.js';
 import { prepareRecord } from './records.js';
-import { annotate, argumentsOf, setOutput, setSummary } from './runner.js';
+import { annotate, argumentsOf, findJoinedFlags, setOutput, setSummary } from './runner.js';
 import { topicOf } from './topic.js';
 
 // A manifest's `fromEnv` can name any variable, so the CLI never gets the GitHub token.
@@ -72,6 +72,9 @@ async function main(): Promise<boolean> {
     return false;
   }
   const more = argumentsOf(env.INPUT_ARGS);
+  const joined = findJoinedFlags(more);
+  for (const { severity, message } of joined) annotate(severity, message);
+  if (joined.some(({ severity }) => severity === 'error')) return false;
   // The runner reads a step's outputs and summary even if it has killed the step. So the output that the later steps
   // need is set first, and until the CLI has ended the summary holds what should stand there after a kill.
   const recordFlags = command === 'apply' ? prepareRecord(more) : [];
