@@ -68,7 +68,7 @@ const LOST_HINT = 'The content may have been imported. Look with `vraform get co
 export async function exportContent(file: string, options: ExportOptions): Promise<ContentResult> {
   const { package: name, contents = [], xaas = false, secureValueFormat: format = 'BLANKOUT' } = options;
   if ([name !== undefined, contents.length > 0, xaas].filter(Boolean).length !== 1) {
-    throw usage('Say what to export, in one way.', 'Give a package name, or --content, or --xaas.');
+    throw usage('Say what to export, in exactly one way.', 'Give a package name, or --content, or --xaas.');
   }
   if (xaas && options.secureValueFormat) throw usage('--secure-value-format does not apply to an XaaS bundle.');
   const download = async (vra: VraClient): Promise<Exported> => {

@@ -138,7 +138,7 @@ function toRotate({ pairs }: Survey, withOtherSecret: ReadonlySet<string>): stri
 function blindSpots({ record, unreadable }: Chosen, { root }: ProjectSettings): Diagnostic[] {
   const warnings: Diagnostic[] = [];
   if (unreadable.length > 0) {
-    const message = `${someOf(unreadable)} cannot be read. If that run made objects anew, this undo takes them for someone else's.`;
+    const message = `${someOf(unreadable)} cannot be read. If the run in that record created objects again, with new ids, this undo treats them as someone else's.`;
     warnings.push({ severity: 'warning', message });
   }
   if (record.project?.hasProjectFile && !record.hasProtect && !projectFileIn(root)) {
@@ -162,7 +162,9 @@ async function doubtsAbout(
   const { unresolved } = readProtect(settings, record.environment);
   if (unresolved.length > 0) {
     const message = `vraform.yaml has no environment ${record.environment}, so it is not known what ${someOf(unresolved.map(quote))} protects there.`;
-    return [{ message, hint: 'Put that environment back, or give --dir the project as it was.' }];
+    return [
+      { message, hint: 'Put that environment back, or give --dir a copy of the project from the time of the apply.' },
+    ];
   }
   return (await unreadProjectFiles(root, kinds, [...files])).map((doubt) => ({ ...doubt, hint: GIVE_DIR }));
 }
@@ -192,7 +194,8 @@ function rethrowForUndo(error: unknown): never {
   if (!(error instanceof VraformError)) throw error;
   const namesObject = error.diagnostics.some((each) => each.address && isError(each));
   throw new VraformError(error.code, error.message, {
-    hint: error.hint ?? (namesObject ? 'To leave an object as it is, undo the others with --target.' : undefined),
+    hint:
+      error.hint ?? (namesObject ? 'To leave an object as it is, undo the other objects with --target.' : undefined),
     diagnostics: error.diagnostics,
   });
 }

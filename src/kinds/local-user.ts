@@ -115,12 +115,14 @@ async function checkPassword(vra: VraClient, isNew: boolean, secrets: readonly s
 async function checkOwnPassword(vra: VraClient, live: LiveUser): Promise<Problem[]> {
   if (tenantOfLive(live) !== vra.tenant || !(await (await selfOf(vra))?.mayBe(loginOf(live.name)))) return [];
   const message = "This update sets the password of this run's own user.";
-  return [{ severity: 'warning', message, hint: 'If it is a new one, change VRA_PASSWORD too.', path: ['password'] }];
+  return [
+    { severity: 'warning', message, hint: 'If the password is new, change VRA_PASSWORD too.', path: ['password'] },
+  ];
 }
 
 function checkOtherTenant(vra: VraClient, live: LiveUser): Problem[] {
   if (tenantOfLive(live) === vra.tenant) return [];
-  const message = `Whether a business group, entitlement or approval policy of the tenant ${tenantOfLive(live)} names it cannot be seen from outside.`;
+  const message = `From outside the tenant ${tenantOfLive(live)}, vraform cannot see whether a business group, entitlement or approval policy there names this user.`;
   return [{ severity: 'warning', message, hint: 'Look in that tenant first. The step fails if it still has a role.' }];
 }
 

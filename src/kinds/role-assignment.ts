@@ -88,7 +88,7 @@ async function checkRoles(vra: VraClient, ids: readonly string[]): Promise<Probl
   const known = await vra.cache.read('roles', 'any', () => listRoles(vra).catch(unlessUnavailable));
   if (!known?.length) {
     const message = 'The role ids were not checked, because the appliance lists no roles to this user.';
-    return [{ severity: 'warning', message, hint: 'An unknown one fails its step.', path: ['roles'] }];
+    return [{ severity: 'warning', message, hint: 'If a role id is unknown, the step fails.', path: ['roles'] }];
   }
   const grantable = known.filter((role) => !isScoped(role)).map(({ id }) => id);
   return ids

@@ -12,10 +12,11 @@ export function renderImport({ imported, skipped }: ImportResult, look: Look): s
       `  ${paint(look, 'green', '+')} ${terminalText(file)}  ${paint(look, 'dim', terminalText(address))}`,
   );
   const secrets = imported.flatMap((object) => object.secrets).length;
-  const note = `The appliance does not give out secrets, so the manifests name ${count(secrets, 'environment variable')} for them (see fromEnv). A plan needs none; a write to such an object does.`;
+  const note = `The appliance does not give out secrets, so the manifests name ${count(secrets, 'environment variable')} for them (see fromEnv). A plan does not need them. Set them before an apply that writes those objects.`;
   const incomplete = imported.flatMap(({ address, leftOut }): Diagnostic[] => {
     if (!leftOut) return [];
-    const hint = 'It stays as it is on this appliance. Wherever the object is made anew, set it in the console.';
+    const hint =
+      'This appliance keeps the setting. If the object is ever created from the manifest, set it in the console.';
     return [{ severity: 'warning', address, message: `The manifest does not hold ${leftOut.join('; ')}.`, hint }];
   });
   const summary = imported.length > 0 ? `Imported ${count(imported.length, 'object')}.` : 'Nothing new to import.';
@@ -43,7 +44,7 @@ export function renderPull({ pulled, skipped, files, otherEnvironments }: PullRe
     ({ name, addresses }): Diagnostic => ({
       severity: 'warning',
       message: `The environment ${name} shares these files, so its next apply will change ${someOf(addresses)} too.`,
-      hint: 'If the value is for one environment only, make it a variable and set it under each.',
+      hint: 'If the value is for one environment only, make it a variable and give each environment its own value.',
     }),
   );
   const edited = files.map((file) => `Edited ${terminalText(file)}`).join('\n');

@@ -24,7 +24,7 @@ const REASONS: Readonly<Record<NonNullable<Step['reason']>, string>> = {
   owned: 'owned and not declared',
   destroy: '--destroy',
   undone: 'created by the run that is undone',
-  replaced: 'the old one: retired and deleted once all its users have moved',
+  replaced: 'the old one: retired and deleted once nothing uses it',
 };
 
 /** One change, and the objects that get it. `step` is the first one's. */
@@ -75,7 +75,7 @@ function planMarkdown(plan: Plan): string {
     `### ${summaryText(plan)}`,
     originText(plan, markdownCode),
     destructive > 0
-      ? `> [!CAUTION]\n> This plan deletes or replaces ${count(destructive, 'object')}. An undo makes ${destructive > 1 ? 'them' : 'it'} anew, with another id.`
+      ? `> [!CAUTION]\n> This plan deletes or replaces ${count(destructive, 'object')}. An undo creates ${destructive > 1 ? 'them' : 'it'} again, with a new id.`
       : '',
     lossesAlert(steps),
     strandedAlert(plan),

@@ -7,7 +7,7 @@ import type { Checkup } from './checkup.js';
 
 /** A hint makes it a warning. Without one, vraform makes up for the difference in full. */
 const TRAITS: Readonly<Record<ListingTrait, { readonly what: string; readonly hint?: string }>> = {
-  'refuses-order': { what: 'sorted by a second choice of key' },
+  'refuses-order': { what: 'sorted by another key, since the usual one is refused' },
   unsorted: { what: 'cannot be sorted, so asked for in one page' },
   'ignores-page': { what: '`page` is ignored, so asked for in one page' },
   'caps-pages': { what: 'fewer rows to a page than asked for' },

@@ -30,7 +30,10 @@ const LOOKS: Readonly<Record<string, Look>> = {
     if ((await vra.list<Subtenant>(subtenantsPath(vra))).length > 0) return undefined;
     const names = (await visibleGroups(vra)).map(({ name }) => name);
     if (names.length === 0) return undefined;
-    return { status: 'ok', detail: `is empty for this user, so its own groups serve: ${someOf(names)}` };
+    return {
+      status: 'ok',
+      detail: `is empty for this user, so only the user's own groups can be named: ${someOf(names)}`,
+    };
   },
 
   async 'role list'({ vra }) {
@@ -39,7 +42,7 @@ const LOOKS: Readonly<Record<string, Look>> = {
     if (lack === 'is forbidden') return undefined;
     if (lack) return { status: 'warning', detail: `${lack}, so role ids are not checked before they are granted` };
     const odd = (await roles).find(({ id }) => usualId(id) !== id);
-    return odd && { status: 'ok', detail: `has ${odd.id}, which is taken for ${usualId(odd.id)}` };
+    return odd && { status: 'ok', detail: `has ${odd.id}, which vraform treats as ${usualId(odd.id)}` };
   },
 
   async 'type list'({ vra }) {

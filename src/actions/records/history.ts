@@ -108,7 +108,7 @@ function lastRun(root: string, own: readonly Entry[], strays: readonly Entry[], 
   if (!isUnfinishedUndo(record)) return { path: last.path, record };
   const reversed = own.find(({ heading }) => heading?.id === record.undoes);
   if (reversed) return { path: reversed.path, record: readRecord(reversed.path) };
-  const message = `The last undo has left something to do, and its record is not in ${dirname(last.path)}.`;
+  const message = `The last undo is not finished, and the record that it reverses is not in ${dirname(last.path)}.`;
   throw new VraformError('usage', message, {
     hint: `Name that record again to go on.${record.unrecorded ? '' : ` To reverse that undo, name ${last.path}.`}`,
   });

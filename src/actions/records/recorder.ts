@@ -51,7 +51,8 @@ export class Recorder {
     const json = JSON.stringify({ ...this.#heading, ...body, journal: [] }, null, 2);
     if (file !== undefined) this.#openNamed(file, home.root, json);
     if (body.steps.length === 0) return;
-    const fate = file !== undefined || isOff ? '`vraform undo` will not know that it came last' : 'cannot be undone';
+    const fate =
+      file !== undefined || isOff ? '`vraform undo` will not know that it was the last run' : 'cannot be undone';
     for (const root of historiesFor(home, isOff)) {
       const path = pathInHistory(root, this.#heading);
       try {

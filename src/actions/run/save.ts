@@ -38,7 +38,7 @@ export async function saveFiles(
       'The files were left as they were, because the project would no longer be valid.',
       {
         diagnostics: errors,
-        hint: 'Leave out the objects concerned with --target, and settle those by hand.',
+        hint: 'Leave out the objects concerned with --target, and edit their manifests by hand.',
       },
     );
   } catch (error) {

@@ -54,7 +54,13 @@ export async function withoutUnapplied(
     );
     if (declared.length === 0) return [];
     const message = `${someOf(declared.map(({ object }) => object.address))} is also declared for ${describeEnvironment(other)}, which does not seem to have been applied here.`;
-    return [{ severity: 'warning', message, hint: 'Revert the commit, or its apply makes the same change again.' }];
+    return [
+      {
+        severity: 'warning',
+        message,
+        hint: 'Revert the commit, or applying that environment makes the same change again.',
+      },
+    ];
   });
   return { environments: all.map((other) => (unapplied.has(other) ? { ...other, objects: [] } : other)), warnings };
 }

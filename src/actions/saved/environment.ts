@@ -32,7 +32,7 @@ export function savedEnvironment(
   if (!isOtherUrl && (!chosen?.tenant || chosen.tenant === tenant)) return { settings, connection };
   const message = `The ${what} is for ${url}, tenant ${tenant}, but vraform.yaml has the environment ${environment} elsewhere.`;
   throw new VraformError('usage', message, {
-    hint: what === 'plan' ? 'Make a new plan.' : 'Give --dir the project as it was.',
+    hint: what === 'plan' ? 'Make a new plan.' : 'Give --dir a copy of the project from the time of the apply.',
   });
 }
 

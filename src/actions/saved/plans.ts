@@ -67,7 +67,7 @@ export function checkSavedPlan(
 const NO_PROJECT_FILE: Diagnostic = {
   severity: 'warning',
   message: 'No vraform.yaml was found for this plan, so only what was protected when it was made is safe from it.',
-  hint: 'Give the project folder with --dir, to hold the plan against `protect` as it is now.',
+  hint: 'Give the project folder with --dir, to check the plan against `protect` as it is now.',
 };
 
 /** For a plan that does not lead to its project: the projects nearby that have its manifests. */

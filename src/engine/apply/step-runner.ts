@@ -70,7 +70,7 @@ export class StepRunner {
         if (action !== 'delete') await this.#create();
       }
       if (removal?.deactivated) return { status: 'done', instead: 'deactivate' };
-      return this.#writes > 0 ? { status: 'done' } : { status: 'done', message: 'It was already so.' };
+      return this.#writes > 0 ? { status: 'done' } : { status: 'done', message: 'It was already as planned.' };
     } catch (error) {
       const outcome = this.#outcomeOf(error);
       const message = `The old object is gone, and the new one is not complete. ${outcome.message}`;

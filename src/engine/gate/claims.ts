@@ -70,7 +70,7 @@ function rivalsOf(intent: Intent, { others }: Facts): Claim[] {
 
 function wayPast({ environment }: Claim, intent: Intent, { undo }: Facts): string {
   if (undo)
-    return `Take the change out of the manifests of ${describeEnvironment(environment)} first, as a revert of the commit does, or undo the others with --target.`;
+    return `Take the change out of the manifests of ${describeEnvironment(environment)} first, as a revert of the commit does, or undo the other objects with --target.`;
   if (environment.project === undefined)
     return 'Make the two environments agree about it, or leave it out with --target. If their tenants differ, say so in vraform.yaml.';
   return keepOff(intent);

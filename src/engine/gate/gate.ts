@@ -117,7 +117,7 @@ function likelyRenames(intents: readonly Intent[], { twins }: Facts): Diagnostic
     if (action !== 'create' || hasStraySpace(subject.declared)) return [];
     const twin = twins.get(subject);
     if (!twin) return [];
-    const message = `It is created while ${twin.object.address}, which is the same but for its name, is deleted.`;
+    const message = `It is created while ${twin.object.address}, which differs from it only in name, is deleted.`;
     const hint = `To rename it in place instead, ${renameHint(subject.declared, twin.object.name)}.`;
     return [diagnose(subject, { severity: 'warning', message, hint })];
   });

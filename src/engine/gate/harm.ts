@@ -5,7 +5,7 @@ import { destroyedBy, refusalsAmong } from '../plan/losses.js';
 import type { Draft, Facts } from './facts.js';
 import type { Protection } from './protection.js';
 
-const UNDO_THE_OTHERS = 'Pass --allow-replace, or undo the others with --target.';
+const UNDO_THE_OTHERS = 'Pass --allow-replace, or undo the other objects with --target.';
 
 /** What an update destroys, such as the machines that it scales in. */
 export function destroyedParts(intent: Intent, { losses }: Draft): Loss[] {
@@ -42,7 +42,7 @@ export function contentProblems(intent: Intent, draft: Draft, facts: Facts, prot
   if (guarded.length > 0) {
     return refuse(
       `The protected ${someOf([...new Set(guarded.map(({ address }) => address))])} would be deleted along with it.`,
-      'Revert the edit, or take that out of `protect` in vraform.yaml.',
+      'Revert the edit, or take the protected object out of `protect` in vraform.yaml.',
     );
   }
   // Only a run inside a tenant can tell whether these are still live, so the flag lets them go.

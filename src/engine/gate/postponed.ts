@@ -38,7 +38,7 @@ export function postponeSharedDeletes(
       waiting.set(`${kind.name}/${live?.id}`, keeper);
       const who = describeEnvironment(keeper);
       const message = `It is not deleted yet, because ${someOf([...new Set(users.map(userLabel))])} uses it until ${who} is applied.`;
-      const hint = `Apply ${who}. If it is still there then, the next apply here deletes it.`;
+      const hint = `Apply ${who}. If the object is still there afterwards, the next apply here deletes it.`;
       warnings.push(diagnose(intent.subject, { severity: 'warning', message, hint }));
       return false;
     });

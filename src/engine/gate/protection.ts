@@ -114,7 +114,7 @@ export function protectionProblems(intent: Intent, draft: Draft, { others }: Fac
   const missing = protection.renamedFrom(subject);
   if (!missing) return [];
   const message = `It looks like the protected ${missing.object.address} under a new name, so it is not deleted.`;
-  const hint = `If it is, go to the manifest of ${missing.object.address} and ${renameHint(missing.declared, subject.object.name)}. If not, give it a manifest of its own with \`absent: true\`.`;
+  const hint = `If it was renamed, go to the manifest of ${missing.object.address} and ${renameHint(missing.declared, subject.object.name)}. If not, give it a manifest of its own with \`absent: true\`.`;
   return [{ severity: 'error', message, hint }];
 }
 
@@ -188,7 +188,7 @@ function idleEntries({ survey, intents }: Draft, facts: Facts): (Doubt & { kind:
     const hint =
       isOurs || mayBeSwept
         ? `If it was renamed in the console, list its live name in previousNames. If it is new, create it first with --target ${target}.`
-        : 'Correct the entry in vraform.yaml, or take it out if the object is gone for good. For an object of one environment, write `protect: ${var.protect}` and give each its list.';
+        : 'Correct the entry in vraform.yaml, or take it out if the object is gone for good. For an object of one environment, write `protect: ${var.protect}` and give each environment its own list.';
     return [{ kind, message: `\`protect\` names ${target}, and no such object is live.`, hint }];
   });
 }

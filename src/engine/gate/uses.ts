@@ -29,7 +29,7 @@ export function useProblems(intent: Intent, draft: Draft, facts: Facts, protecti
   const orphans = orphansOf(intent, graph);
   if (orphans.length > 0) {
     const message = `${someOf(orphans)} names it, and stays on the appliance, since vraform cannot delete it.`;
-    problems.push({ severity: 'warning', message, hint: 'Delete that in the console too.' });
+    problems.push({ severity: 'warning', message, hint: 'Delete that content in the console too.' });
   }
   return intent.action === 'update' ? problems : [...problems, ...occupation(intent, draft)];
 }
@@ -48,7 +48,7 @@ function stillUsed(intent: Intent, users: string, facts: Facts): Problem {
   const { lifecycle } = intent.subject.kind;
   if (intent.action === 'update') {
     const message = `${users} still uses it, and cannot once ${lifecycle?.unusable?.(intent.after)}.`;
-    return { severity: 'error', message, hint: 'Change or remove those first.' };
+    return { severity: 'error', message, hint: 'Change or remove what uses it first.' };
   }
   const done = lifecycle?.onlyAttached ? 'detached' : `${intent.action}d`;
   return {
@@ -60,12 +60,12 @@ function stillUsed(intent: Intent, users: string, facts: Facts): Problem {
 
 function wayPastUsers(intent: Intent, { undo }: Facts): string {
   if (undo || (intent.action === 'delete' && intent.reason === 'destroy'))
-    return 'Change or remove those first, or leave this object out with --target.';
+    return 'Change or remove what uses it first, or leave this object out with --target.';
   if (intent.action !== 'delete')
-    return 'Declare the new object under another name, move the users to it, and then delete the old one.';
+    return 'Declare the new object under another name, point whatever uses the old object at the new one, and then delete the old one.';
   return intent.reason === 'replaced'
-    ? 'The edit replaces it, and only users in this plan move to the new one. Adopt those with `vraform import`, and name them in any --target.'
-    : `Change or remove those first, or ${intent.reason === 'absent' ? 'stop marking this object `absent`' : 'keep this object declared'}.`;
+    ? 'The edit replaces it, and only the objects in this plan are pointed at the replacement. Adopt the others with `vraform import`, and name them in any --target.'
+    : `Change or remove what uses it first, or ${intent.reason === 'absent' ? 'stop marking this object `absent`' : 'keep this object declared'}.`;
 }
 
 function occupation(intent: Intent, { order, losses }: Draft): Problem[] {
@@ -74,5 +74,7 @@ function occupation(intent: Intent, { order, losses }: Draft): Problem[] {
   const earlier = [...ancestorsOf(intent, order.prerequisitesOf)];
   if (!earlier.some((each) => destroyedBy(losses.get(each)).length > 0))
     return [occupiedProblem(intent.action, occupied)];
-  return [{ severity: 'warning', message: `It holds ${occupied}, and goes only if the earlier steps free that.` }];
+  return [
+    { severity: 'warning', message: `It holds ${occupied}, and is deleted only if the earlier steps leave it empty.` },
+  ];
 }

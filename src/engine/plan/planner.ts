@@ -112,7 +112,7 @@ function cycleError(cycle: readonly Intent[]): Diagnostic[] {
 }
 
 function notCheckedOf({ notChecked, live }: Pair): string | undefined {
-  return notChecked ?? (live?.outage && `whether it serves, because ${live.outage}`);
+  return notChecked ?? (live?.outage && `whether it works, because ${live.outage}`);
 }
 
 function notes(pairs: readonly Pair[], detailOf: (pair: Pair) => string | undefined): Note[] {

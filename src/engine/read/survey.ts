@@ -152,7 +152,7 @@ function leftOut(
     const notChecked = `all of it, because ${unreadable}`;
     return [{ kind, object: nameOf(kind, declared), declared, goal, live, current: live.spec, notChecked }];
   });
-  const message = `They are left out, so none is created, changed or deleted. ${error.message}`;
+  const message = `Objects of this kind are left out, so none is created, changed or deleted. ${error.message}`;
   const warning: Diagnostic = { severity: 'warning', address: `${kind.name}/*`, message, hint: error.hint };
   return { listings: new Map(), pairs, undeclared: [], diagnostics: [warning] };
 }

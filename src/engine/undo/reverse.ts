@@ -132,7 +132,7 @@ function refuseIfChanged(findings: readonly Finding[]): void {
   );
   if (diagnostics.length === 0) return;
   const message = `No undo was planned: ${count(diagnostics.length, 'object has', 'objects have')} changed since. Nothing was changed.`;
-  const hint = 'Undo the others with --target, or first take those changes back in the console.';
+  const hint = 'Undo the other objects with --target, or first take those changes back in the console.';
   throw new VraformError('stale', message, { diagnostics, hint });
 }
 

@@ -21,8 +21,8 @@ export function warningsAbout(findings: readonly Finding[], hasReferenceIds: boo
     const [address, { step, restore, remove, isPresumed, notOurs }] = [addressOf(finding), finding];
     if (notOurs) warn(`It stays, because ${notOurs}.`, 'If it is not wanted, delete it in the console.', address);
     if (isPresumed) {
-      const message = `The apply never got the answer to its create. This object has the name and the fields that were sent, so it counts as the apply's.`;
-      warn(message, 'If someone else made it, undo the others with --target.', address);
+      const message = `The apply never got the answer to its create. This object has the name and the fields that were sent, so the undo assumes that the apply created it.`;
+      warn(message, 'If someone else made it, undo the other objects with --target.', address);
     }
     if (step.action === 'create' && restore && !restore.live) {
       const message =
@@ -48,7 +48,7 @@ export function warningsAbout(findings: readonly Finding[], hasReferenceIds: boo
   const byName = madeAgain.filter(({ kind, restore }) => referencesIn(kind.schema, restore?.spec ?? {}).length > 0);
   if (!hasReferenceIds && byName.length > 0) {
     const hint = 'Check that no other object has been given one of those names in the console since.';
-    warn(`This record knows only by name what ${list(byName)} referenced.`, hint);
+    warn(`This record has only the names, and not the ids, of the objects that ${list(byName)} referenced.`, hint);
   }
   return warnings;
 }

@@ -50,7 +50,7 @@ export function warnOfShortUserFields(wanted: Spec, live: Spec): Omit<Problem, '
       .filter((field) => stillWritten.has(field))
       .map((field) => ({
         message: `On the appliance, the level ${quote(level.name)} compares the object ${field} with text. That probably never matches, so requests may pass without approval.`,
-        hint: `Write the field as ${USER_FIELDS[field]}, and apply. vraform does not replace a policy unasked.`,
+        hint: `Write the field as ${USER_FIELDS[field]}, and apply. That replaces the policy, which vraform does not do until the manifest changes.`,
         path: [phase, level.name, level.when ? 'when' : 'criteria'],
       })),
   );

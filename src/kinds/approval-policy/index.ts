@@ -32,7 +32,9 @@ export const approvalPolicy: Kind<Spec, Wire> = {
         ? 'successor'
         : undefined,
     unusable: ({ status }) =>
-      status === 'active' ? undefined : `it is ${status === 'draft' ? 'a draft' : status} and holds no request back`,
+      status === 'active'
+        ? undefined
+        : `it is ${status === 'draft' ? 'a draft' : status} and makes no request wait for approval`,
   },
 
   manifest: {

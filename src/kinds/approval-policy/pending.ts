@@ -16,7 +16,8 @@ export async function checkRemoval(vra: VraClient, policy: LivePolicy): Promise<
   const problems = await checkWaitingRequests(vra, policy);
   if (problems.length > 0 || policy.spec.status === 'draft' || (await seesAllRequests(vra))) return problems;
   const message = "This user may not see everyone's requests, so one that waits for this policy could be missed.";
-  const hint = 'Such a request could never be decided. Run as a tenant administrator, with VRA_USERNAME set.';
+  const hint =
+    'Once the policy is retired, such a request could never be approved or rejected. Run as a tenant administrator, with VRA_USERNAME set.';
   return [{ severity: 'warning', message, hint }];
 }
 

@@ -24,7 +24,7 @@ const level = fields({
   mode: Type.Optional(choice(['any', 'all'], { default: 'any', description: 'How many approvers must agree.' })),
   when: Type.Optional(
     freeForm(
-      'The level applies only to such requests: `field` with `equals`, `contains` or `startsWith`, or else `all`, `any` or `not`.',
+      'The level applies only to requests that meet this condition: `field` with `equals`, `contains` or `startsWith`, or else `all`, `any` or `not`.',
       {
         ...KEEP_EMPTY,
         properties: {
@@ -57,7 +57,7 @@ export const schema = fields(
     status: Type.Optional(
       choice(['active', 'draft', 'inactive'], {
         default: 'active',
-        description: 'Only a draft is edited in place. An edit of any other replaces the policy.',
+        description: 'Only a draft is edited in place. Editing a policy that is not a draft replaces it.',
       }),
     ),
     preApproval: Type.Optional(orderedList('name', level, 'The levels before provisioning, in order.')),

@@ -27,7 +27,7 @@ export async function checkUserTests(vra: VraClient, spec: Spec, isProvided: IsP
 async function doubtAbout(vra: VraClient, test: FieldTest, isProvided: IsProvided): Promise<TestDoubt | undefined> {
   const text = String(test.value);
   if (text.includes('*'))
-    return { why: 'has a *, and that is no wildcard', hint: 'Leave it out, and use startsWith or contains.' };
+    return { why: 'has a *, but * is not a wildcard here', hint: 'Leave it out, and use startsWith or contains.' };
   if (text.includes('\\') || (test.operator === 'equals' && !text.includes('@')))
     return { why: 'is not of the form name@domain', hint: 'Write it that way, as in alice@example.com.' };
   if (test.operator !== 'equals' || isDeclaredPrincipal(text, vra.tenant, vra.tenant, isProvided)) return undefined;
@@ -35,7 +35,7 @@ async function doubtAbout(vra: VraClient, test: FieldTest, isProvided: IsProvide
   const found = await lookUpPrincipal(vra, vra.tenant, text);
   if (found === 'unavailable')
     return { why: 'was not checked, because this user may not look up users', hint: 'Try it with a request.' };
-  if (!found) return { why: 'is no user of this tenant', hint: await nearestPrincipals(vra, vra.tenant, text) };
+  if (!found) return { why: 'is not a user of this tenant', hint: await nearestPrincipals(vra, vra.tenant, text) };
   if (isGroup(found)) return { why: 'is a group', hint: 'Under `any`, write one test for each of its users.' };
   const spelt = principalText(found.principalId);
   return spelt === text ? undefined : { why: 'the appliance spells differently', hint: `Write ${quote(spelt)}.` };

@@ -37,7 +37,7 @@ export async function updatePolicy(vra: VraClient, live: LivePolicy, write: Writ
       phases: await encodePhases(vra, phaseTypes, spec, raw.phases ?? [], (phase) => touches(changes, phase)),
     });
   } else if (live.name !== write.name || changes.some(({ path }) => path[0] !== 'status')) {
-    const hint = 'Plan again, with the policy among the targets if there are any. It is then replaced.';
+    const hint = 'Plan again, and the policy is replaced. If you use --target, include the policy.';
     throw new VraformError('refused', 'It is not a draft, so it cannot be edited in place.', { hint });
   }
   await moveTo(vra, live.id, STATES[spec.status ?? 'active']);

@@ -29,7 +29,7 @@ export function checkField(
   if (path === test.field) {
     if (!isObject || !test.isWithPlainValue) return undefined;
     const example = quote(`${path}~${parts?.[0]?.id ?? 'NAME'}`);
-    return { verdict: 'wrong', why: 'is an object and no plain value', hint: `Test a part of it, as in ${example}.` };
+    return { verdict: 'wrong', why: 'is an object, not a plain value', hint: `Test a part of it, as in ${example}.` };
   }
   if (parts?.length) return checkField(test, parts, `${path}~`);
   if (found.dataType?.type !== 'primitive') return { verdict: 'unknown', below: path };

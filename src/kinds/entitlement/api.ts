@@ -131,7 +131,7 @@ async function requireActivePolicies(
     const policy = await vra.get<Policy>(policyPath(id)).catch(unlessUnavailable);
     if (!policy) run.progress(`The approval policy ${id} cannot be read, so it is not known to be active.`);
     if (!policy || policy.state === STATES.active) continue;
-    const message = `The approval policy ${quote(policy.name)} is not active, so it would hold no request back.`;
+    const message = `The approval policy ${quote(policy.name)} is not active, so no request would wait for approval.`;
     throw new VraformError('refused', message, { hint: 'Make it active first.' });
   }
 }

@@ -69,7 +69,8 @@ export async function checkRemoval(vra: VraClient): Promise<Problem[]> {
 
 async function checkGroupIsKnown(vra: VraClient): Promise<Problem[]> {
   if (await vra.cache.read('entitled-groups', 'any', () => allGroups(vra)).catch(unlessUnavailable)) return [];
-  const message = 'This user may not list business groups, so the name of its group may be an old one.';
+  const message =
+    'This user may not list business groups, so the business group name shown for this entitlement may be out of date.';
   return [{ severity: 'warning', message, hint: 'Check in the console that this is the entitlement you mean.' }];
 }
 
@@ -83,7 +84,7 @@ async function checkDeleteRoute(vra: VraClient): Promise<Problem[]> {
 function checkFixedFields({ spec, live, changes }: Change): Problem[] {
   const problems: Problem[] = [];
   if (live && spec.status === 'draft' && touches(changes, 'status')) {
-    const message = `It is ${live.spec.status}, and nothing returns to draft.`;
+    const message = `It is ${live.spec.status}, and an entitlement cannot return to draft.`;
     problems.push({ severity: 'error', message, hint: 'Use `status: inactive`.', path: ['status'] });
   }
   if (live && touches(changes, 'businessGroup')) {
@@ -131,7 +132,14 @@ async function checkPolicies(vra: VraClient, { spec, changes, idOf }: Change): P
       const read = vra.cache.read(`linked-policy/${id}`, 'any', () => vra.get(policyPath(id)));
       if (await read.catch(unlessUnavailable)) return [];
       const message = `The approval policy ${quote(refText(ref))} cannot be read, so it is not known to be active.`;
-      return [{ severity: 'warning', message, hint: 'A policy that is not active holds no request back.', path }];
+      return [
+        {
+          severity: 'warning',
+          message,
+          hint: 'Under a policy that is not active, no request waits for approval.',
+          path,
+        },
+      ];
     },
   );
   return (await Promise.all(checks)).flat();

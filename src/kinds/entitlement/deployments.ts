@@ -46,7 +46,7 @@ export async function checkEntitled(
 
 export function checkDestroyable({ spec: { businessGroup }, isProvided }: Preflight<Spec, unknown>): Problem[] {
   if (!isProvided(entitlementTag(businessGroup)) || isProvided(destroyTag(businessGroup))) return [];
-  const message = `No declared entitlement of ${refLabel(businessGroup)} gives the destroy action, so unless another does, it could not be destroyed.`;
+  const message = `No declared entitlement of ${refLabel(businessGroup)} gives the destroy action. Unless an undeclared entitlement gives it, this deployment cannot be destroyed later.`;
   return [{ severity: 'warning', message, hint: `Add { name: ${DESTROY} } to an entitlement's actions.` }];
 }
 
@@ -61,7 +61,7 @@ export async function explainNoDestroy(
   const group = (await visibleGroups(vra).catch(unlessUnavailable))?.find(({ id }) => id === groupId);
   if ([group?.name ?? '', { id: groupId }].some((ref) => isChanging(destroyTag(ref)))) {
     const hint =
-      'An earlier step writes an entitlement with the destroy action. Unless that reaches it, this step fails.';
+      'An earlier step writes an entitlement with the destroy action. This step fails unless that entitlement covers this deployment.';
     return refusals.map((refusal) => ({ ...refusal, severity: 'warning', hint }));
   }
   const cause = await whyNoDestroy(vra, spec.catalogItem, groupId);

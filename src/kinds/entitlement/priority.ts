@@ -77,7 +77,7 @@ export async function moveAhead(vra: VraClient, groupId: string, id: string, nam
       await vra.send({ method: 'POST', path: `${ENTITLEMENTS}/order`, query: { subtenantId: groupId }, json });
     } catch (error) {
       if (!hasStatus(error, 404, 405, 501)) throw error;
-      const message = `All but its priority is set. This release may have no call for that: ${error.message}`;
+      const message = `Everything is set except its priority. This release may have no API call to set it: ${error.message}`;
       throw new VraformError('appliance', message, { hint: IN_THE_CONSOLE });
     }
   });
@@ -88,7 +88,8 @@ export async function checkNewPriority(vra: VraClient, change: Preflight<Spec, W
   const { spec, live, idOf, isProvided } = change;
   if (live || !spec.priorityOver) return [];
   if (!(await canReorder(vra))) {
-    const message = 'vraform cannot set the priority on vRA 7.0, so it comes after all that its group has by then.';
+    const message =
+      'vraform cannot set the priority on vRA 7.0, so this entitlement comes after the existing entitlements of its business group.';
     return [{ severity: 'warning', message, hint: IN_THE_CONSOLE, path: ['priorityOver'] }];
   }
   const undeclared = spec.priorityOver.filter((name) => !isProvided(namedTag(spec.businessGroup, name)));
@@ -116,7 +117,12 @@ export function checkPriorities(objects: readonly Declared<Spec>[]): (Problem & 
       if (!missing) return [];
       const message = `It has priority over ${quote(name)}, which has priority over ${missing}.`;
       return [
-        { severity: 'warning', message, hint: `List ${missing} here too, or the order may take two applies.`, path },
+        {
+          severity: 'warning',
+          message,
+          hint: `Add ${missing} to priorityOver, or the order may take two applies.`,
+          path,
+        },
       ];
     });
     return problems.map((problem) => ({ ...problem, object }));

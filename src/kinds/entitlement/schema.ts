@@ -20,7 +20,10 @@ export const schema = fields(
     businessGroup: reference('BusinessGroup', 'Part of the identity.'),
     description: Type.Optional(Type.String({ description: 'Free text.' })),
     status: Type.Optional(
-      choice(['active', 'draft', 'inactive'], { default: 'active', description: 'Nothing returns to draft.' }),
+      choice(['active', 'draft', 'inactive'], {
+        default: 'active',
+        description: 'An entitlement cannot return to draft.',
+      }),
     ),
     principals: Type.Optional(
       setOf(principalName(), 'Members of the business group, as name@domain. Letter case does not count.'),
@@ -50,7 +53,10 @@ export const schema = fields(
     ),
     actions: Type.Optional(keyedList('name', action, 'What may be done to provisioned resources.', 'target')),
     actionsOnlyForTheseItems: Type.Optional(
-      Type.Boolean({ default: true, description: "The actions apply only to what this entitlement's items made." }),
+      Type.Boolean({
+        default: true,
+        description: "The actions apply only to resources from this entitlement's items.",
+      }),
     ),
     expires: Type.Optional(
       Type.String({
@@ -64,7 +70,7 @@ export const schema = fields(
     priorityOver: Type.Optional(
       setOf(
         Type.String({ minLength: 1 }),
-        "The group's entitlements that come after this one. Where two give the same, the approval of the first applies. Default: as it is.",
+        "The business group's entitlements that have lower priority. If two give the same item, the approval policy of the higher one applies. Default: as it is.",
         AS_IS,
       ),
     ),

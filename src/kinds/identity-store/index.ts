@@ -87,7 +87,7 @@ function pathOf(live: LiveStore): string {
 function checkSecrets(spec: Spec, declared: readonly string[]): Problem[] {
   return ACCOUNTS.filter(([password, user]) => spec[user] && !declared.includes(password)).map(([password, user]) => ({
     severity: 'error',
-    message: `Writing this identity store needs ${password}: the appliance could be left without one for ${user}.`,
+    message: `Writing this identity store needs ${password}: otherwise the appliance could be left with no password for ${user}.`,
     hint: `Add \`${password}: { fromEnv: NAME }\`.`,
     path: [user],
   }));

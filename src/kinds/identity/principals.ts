@@ -164,7 +164,7 @@ async function mayContain(vra: VraClient, principal: string, groups: readonly st
 
 export function unknownSelf(what: string, path?: Path): Loss['refusal'] {
   return {
-    message: `${what} could take away this run's own access, and VRA_TOKEN does not say whose it is.`,
+    message: `${what} could take away this run's own access, and VRA_TOKEN does not say which user it belongs to.`,
     hint: 'Set VRA_USERNAME beside VRA_TOKEN.',
     path,
   };

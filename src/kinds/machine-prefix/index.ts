@@ -96,7 +96,7 @@ export const machinePrefix: Kind<Spec, MachinePrefix> = {
       ];
     }
     if (change.action !== 'delete' || change.live.raw.tenantId) return [];
-    return [{ severity: 'warning', message: 'It is shared by all tenants, and the others lose it too.' }];
+    return [{ severity: 'warning', message: 'It is shared by all tenants, so the other tenants lose it too.' }];
   },
 
   api: {

@@ -132,7 +132,9 @@ export const schema = fields(
     locations: names('amazon classic: availability zones.'),
     securityGroups: names('amazon classic: security groups.'),
     loadBalancers: names('amazon classic: load balancers.'),
-    vpcs: Type.Optional(keyedList('name', vpc, 'amazon: in place of the three classic fields.')),
+    vpcs: Type.Optional(
+      keyedList('name', vpc, 'amazon: in place of `locations`, `securityGroups` and `loadBalancers`.'),
+    ),
     alerts: Type.Optional(alerts),
     properties: Type.Optional(textMap('Custom properties. An empty value is the same as none.')),
     extension: Type.Optional(

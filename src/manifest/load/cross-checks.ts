@@ -33,7 +33,7 @@ function rivalries(kind: Kind, objects: readonly Declared[]): (Problem & { objec
           ? [
               `It is declared twice: also ${place}.`,
               object.entries
-                ? 'Keep one entry, or have metadata.name use something of each list that tells them apart.'
+                ? 'Keep one entry, or put a value from each forEach list into metadata.name, so that the names differ.'
                 : 'Keep one, or give them different metadata.environments.',
             ]
           : [

@@ -50,7 +50,7 @@ export async function folderForNewManifests(
     const { folder, matches } = await scopeOf(root, entry);
     if (!statOf(within(root, folder))?.isFile() && matches(posix.join(folder, example))) return folder;
   }
-  throw new VraformError('usage', 'No entry of `manifests` would take in new files.', {
+  throw new VraformError('usage', 'No entry of `manifests` would match the new files.', {
     hint: 'Add a folder to `manifests` in vraform.yaml.',
   });
 }

@@ -35,7 +35,7 @@ export function checkPlan(value: unknown, origin: string): Plan {
   }
   if (Number(value.formatVersion) > 1) {
     const message = `${origin} has format version ${value.formatVersion}, which a later vraform wrote.`;
-    throw new VraformError('invalid', message, { hint: 'Upgrade vraform, or plan again with this one.' });
+    throw new VraformError('invalid', message, { hint: 'Upgrade vraform, or make a new plan with this version.' });
   }
   const [error] = schemaErrors('plan', planSchema, value as Json);
   if (error) throw new VraformError('invalid', `${origin} is damaged: ${error.message}`, { hint: 'Plan again.' });

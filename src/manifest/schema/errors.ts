@@ -65,7 +65,7 @@ function explain({ instancePath, keyword, params }: ErrorObject, root: SchemaNod
   });
   if (schema.writeOnly) {
     const hint =
-      'Write { fromEnv: NAME } or { fromFile: path }. If a real secret stands here, change it: git remembers.';
+      'Write { fromEnv: NAME } or { fromFile: path }. If you wrote a real secret here, change that secret, since it stays in the git history.';
     return { path, message: `${name} must say where the secret comes from, and never holds it.`, hint };
   }
   switch (keyword) {

@@ -91,9 +91,9 @@ test.each([
 ])('a manifest that is taken out is swept with no flag when %s', async (_, remove) => {
   const rig = await project();
   remove(rig);
-  expect((await rig.converge()).warnings.filter(({ message }) => !message.includes('same but for its name'))).toEqual(
-    [],
-  );
+  expect(
+    (await rig.converge()).warnings.filter(({ message }) => !message.includes('differs from it only in name')),
+  ).toEqual([]);
   expect(await liveNames(rig, 'ReservationPolicy')).not.toContain('web-gold');
 });
 

@@ -79,6 +79,8 @@ test('a record without ids follows the renames of later runs, and warns of those
   rig.declare(policy('platinum', {}, { previousNames: ['gold'] }));
   await run(rig, APPLY);
   await makeStranger(rig);
-  expect(await run(rig, UNDO_IT)).toContain('knows only by name what Reservation/web referenced');
+  expect(await run(rig, UNDO_IT)).toContain(
+    'only the names, and not the ids, of the objects that Reservation/web referenced',
+  );
   expect(await policyOfWeb(rig)).toBe(gold);
 });

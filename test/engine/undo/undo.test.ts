@@ -118,7 +118,7 @@ test('an undo that is held up says how to go on', async () => {
   stop();
   rig.declare(policy('gold'), manifest('Reservation', 'web', vsphere({ policy: 'gold' })));
   await rig.converge();
-  expect(await run(rig, UNDO, 1)).toMatch(/still uses it.*undo the others with --target/s);
+  expect(await run(rig, UNDO, 1)).toMatch(/still uses it.*undo the other objects with --target/s);
 });
 
 test('what a killed create has made is removed, with a warning', async () => {

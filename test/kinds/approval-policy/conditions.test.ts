@@ -99,9 +99,9 @@ test('a test of a user that no name can meet gets a warning', async () => {
   const doubtful = [
     [{ equals: 'alice' }, /not of the form name@domain/],
     [{ startsWith: 'EXAMPLE\\ali' }, /not of the form name@domain/],
-    [{ startsWith: 'ali*' }, /no wildcard/],
+    [{ startsWith: 'ali*' }, /not a wildcard/],
     [{ equals: 'Alice@Example.com' }, /Write "alice@example.com"/],
-    [{ equals: 'alic@example.com' }, /no user of this tenant.*"alice@example.com"/],
+    [{ equals: 'alic@example.com' }, /not a user of this tenant.*"alice@example.com"/],
     [{ equals: 'cloud-ops@example.com' }, /is a group/],
   ];
   const tests = [{ equals: 'alice@example.com' }, { contains: 'ali' }, ...doubtful.map(([each]) => each)];

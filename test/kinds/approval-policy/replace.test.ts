@@ -205,7 +205,7 @@ test.each(['inactive', 'draft'])('a policy in use cannot become %s until its ent
   expect((await rig.raw.named(POLICIES, 'leads')).state).toBe(status === 'draft' ? 'DRAFT' : 'RETIRED');
 
   rig.declare(PUBLISHED, policy({ status }), entitlement('admins', underPolicy()));
-  expect(await refusal(rig.plan())).toContain('holds no request back');
+  expect(await refusal(rig.plan())).toContain('makes no request wait for approval');
   // A target does not update what it depends on, so the draft stays one.
   rig.declare(PUBLISHED, policy(), entitlement('admins', underPolicy()));
   expect((await rig.apply({ targets: ['Entitlement/*'] })).steps).toMatchObject([{ status: 'failed' }]);

@@ -68,7 +68,7 @@ test('declaring the item and an entitlement that does not help still gives the r
 test('the plan says why a deployment cannot be destroyed, and lets the same run put that right', async () => {
   const rig = await startWith([]);
   rig.declare(CAPACITY, PUBLISHED, team({ actions: [] }), APP);
-  expect(JSON.stringify((await rig.converge()).warnings)).toContain('could not be destroyed');
+  expect(JSON.stringify((await rig.converge()).warnings)).toContain('cannot be destroyed later');
   rig.declare(GONE);
   expect(await refusal(rig.plan())).toContain('No entitlement of the business group gives the destroy action');
   rig.declare(PUBLISHED, team({ catalogItems: [] }));

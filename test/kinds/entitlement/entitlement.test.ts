@@ -120,7 +120,7 @@ test('what cannot work is refused by the plan, with the way forward', async () =
   const rig = await startWith([...PUBLISHED, team()]);
   for (const [declared, expected] of [
     [team({ actions: [{ name: 'Destroy', target: 'Deployment' }] }), `Write { name: ${DESTROY} }`],
-    [team({ status: 'draft' }), 'nothing returns to draft'],
+    [team({ status: 'draft' }), 'an entitlement cannot return to draft'],
     [team({ principals: ['alicia@example.com'] }), '"alice@example.com"'],
     [policy({ type: 'catalog-itm' }), '"catalog-item"'],
     [policy({ preApproval: [askOf('nobody')] }), 'no user or group "nobody@example.com"'],

@@ -41,7 +41,9 @@ test('the delete of an entitlement says when its group or the release is not kno
   expect(await warningsOf(rig)).toBe('');
   turnDown(rig, (path) => path === GROUPS);
   rig.sandbox.intercept(({ path }) => (path === '/identity/api/about' ? { status: 200, body: {} } : undefined));
-  expect(await warningsOf(rig)).toMatch(/no way to delete an entitlement.*\n.*its group may be an old one/);
+  expect(await warningsOf(rig)).toMatch(
+    /no way to delete an entitlement.*\n.*business group name shown for this entitlement may be out of date/,
+  );
 });
 
 test('an approval that another entitlement may get around is named, also where only a group could join the two', async () => {

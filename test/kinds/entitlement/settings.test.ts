@@ -157,7 +157,7 @@ test('validate finds a date that does not exist, and lists that contradict each 
     [[plain('a', { expires: '30.6.2031' })], 'never, a date such as'],
     [[over('a', 'a')], 'lists itself'],
     [[over('a', 'b'), over('b', 'a')], 'each claim priority'],
-    [[over('a', 'b'), over('b', 'c')], 'here too'],
+    [[over('a', 'b'), over('b', 'c')], 'to priorityOver, or the order may take two applies'],
   ]) {
     rig.declare(declared);
     expect(JSON.stringify(await validate({ dir: rig.dir }))).toContain(expected);

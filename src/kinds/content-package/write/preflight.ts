@@ -101,7 +101,7 @@ function blindOverwrites({ changes }: Change, { items, onConflict }: Upload, { b
     .map(({ key }) => key)
     .filter((key) => onConflict === 'overwrite' && byKey.has(key) && unseen.has(key));
   if (keys.length === 0) return [];
-  const message = `Content that exists already will be OVERWRITTEN UNSEEN: ${keys.join(', ')}. The diff shows it as new, because this appliance lets it be read only through a package, and none exports it.`;
+  const message = `Content that exists already will be OVERWRITTEN UNSEEN: ${keys.join(', ')}. The diff shows it as new, because this appliance lets content be read only by exporting a package, and no package exports this content.`;
   const hint = 'To see the difference, apply once with `onConflict: skip`, then take that line out and plan again.';
   return [{ severity: 'warning', message, hint, path: SOURCE }];
 }
