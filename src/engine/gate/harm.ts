@@ -45,7 +45,7 @@ export function contentProblems(intent: Intent, draft: Draft, facts: Facts, prot
       'Revert the edit, or take the protected object out of `protect` in vraform.yaml.',
     );
   }
-  // Only a run inside a tenant can tell whether these are still live, so the flag lets them go.
+  // Only a run inside the tenant can tell whether its per-tenant objects are live, so the flag allows deleting them.
   const inside = declared.filter((vertex) => vertex.kind.api.perTenant);
   const certain = declared.filter((vertex) => !vertex.kind.api.perTenant);
   const labelsOf = (some: typeof declared): string[] => [...new Set(some.map(({ label }) => label))];
@@ -53,8 +53,8 @@ export function contentProblems(intent: Intent, draft: Draft, facts: Facts, prot
     return refuse(
       `${someOf(labelsOf(certain))} would be deleted along with it, and is still declared.`,
       facts.undo
-        ? 'Revert the commit that declares that first.'
-        : 'Give those manifests the same `absent` under metadata as this one has.',
+        ? 'First revert the commit that declares those contents.'
+        : 'In the manifests of those contents, set metadata.absent as in this manifest.',
     );
   }
   if (facts.allowReplace) return [];

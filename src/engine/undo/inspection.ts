@@ -125,7 +125,7 @@ export class Inspection {
     const restore = this.#restore(this.#before, live);
     if (!live || live.implied) return restore;
     const current = await this.#view(live);
-    // A file that is read only for a manifest, such as an icon, is missing from `current`. That is no edit.
+    // A file such as an icon is read only if a manifest has one. If `current` lacks it, that is not an edit.
     const isRead = ({ path, after }: FieldChange): boolean => !!after || path[0] !== this.#kind.files?.comparedAs;
     const editsOfFields = (...phases: Phase[]): FieldChange[] =>
       this.#edits(current, 'before', ...phases).filter(isRead);

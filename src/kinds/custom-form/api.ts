@@ -33,7 +33,10 @@ export async function tooOld(vra: VraClient): Promise<MissingKind | undefined> {
   const release = await releaseOf(vra);
   if (!isBefore(release, 4)) return undefined;
   const message = `Custom forms came with vRA 7.4, and this appliance's release is ${release.productVersion}.`;
-  return new MissingKind(message, 'Upgrade the appliance, or keep the forms to others with metadata.environments.');
+  return new MissingKind(
+    message,
+    'Upgrade the appliance, or limit the forms to other environments with metadata.environments.',
+  );
 }
 
 async function requireRelease(vra: VraClient): Promise<void> {

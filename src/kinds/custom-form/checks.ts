@@ -13,7 +13,7 @@ export async function checkWrite(vra: VraClient, change: Preflight<Spec, Raw>): 
   const lack = await tooOld(vra);
   if (lack) return [{ severity: 'error', message: lack.message, hint: lack.hint }];
   if (!live && spec.source === undefined) {
-    const hint = 'Undo the others with --target, and apply its manifest again.';
+    const hint = 'Undo the other objects with --target, and apply this form again from its manifest.';
     return [{ severity: 'error', message: 'The record holds no copy of this form.', hint }];
   }
   // A blueprint that this plan imports is judged by its file, and any other as it is live.

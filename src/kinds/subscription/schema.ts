@@ -28,12 +28,12 @@ export const schema = fields(
     failOnError: Type.Optional(
       Type.Boolean({
         ...AS_IS,
-        description: 'A failed workflow stops what the event is about. Only late releases have it.',
+        description: 'If the workflow fails, the operation that raised the event stops. Only late releases have it.',
       }),
     ),
     when: Type.Optional(
       freeForm(
-        'It runs only for such events: `field` with `equals`, `contains` or `startsWith`, or else `all`, `any` or `not`.',
+        'It runs only for events that meet this condition: `field` with `equals`, `contains` or `startsWith`, or else `all`, `any` or `not`.',
         {
           ...KEEP_EMPTY,
           properties: {
