@@ -1,4 +1,4 @@
-import { type Diagnostic, VraformError } from '../core/errors.js';
+import { cannotUseSnapshot, type Diagnostic, VraformError } from '../core/errors.js';
 import type { Plan } from '../core/plan.js';
 import type { Mark } from '../core/record.js';
 import type { ApplyResult } from '../core/results.js';
@@ -42,6 +42,11 @@ export async function applyRecorded(
   recording: Recording | undefined,
   planFile?: string,
 ): Promise<ApplyResult> {
+  if (options.snapshot !== undefined) throw cannotUseSnapshot('An apply');
+  if (options.plan?.snapshot) {
+    const message = 'This plan was made from a snapshot, and the appliance may have changed since.';
+    throw new VraformError('refused', message, { hint: 'Plan again without --snapshot, and save that with --out.' });
+  }
   if (options.plan)
     return applySaved(restorePlan(kinds, checkPlan(options.plan, 'The plan')), planFile, options, recording);
   return withProject(options, async (run) => {

@@ -3,6 +3,7 @@ import { posix } from 'node:path';
 import { type Diagnostic, isError, messageOf, VraformError } from '../core/errors.js';
 import { compareText, groupBy } from '../core/json.js';
 import type { Declared } from '../core/project.js';
+import { MASK } from '../core/redactor.js';
 import type { Adoption, ImportResult } from '../core/results.js';
 import { pluralName } from '../core/text.js';
 import { compare } from '../engine/plan/compare.js';
@@ -27,6 +28,7 @@ import { findUndeclared } from './run/adoptable.js';
 import { interruptible } from './run/appliance.js';
 import { type ProjectRun, withProject } from './run/project.js';
 import { saveFiles } from './run/save.js';
+import { snapshotNoteOf } from './run/snapshot-file.js';
 import { checkTargets } from './run/targets.js';
 
 interface ImportOptions extends DriftOptions {
@@ -51,7 +53,7 @@ export function importObjects(options: ImportOptions): Promise<ImportResult> {
       const secrets = Object.values(declared.secrets).flatMap(({ fromEnv }) => fromEnv ?? []);
       return { ...extra.object, file: path, secrets, ...(leftOut.length > 0 && { leftOut }) };
     });
-    return { formatVersion: 1, imported, skipped };
+    return { formatVersion: 1, snapshot: snapshotNoteOf(run.reader.vra), imported, skipped };
   };
   return withProject(options, work, { allowEmpty: true });
 }
@@ -219,6 +221,8 @@ async function draft(
   if (difference)
     throw new VraformError('invalid', `a manifest cannot express its ${difference.changes[0]?.field ?? 'name'}`);
   const leftOut = [...(await settingsLeftOut(vra, extra)), ...(description.leftOut ?? [])];
+  if (vra.asOf !== undefined && [...composed.files].some(([, content]) => Buffer.from(content).includes(MASK)))
+    leftOut.push(`the secrets that stand as ${MASK} in its files, so write them in before you apply it`);
   return { ...composed, extra, path: placement.path, leftOut };
 }
 

@@ -24,6 +24,8 @@ export interface RunOptions extends ProjectOptions {
   readonly requestTimeoutMs?: number;
   /** The first wait before a retry; each further one doubles. Default: 250. */
   readonly retryDelayMs?: number;
+  /** A file of `vraform snapshot`, which answers in place of the appliance. `apply` refuses it. */
+  readonly snapshot?: string;
   /** A file in which to save the requests and their answers as HAR 1.2, without secrets. */
   readonly trace?: string;
   /** Once aborted, nothing new starts and writes in flight finish. */

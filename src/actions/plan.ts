@@ -14,6 +14,7 @@ import { withPlacementNotes } from './run/placement-notes.js';
 import { type ProjectRun, withProject } from './run/project.js';
 import { checkSecrets } from './run/secrets.js';
 import { selectorOf } from './run/settings.js';
+import { snapshotNoteOf, withMaskedAsNotChecked } from './run/snapshot-file.js';
 import { checkTargets } from './run/targets.js';
 
 /** Compares a project with its appliance. It only reads, and throws a `VraformError` if the plan must not run. */
@@ -24,7 +25,7 @@ export function plan(options: PlanOptions = {}): Promise<Plan> {
 export async function planProject(run: ProjectRun, options: PlanOptions): Promise<Plan> {
   const { reader, objects } = run;
   const scope = { ...run.scope, destroy: options.destroy, mayWrite: true };
-  const survey = withSuccessors(await takeSurvey(reader, kinds, objects, scope));
+  const survey = withSuccessors(withMaskedAsNotChecked(reader.vra, await takeSurvey(reader, kinds, objects, scope)));
   const idleTargets = checkTargets(
     run,
     survey.undeclared.filter((extra) => extra.owned || extra.claim).map((extra) => extra.object),
@@ -48,5 +49,5 @@ export async function planSurvey(
   const { facts, warnings: notes } = await gateFacts(run, { survey, intents, losses: checks.losses }, options);
   const made = makePlan({ survey, intents, checks, facts, rotate, warnings: [...warnings, ...notes] });
   checkSecrets(made, settings.root, options);
-  return { ...made, warnings: toldOnce(made.warnings, run) };
+  return { ...made, warnings: toldOnce(made.warnings, run), snapshot: snapshotNoteOf(reader.vra) };
 }

@@ -1,6 +1,7 @@
 import { extname } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { PlanOptions, ProjectOptions, RunOptions } from '../actions/options.js';
+import { cannotUseSnapshot } from '../core/errors.js';
 import type { Terminal } from './terminal.js';
 
 export interface ProjectFlags {
@@ -13,6 +14,7 @@ export interface RunFlags extends ProjectFlags {
   readonly legacyTls?: boolean;
   readonly verbose?: boolean;
   readonly trace?: string;
+  readonly snapshot?: string;
   readonly parallelism?: number;
   readonly requestTimeout?: number;
   readonly target?: string[];
@@ -44,6 +46,18 @@ export function addRunFlags(command: Command): Command {
     .option('--legacy-tls', 'accept TLS 1.0, SHA-1 and the like, for an old load balancer')
     .option('--verbose', 'log each request to standard error')
     .option('--trace <file>', 'save the requests and their answers as HAR, without secrets');
+}
+
+/** For a command that only reads. */
+export function addSnapshotFlag(command: Command): Command {
+  return command.option('--snapshot <file>', 'read this file of `vraform snapshot` in place of the appliance');
+}
+
+/** For a command that writes, so that it says why and not just "unknown option". `what` reads as "An apply". */
+export function refuseSnapshotFlag(command: Command, what: string): Command {
+  return command.addOption(new Option('--snapshot <file>').hideHelp()).hook('preAction', () => {
+    if (command.opts().snapshot !== undefined) throw cannotUseSnapshot(what);
+  });
 }
 
 /** For a command whose argument is not the project folder. */
@@ -120,6 +134,7 @@ export function runOptions(
     parallelism: flags.parallelism,
     requestTimeoutMs: flags.requestTimeout,
     trace: flags.trace,
+    snapshot: flags.snapshot,
     targets: flags.target,
     signal: terminal.signal,
     onEvent: (event) => terminal.event(event, flags.verbose ?? false),

@@ -14,6 +14,7 @@ import { addPlan, addShow } from './commands/plan.js';
 import { addPull } from './commands/pull.js';
 import { addRender } from './commands/render.js';
 import { addSandbox } from './commands/sandbox.js';
+import { addSnapshot } from './commands/snapshot.js';
 import { addUndo } from './commands/undo.js';
 import { addValidate } from './commands/validate.js';
 import { addWorkItems } from './commands/work-items.js';
@@ -35,6 +36,7 @@ const COMMANDS = [
   addImport,
   addPull,
   addGet,
+  addSnapshot,
   addDoctor,
   addWorkItems,
   addContent,

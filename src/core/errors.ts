@@ -47,3 +47,14 @@ export function failureOf(attempt: () => unknown): VraformError[] {
     throw error;
   }
 }
+
+/** For a command that writes, or that saves a plan which could be applied. */
+export function cannotUseSnapshot(what: string): VraformError {
+  return new VraformError(
+    'usage',
+    `${what} cannot use a snapshot, because the appliance may have changed since it was taken.`,
+    {
+      hint: 'Leave --snapshot out, to plan against the appliance as it is now.',
+    },
+  );
+}

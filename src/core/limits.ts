@@ -11,6 +11,7 @@ export const LIMITS = {
   unpackedZipBytes: 128 * MB,
   zipEntries: 10_000,
   planFileBytes: 384 * MB,
+  unpackedSnapshotBytes: 1024 * MB,
   responseBytes: 256 * MB,
   traceBodyBytes: 256 * MB,
 } as const;

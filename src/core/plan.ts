@@ -2,6 +2,7 @@ import { type Static, Type } from '@sinclair/typebox';
 import { diagnosticSchema, locationSchema } from './diagnostic.js';
 import { amount, anything, flag, formatVersion, list, mapping, optional, shape, text } from './output-schema.js';
 import { choice } from './schema.js';
+import { snapshotNote } from './snapshot-note.js';
 
 export const named = {
   kind: text,
@@ -161,6 +162,8 @@ export const planSchema = shape(
         }),
       ),
     ),
+    /** Only in a plan from a snapshot, which cannot be applied. */
+    snapshot: optional(snapshotNote),
     /** Only in a plan that `--out` saved. */
     project: optional(projectPlace),
     /** The entries of `protect` that need a `--var`. The plan passed them with the values that it was made with. */

@@ -3,6 +3,7 @@ import { type Diagnostic, diagnosticSchema, locationSchema } from './diagnostic.
 import { amount, anything, flag, formatVersion, list, optional, shape, text } from './output-schema.js';
 import { type Action, action, named, note, type ObjectName, objectName, origin } from './plan.js';
 import { choice } from './schema.js';
+import { type SnapshotNote, snapshotNote } from './snapshot-note.js';
 
 /**
  * - `done`: written and read back.
@@ -80,6 +81,7 @@ export const driftSchema = shape(
   {
     ...origin,
     checkedAt: text,
+    snapshot: optional(snapshotNote),
     drifted: flag,
     summary: shape({
       changed: amount,
@@ -113,8 +115,22 @@ export interface Adoption extends ObjectName {
 
 export interface ImportResult {
   readonly formatVersion: 1;
+  readonly snapshot?: SnapshotNote;
   readonly imported: readonly Adoption[];
   readonly skipped: readonly Diagnostic[];
+}
+
+export interface SnapshotResult extends Pick<DriftReport, 'formatVersion' | 'url' | 'tenant' | 'environment'> {
+  readonly takenAt: string;
+  readonly file: string;
+  readonly bytes: number;
+  /** For each kind, the number of its objects, or why they could not be listed. */
+  readonly kinds: readonly {
+    readonly kind: string;
+    readonly objects?: number;
+    readonly unread?: string;
+    readonly hint?: string;
+  }[];
 }
 
 export interface PullResult {

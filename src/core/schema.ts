@@ -20,6 +20,7 @@ export interface SchemaNode {
   readonly description?: string;
   readonly default?: Json;
   readonly enum?: readonly Json[];
+  readonly pattern?: string;
   readonly required?: readonly string[];
   readonly properties?: Readonly<Record<string, SchemaNode>>;
   readonly additionalProperties?: boolean | SchemaNode;

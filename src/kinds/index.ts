@@ -18,6 +18,7 @@ import { reservationPolicy } from './reservation-policy.js';
 import { roleAssignment } from './role-assignment.js';
 import { subscription } from './subscription/index.js';
 import { tenant } from './tenant/index.js';
+import { withUnansweredAsNotChecked } from './unanswered.js';
 
 /** Every kind. Plans list independent steps in this order. */
 export const kinds: readonly Kind[] = [
@@ -40,7 +41,7 @@ export const kinds: readonly Kind[] = [
   approvalPolicy,
   entitlement,
   deployment,
-];
+].map(withUnansweredAsNotChecked);
 
 /**
  * The kinds whose services an appliance may lack, or withhold from a user, and still serve all the others. A failure to

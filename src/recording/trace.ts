@@ -7,7 +7,7 @@ import { LIMITS, megabytes } from '../core/limits.js';
 import { MASK, type Redactor } from '../core/redactor.js';
 import type { Call } from '../vra/client.js';
 import { TOKENS } from '../vra/tokens.js';
-import type { WireRequest, WireResponse } from '../vra/transport.js';
+import type { WireRequest, WireResponse } from '../vra/wire.js';
 import { SecretFilter } from './secrets/filter.js';
 
 interface Exchange {

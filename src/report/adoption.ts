@@ -5,8 +5,9 @@ import { changeLines, terminalLine } from './changes.js';
 import { renderDiagnostics } from './diagnostics.js';
 import { terminalText } from './escape.js';
 import { type Look, paint } from './look.js';
+import { withSnapshotLine } from './snapshot.js';
 
-export function renderImport({ imported, skipped }: ImportResult, look: Look): string {
+export function renderImport({ snapshot, imported, skipped }: ImportResult, look: Look): string {
   const lines = imported.map(
     ({ address, file }) =>
       `  ${paint(look, 'green', '+')} ${terminalText(file)}  ${paint(look, 'dim', terminalText(address))}`,
@@ -20,12 +21,13 @@ export function renderImport({ imported, skipped }: ImportResult, look: Look): s
     return [{ severity: 'warning', address, message: `The manifest does not hold ${leftOut.join('; ')}.`, hint }];
   });
   const summary = imported.length > 0 ? `Imported ${count(imported.length, 'object')}.` : 'Nothing new to import.';
-  return paragraphs(
+  const report = paragraphs(
     lines.join('\n'),
     renderDiagnostics([...incomplete, ...skipped], look),
     secrets > 0 ? note : '',
     paint(look, 'bold', summary + leftOver(incomplete.length + skipped.length)),
   );
+  return withSnapshotLine(snapshot, report, look);
 }
 
 export function renderPull({ pulled, skipped, files, otherEnvironments }: PullResult, look: Look): string {

@@ -6,14 +6,14 @@ import { Redactor } from '../core/redactor.js';
 import type { RunEvent } from '../core/results.js';
 import { Cache } from './cache.js';
 import { type Connection, DEFAULT_TIMEOUT_MS } from './connection.js';
-import { hasStatus, RequestError, runEnded } from './errors.js';
+import { hasStatus, RequestError, runEnded, Unanswered } from './errors.js';
 import type { ListingTrait } from './pages/pass.js';
 import { type ListOptions, listAll, type PageSource, type Query } from './paging.js';
 import { proxyFor } from './proxy.js';
 import { checkResponse, createdId, parseJson } from './responses.js';
 import { Throttle } from './throttle.js';
 import { Tokens } from './tokens.js';
-import type { Transport, WireRequest, WireResponse } from './transport.js';
+import type { Wire, WireRequest, WireResponse } from './wire.js';
 
 export interface ClientOptions {
   readonly parallelism?: number;
@@ -68,6 +68,8 @@ export class VraClient {
   readonly tenant: string;
   /** Undefined when the run has only a token. */
   readonly username: string | undefined;
+  /** The time for which the answers hold, if they come from a file and not from the appliance. */
+  readonly asOf: string | undefined;
   readonly parallelism: number;
   readonly redactor: Redactor;
   readonly cache = new Cache();
@@ -75,7 +77,7 @@ export class VraClient {
   readonly listingTraits = new Map<ListingTrait, Set<string>>();
   readonly #options: ClientOptions;
   readonly #timeoutMs: number;
-  readonly #transport: Promise<Transport>;
+  readonly #transport: Promise<Wire>;
   readonly #throttle: Throttle;
   readonly #tokens: Tokens;
   readonly #closing = new AbortController();
@@ -84,15 +86,13 @@ export class VraClient {
     this.url = connection.url;
     this.tenant = connection.tenant;
     this.username = connection.username;
+    this.asOf = connection.standIn?.asOf;
     this.parallelism = options.parallelism ?? 8;
     this.redactor = options.redactor ?? new Redactor();
     this.#options = options;
     setMaxListeners(0, this.#closing.signal);
     this.#timeoutMs = options.requestTimeoutMs ?? DEFAULT_TIMEOUT_MS;
-    const { url, certificateAuthorities } = connection;
-    const route = { url, certificateAuthorities, proxy: proxyFor(url), legacyTls: options.legacyTls };
-    // Loaded on demand, so that offline commands start without the HTTP stack.
-    this.#transport = import('./transport.js').then(({ Transport }) => new Transport(route, options.insecure));
+    this.#transport = wireFor(connection, options);
     this.#transport.catch(() => undefined);
     this.#throttle = new Throttle(this.parallelism);
     this.#tokens = new Tokens(connection, this.redactor, {
@@ -227,8 +227,8 @@ export class VraClient {
           return read(await this.#exchange(call, token));
         });
       } catch (error) {
-        if (!(error instanceof RequestError) || error.code === 'login') throw error;
-        if (error.status === 401 && renewals++ < RENEWALS_PER_REQUEST) {
+        if (!(error instanceof RequestError) || error.code === 'login' || error instanceof Unanswered) throw error;
+        if (error.status === 401 && this.asOf === undefined && renewals++ < RENEWALS_PER_REQUEST) {
           this.#tokens.reject(token);
           continue;
         }
@@ -279,6 +279,13 @@ export class VraClient {
       this.#options.onEvent?.({ type: 'request', message });
     }
   }
+}
+
+function wireFor({ url, certificateAuthorities, standIn }: Connection, options: ClientOptions): Promise<Wire> {
+  if (standIn) return Promise.resolve(standIn.wire);
+  const route = { url, certificateAuthorities, proxy: proxyFor(url), legacyTls: options.legacyTls };
+  // Loaded on demand, so that offline commands start without the HTTP stack.
+  return import('./transport.js').then(({ Transport }) => new Transport(route, options.insecure));
 }
 
 function isPutOffForLong(error: RequestError | undefined): boolean {

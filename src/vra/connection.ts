@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { messageOf, VraformError } from '../core/errors.js';
 import type { ProjectSettings } from '../core/project.js';
 import { quote } from '../core/text.js';
+import type { Wire } from './wire.js';
 
 export type Credentials = { readonly token: string } | { readonly username: string; readonly password: string };
 
@@ -14,6 +15,8 @@ export interface Connection {
   /** Known with a token too, when VRA_USERNAME is set beside it. */
   readonly username?: string;
   readonly certificateAuthorities: readonly string[];
+  /** What answers in place of the appliance, as it stood at the time `asOf`. */
+  readonly standIn?: { readonly wire: Wire; readonly asOf: string };
 }
 
 export type Variables = Readonly<Record<string, string | undefined>>;
@@ -28,10 +31,7 @@ const PEM_CERTIFICATE = /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE---
 
 /** `destination.name` reads as a subject in messages, so it is phrased by the caller. */
 export function resolveConnection(env: Variables, destination?: Destination): Connection {
-  const url = agreed('VRA_URL', env.VRA_URL && originOf(env.VRA_URL, 'VRA_URL'), destination, (chosen) =>
-    chosen.url ? originOf(chosen.url, `The url of ${chosen.name}`) : undefined,
-  );
-  const tenant = agreed('VRA_TENANT', env.VRA_TENANT?.trim(), destination, (chosen) => chosen.tenant);
+  const { url = notSet('VRA_URL'), tenant = notSet('VRA_TENANT') } = chosenPlace(env, destination);
   const caFiles = [env.VRA_CA_FILE, destination?.caFile].filter((file): file is string => Boolean(file));
   return {
     url,
@@ -42,20 +42,30 @@ export function resolveConnection(env: Variables, destination?: Destination): Co
   };
 }
 
+/** The URL and the tenant, as far as the variables and the destination give them. Where both do, they must agree. */
+export function chosenPlace(env: Variables, destination?: Destination): { url?: string; tenant?: string } {
+  const url = agreed('VRA_URL', env.VRA_URL && originOf(env.VRA_URL, 'VRA_URL'), destination, (chosen) =>
+    chosen.url ? originOf(chosen.url, `The url of ${chosen.name}`) : undefined,
+  );
+  return { url, tenant: agreed('VRA_TENANT', env.VRA_TENANT?.trim(), destination, (chosen) => chosen.tenant) };
+}
+
 function agreed(
   variable: string,
   fromShell: string | undefined,
   destination: Destination | undefined,
   pick: (destination: Destination) => string | undefined,
-): string {
+): string | undefined {
   const chosen = destination && pick(destination);
   if (fromShell && chosen && fromShell !== chosen) {
     throw new VraformError('usage', `${variable} is ${fromShell}, but ${destination.name} is for ${chosen}.`, {
       hint: `Check which one is meant, then correct or unset ${variable}.`,
     });
   }
-  const value = fromShell || chosen;
-  if (value) return value;
+  return fromShell || chosen || undefined;
+}
+
+function notSet(variable: string): never {
   throw new VraformError('usage', `${variable} is not set.`, {
     hint: 'Set it, or choose an environment of vraform.yaml with --env. `vraform sandbox` gives an appliance to try.',
   });

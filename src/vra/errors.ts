@@ -75,6 +75,16 @@ export function noneIfMissing(error: unknown): [] {
   throw error;
 }
 
+/**
+ * The question never reached the appliance, because a file stands in for it and lacks the answer. So nothing is known.
+ * It has no status, so that no `catch` takes it for a 404 or a refusal. kinds/unanswered.ts makes it "not checked".
+ */
+export class Unanswered extends RequestError {
+  constructor(message: string, hint = 'Take a new snapshot, or leave --snapshot out.') {
+    super(message, { outcome: 'refused', hint });
+  }
+}
+
 export function runEnded(): RequestError {
   return new RequestError('the run has ended', { outcome: 'refused' });
 }

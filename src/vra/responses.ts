@@ -1,6 +1,6 @@
 import type { Redactor } from '../core/redactor.js';
 import { type Outcome, parseEnvelope, RequestError } from './errors.js';
-import type { WireResponse } from './transport.js';
+import type { WireResponse } from './wire.js';
 
 export const DANGLING_PACKAGE = 85552;
 const DANGLING_HINT =

@@ -1,32 +1,15 @@
-import type { Agent, ClientRequest, IncomingHttpHeaders } from 'node:http';
+import type { Agent, ClientRequest } from 'node:http';
 import type { Agent as HttpsAgent } from 'node:https';
 import { TLSSocket } from 'node:tls';
-import { type Got, got, type Method, type Request, type Response } from 'got';
+import { type Got, got, type Request, type Response } from 'got';
 import { megabytes } from '../core/limits.js';
 import { agentFor, type Route } from './agent.js';
 import { RequestError, runEnded } from './errors.js';
 import { connectionFault, type Stage, timeoutFault } from './network-faults.js';
-
-export interface WireRequest {
-  readonly method: Method;
-  /** Path and query, already encoded. */
-  readonly target: string;
-  readonly headers: Readonly<Record<string, string>>;
-  readonly body?: string | Buffer;
-  /** For all of it: the name look-up, the proxy, the handshake and the last byte of the answer. */
-  readonly timeoutMs: number;
-  readonly maxBytes: number;
-}
-
-export interface WireResponse {
-  readonly status: number;
-  readonly headers: IncomingHttpHeaders;
-  readonly body: Buffer;
-  readonly elapsedMs: number;
-}
+import type { Wire, WireRequest, WireResponse } from './wire.js';
 
 /** One HTTP exchange with one origin. It never retries and never follows a redirect, so the token goes to no other host. */
-export class Transport {
+export class Transport implements Wire {
   readonly #route: Route;
   readonly #agent: Agent;
   readonly #got: Got;

@@ -190,5 +190,5 @@ test('every command has examples in its help, and a place in the manual', async 
     for (const name of commands) found += await visit([...path, name]);
     return found;
   };
-  expect(await visit([])).toBe(19);
+  expect(await visit([])).toBe(20);
 });

@@ -2,12 +2,14 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { importObjects } from '../../src/actions/import.js';
+import { plan } from '../../src/index.js';
 import { liveDeployment } from '../support/catalog.js';
 import { census } from '../support/census.js';
-import { REPO } from '../support/cli.js';
+import { REPO, scratchFolder } from '../support/cli.js';
 import { liveItem } from '../support/content.js';
 import { entry, PATHS } from '../support/raw.js';
-import { startRig } from '../support/rig.js';
+import { startRig, stepsOf } from '../support/rig.js';
 
 test('format 1: the saved plan runs, and leaves nothing for its project to plan', async () => {
   const dir = join(REPO, 'test/compatibility/format-1');
@@ -45,4 +47,17 @@ test('record 1: its undo goes back from the second project to the first', async 
   expect((await census(rig)).map(({ address }) => address).sort()).toEqual([...oldIds.keys()].sort());
   expect((await liveItem(rig, 'Sizes')).label).toBe('Old sizes');
   expect(await rig.plan({ dir: join(folder, 'before') })).toMatchObject({ steps: [], summary: { unchanged: 5 } });
+});
+
+test('snapshot 1: its project plans from it, and an import finds what it holds', async () => {
+  const dir = join(REPO, 'test/compatibility/snapshot-1');
+  const options = { snapshot: join(dir, 'appliance.snapshot'), env: {} };
+  const made = await plan({ ...options, dir });
+  expect(stepsOf(made)).toEqual(['create Reservation/spare', 'update Reservation/web', 'delete ReservationPolicy/old']);
+  expect(made).toMatchObject({ tenant: 'acme', snapshot: { takenAt: '2026-12-24T12:00:00.000Z' } });
+  expect(made.summary.unchanged).toBe(3);
+  const { imported } = await importObjects({ ...options, dir: scratchFolder() });
+  expect(imported.map(({ address }) => address)).toEqual(
+    expect.arrayContaining(['ContentPackage/sizes', 'Deployment/app']),
+  );
 });

@@ -2,7 +2,6 @@
 import { gunzipSync } from 'node:zlib';
 import { unzipSync } from 'fflate';
 import { stringify } from 'yaml';
-import { rewrite } from '../support/answers.js';
 import { deployment } from '../support/catalog.js';
 import { blueprint, saveInConsole } from '../support/content.js';
 import { textEntry } from '../support/fixture-parts.js';
@@ -39,6 +38,17 @@ const ENV = {
   PLANTED_BIND: 'MARKER "bind" & pass\\word',
   PLANTED_INPUTS: JSON.stringify({ vm: { Unlock: 'MARKER-in-a-request', Note: 'MARKER-under-a-plain-name' } }),
 };
+
+/** Where an appliance might give out what the sandbox holds back: the path, the text to replace, and its secret. */
+const ECHOES = [
+  [
+    /\/(directories|tenants|principals)(\/[^/]+)?$/,
+    /"(password|domainAdminPassword)":null/g,
+    '"$1":"MARKER-of-an-account"',
+  ],
+  [/\/keyPairs$/, /"secretKey":"[^"]+"/g, '"secretKey":"MARKER-of-a-key-pair"'],
+  [/\/requests\/template$/, '"Unlock":null', '"Unlock":"MARKER-in-a-template"'],
+];
 
 /** Manifests whose writes send secrets. `withSecrets` gives the rig what they need. */
 export const PLANTED = [
@@ -78,17 +88,17 @@ export async function echoSecrets(rig) {
   await rig.raw.edit(GROUPS, 'planted', ({ extensionData }) =>
     extensionData.entries.push(encrypted('Vault.Code', 'MARKER-in-a-business-group')),
   );
-  rewrite(rig, /\/(directories|tenants|principals)$/, (text) =>
-    text.replace(/"(password|domainAdminPassword)":null/g, '"$1":"MARKER-of-an-account"'),
-  );
-  rewrite(rig, /\/keyPairs$/, (text) => text.replace(/"secretKey":"[^"]+"/g, '"secretKey":"MARKER-of-a-key-pair"'));
-  rewrite(rig, /\/requests\/template$/, (text) => text.replace('"Unlock":null', '"Unlock":"MARKER-in-a-template"'));
-  // It ignores the wish for blanks.
-  rig.sandbox.intercept(async ({ path, query, headers }) => {
-    if (query.secureValueFormat !== 'BLANKOUT' || headers[RAW_HEADER]) return undefined;
-    const response = await rig.raw.send('GET', `${path}?secureValueFormat=DECRYPT`, undefined, headers.accept);
-    const type = { 'content-type': response.headers.get('content-type') };
-    return { status: response.status, headers: type, body: Buffer.from(await response.arrayBuffer()) };
+  rig.sandbox.intercept(async ({ method, path, query, headers }) => {
+    const [, pattern, echo] = ECHOES.find(([where]) => where.test(path)) ?? [];
+    const wantsBlanks = query.secureValueFormat === 'BLANKOUT';
+    if (method !== 'GET' || headers[RAW_HEADER] || !(pattern || wantsBlanks)) return undefined;
+    const search = new URLSearchParams({ ...query, ...(wantsBlanks && { secureValueFormat: 'DECRYPT' }) });
+    const { accept, authorization } = headers;
+    const response = await fetch(`${rig.sandbox.url}${path}?${search}`, {
+      headers: { accept, authorization, [RAW_HEADER]: '1' },
+    });
+    const body = Buffer.from(pattern ? (await response.text()).replace(pattern, echo) : await response.arrayBuffer());
+    return { status: response.status, headers: { 'content-type': response.headers.get('content-type') }, body };
   });
 }
 

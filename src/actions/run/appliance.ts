@@ -1,23 +1,25 @@
 import { VraformError } from '../../core/errors.js';
 import { Redactor } from '../../core/redactor.js';
+import { snapshotText } from '../../core/snapshot-note.js';
 import { VraClient } from '../../vra/client.js';
 import { type Connection, resolveConnection } from '../../vra/connection.js';
 import { withTraceHint } from '../../vra/errors.js';
 import type { RunOptions } from '../options.js';
 import { settingsOf } from './settings.js';
+import { connectionToSnapshot, snapshotNoteOf } from './snapshot-file.js';
 
 /** The appliance that the chosen environment and the `VRA_` variables agree on. */
 export function connectionOf(options: RunOptions, settings = settingsOf(options)): Connection {
   const { environment } = settings;
-  const connection = resolveConnection(
-    options.env ?? process.env,
-    environment && { ...environment, name: `the environment ${environment.name}` },
-  );
+  const { env = process.env, snapshot } = options;
+  const destination = environment && { ...environment, name: `the environment ${environment.name}` };
+  const connection =
+    snapshot === undefined ? resolveConnection(env, destination) : connectionToSnapshot(snapshot, env, destination);
   for (const name of environment ? [] : settings.environments) {
     const { url, tenant = connection.tenant } = settingsOf({ ...options, environment: name }).environment ?? {};
     // Without this, production could be given the default variables by mistake.
     if (url && URL.canParse(url) && new URL(url).origin === connection.url && tenant === connection.tenant) {
-      const message = `VRA_URL points to the appliance of the environment ${name}, but no environment is chosen.`;
+      const message = `${snapshot ?? 'VRA_URL'} points to the appliance of the environment ${name}, but no environment is chosen.`;
       throw new VraformError('usage', message, { hint: `Pass --env ${name}.` });
     }
   }
@@ -29,6 +31,7 @@ export async function withAppliance<T>(
   options: RunOptions,
   work: (vra: VraClient) => Promise<T>,
   connection = connectionOf(options),
+  Client = VraClient,
 ): Promise<T> {
   if (options.insecure) {
     const message = 'The certificate is not verified (--insecure), so anyone on the way could read the credentials.';
@@ -46,11 +49,11 @@ export async function withAppliance<T>(
     options.trace === undefined
       ? undefined
       : (await import('./trace-file.js')).startTrace(options.trace, connection.url, redactor, options.onEvent);
-  const vra = new VraClient(connection, { ...options, redactor, onExchange: trace?.onExchange });
+  const vra = new Client(connection, { ...options, redactor, onExchange: trace?.onExchange });
   try {
     return await work(vra);
   } catch (error) {
-    throw redacted(error, vra.redactor);
+    throw asReported(error, vra);
   } finally {
     await vra.close();
     trace?.finish();
@@ -67,10 +70,14 @@ export function interruptible<T>(work: Promise<T>, signal: AbortSignal | undefin
   });
 }
 
-function redacted(error: unknown, redactor: Redactor): unknown {
+/** The error without secrets, and with the advice that fits this run. */
+function asReported(error: unknown, vra: VraClient): unknown {
+  const { redactor } = vra;
   if (error instanceof VraformError) {
     const diagnostics = error.diagnostics.map((each) => ({ ...each, message: redactor.redact(each.message) }));
-    return new VraformError(error.code, redactor.redact(error.message), { hint: withTraceHint(error), diagnostics });
+    const snapshot = snapshotNoteOf(vra);
+    const hint = snapshot ? `${error.hint ?? ''} This is ${snapshotText(snapshot)}.`.trim() : withTraceHint(error);
+    return new VraformError(error.code, redactor.redact(error.message), { hint, diagnostics });
   }
   if (error instanceof Error) {
     error.message = redactor.redact(error.message);

@@ -9,7 +9,7 @@ import { Reader } from '../../engine/read/reader.js';
 import { declareDeployments } from '../../kinds/deployment/adoption/claims.js';
 import { kinds } from '../../kinds/index.js';
 import { type Loaded, type LoadOptions, loadManifests } from '../../manifest/load/manifests.js';
-import type { VraClient } from '../../vra/client.js';
+import { VraClient } from '../../vra/client.js';
 import type { Connection } from '../../vra/connection.js';
 import type { PlanOptions } from '../options.js';
 import { connectionOf, interruptible, withAppliance } from './appliance.js';
@@ -37,7 +37,7 @@ export interface ProjectRun {
 export async function withProject<T>(
   options: PlanOptions,
   work: (run: ProjectRun) => Promise<T>,
-  { allowEmpty = false } = {},
+  { allowEmpty = false, Client = VraClient } = {},
 ): Promise<T> {
   const settings = settingsOf(options);
   const targets = options.targets?.length ? selectorOf(options.targets, '--target') : undefined;
@@ -85,5 +85,5 @@ export async function withProject<T>(
       throw withEntries(error, project);
     });
   };
-  return withAppliance(options, open, connection);
+  return withAppliance(options, open, connection, Client);
 }

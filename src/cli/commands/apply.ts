@@ -5,7 +5,15 @@ import { VraformError } from '../../core/errors.js';
 import type { Plan } from '../../core/plan.js';
 import type { ApplyResult } from '../../core/results.js';
 import { renderApply } from '../../report/apply.js';
-import { addExamples, addFormatFlag, addPlanFlags, duration, type PlanFlags, planOptions } from '../flags.js';
+import {
+  addExamples,
+  addFormatFlag,
+  addPlanFlags,
+  duration,
+  type PlanFlags,
+  planOptions,
+  refuseSnapshotFlag,
+} from '../flags.js';
 import type { Terminal } from '../terminal.js';
 import { openPlan, PLAN_FORMATS, type PlanFormat } from './plan.js';
 
@@ -33,7 +41,7 @@ export function addApply(program: Command, terminal: Terminal): void {
     '--dir <dir>',
     'with a saved plan: the project, for its protect, caFile and fromFile secrets (default: .)',
   );
-  addFormatFlag(addPlanFlags(command), PLAN_FORMATS);
+  addFormatFlag(addPlanFlags(refuseSnapshotFlag(command, 'An apply')), PLAN_FORMATS);
   addExamples(command, [
     'vraform apply',
     'vraform apply prod.plan',

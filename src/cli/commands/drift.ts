@@ -6,6 +6,7 @@ import {
   addFormatFlag,
   addReportFlag,
   addRunFlags,
+  addSnapshotFlag,
   addTargetFlag,
   type Report,
   type RunFlags,
@@ -21,7 +22,7 @@ export function addDrift(program: Command, terminal: Terminal): void {
     .command('drift [dir]')
     .description('report how the appliance differs from the manifests; exit 2 on drift');
   addReportFlag(command, FORMATS);
-  addFormatFlag(addRunFlags(addTargetFlag(command)), Object.values(FORMATS));
+  addFormatFlag(addRunFlags(addSnapshotFlag(addTargetFlag(command))), Object.values(FORMATS));
   addExamples(command, ['vraform drift', 'vraform drift --env prod --out drift.html --out drift.xml']);
   command.action(async (dir: string | undefined, flags: RunFlags & { format: Format; out?: Report<Format>[] }) => {
     const { drift } = await import('../../actions/drift.js');

@@ -1,7 +1,16 @@
 import type { Command } from 'commander';
+import type { Listed } from '../../actions/get.js';
 import type { JsonObject } from '../../core/json.js';
 import type { ListingOptions } from '../../kinds/listings/listing.js';
-import { addDirFlag, addExamples, addFormatFlag, addRunFlags, type RunFlags, runOptions } from '../flags.js';
+import {
+  addDirFlag,
+  addExamples,
+  addFormatFlag,
+  addRunFlags,
+  addSnapshotFlag,
+  type RunFlags,
+  runOptions,
+} from '../flags.js';
 import type { Terminal } from '../terminal.js';
 
 type Flags = RunFlags & ListingOptions & { readonly dir?: string };
@@ -14,7 +23,7 @@ export function addGet(program: Command, terminal: Terminal): void {
     .option('--type <type>', 'only this reservation, content or resource type')
     .option('--compute-resource <name>', 'only what is on this compute resource')
     .option('--business-group <name>', 'only what this business group has');
-  addFormatFlag(addRunFlags(addDirFlag(command)), ['text', 'json']);
+  addFormatFlag(addRunFlags(addSnapshotFlag(addDirFlag(command))), ['text', 'json']);
   addExamples(command, [
     'vraform get',
     'vraform get storage --compute-resource Cluster-A',
@@ -24,9 +33,14 @@ export function addGet(program: Command, terminal: Terminal): void {
   command.action(async (what: string | undefined, flags: Flags) => {
     const { get } = await import('../../actions/get.js');
     const { renderTable } = await import('../../report/table.js');
-    const rows =
-      what === undefined ? await catalogue() : await get(what, flags, runOptions(flags.dir, flags, terminal));
-    terminal.result({ formatVersion: 1, items: rows }, (_, look) => renderTable(rows, look));
+    const { withSnapshotLine } = await import('../../report/snapshot.js');
+    const { snapshot, items }: Listed =
+      what === undefined
+        ? { items: await catalogue() }
+        : await get(what, flags, runOptions(flags.dir, flags, terminal));
+    terminal.result({ formatVersion: 1, snapshot, items }, (_, look) =>
+      withSnapshotLine(snapshot, renderTable(items, look), look),
+    );
   });
 }
 

@@ -1,5 +1,13 @@
 import type { Command } from 'commander';
-import { addExamples, addFormatFlag, addRunFlags, addTargetFlag, type RunFlags, runOptions } from '../flags.js';
+import {
+  addExamples,
+  addFormatFlag,
+  addRunFlags,
+  addSnapshotFlag,
+  addTargetFlag,
+  type RunFlags,
+  runOptions,
+} from '../flags.js';
 import type { Terminal } from '../terminal.js';
 
 export function addImport(program: Command, terminal: Terminal): void {
@@ -7,7 +15,7 @@ export function addImport(program: Command, terminal: Terminal): void {
     .command('import [dir]')
     .description('write manifests for live objects that are not declared yet')
     .option('--adopt', 'also adopt the deployments that vraform did not request, with their sizes');
-  addFormatFlag(addRunFlags(addTargetFlag(command)), ['text', 'json']);
+  addFormatFlag(addRunFlags(addSnapshotFlag(addTargetFlag(command))), ['text', 'json']);
   addExamples(command, [
     'vraform import infra',
     'vraform import --target "Reservation/web-*" --target "NetworkProfile/*"',

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { writeOutput } from '../../actions/run/output-file.js';
+import { cannotUseSnapshot } from '../../core/errors.js';
 import type { Plan } from '../../core/plan.js';
-import { addExamples, addFormatFlag, addPlanFlags, type PlanFlags, planOptions } from '../flags.js';
+import { addExamples, addFormatFlag, addPlanFlags, addSnapshotFlag, type PlanFlags, planOptions } from '../flags.js';
 import { type Terminal, toJson } from '../terminal.js';
 
 export type PlanFormat = 'text' | 'json' | 'markdown';
@@ -20,13 +21,15 @@ export function addPlan(program: Command, terminal: Terminal): void {
     .description('show what apply would do, and change nothing')
     .option('--out <file>', 'save the plan, for `apply <file>`')
     .option('--detailed-exitcode', 'exit 2 when there are changes');
-  addFormatFlag(addPlanFlags(command), PLAN_FORMATS);
+  addFormatFlag(addPlanFlags(addSnapshotFlag(command)), PLAN_FORMATS);
   addExamples(command, [
     'vraform plan',
     'vraform plan --env prod --out prod.plan --format markdown',
+    'vraform plan --env prod --snapshot prod.snapshot',
     'vraform plan --target "Reservation/web-*" --detailed-exitcode',
   ]);
   command.action(async (dir: string | undefined, flags: Flags) => {
+    if (flags.snapshot !== undefined && flags.out !== undefined) throw cannotUseSnapshot('A plan that --out saves');
     const { plan } = await import('../../actions/plan.js');
     let made = await plan(planOptions(dir, flags, terminal));
     if (flags.out !== undefined) made = await savePlan(made, flags.out, dir ?? '.');

@@ -1,6 +1,14 @@
 import type { Command } from 'commander';
 import { earlierAdvice, GIT_ADVICE, RESUME_ADVICE, undoHeading } from '../../report/undo.js';
-import { addExamples, addFormatFlag, addGateFlags, addRunFlags, addTargetFlag, planOptions } from '../flags.js';
+import {
+  addExamples,
+  addFormatFlag,
+  addGateFlags,
+  addRunFlags,
+  addTargetFlag,
+  planOptions,
+  refuseSnapshotFlag,
+} from '../flags.js';
 import type { Terminal } from '../terminal.js';
 import { type ApplyFlags, addApplyFlags, isFile, printResult, recordingOf, reviewer } from './apply.js';
 import { PLAN_FORMATS, PLAN_IS_SAVED, printPlan, savePlan } from './plan.js';
@@ -22,7 +30,7 @@ export function addUndo(program: Command, terminal: Terminal): void {
     addTargetFlag(addApplyFlags(command)),
     "allow requesting or destroying machines, resetting a prefix's counter, and deleting an object with all that has been put in it since",
   );
-  addFormatFlag(addRunFlags(command), PLAN_FORMATS);
+  addFormatFlag(addRunFlags(refuseSnapshotFlag(command, 'An undo')), PLAN_FORMATS);
   addExamples(command, [
     'vraform undo',
     'vraform undo infra --target "Reservation/web-*"',

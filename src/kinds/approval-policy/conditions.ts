@@ -62,7 +62,7 @@ export async function checkFields(vra: VraClient, spec: Spec, typeId: string): P
     const distinct = new Map(testsIn(encodeCriteria(inFull(level))).map((test) => [test.field, test]));
     return [...distinct.values()].map((test) => ({ phase, level, test }));
   });
-  const fields = tests.length > 0 ? await fieldsOf(vra, typeId) : undefined;
+  const fields = tests.length > 0 ? await fieldsOfType(vra, typeId) : undefined;
   return tests.flatMap(({ phase, level, test }): Problem[] => {
     const doubt = doubtAbout(test, fields);
     return doubt ? [conditionWarning(phase, level, `the field ${quote(test.field)}`, doubt)] : [];
@@ -90,7 +90,7 @@ function doubtAbout(test: FieldTest, fields: readonly FormField[] | undefined): 
   return { why: `was not checked, because the schema does not list the parts of ${finding.below}`, hint };
 }
 
-function fieldsOf(vra: VraClient, typeId: string): Promise<readonly FormField[] | undefined> {
+export function fieldsOfType(vra: VraClient, typeId: string): Promise<readonly FormField[] | undefined> {
   return vra.cache.read(`policy-type-schema/${typeId}`, 'any', async () => {
     const path = POLICY_TYPES + apiPath`/${typeId}/schema`;
     const fields = (await vra.get<{ fields?: FormField[] | null } | null>(path).catch(unlessUnavailable))?.fields;

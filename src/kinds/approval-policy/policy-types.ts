@@ -19,8 +19,12 @@ export function isCalled({ id, name = '', typeFilter }: PolicyType, wanted: stri
   return [id, normalText(name), typeFilter].includes(own(GENERIC, wanted) ?? wanted);
 }
 
+export function listPolicyTypes(vra: VraClient): Promise<PolicyType[]> {
+  return vra.list<PolicyType>(POLICY_TYPES);
+}
+
 export async function findType(vra: VraClient, wanted: string): Promise<PolicyType> {
-  const types = await vra.list<PolicyType>(POLICY_TYPES);
+  const types = await listPolicyTypes(vra);
   const found = types.filter((type) => isCalled(type, wanted));
   if (found.length === 1 && found[0]) return found[0];
   if (found.length === 0) {

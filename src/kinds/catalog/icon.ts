@@ -41,7 +41,7 @@ const digestOf = (image: Uint8Array): string => `sha256:${hashOf(image)}`;
 const attachedImage = ({ attachment }: Wanted<WithIcon>): Buffer =>
   Buffer.from(String(attachment?.image ?? ''), 'base64');
 
-async function liveImage(vra: VraClient, { iconId }: WithIconId): Promise<Buffer | undefined> {
+export async function liveImage(vra: VraClient, { iconId }: WithIconId): Promise<Buffer | undefined> {
   const icon = iconId ? await vra.find<{ image?: string | null }>(ICONS + apiPath`/${iconId}`) : undefined;
   return icon?.image ? Buffer.from(icon.image, 'base64') : undefined;
 }

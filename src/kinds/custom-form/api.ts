@@ -4,6 +4,7 @@ import { isBefore, releaseOf } from '../../vra/about.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { MissingKind, mayBeDone } from '../../vra/errors.js';
 import type { Api, Live, Write, Written } from '../kind.js';
+import { unlessUnlisted } from '../unanswered.js';
 import { touches } from '../wire.js';
 import { canonicalForm, formIn } from './form.js';
 import type { Raw, Spec } from './schema.js';
@@ -26,7 +27,9 @@ export const listBlueprints = (vra: VraClient, $filter?: string): Promise<Bluepr
   vra.list<Blueprint>(BLUEPRINTS, { query: { $filter } });
 
 export const findBlueprint = (vra: VraClient, id: string): Promise<Blueprint | undefined> =>
-  vra.find<Blueprint>(BLUEPRINTS + apiPath`/${id}`);
+  vra
+    .find<Blueprint>(BLUEPRINTS + apiPath`/${id}`)
+    .catch((error) => unlessUnlisted(error, id, () => listBlueprints(vra)));
 
 /** Why this appliance has no custom forms, if it is too old for them. */
 export async function tooOld(vra: VraClient): Promise<MissingKind | undefined> {

@@ -11,6 +11,7 @@ import { entitlementTag } from '../entitlement/tags.js';
 import { checkPrincipal } from '../identity/principals.js';
 import type { Preflight, Problem, Removal, Tag } from '../kind.js';
 import { problemsOf } from '../refusals.js';
+import { asNotChecked } from '../unanswered.js';
 import { touches } from '../wire.js';
 import { checkAdoptingSpec, explainMissing, warnOfNamesake } from './adoption/checks.js';
 import { catalogFor, chooseItem, isEntitled, misfits, readTemplate } from './catalog.js';
@@ -99,7 +100,9 @@ export async function checkChange(vra: VraClient, change: Preflight<Spec, Raw>):
     ...checkLease(spec.leaseEnd),
     ...changes.flatMap(explainChangedInput),
     ...checkDestroyable(change),
-    ...((await checkEntitled(vra, change)) ?? (await checkRequest(vra, change))),
+    ...(await checkEntitled(vra, change)
+      .then((problems) => problems ?? checkRequest(vra, change))
+      .catch(asNotChecked('The request', ['catalogItem']))),
   ];
 }
 

@@ -1,6 +1,7 @@
 import type { Path } from '../../core/changes.js';
 import { isRecord, type Json, type JsonObject, own, sameJson } from '../../core/json.js';
 import { normalize } from '../../core/normal-form.js';
+import { MASK } from '../../core/redactor.js';
 import { normalText } from '../../core/text.js';
 import { entriesOf, itemsOf, type Literal, type LiteralMap, plainValue } from '../../vra/literals.js';
 import { isWrapped, looksSecret, mapValues, saysNothing, typedLike } from './inputs.js';
@@ -26,7 +27,8 @@ export function requestedInputs(requestData: LiteralMap | null | undefined): Jso
     if (literal?.type === 'multiple') return itemsOf(literal).map((item) => plain(item, key) ?? null);
     if (literal?.type === 'entityRef') return { classId: literal.classId, id: literal.id, label: literal.label };
     const value = plainValue(literal);
-    const isMasked = typeof value === 'string' && (looksSecret([key]) || /^\*{3,}$/.test(value));
+    const isMasked =
+      typeof value === 'string' && (looksSecret([key]) || value.includes(MASK) || /^\*{3,}$/.test(value));
     return isMasked || /secure/i.test(literal?.type ?? '') ? HIDDEN : value;
   };
   return fields(requestData, /^provider-/);

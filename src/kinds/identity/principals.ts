@@ -1,11 +1,13 @@
 import { type TString, Type } from '@sinclair/typebox';
 import type { Path } from '../../core/changes.js';
 import { VraformError } from '../../core/errors.js';
+import { groupBy } from '../../core/json.js';
 import { nearestHint, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import { hasStatus, unlessUnavailable } from '../../vra/errors.js';
+import { hasStatus, Unanswered, unlessUnavailable } from '../../vra/errors.js';
 import type { Query } from '../../vra/paging.js';
 import { type Loss, type Problem, type Tag, tenantTag } from '../kind.js';
+import { asNotChecked, unlessUnlisted } from '../unanswered.js';
 import { domainTag, isDeclaredPrincipal, LOCAL_DOMAIN } from './principal-tags.js';
 
 export type PrincipalId = { name: string; domain: string };
@@ -26,8 +28,10 @@ export const PRINCIPAL_PATTERN = '^[^\\\\]+@[^@\\s]+$';
 /** Orders role assignments before the steps that may need the roles which they grant. */
 export const ACCESS_TAG = 'access';
 
+export const TENANTS = '/identity/api/tenants';
+
 export function tenantPath(tenant: string): string {
-  return apiPath`/identity/api/tenants/${tenant}`;
+  return TENANTS + apiPath`/${tenant}`;
 }
 
 export function principalName(description?: string): TString {
@@ -62,12 +66,28 @@ export async function listDirectories<Row extends { domain: string }>(
   } catch (error) {
     // The run's own tenant exists, so there a 404 is a fault.
     if (hasStatus(error, 404) && tenant !== vra.tenant) return undefined;
-    throw error;
+    return unlessNoSuchTenant(vra, tenant, error);
   }
 }
 
-/** The user or group of that name, read afresh. */
-export async function findPrincipal(vra: VraClient, tenant: string, name: string): Promise<Principal | undefined> {
+/** For the `catch` of a question about a tenant. An `Unanswered` one is settled if the list of tenants lacks it. */
+export async function unlessNoSuchTenant(vra: VraClient, tenant: string, error: unknown): Promise<undefined> {
+  if (tenant === vra.tenant) throw error;
+  return unlessUnlisted(error, tenant, () => vra.list(TENANTS));
+}
+
+/** The user or group of that name, read afresh. Where the look-up is `Unanswered`, the full listing stands in for it. */
+export function findPrincipal(vra: VraClient, tenant: string, name: string): Promise<Principal | undefined> {
+  return askForPrincipal(vra, tenant, name).catch(async (error: unknown) => {
+    if (!(error instanceof Unanswered)) throw error;
+    const listed = await vra.cache
+      .read(`listed-principals/${tenant}`, 'any', async () => groupBy(await listPrincipals(vra, tenant), keyOf))
+      .catch(() => unlessNoSuchTenant(vra, tenant, error));
+    return listed?.get(name.toLowerCase())?.[0];
+  });
+}
+
+async function askForPrincipal(vra: VraClient, tenant: string, name: string): Promise<Principal | undefined> {
   const refused: string[] = [];
   for (const collection of ['principals', 'groups']) {
     const path = `${tenantPath(tenant)}/${collection}`;
@@ -213,7 +233,11 @@ export async function checkPrincipal(
     return [{ severity: 'warning', message, hint: 'It is checked when the step runs.', path }];
   }
   const message = `There is no user or group ${quote(name)} in the tenant ${tenant}.`;
-  return [{ severity: 'error', message, hint: await nearestPrincipals(vra, tenant, name), path }];
+  // A listing does not prove that: it may be a search that leaves some out, and it knows no alias.
+  return askForPrincipal(vra, tenant, name).then(
+    async () => [{ severity: 'error', message, hint: await nearestPrincipals(vra, tenant, name), path }],
+    asNotChecked(`The user or group ${quote(name)}`, path),
+  );
 }
 
 /** The principal as the server spells it. */

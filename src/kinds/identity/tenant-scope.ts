@@ -3,8 +3,8 @@ import { nearestHint, quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
 import { unlessUnavailable } from '../../vra/errors.js';
 import { type Live, type Problem, type Tag, tenantTag } from '../kind.js';
-import { TENANTS, type TenantRow } from '../tenant/index.js';
-import { sameName, tenantPath } from './principals.js';
+import type { TenantRow } from '../tenant/index.js';
+import { sameName, TENANTS, tenantPath, unlessNoSuchTenant } from './principals.js';
 
 /** The spec of a kind whose objects may lie in another tenant than the run's. */
 type Scoped = { tenant?: string };
@@ -57,7 +57,8 @@ export function checkLowerCase(name: string): Problem[] {
 
 export async function checkTenant(vra: VraClient, spec: Scoped, isProvided: (tag: Tag) => boolean): Promise<Problem[]> {
   const tenant = tenantOf(vra, spec);
-  if (tenant === vra.tenant || isProvided(tenantTag(tenant)) || (await vra.find(tenantPath(tenant)))) return [];
+  if (tenant === vra.tenant || isProvided(tenantTag(tenant))) return [];
+  if (await vra.find(tenantPath(tenant)).catch((error) => unlessNoSuchTenant(vra, tenant, error))) return [];
   const known = (await vra.list<TenantRow>(TENANTS).catch(unlessUnavailable)) ?? [];
   const ids = known.map(({ id }) => id);
   const hint = `${nearestHint(tenant, ids)} Or declare it as a Tenant.`;

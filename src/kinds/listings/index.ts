@@ -16,6 +16,7 @@ function listingOf({ name, api, columns }: Kind): Listing {
     description: `Live ${name} objects.`,
     role: api.role,
     accepts: ['filter'],
+    isOfAKind: true,
     async rows(vra, { filter }) {
       const lives = (await api.list(vra, filter)).filter((live) => !live.foreign);
       lives.sort((a, b) => compareText(a.name, b.name));

@@ -10,6 +10,8 @@ export interface Listing {
   readonly role: string;
   /** The options that `rows` honours. Any other is refused rather than ignored. */
   readonly accepts: readonly (keyof ListingOptions)[];
+  /** Its rows are a kind's live objects. */
+  readonly isOfAKind?: boolean;
   /** Each row has the same keys, `name` first and `id` last. A nested `children` list is shown indented. */
   rows(vra: VraClient, options: ListingOptions): Promise<JsonObject[]>;
 }

@@ -2,7 +2,7 @@ import { type Static, Type } from '@sinclair/typebox';
 import { fields } from '../../core/schema.js';
 import { quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
-import { sameName, tenantPath } from '../identity/principals.js';
+import { sameName, TENANTS, tenantPath } from '../identity/principals.js';
 import { type Kind, type Live, type Problem, tenantTag } from '../kind.js';
 import { consoleSetting, fieldLosses, whenReplaced } from '../losses.js';
 import { refuseOn } from '../refusals.js';
@@ -32,7 +32,6 @@ export interface TenantRow {
   defaultTenant?: boolean;
 }
 
-export const TENANTS = '/identity/api/tenants';
 const DEFAULT_TENANT = 'vsphere.local';
 
 function decodeTenant(raw: TenantRow): Live<Spec, TenantRow> {

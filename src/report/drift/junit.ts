@@ -1,13 +1,14 @@
 import { groupBy } from '../../core/json.js';
 import type { ObjectName } from '../../core/plan.js';
 import type { DriftFinding, DriftReport } from '../../core/results.js';
+import { snapshotText } from '../../core/snapshot-note.js';
 import { markupText } from '../escape.js';
 import { linesOf, STATUSES } from './wording.js';
 
 type Case = ObjectName & Partial<Pick<DriftFinding, 'status'>> & { readonly xml: string };
 
 /** One suite per kind. Drift is a failure; what is unmanaged or not checked is skipped, and so never a pass. */
-export function driftJunit({ findings, inSync, checkedAt }: DriftReport): string {
+export function driftJunit({ findings, inSync, checkedAt, snapshot }: DriftReport): string {
   const cases = [
     ...findings.map(findingCase),
     ...inSync.map((object): Case => ({ ...object, xml: `${opening(object)}/>` })),
@@ -17,7 +18,8 @@ export function driftJunit({ findings, inSync, checkedAt }: DriftReport): string
     ...members.map(({ xml }) => `    ${xml}`),
     '  </testsuite>',
   ]);
-  const head = ['<?xml version="1.0" encoding="UTF-8"?>', `<testsuites name="vraform drift" ${totals(cases)}>`];
+  const name = snapshot ? `vraform drift, ${snapshotText(snapshot)}` : 'vraform drift';
+  const head = ['<?xml version="1.0" encoding="UTF-8"?>', `<testsuites name="${name}" ${totals(cases)}>`];
   return `${[...head, ...suites, '</testsuites>'].join('\n')}\n`;
 }
 

@@ -328,7 +328,7 @@ test('`get` lists both kinds, refuses a filter, and keeps `groups` for business 
   const rig = await start();
   await addUser(rig, 'auditor');
   await addGroup(rig, 'Auditors');
-  const rows = (what, narrowing = {}) => get(what, narrowing, rig.options());
+  const rows = async (what, narrowing = {}) => (await get(what, narrowing, rig.options())).items;
   expect(await rows('local-users')).toMatchObject([{ name: 'auditor', email: PERSON.email, enabled: true }]);
   expect(await rows('custom-groups')).toMatchObject([{ name: 'Auditors', id: 'Auditors@acme' }]);
   expect(await rows('groups')).toEqual(await rows('business-groups'));

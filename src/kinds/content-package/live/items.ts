@@ -101,29 +101,31 @@ export async function readBlueprints(vra: VraClient): Promise<LiveItems & { read
 
 /** The run's first read also finds out, for all others, whether the appliance has the route. */
 async function readSingle(vra: VraClient, row: ContentRow): Promise<LiveItem | undefined> {
-  const read = (): Promise<LiveItem> =>
-    untilWhole(vra, `the content ${keyOf(row)}`, async () => {
-      const { body } = await vra.send({
-        method: 'GET',
-        path: CONTENTS + apiPath`/${row.id}/data`,
-        query: { secureValueFormat: 'BLANKOUT' },
-        accept: 'text/yaml, */*',
-        maxBytes: LIMITS.contentFileBytes,
-      });
-      return toItem(body);
-    });
   let first: Promise<LiveItem> | undefined;
   const hasRoute = await vra.cache.read('content/single-read', 'any', () => {
-    first = read();
+    first = readOwnFile(vra, row);
     return first.then(
       () => true,
       (error: unknown) => !hasStatus(error, ...NO_SUCH_ROUTE),
     );
   });
-  return hasRoute ? (first ?? read()) : undefined;
+  return hasRoute ? (first ?? readOwnFile(vra, row)) : undefined;
 }
 
-function readExport(vra: VraClient, record: PackageRecord): Promise<Map<string, LiveItem>> {
+export function readOwnFile(vra: VraClient, row: ContentRow): Promise<LiveItem> {
+  return untilWhole(vra, `the content ${keyOf(row)}`, async () => {
+    const { body } = await vra.send({
+      method: 'GET',
+      path: CONTENTS + apiPath`/${row.id}/data`,
+      query: { secureValueFormat: 'BLANKOUT' },
+      accept: 'text/yaml, */*',
+      maxBytes: LIMITS.contentFileBytes,
+    });
+    return toItem(body);
+  });
+}
+
+export function readExport(vra: VraClient, record: PackageRecord): Promise<Map<string, LiveItem>> {
   return untilWhole(vra, `the export of the package ${record.name}`, async () => {
     const files = [...unzip(await exportPackage(vra, record.id, 'BLANKOUT'), 'The answer')];
     return new Map(

@@ -2,6 +2,7 @@ import { quote, someOf } from '../../../core/text.js';
 import { apiPath, type VraClient } from '../../../vra/client.js';
 import { hasStatus, isUnavailable } from '../../../vra/errors.js';
 import type { Preflight, Problem } from '../../kind.js';
+import { asNotChecked } from '../../unanswered.js';
 import { idOf, typeOf } from '../format/item.js';
 import { secureFieldName, secureFields } from '../format/secure-values.js';
 import { type Contents, contentsFor, type PackageRecord, unknownContent } from '../live/listings.js';
@@ -23,7 +24,11 @@ export async function preflight(vra: VraClient, change: Change): Promise<Problem
     ...blindOverwrites(change, upload, contents),
     ...(await missingGroups(vra, upload, contents, change.isProvided)),
     ...blankedSecureValues(upload, contents),
-    ...(upload.items.length > 0 ? await validationProblems(vra, change, upload, contents) : []),
+    ...(upload.items.length > 0
+      ? await validationProblems(vra, change, upload, contents).catch(
+          asNotChecked('Whether the appliance accepts the content', SOURCE),
+        )
+      : []),
   ];
 }
 
@@ -78,7 +83,7 @@ export async function missingGroups(
   const checks = items.flatMap(({ key, body }) =>
     dependenciesOf(key, body)
       .filter((each) => typeOf(each) === 'property-group' && !isKnown(each))
-      .map((group) => check(key, idOf(group))),
+      .map((group) => check(key, idOf(group)).catch(asNotChecked(`Whether ${group} exists`, SOURCE))),
   );
   return (await Promise.all(checks)).flat();
 }

@@ -64,7 +64,7 @@ export async function checkLimits(
   return [...new Map(problems.map((problem) => [problem.message, problem])).values()];
 }
 
-function readForm(vra: VraClient, itemId: string): Promise<Form | undefined> {
+export function readForm(vra: VraClient, itemId: string): Promise<Form | undefined> {
   const read = (): Promise<Form | undefined> =>
     vra.get<Form>(`${requestsPath(itemId)}/schema`).catch((error: unknown) => {
       if (!isErrorAnswer(error)) throw error;

@@ -1,0 +1,2 @@
+id: Sizes
+label: Sizes

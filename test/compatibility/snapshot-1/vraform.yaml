@@ -1,0 +1,1 @@
+manifests: [main.yaml]
