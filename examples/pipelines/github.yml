@@ -8,6 +8,7 @@ on:
     branches: [main]
   schedule:
     - cron: "17 3 * * *"
+  workflow_dispatch: # run it once by hand, so that the first pull request finds a snapshot
 
 permissions:
   contents: read
@@ -21,15 +22,26 @@ concurrency:
 env:
   VRA_URL: ${{ vars.VRA_URL }}
   VRA_TENANT: ${{ vars.VRA_TENANT }}
-  VRA_USERNAME: ${{ secrets.VRA_USERNAME }}
 
 jobs:
-  plan:
-    if: github.event_name != 'schedule'
-    runs-on: self-hosted # it must reach the appliance
+  # It plans from the newest snapshot, so it needs no secret and no way to the appliance.
+  review:
+    if: github.event_name == 'pull_request'
+    runs-on: ubuntu-latest
     permissions:
       contents: read
+      actions: read
       pull-requests: write
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with: { node-version: 24 }
+      - uses: OWNER/vraform/.github/actions/vraform@COMMIT
+        with: { command: plan, dir: infra, environment: prod, snapshot-artifact: prod-snapshot }
+
+  plan:
+    if: github.event_name == 'push'
+    runs-on: self-hosted # it must reach the appliance
     outputs:
       exit-code: ${{ steps.plan.outputs.exit-code }}
     steps:
@@ -40,9 +52,9 @@ jobs:
         uses: OWNER/vraform/.github/actions/vraform@COMMIT
         with: { command: plan, dir: infra, environment: prod }
         env:
+          VRA_USERNAME: ${{ secrets.VRA_USERNAME }}
           VRA_PASSWORD: ${{ secrets.VRA_PASSWORD }}
-      - if: github.event_name == 'push'
-        uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v4
         with: { name: plan, path: vraform.plan, retention-days: 7 }
 
   apply:
@@ -60,11 +72,12 @@ jobs:
       - uses: OWNER/vraform/.github/actions/vraform@COMMIT
         with: { command: apply, dir: infra, environment: prod }
         env:
+          VRA_USERNAME: ${{ secrets.VRA_USERNAME }}
           VRA_PASSWORD: ${{ secrets.VRA_PASSWORD }}
-          DEPLOY_KEY: ${{ secrets.DEPLOY_KEY }} # each `fromEnv` of your manifests; only apply needs them
+          DEPLOY_KEY: ${{ secrets.DEPLOY_KEY }} # each `fromEnv` of your manifests
 
   drift:
-    if: github.event_name == 'schedule'
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
     runs-on: self-hosted
     steps:
       - uses: actions/checkout@v4
@@ -77,7 +90,24 @@ jobs:
           environment: prod
           args: --out=drift.html
         env:
+          VRA_USERNAME: ${{ secrets.VRA_USERNAME }}
           VRA_PASSWORD: ${{ secrets.VRA_PASSWORD }}
       - if: ${{ !cancelled() }}
         uses: actions/upload-artifact@v4
         with: { name: drift, path: drift.html }
+
+  # After each apply and each drift report, also a failed one.
+  snapshot:
+    needs: [apply, drift]
+    if: ${{ !cancelled() && (needs.apply.result != 'skipped' || needs.drift.result != 'skipped') }}
+    runs-on: self-hosted
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with: { node-version: 24 }
+      - uses: OWNER/vraform/.github/actions/vraform@COMMIT
+        with: { command: snapshot, dir: infra, environment: prod, snapshot-artifact: prod-snapshot }
+        env:
+          VRA_USERNAME: ${{ secrets.VRA_USERNAME }}
+          VRA_PASSWORD: ${{ secrets.VRA_PASSWORD }}
+          # Add each `fromEnv` of a `secretInputs`, so that the snapshot masks those values too.

@@ -1,18 +1,24 @@
 # Save as .gitlab-ci.yml, in a repository whose package.json has vraform as a dependency.
-# Set VRA_URL, VRA_TENANT, VRA_USERNAME, VRA_PASSWORD and each `fromEnv` of your manifests as CI/CD variables,
-# and add a pipeline schedule for the drift report.
+# Set VRA_URL and VRA_TENANT as CI/CD variables. Set VRA_USERNAME, VRA_PASSWORD and each `fromEnv` of your manifests
+# as protected ones, which a merge request does not get. Add a pipeline schedule for the drift report, and run it once,
+# so that the first merge request finds a snapshot.
+variables:
+  # In the package registry, because GitLab gives out only the artifacts of a pipeline that passed.
+  SNAPSHOT_URL: $CI_API_V4_URL/projects/$CI_PROJECT_ID/packages/generic/vraform/prod/prod.snapshot
+
 default:
   image: node:24
   before_script:
     - npm ci
     - export PATH="$PWD/node_modules/.bin:$PATH"
 
+# It plans from the newest snapshot, so it needs no secret and no way to the appliance.
 plan:
   rules:
     - if: $CI_PIPELINE_SOURCE == "merge_request_event"
   script:
-    - vraform plan infra --env prod --out prod.plan
-    - vraform show prod.plan --format markdown > plan.md
+    - 'curl --fail --silent --show-error --location --header "JOB-TOKEN: $CI_JOB_TOKEN" --output prod.snapshot "$SNAPSHOT_URL"'
+    - vraform plan infra --env prod --snapshot prod.snapshot --format markdown > plan.md
   artifacts:
     expose_as: vraform plan
     paths: [plan.md]
@@ -43,3 +49,14 @@ drift:
     paths: [drift.html, drift.xml]
     reports:
       junit: drift.xml
+
+# After each apply and each drift report, also a failed one.
+snapshot:
+  stage: .post
+  rules:
+    - if: $CI_PIPELINE_SOURCE =~ /^(push|schedule)$/ && $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH
+      when: always
+  dependencies: []
+  script:
+    - vraform snapshot infra --env prod --out prod.snapshot
+    - 'curl --fail --silent --show-error --header "JOB-TOKEN: $CI_JOB_TOKEN" --upload-file prod.snapshot "$SNAPSHOT_URL"'

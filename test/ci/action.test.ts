@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { certificate, pemFile, startProxy } from '../support/network.js';
 import { PATHS } from '../support/raw.js';
 import { manifest, startRig } from '../support/rig.js';
-import { startGitHub, TOKEN } from './github.js';
+import { ON_MAIN, startGitHub, TOKEN } from './github.js';
 import { runAction } from './runner.js';
 
 const policy = (name, spec = {}) => manifest('ReservationPolicy', name, spec);
@@ -102,4 +102,28 @@ test('a manifest cannot reach the GitHub token', async () => {
   });
   expect(JSON.stringify(rig.sandbox.requests)).not.toContain(TOKEN);
   expect(await rig.raw.list(PATHS.KeyPair)).toEqual([]);
+});
+
+test("a plan takes the default branch's newest snapshot, and says so if there is none", async () => {
+  const [rig, github] = [await startRig(), await startGitHub()];
+  const inputs = { 'snapshot-artifact': 'prod' };
+  const review = () => runAction({ ...rig, env: {} }, github, inputs);
+  rig.declare(policy('gold'));
+  expect(await review()).toMatchObject({ code: 1, stderr: expect.stringContaining('has no artifact prod') });
+  expect(github.comments).toMatchObject([{ body: expect.stringContaining('plan failed') }]);
+
+  await runAction(rig, github, { ...inputs, command: 'snapshot' });
+  await rig.converge();
+  const { outputs } = await runAction(rig, github, { ...inputs, command: 'snapshot' });
+  const [older] = github.published;
+  github.published.push(
+    { ...older, workflow_run: { ...ON_MAIN, head_branch: 'feature' } },
+    { ...older, workflow_run: { ...ON_MAIN, head_repository_id: 2 } },
+    { ...older, expired: true },
+  );
+  expect(await review()).toMatchObject({ code: 0, outputs: { 'exit-code': '0' } });
+  expect(github.comments).toMatchObject([{ body: expect.stringContaining('from a snapshot of') }]);
+  expect(await runAction({ ...rig, env: {} }, github, { 'snapshot-file': outputs.snapshot })).toMatchObject({
+    code: 0,
+  });
 });

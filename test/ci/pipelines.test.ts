@@ -10,6 +10,7 @@ import { SWEEPING } from '../support/sweeps.js';
 import { startGitHub } from './github.js';
 import { runAction } from './runner.js';
 
+const NO_LOGIN = { VRA_USERNAME: '', VRA_PASSWORD: '' };
 const example = (name) => readFileSync(join(REPO, 'examples/pipelines', name), 'utf8');
 
 async function repository() {
@@ -26,15 +27,24 @@ const editInConsole = ({ raw }) =>
 
 test.runIf(SWEEPING)('GitHub Actions', async () => {
   const [rig, github] = [await repository(), await startGitHub()];
-  const { jobs } = parse(example('github.yml'));
+  const { env, jobs } = parse(example('github.yml'));
   const run = (job, event) =>
     runAction(rig, github, job.steps.find(({ uses }) => uses.includes('/vraform@')).with, event);
   const uploadOf = (job) => join(rig.dir, job.steps.at(-1).with.path);
 
-  expect(await run(jobs.plan)).toMatchObject({ code: 0, outputs: { 'exit-code': '2' } });
-  expect([github.comments.length, existsSync(uploadOf(jobs.plan))]).toEqual([1, true]);
+  expect((await run(jobs.snapshot, {})).code).toBe(0);
+  expect(JSON.stringify([env, jobs.review])).not.toContain('secrets.');
+  const review = () => runAction({ ...rig, env: {} }, github, jobs.review.steps.at(-1).with);
+  expect(await rig.requestsOf(review)).toEqual([]);
+  expect(github.comments).toMatchObject([{ body: expect.stringMatching(/8 to create.*from a snapshot/s) }]);
+  github.artifacts.clear();
+
+  expect(await run(jobs.plan, {})).toMatchObject({ code: 0, outputs: { 'exit-code': '2' } });
+  expect(existsSync(uploadOf(jobs.plan))).toBe(true);
   expect(await run(jobs.apply, {})).toMatchObject({ code: 0, summary: expect.stringContaining('8 done') });
   expect([...github.artifacts.values()].map((text) => JSON.parse(text).steps.length)).toEqual([8]);
+  await run(jobs.snapshot, {});
+  expect(await review()).toMatchObject({ code: 0, outputs: { 'exit-code': '0' } });
   expect((await run(jobs.drift, {})).code).toBe(0);
   await editInConsole(rig);
   expect(await run(jobs.drift, {})).toMatchObject({ code: 1, outputs: { 'exit-code': '2' } });
@@ -44,11 +54,14 @@ test.runIf(SWEEPING)('GitHub Actions', async () => {
 test.each([
   ['GitLab CI', Object.values(parse(example('gitlab-ci.yml'))).flatMap((job) => job.script ?? [])],
   ['Jenkins', [...example('Jenkinsfile').matchAll(/'(vraform [^']+)'/g)].map(([, line]) => line)],
-])('%s', async (_name, lines) => {
+])('%s', async (_name, script) => {
+  const lines = ['snapshot', 'plan', 'apply', 'drift'].map((command) =>
+    script.find((line) => line.startsWith(`vraform ${command} `)),
+  );
   const rig = await repository();
   const run = async (line) => {
     const [command, file] = line.replace(/ \|\| exit \$\?$/, '').split(' > ');
-    const { code, stdout } = await rig.cli(command.split(' ').slice(1));
+    const { code, stdout } = await rig.cli(command.split(' ').slice(1), line.includes('--snapshot') ? NO_LOGIN : {});
     if (file) rig.write({ [file]: stdout });
     return code;
   };

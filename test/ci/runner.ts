@@ -5,7 +5,7 @@ import { data, Evaluator, Lexer, Parser } from '@actions/expressions';
 import { parse } from 'yaml';
 import { cliPath, REPO, startCli } from '../support/cli.js';
 import { projectOf } from '../support/project.js';
-import { TOKEN } from './github.js';
+import { ON_MAIN, TOKEN } from './github.js';
 
 const ACTION = join(REPO, '.github/actions/vraform');
 const definition = parse(readFileSync(join(ACTION, 'action.yml'), 'utf8'));
@@ -23,8 +23,9 @@ function mapValues(object, change) {
 }
 
 /** As upload-artifact@v4, it refuses a name that the workflow run has already. */
-function upload(github, { name, path }) {
-  if (!github.takesArtifacts || github.artifacts.has(name)) return 'failure';
+function upload(github, { name, path, overwrite }) {
+  if (!github.takesArtifacts || (github.artifacts.has(name) && overwrite !== 'true')) return 'failure';
+  github.published.push({ name, bytes: readFileSync(path), expired: false, workflow_run: ON_MAIN });
   github.artifacts.set(name, readFileSync(path, 'utf8'));
   return 'success';
 }

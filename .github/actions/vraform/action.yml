@@ -3,7 +3,7 @@ description: Plans, applies or checks drift against vRealize Automation 7.x, wit
 
 inputs:
   command:
-    description: plan, apply or drift.
+    description: plan, apply, drift or snapshot.
     default: plan
   dir:
     description: The project folder.
@@ -20,8 +20,14 @@ inputs:
   record-artifact:
     description: How the name starts of the artifact that keeps an apply's record, for `vraform undo`. Empty means none.
     default: vraform-record
+  snapshot-artifact:
+    description: The artifact that snapshot publishes. With it, plan and drift read the newest one from the default branch, and need no password.
+    default: ""
+  snapshot-file:
+    description: Where snapshot saves, and what plan and drift read in place of the appliance.
+    default: ""
   github-token:
-    description: For the pull request comment; it needs pull-requests write. Empty means no comment.
+    description: For the pull request comment (pull-requests write) and for fetching a snapshot (actions read). Empty means no comment.
     default: ${{ github.token }}
   comment-key:
     description: Plans with the same key share one comment. Empty means one comment for each thing that is planned.
@@ -37,6 +43,9 @@ outputs:
   record-artifact:
     description: The whole name of the record's artifact. Empty if none was uploaded.
     value: ${{ steps.upload.outcome == 'success' && steps.record.outputs.artifact || '' }}
+  snapshot:
+    description: The path of the snapshot that was taken.
+    value: ${{ steps.run.outputs.snapshot }}
 
 runs:
   using: composite
@@ -55,10 +64,21 @@ runs:
         INPUT_DIR: ${{ inputs.dir }}
         INPUT_ENVIRONMENT: ${{ inputs.environment }}
         INPUT_PLAN_FILE: ${{ inputs.plan-file }}
+        INPUT_SNAPSHOT_ARTIFACT: ${{ inputs.snapshot-artifact }}
+        INPUT_SNAPSHOT_FILE: ${{ inputs.snapshot-file }}
         INPUT_ARGS: ${{ inputs.args }}
         INPUT_GITHUB_TOKEN: ${{ inputs.github-token }}
         INPUT_COMMENT_KEY: ${{ inputs.comment-key }}
       run: exec node "$GITHUB_ACTION_PATH/start.mjs" run
+    - name: Publish the snapshot
+      if: steps.run.outputs.snapshot != '' && inputs.snapshot-artifact != ''
+      uses: actions/upload-artifact@v4
+      with:
+        name: ${{ inputs.snapshot-artifact }}
+        path: ${{ steps.run.outputs.snapshot }}
+        overwrite: true # a job that is run again has published one already
+        include-hidden-files: true
+        if-no-files-found: error
     # A failed or cancelled apply is the one most likely to be undone. This is a step of its own, so that it also
     # happens when the runner has killed the step above.
     - id: record

@@ -27,5 +27,5 @@ export function fingerprintOf(file: string): string | undefined {
 
 /** The runner empties RUNNER_TEMP after each job. */
 export function newTemporaryFolder(): string {
-  return mkdtempSync(join(process.env.RUNNER_TEMP ?? tmpdir(), 'vraform-record-'));
+  return mkdtempSync(join(process.env.RUNNER_TEMP ?? tmpdir(), 'vraform-'));
 }

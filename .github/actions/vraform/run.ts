@@ -1,26 +1,39 @@
 // Runs one command, and puts its Markdown into the job summary and, for a plan, into the pull request.
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { messageOf } from '../../../src/core/errors.js';
 import { markdownBlock } from '../../../src/report/escape.js';
 import { runCli } from './cli-process.js';
-import { commentHint, keepComment } from './comment.js';
-import { prepareRecord } from './records.js';
-import { annotate, argumentsOf, findJoinedFlags, setOutput, setSummary } from './runner.js';
+import { keepComment } from './comment.js';
+import { gitHubHint } from './github-api.js';
+import { newTemporaryFolder, prepareRecord } from './records.js';
+import { annotate, argumentsOf, findJoinedFlags, setOutput, setSummary, valuesOf } from './runner.js';
+import { fetchSnapshot } from './snapshots.js';
 import { topicOf } from './topic.js';
 
 // A manifest's `fromEnv` can name any variable, so the CLI never gets the GitHub token.
 const { INPUT_GITHUB_TOKEN: token, ...env } = process.env;
 const { INPUT_COMMAND: command = '', INPUT_DIR: dir = '.', INPUT_ENVIRONMENT: environment = '' } = env;
-const { INPUT_PLAN_FILE: planFile = '' } = env;
+const { INPUT_PLAN_FILE: planFile = '', INPUT_SNAPSHOT_ARTIFACT: snapshotArtifact = '' } = env;
+const { GITHUB_API_URL: api = '', GITHUB_REPOSITORY: repository = '' } = env;
+
+const more = argumentsOf(env.INPUT_ARGS);
+const snapshotFile =
+  env.INPUT_SNAPSHOT_FILE ||
+  (snapshotArtifact || command === 'snapshot' ? join(newTemporaryFolder(), 'vraform.snapshot') : '');
+const fromSnapshot = snapshotFile ? ['--snapshot', snapshotFile] : [];
+/** A plan from a snapshot cannot be applied, so it is not saved. */
+const saving = snapshotFile || valuesOf('snapshot', more).length > 0 ? [] : ['--out', planFile];
 
 const CLI = process.argv[2] ?? fileURLToPath(new URL('../../../dist/vraform.cjs', import.meta.url));
 const MOST_LOG_CHARACTERS = 20_000;
 /** Each command's arguments, and the exit codes with which the step passes. */
 const COMMANDS = new Map([
-  ['plan', { args: [dir, '--out', planFile, '--detailed-exitcode'], passes: [0, 2] }],
-  ['apply', { args: [planFile, '--dir', dir], passes: [0, 3] }],
-  ['drift', { args: [dir], passes: [0] }],
+  ['plan', { args: [dir, ...saving, ...fromSnapshot, '--detailed-exitcode'], passes: [0, 2] }],
+  ['apply', { args: [planFile, '--dir', dir, ...fromSnapshot], passes: [0, 3] }],
+  ['drift', { args: [dir, ...fromSnapshot], passes: [0] }],
+  ['snapshot', { args: [dir, '--out', snapshotFile], passes: [0] }],
 ]);
 
 /** The log without its annotations. `keep` is the part that is shown of a long one. */
@@ -53,7 +66,7 @@ function keepSummaryCurrent(stderr: string): void {
 }
 
 async function comment(markdown: string): Promise<void> {
-  const { GITHUB_EVENT_PATH: eventFile, GITHUB_API_URL: api, GITHUB_REPOSITORY: repository } = env;
+  const { GITHUB_EVENT_PATH: eventFile } = env;
   if (!token || !eventFile || !api || !repository) return;
   const event = JSON.parse(readFileSync(eventFile, 'utf8')) as {
     pull_request?: { number: number; head: { sha: string } };
@@ -65,31 +78,45 @@ async function comment(markdown: string): Promise<void> {
   await keepComment({ api, repository, number, token }, topic, `${markdown}\n${footer}\n`);
 }
 
-async function main(): Promise<boolean> {
-  const known = COMMANDS.get(command);
-  if (!known) {
-    annotate('error', `The input command is "${command}". Set it to plan, apply or drift.`);
-    return false;
-  }
-  const more = argumentsOf(env.INPUT_ARGS);
-  const joined = findJoinedFlags(more);
-  for (const { severity, message } of joined) annotate(severity, message);
-  if (joined.some(({ severity }) => severity === 'error')) return false;
+async function execute(ownArgs: readonly string[]): Promise<{ code: number; markdown: string }> {
   // The runner reads a step's outputs and summary even if it has killed the step. So the output that the later steps
   // need is set first, and until the CLI has ended the summary holds what should stand there after a kill.
   const recordFlags = command === 'apply' ? prepareRecord(more) : [];
   keepSummaryCurrent('');
+  try {
+    if (snapshotArtifact && ['plan', 'drift'].includes(command))
+      await fetchSnapshot({ api, repository, token: token ?? '' }, snapshotArtifact, snapshotFile);
+  } catch (error) {
+    annotate('error', messageOf(error));
+    return { code: 1, markdown: failureReport(messageOf(error)) };
+  }
   const flags = [...(environment ? ['--env', environment] : []), ...more, ...recordFlags];
-  const args = [CLI, command, ...known.args, ...flags, '--format', 'markdown'];
+  const format = command === 'snapshot' ? [] : ['--format', 'markdown'];
+  const args = [CLI, command, ...ownArgs, ...flags, ...format];
   const { code, stdout, stderr, isCancelled } = await runCli(args, env, keepSummaryCurrent);
-  const markdown = stdout || (isCancelled ? stoppedReport(stderr) : failureReport(stderr));
+  if (stdout === '') return { code, markdown: isCancelled ? stoppedReport(stderr) : failureReport(stderr) };
+  if (command !== 'snapshot') return { code, markdown: stdout };
+  setOutput('snapshot', snapshotFile);
+  return { code, markdown: `### vraform snapshot\n\n${logBlock(stdout, 'end')}` };
+}
+
+async function main(): Promise<boolean> {
+  const known = COMMANDS.get(command);
+  if (!known) {
+    annotate('error', `The input command is "${command}". Set it to plan, apply, drift or snapshot.`);
+    return false;
+  }
+  const joined = findJoinedFlags(more);
+  for (const { severity, message } of joined) annotate(severity, message);
+  if (joined.some(({ severity }) => severity === 'error')) return false;
+  const { code, markdown } = await execute(known.args);
   setOutput('exit-code', code);
   setSummary(markdown);
   if (code === 3) annotate('warning', 'The appliance is still working, or waits for an approval. See the job summary.');
   try {
     if (command === 'plan') await comment(markdown);
   } catch (error) {
-    const hint = `${commentHint(error)}, or set github-token to "".`;
+    const hint = `${gitHubHint(error, 'pull-requests: write')}, or set github-token to "".`;
     annotate('error', `The pull request comment may be out of date: ${messageOf(error)}. ${hint}`);
     return false;
   }
