@@ -72,6 +72,22 @@ test.each(RELEASES)('on %s, a plan tells who can no longer deploy, whichever obj
   ]);
 });
 
+test('a rename, or room that the same plan frees, raises no alarm', async () => {
+  const rig = await start();
+  const running = manifest('Deployment', 'one', { catalogItem: 'Web', businessGroup: 'Development' });
+  declare(rig, { more: [running] });
+  await rig.converge();
+  const tight = { machineQuota: 1 };
+  declare(rig, { reservation: tight, more: [{ ...running, metadata: { name: 'one', absent: true } }] });
+  expect(causesOf(await rig.plan())).toEqual([]);
+
+  const renamed = manifest('ReservationPolicy', 'platinum', {}, { previousNames: ['gold'] });
+  const networks = [{ path: 'DMZ', profile: 'net' }];
+  rig.declare(renamed, manifest('Reservation', 'web-prod', vsphere({ policy: 'platinum', networks, memoryMB: 3072 })));
+  const plan = await rig.plan();
+  expect([plan.steps.length, causesOf(plan)]).toEqual([2, []]);
+});
+
 test('the note stops nothing, comes true, and is not repeated', async () => {
   const rig = await start();
   declare(rig, { reservation: { policy: 'silver' } });
