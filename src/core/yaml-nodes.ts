@@ -31,6 +31,8 @@ export interface Stop {
 
 export const NESTED_TOO_DEEPLY = `It is nested more than ${LIMITS.nestingDepth} levels deep.`;
 export const TOO_MANY_ALIASES = `Its aliases expand to more than ${LIMITS.aliasExpansionNodes} values.`;
+/** A message does not quote a longer line than this. */
+export const LONGEST_EXCERPT = 400;
 
 const FAULTS: Readonly<Record<string, string>> = {
   DUPLICATE_KEY: 'This key appears twice in one mapping.',
@@ -124,7 +126,8 @@ export function startOf(node: unknown): number {
 
 /** For a line with a syntax error: a variable's braces end a list or mapping that is written in one line. */
 export function unquotedVariableHint(line: string): string | undefined {
-  return /[[{].*\$\{(var|each)\./.test(line)
+  // Anchored at the first bracket. Otherwise the rest of the line would be searched again from each bracket.
+  return /^[^[{]*[[{].*\$\{(var|each)\./.test(line)
     ? 'Between { } or [ ], put a variable in quotes: "${var.name}".'
     : undefined;
 }

@@ -1,6 +1,7 @@
 import { symlinkSync, truncateSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { validate } from '../../src/index.js';
 import { blueprint, zipOf } from '../support/content.js';
 import { findings, projectOf, typed } from '../support/project.js';
 import { quickOrFull, SWEEPING } from '../support/sweeps.js';
@@ -67,6 +68,12 @@ describe('a limit gives a clear refusal', () => {
   test.each(quickOrFull([101], [101, 50_000]))('nesting of %i levels, in a manifest and in content', async (levels) => {
     expect(await errorsIn(extension(`    a: ${deep(levels)}`))).toMatch(/nested/);
     expect(await errorsIn({ ...from('web'), [`web/${ITEM}`]: `id: Web\na: ${deep(levels)}` })).toMatch(/nested/);
+  });
+
+  test('a very long line of content is not quoted', async () => {
+    const dir = projectOf({ ...from('web'), [`web/${ITEM}`]: `id: Web\na: ${'x'.repeat(500)}: [` });
+    const [{ location }] = (await validate({ dir })).diagnostics;
+    expect([location.line, location.excerpt]).toEqual([2, undefined]);
   });
 
   test.runIf(SWEEPING)('aliases, in a manifest and in content', async () => {

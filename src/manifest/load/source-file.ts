@@ -1,6 +1,6 @@
 import { Composer, type Document, isScalar, type Node, Parser, parseDocument } from 'yaml';
 import { type Diagnostic, type SourceLocation, VraformError } from '../../core/errors.js';
-import { describeSyntaxError, unquotedVariableHint } from '../../core/yaml-nodes.js';
+import { describeSyntaxError, LONGEST_EXCERPT, unquotedVariableHint } from '../../core/yaml-nodes.js';
 
 /** One YAML document of a file. It keeps its span and not its syntax tree, which would cost a large project dearly. */
 export interface Span {
@@ -18,7 +18,6 @@ export interface ParsedDocument extends Span {
 // With the failsafe schema every scalar is text as typed, and our own schema decides what it means.
 const PARSING = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, logLevel: 'error' } as const;
 const SECRET_KEY = /(secret|pas+wo?r?d|pwd|token)\w*["']?\s*:/i;
-const LONGEST_EXCERPT = 400;
 
 export function isEmpty({ root, fault }: ParsedDocument): boolean {
   return !fault && (root === null || (isScalar(root) && /^(~|null|)$/.test(root.source ?? '')));

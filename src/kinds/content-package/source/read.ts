@@ -4,7 +4,7 @@ import { isRecord, type Json, type JsonObject } from '../../../core/json.js';
 import { LIMITS, megabytes } from '../../../core/limits.js';
 import type { Declared } from '../../../core/project.js';
 import { nearestHint, normalText, quote, someOf } from '../../../core/text.js';
-import { type DataPath, unquotedVariableHint } from '../../../core/yaml-nodes.js';
+import { type DataPath, LONGEST_EXCERPT, unquotedVariableHint } from '../../../core/yaml-nodes.js';
 import type { Attached, ManifestContext, Problem, ProjectFiles } from '../../kind.js';
 import { canonicalText } from '../compare/equivalence.js';
 import {
@@ -273,7 +273,8 @@ function open(files: SourceFiles, path: string, start: SourceLocation, problems:
   const locate = (offset: number): SourceLocation => {
     const lines = text.slice(0, offset).split('\n');
     const column = (lines.at(-1)?.length ?? 0) + 1;
-    const excerpt = MAY_HOLD_SECRET.test(text) ? undefined : text.slice(offset - column + 1).split('\n', 1)[0];
+    const [line = ''] = text.slice(offset - column + 1).split('\n', 1);
+    const excerpt = line.length > LONGEST_EXCERPT || MAY_HOLD_SECRET.test(text) ? undefined : line;
     return { file: start.file, line: lines.length, column, excerpt };
   };
   const report = ({ message, hint }: Pick<Problem, 'message' | 'hint'>, offset: number): undefined => {
