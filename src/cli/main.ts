@@ -80,9 +80,18 @@ function report(error: unknown): void {
   }
 }
 
+/** Commander's `help` reads only one name, so `help content export` is handed on as `content help export`. */
+function withNestedHelp(args: readonly string[]): readonly string[] {
+  const [first, group = '', ...rest] = args;
+  const hasSubcommand = program.commands
+    .find((command) => command.name() === group)
+    ?.commands.some((command) => command.name() === rest[0]);
+  return first === 'help' && hasSubcommand ? [group, 'help', ...rest] : args;
+}
+
 process.on('uncaughtException', (error) => {
   report(error);
   process.exit(1);
 });
 collectGarbageSooner();
-program.parseAsync().catch(report);
+program.parseAsync(withNestedHelp(process.argv.slice(2)), { from: 'user' }).catch(report);

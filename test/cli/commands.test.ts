@@ -192,3 +192,7 @@ test('every command has examples in its help, and a place in the manual', async 
   };
   expect(await visit([])).toBe(20);
 });
+
+test('help takes the name of a subcommand', async () => {
+  expect((await runCli(['help', 'content', 'export'])).stdout).toMatch(/^Usage: vraform content export /);
+});
