@@ -24,7 +24,11 @@ export function lossesText({ steps, cannotDeploy }: Losing, look: Look): string 
   const lines = [
     ...strandedLines(cannotDeploy).map((line) => `  ${paint(look, 'red', terminalText(line))}`),
     ...whole('Deleted:', ({ action, instead, reason }) => action === 'delete' && !instead && reason !== 'replaced'),
-    ...whole('Deleted and created again:', ({ action, reason }) => action === 'replace' || reason === 'replaced'),
+    ...whole('Deleted and created again:', ({ action }) => action === 'replace'),
+    ...whole(
+      'Deleted once its successor is in place:',
+      ({ action, reason }) => action === 'delete' && reason === 'replaced',
+    ),
     ...whole('Detached:', ({ instead }) => instead === 'detach'),
     ...sameLosses(steps).flatMap(({ addresses, lines }) => [
       ...addresses.map((address) => `  ${paint(look, 'bold', terminalText(address))}`),

@@ -31,7 +31,12 @@ export function withSuccessors(survey: Survey): Survey {
   for (const { object, declared, live, replaced } of [...splits.values()].flat()) {
     directory.add({ ...object, id: live?.id, spec: live?.spec ?? declared.spec, replaced });
   }
-  return { ...survey, pairs };
+  // A warning about how the old object is set up no longer holds for its successor.
+  const outdated = new Set(
+    [...splits.keys()].flatMap(({ object, warnings = [] }) => warnings.map(({ message }) => object.address + message)),
+  );
+  const diagnostics = survey.diagnostics.filter(({ address, message }) => !outdated.has(address + message));
+  return { ...survey, pairs, diagnostics };
 }
 
 /** `namesakes` has the pair itself, and the old objects of its manifest that an earlier run left behind. */

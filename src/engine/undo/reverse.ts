@@ -2,6 +2,7 @@
 import pLimit from 'p-limit';
 import { diffSpecs } from '../../core/changes.js';
 import { type Diagnostic, VraformError } from '../../core/errors.js';
+import { sameJson } from '../../core/json.js';
 import type { Desired } from '../../core/project.js';
 import type { ApplyRecord } from '../../core/record.js';
 import { refId } from '../../core/ref.js';
@@ -11,6 +12,7 @@ import type { Kind } from '../../kinds/kind.js';
 import { ApplyContext } from '../apply/context.js';
 import { uploadedTags } from '../plan/resets.js';
 import { kindNamed } from '../read/identity.js';
+import { observe } from '../read/observe.js';
 import { asReplaced, type Pair, type Survey } from '../read/pairs.js';
 import type { Reader } from '../read/reader.js';
 import { Inspection } from './inspection.js';
@@ -69,7 +71,16 @@ export async function reverse(
   const left = findings.flatMap(({ step, changed, notOurs }) => (changed || notOurs ? step : []));
   const withKeptNames = renaming(new Map(left.map((step) => [`${step.kind}/${formerName(step)}`, step.name])));
   const objects = findings.flatMap((each) => (each.changed ? [] : formerObject(each, withKeptNames)));
-  return { objects, warnings: warningsAbout(wanted, record.referenceIds !== undefined) };
+  const reported = await Promise.all(wanted.map((each) => withoutIdleRestore(reader, each)));
+  return { objects, warnings: warningsAbout(reported, record.referenceIds !== undefined) };
+}
+
+/** A successor that already matches the old spec stays, so no warning may say that it is created again. */
+async function withoutIdleRestore(reader: Reader, finding: Finding): Promise<Finding> {
+  const { step, kind, restore } = finding;
+  if (!step.replaces || restore?.live?.name !== formerName(step)) return finding;
+  const { current } = await observe(reader.vra, kind, { name: step.name, spec: restore.spec }, restore.live);
+  return sameJson(current, restore.spec) ? { ...finding, restore: undefined } : finding;
 }
 
 /** A created object whose create overwrote files gets two steps: upload the old files, then delete. Adds the delete. */

@@ -35,15 +35,18 @@ export function shortenedLike(wanted: Condition, { when }: Condition): Condition
   return when && mapFields(when, (field) => (written.has(field) ? field : (shortOf(field) ?? field)));
 }
 
+/** The user objects that a level compares with text, if its condition is taken as it stands. */
+export function shortFieldsIn(level: Level): string[] {
+  return testsIn(encodeCriteria(level)).flatMap(({ field, isWithPlainValue }) =>
+    isWithPlainValue && own(USER_FIELDS, field) ? field : [],
+  );
+}
+
 /**
  * Warns of each live level that compares a user object with text, as earlier versions of vraform wrote it. Its manifest
  * is taken to match, so that an upgrade replaces no policy. A manifest that writes the field in full asks for that.
  */
 export function warnOfShortUserFields(wanted: Spec, live: Spec): Omit<Problem, 'severity'>[] {
-  const shortFieldsIn = (level: Level): string[] =>
-    testsIn(encodeCriteria(level)).flatMap(({ field, isWithPlainValue }) =>
-      isWithPlainValue && own(USER_FIELDS, field) ? field : [],
-    );
   const stillWritten = new Set(levelsOf(wanted).flatMap(({ level }) => shortFieldsIn(level)));
   return levelsOf(live).flatMap(({ phase, level }) =>
     [...new Set(shortFieldsIn(level))]

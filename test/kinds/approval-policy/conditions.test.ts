@@ -1,5 +1,9 @@
 import { expect, test } from 'vitest';
+import { applyRecorded } from '../../../src/actions/apply.js';
+import { chooseRecord } from '../../../src/actions/records/history.js';
+import { planUndo } from '../../../src/actions/undo.js';
 import { checkField } from '../../../src/kinds/conditions/fields.js';
+import { lossesText } from '../../../src/report/losses.js';
 import { CAPACITY } from '../../support/catalog.js';
 import { RAW_HEADER } from '../../support/raw.js';
 import { addPolicy, ITEMS, level, POLICIES, reaches, requestItem, signedIn } from '../catalog/console.js';
@@ -46,6 +50,27 @@ test('a live policy that tests the bare user gets a warning, and is replaced onl
   const { steps, warnings } = await rig.converge();
   expect([steps[0].access, warnings]).toMatchObject([[{ effect: 'approval-added' }], []]);
   await reaches(rig, await request(rig, 'alice'), 'PENDING_PRE_APPROVAL');
+});
+
+test('any replacement corrects the bare user, and an undo says that it cannot bring that form back', async () => {
+  const rig = await startWith([]);
+  await addPolicy(rig, 'leads', [{ ...level(['bob'], 'ANY', textTest('requestedFor', 'ali')), name: 'Leads' }]);
+  rig.declare(only({ field: 'requestedFor', startsWith: 'ali' }, 'carol'));
+  expect((await rig.plan()).warnings).toEqual([]);
+
+  rig.declare(only({ field: FULL, startsWith: 'ali' }));
+  await applyRecorded(rig.options(), {});
+  const { steps, warnings } = await planUndo(chooseRecord(undefined, rig.options()), rig.options());
+  expect(steps).toEqual([]);
+  expect(warnings.map(({ message }) => message)).toEqual([expect.stringMatching(/^Cannot be undone: the old form/)]);
+});
+
+test('a replaced policy is not said to be deleted before it is created', async () => {
+  const rig = await startWith([policy()]);
+  rig.declare(policy({ preApproval: [askOf('carol')] }));
+  expect(lossesText(await rig.plan(), { color: false }).split('\n')[1]).toMatch(
+    /^ {2}Deleted once its successor is in place: ApprovalPolicy\/leads/,
+  );
 });
 
 test('both spellings in one condition plan empty, and an edit shows only what it changes', async () => {
