@@ -10,7 +10,7 @@ export interface KindOrder {
   readonly diagnostics: Diagnostic[];
 }
 
-/** Asks each kind that has steps for the ordering rules that do not follow from references and tags. */
+/** Asks each kind for the ordering rules that do not follow from references and tags. */
 export function askKindsForOrder({ pairs, directory }: Survey, intents: readonly Intent[]): KindOrder {
   const intentsByKind = groupBy(intents, ({ subject }) => subject.kind.name);
   const intentOf = new Map<PlannedStep<unknown>, Intent>();
@@ -33,8 +33,8 @@ export function askKindsForOrder({ pairs, directory }: Survey, intents: readonly
   const stepsOf = ((kind) => [...running(kind), ...leftOut(kind)]) as StepsOf;
 
   const result: KindOrder = { orders: [], diagnostics: [] };
-  for (const kind of new Set(intents.map(({ subject }) => subject.kind))) {
-    for (const rule of kind.dependencies?.order?.(running(kind.name), stepsOf) ?? []) {
+  for (const kind of new Set([...intents.map(({ subject }) => subject), ...pairs].map(({ kind }) => kind))) {
+    for (const rule of kind.dependencies?.order?.(stepsOf(kind.name), stepsOf) ?? []) {
       if ('problem' in rule) {
         const subject = intentOf.get(rule.step)?.subject;
         if (subject) result.diagnostics.push(diagnose(subject, rule.problem));

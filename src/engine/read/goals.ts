@@ -58,3 +58,26 @@ export function assignGoals(
   }
   return goals;
 }
+
+/**
+ * The objects outside `--target` whose kind orders its steps against a kind that the run writes. For example, a new
+ * entitlement to a service may be safe only once an item has left that service, and the run leaves that move out.
+ */
+export function orderedOutside(
+  kinds: readonly Kind[],
+  objects: readonly Desired[],
+  goals: ReadonlyMap<Desired, Goal>,
+): Map<Kind, Desired[]> {
+  const written = new Set([...goals].flatMap(([{ kind }, goal]) => (goal === 'keep' ? kindNamed(kinds, kind) : [])));
+  const referenced = [...written].flatMap(({ schema, dependencies }) =>
+    dependencies?.order ? [] : referableKinds(schema),
+  );
+  const ordering = kinds.filter(({ name, dependencies }) => dependencies?.order && referenced.includes(name));
+  const outside = objects.filter((each) => !each.absent && !goals.has(each));
+  return new Map(
+    ordering.flatMap((kind) => {
+      const some = outside.filter((each) => each.kind === kind.name);
+      return some.length > 0 ? [[kind, some] as const] : [];
+    }),
+  );
+}

@@ -3,8 +3,8 @@ import { groupBy } from '../../core/json.js';
 import type { Desired } from '../../core/project.js';
 import { quote } from '../../core/text.js';
 import { type Kind, type Live, sameIdentity } from '../../kinds/kind.js';
-import { RequestError, SpoiltListing } from '../../vra/errors.js';
-import { assignGoals, type Scope } from './goals.js';
+import { RequestError, SpoiltListing, unlessUnavailable } from '../../vra/errors.js';
+import { assignGoals, orderedOutside, type Scope } from './goals.js';
 import { ambiguity, kindNamed, matcher, nameOf } from './identity.js';
 import { asReplaced, diagnose, type Goal, type Pair, type Survey, type Undeclared } from './pairs.js';
 import type { Reader } from './reader.js';
@@ -23,6 +23,13 @@ export async function takeSurvey(
   scope: Scope,
 ): Promise<Survey> {
   const goals = assignGoals(kinds, objects, scope, reader.vra.tenant);
+  const unchecked: Diagnostic[] = [];
+  for (const [kind, outside] of scope.mayWrite ? orderedOutside(kinds, objects, goals) : []) {
+    // A business group manager may write entitlements without the right to list the catalog.
+    const message = 'This user may not list them, so the run was not checked against changes that --target leaves out.';
+    if (await reader.list(kind).catch(unlessUnavailable)) for (const each of outside) goals.set(each, 'asLive');
+    else unchecked.push({ severity: 'warning', address: `${kind.name}/*`, message });
+  }
   const declaredByKind = groupBy(objects, (declared) => declared.kind);
   const renamed = objects.filter(({ previousNames }) => previousNames.length > 0);
   const used = new Set([...goals.keys()].map((declared) => declared.kind));
@@ -65,7 +72,7 @@ export async function takeSurvey(
     undeclared: undeclared.map((extra) => ({ ...extra, current: directory.withNames(extra.kind, extra.current) })),
     listings: new Map(surveys.flatMap((each) => [...each.listings])),
     directory,
-    diagnostics: surveys.flatMap((each) => each.diagnostics),
+    diagnostics: [...unchecked, ...surveys.flatMap((each) => each.diagnostics)],
   };
 }
 

@@ -38,7 +38,9 @@ export function orderServices(services: readonly PlannedStep<Listed>[], stepsOf:
       const entry = entryFor(entries, name);
       const exceptions = guardedNames(catalogItems).map(quote).join(', ');
       const rest = `the items of ${quote(name)}${exceptions && ` other than ${exceptions}`}`;
-      return [...openNames(catalogItems).map(quote), ...(entry && !entry.approvalPolicy ? [rest] : [])];
+      // A guess that an item is in this service may cost an order, but must not refuse a run that leaves it alone.
+      const items = service.isLeftOut ? [] : openNames(catalogItems).map(quote);
+      return [...items, ...(entry && !entry.approvalPolicy ? [rest] : [])];
     };
     const verb = isActive(after) ? 'close' : 'open';
     const concerned = entitlementsThat(`${verb} service ${name}`, `${verb} part of ${name}`, `${verb} some item`);
@@ -56,9 +58,14 @@ function safeOrder(step: PlannedStep<Listed>, entitlement: EntitlementStep, unap
   const ifStepFirst = passing(entitlement.before, step.after).filter((each) => !intended.has(each));
   const ifEntitlementFirst = passing(entitlement.after, step.before).filter((each) => !intended.has(each));
   const refusal = (message: string, hint: string): OrderRule[] => [
-    { step, problem: { severity: 'error', message, hint } },
+    { step: step.isLeftOut ? entitlement : step, problem: { severity: 'error', message, hint } },
   ];
 
+  if (step.isLeftOut) {
+    if (entitlement.isLeftOut || ifEntitlementFirst.length === 0) return [];
+    const message = `Without the change to ${step.address}, ${someOf(ifEntitlementFirst)} without approval.`;
+    return refusal(message, `Name ${step.address} in --target too.`);
+  }
   if (ifStepFirst.length === 0) return ifEntitlementFirst.length > 0 ? [{ first: step, second: entitlement }] : [];
   if (entitlement.isLeftOut) {
     const message = `Without the change to ${entitlement.address}, ${someOf(ifStepFirst)} without approval.`;

@@ -52,8 +52,8 @@ export interface Dependencies<S extends JsonObject> {
   liveTexts?(vra: VraClient): Promise<MentioningText[]>;
   /**
    * Ordering rules that depend on what two steps change, and so do not follow from references and tags. For example, a
-   * deployment is destroyed before an entitlement loses the destroy action. Called once, with all the kind's steps. For
-   * kinds that reference this kind, `stepsOf` also gives the changes that `--target` leaves out.
+   * deployment is destroyed before an entitlement loses the destroy action. Called once, with all the kind's steps. The
+   * changes that `--target` leaves out are given too, of this kind and of the kinds that reference it.
    */
   order?(steps: readonly PlannedStep<S>[], stepsOf: StepsOf): OrderRule[];
 }

@@ -174,6 +174,22 @@ test('--target cannot leave out the entitlement that brings an item its approval
   expect((await rig.converge({ targets: ['CatalogItem/centos'] })).steps).toHaveLength(1);
 });
 
+test('--target cannot leave out the move of an item from a service that the entitlement opens', async () => {
+  const rig = await startWith([...BASE, item('centos'), team({ services: [guarded('Open'), guarded('Guarded')] })]);
+  rig.declare(BASE, item('centos', { service: 'Guarded' }), team());
+  const targets = ['Entitlement/team'];
+  expect(await refusal(rig.plan({ targets }))).toContain(
+    'Without the change to CatalogItem/centos, admin@example.com could request "centos" without approval.',
+  );
+  // Without a manifest for the services, nothing else makes the run read the items.
+  rig.declare(policy(), item('centos', { service: 'Guarded' }), team());
+  expect(await refusal(rig.plan({ targets }))).toContain('Without the change to CatalogItem/centos');
+  const stop = rig.sandbox.intercept(({ path }) => (path === ITEMS ? { status: 403 } : undefined));
+  expect((await rig.plan({ targets })).warnings).toContainEqual(expect.objectContaining({ address: 'CatalogItem/*' }));
+  stop();
+  expect((await rig.converge({ targets: [...targets, 'CatalogItem/centos'] })).steps).toHaveLength(2);
+});
+
 test('an entitlement that goes first waits for the item to appear', async () => {
   const rig = await startWith([...BASE, team()], { catalogDelayMs: 600_000 });
   rig.write({ 'content/composite-blueprint/web.yaml': blueprint('web') });
