@@ -12,6 +12,7 @@ import { touches } from '../wire.js';
 import { actionText, chooseOperation, listOperations } from './actions.js';
 import type { Wire } from './codec.js';
 import { expiryTime } from './expiry.js';
+import { checkMembership } from './membership.js';
 import { checkTypedPrincipal } from './principals.js';
 import { checkNewPriority } from './priority.js';
 import { checkRivals } from './rivals.js';
@@ -51,7 +52,10 @@ export async function checkWrite(vra: VraClient, change: Change): Promise<Proble
   const { spec, live, isProvided } = change;
   const principals = (spec.principals ?? [])
     .filter((name) => !live?.spec.principals?.includes(name))
-    .map((name) => checkTypedPrincipal(vra, name, ['principals', name], isProvided));
+    .map(async (name) => {
+      const problems = await checkTypedPrincipal(vra, name, ['principals', name], isProvided);
+      return problems.length > 0 ? problems : checkMembership(vra, change, name);
+    });
   const found = await Promise.all([
     checkAllUsers(vra, change),
     checkActions(vra, change),
