@@ -7,6 +7,7 @@ import { teamsOf } from '../placement/teams.js';
 import type { RunOptions } from './options.js';
 import { connectionOf, interruptible, withAppliance } from './run/appliance.js';
 import { settingsOf } from './run/settings.js';
+import { snapshotNoteOf } from './run/snapshot-file.js';
 
 /** Tells whether each business group can deploy each of its catalog items, as the appliance stands. It only reads. */
 export function placement(options: RunOptions = {}): Promise<PlacementReport> {
@@ -19,7 +20,7 @@ export function placement(options: RunOptions = {}): Promise<PlacementReport> {
 }
 
 export async function reportPlacement(reader: Reader, environment?: string): Promise<PlacementReport> {
-  const now = new Date();
+  const now = new Date(reader.vra.asOf ?? Date.now());
   const estate = await readEstate(reader, now.getTime());
   const teams = teamsOf(estate);
   const details = await readDetails(reader, {
@@ -36,6 +37,7 @@ export async function reportPlacement(reader: Reader, environment?: string): Pro
     url: reader.vra.url,
     tenant: reader.vra.tenant,
     environment,
+    snapshot: snapshotNoteOf(reader.vra),
     checkedAt: now.toISOString(),
     summary: { fits: total('fits'), none: total('none'), unknown: total('unknown') },
     items,

@@ -13,6 +13,7 @@ import { encodeSnapshot } from '../recording/snapshot/format.js';
 import { Recorder } from '../recording/snapshot/recorder.js';
 import { noneIfMissing } from '../vra/errors.js';
 import type { RunOptions } from './options.js';
+import { reportPlacement } from './placement.js';
 import { planProject } from './plan.js';
 import { interruptible } from './run/appliance.js';
 import { writeOutput } from './run/output-file.js';
@@ -56,6 +57,7 @@ async function askEverything(run: ProjectRun, options: RunOptions): Promise<Snap
     [
       ...kinds.map((kind) => async () => askAboutKind(reader, kind, await livesOf(kind.name))),
       ...LOOK_UPS.map((lookUp) => () => lookUp(asking)),
+      () => reportPlacement(reader),
       // The project may name what nothing live does, such as a user outside the directory's listing.
       () => planProject(run, options),
     ],

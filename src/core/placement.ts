@@ -3,6 +3,7 @@ import { groupBy } from './json.js';
 import { amount, flag, list, optional, shape, text } from './output-schema.js';
 import { origin } from './plan.js';
 import { choice } from './schema.js';
+import { snapshotNote } from './snapshot-note.js';
 
 const status = choice(['fits', 'none', 'unknown']);
 export type PlacementStatus = Static<typeof status>;
@@ -38,6 +39,7 @@ export type Gauge = Static<typeof gauge>;
 export const placementSchema = shape(
   {
     ...origin,
+    snapshot: optional(snapshotNote),
     checkedAt: text,
     summary: shape({ fits: amount, none: amount, unknown: amount }),
     items: list(item),

@@ -1,8 +1,9 @@
 // From a blueprint to the machines that its smallest request asks for.
 import { isRecord, type Json, own } from '../core/json.js';
 import { BLUEPRINT, contentKey, dig, entriesOf, textsIn, walk } from '../kinds/content-package/format/item.js';
+import { fieldIds, formIn } from '../kinds/custom-form/form.js';
 import { shortTypeName } from '../kinds/inventory.js';
-import type { Content } from './estate.js';
+import type { Content, Details } from './estate.js';
 import { allOpen, type Open, openedBy, ZONE_PROPERTY } from './overrides.js';
 import { type Span, sum } from './span.js';
 
@@ -35,9 +36,7 @@ export interface Demand {
   readonly doubts: readonly string[];
 }
 
-export interface Library {
-  /** By content key. */
-  readonly contents: ReadonlyMap<string, Content>;
+export interface Library extends Pick<Details, 'contents' | 'forms'> {
   /** The names of the NAT, routed and private profiles, which need no network path of a reservation. */
   readonly innerProfiles: ReadonlySet<string>;
 }
@@ -71,56 +70,58 @@ export function propertyGroupsOf(blueprint: Json): string[] {
 
 function machineOf(name: string, component: Json | undefined, blueprint: Json, library: Library): Machine {
   const data = dig(component, 'data');
-  const field = (key: string): Json | undefined => dig(data, key);
   const type = typeOf(component);
-  const word = type.slice(type.lastIndexOf('.') + 1);
-  const disks = rowsIn(field('disks'));
-  const { adapters, usesOnDemandNetwork, open: openNetwork } = networkingOf(field('nics'), blueprint, library);
-  const zone = dig(blueprint, 'properties', ZONE_PROPERTY);
-  const storagePolicy = disks.map((disk) => nameIn(dig(disk, 'storage_reservation_policy'))).find(Boolean);
-  const hasSizeProfile = rowsIn(dig(component, 'componentProfiles')).length > 0;
-  const sizeProfile = `a component profile of ${name} sets its size in the request`;
-  const ownProperties: string[] = [];
-  walk(data, (_, path) => ownProperties.push(String(path.at(-1))));
-  const sharedProperties = entriesOf(dig(blueprint, 'properties')).flatMap(([key]) =>
-    key === ZONE_PROPERTY ? [] : key,
-  );
-
-  const open: Open = Object.assign(
-    {},
-    ...[blueprint, component].flatMap(groupIdsOf).map((id) => openedByGroup(id, library)),
-    openedBy([...sharedProperties, ...ownProperties], 'the blueprint'),
-    openNetwork,
-    isChosenInRequest(zone) && { network: 'the request chooses the transport zone' },
-    isChosenInRequest(field('reservation_policy')) && { policy: `the request chooses the policy of ${name}` },
-    storagePolicy && {
-      storage: `the appliance does not show which datastores have the storage policy ${storagePolicy}`,
-    },
-    isBound(field('memory')) && { memory: `the request decides the memory of ${name}` },
-    isBound(field('storage')) && { storage: `the request decides the storage of ${name}` },
-    hasSizeProfile && { memory: sizeProfile, storage: sizeProfile },
-    valueIn(field('display_location')) === true && { order: `the request chooses the location of ${name}` },
-  );
-  const storageGB = spanOf([
-    smallest(field('storage')),
-    sum(disks.map((disk) => smallest(dig(disk, 'capacity')) ?? 0)) || undefined,
-  ]);
+  const networking = networkingOf(dig(data, 'nics'), blueprint, library);
   const deployments = smallest(dig(blueprint, 'properties', '_number_of_instances')) || 1;
   return {
     component: name,
-    count: deployments * Math.floor(smallest(field('_cluster')) ?? 1),
-    platform: own(PLATFORMS, word) ?? shortTypeName(type),
-    policy: nameIn(field('reservation_policy')),
-    zone: nameIn(zone),
-    usesOnDemandNetwork,
-    adapters,
-    memoryMB: spanOf([smallest(field('memory'))]) ?? UNSTATED.memoryMB,
-    // How a linked clone is charged is unknown.
-    storageGB: {
-      ...(storageGB ?? UNSTATED.storageGB),
-      ...(valueIn(field('action')) === 'LinkedClone' && { least: 0 }),
+    count: deployments * Math.floor(smallest(dig(data, '_cluster')) ?? 1),
+    platform: own(PLATFORMS, type.slice(type.lastIndexOf('.') + 1)) ?? shortTypeName(type),
+    policy: nameIn(dig(data, 'reservation_policy')),
+    zone: nameIn(dig(blueprint, 'properties', ZONE_PROPERTY)),
+    memoryMB: spanOf([smallest(dig(data, 'memory'))]) ?? UNSTATED.memoryMB,
+    storageGB: storageOf(data),
+    ...networking,
+    open: {
+      ...openedByProperties(component, blueprint, library),
+      ...openedByForm(String(dig(blueprint, 'id')), name, library),
+      ...openedByFields(name, component, blueprint),
+      ...networking.open,
     },
-    open,
+  };
+}
+
+function storageOf(data: Json | undefined): Span {
+  const ofDisks = sum(rowsIn(dig(data, 'disks')).map((disk) => smallest(dig(disk, 'capacity')) ?? 0));
+  const stated = spanOf([smallest(dig(data, 'storage')), ofDisks || undefined]) ?? UNSTATED.storageGB;
+  // How a linked clone is charged is unknown.
+  return valueIn(dig(data, 'action')) === 'LinkedClone' ? { ...stated, least: 0 } : stated;
+}
+
+function openedByProperties(component: Json | undefined, blueprint: Json, library: Library): Open {
+  // The blueprint's own transport zone is read as a field. Anywhere else, that property overrides it.
+  const names = entriesOf(dig(blueprint, 'properties')).flatMap(([key]) => (key === ZONE_PROPERTY ? [] : key));
+  walk(dig(component, 'data'), (_, path) => names.push(String(path.at(-1))));
+  const ofGroups = [blueprint, component].flatMap(groupIdsOf).map((id) => openedByGroup(id, library));
+  return Object.assign({}, ...ofGroups, openedBy(names, 'the blueprint'));
+}
+
+function openedByFields(name: string, component: Json | undefined, blueprint: Json): Open {
+  const field = (key: string): Json | undefined => dig(component, 'data', key);
+  const chosen = (what: string): string => `the request chooses ${what} of ${name}`;
+  const storagePolicy = rowsIn(field('disks'))
+    .map((disk) => nameIn(dig(disk, 'storage_reservation_policy')))
+    .find(Boolean);
+  const untagged = `the appliance does not show which datastores have the storage policy ${storagePolicy}`;
+  const byProfile = `a component profile of ${name} sets its size in the request`;
+  return {
+    ...(isChosenInRequest(dig(blueprint, 'properties', ZONE_PROPERTY)) && { network: chosen('the transport zone') }),
+    ...(isChosenInRequest(field('reservation_policy')) && { policy: chosen('the policy') }),
+    ...(isBound(field('memory')) && { memory: chosen('the memory') }),
+    ...(isBound(field('storage')) && { storage: chosen('the storage') }),
+    ...(valueIn(field('display_location')) === true && { order: chosen('the location') }),
+    ...(storagePolicy && { storage: untagged }),
+    ...(rowsIn(dig(component, 'componentProfiles')).length > 0 && { memory: byProfile, storage: byProfile }),
   };
 }
 
@@ -157,6 +158,20 @@ function openedByGroup(id: string, { contents }: Library): Open {
   if (!group || 'unread' in group) return allOpen(`the property group ${id} cannot be read, and may override anything`);
   const names = entriesOf(dig(group.body, 'properties')).map(([name]) => name);
   return openedBy(names, `the property group ${id}`);
+}
+
+/** A custom form can offer fields that the standard form keeps fixed. */
+function openedByForm(blueprintId: string, component: string, { forms }: Library): Open {
+  if (forms && !forms.has(blueprintId)) return {};
+  const form = formIn(forms?.get(blueprintId));
+  const causeFor = (field: string, what: string): string | undefined => {
+    if (!form) return `a custom form may choose ${what} of ${component}, and cannot be read`;
+    return fieldIds(form).includes(`${component}~${field}`)
+      ? `its custom form chooses ${what} of ${component}`
+      : undefined;
+  };
+  const [policy, network] = [causeFor('reservation_policy', 'the policy'), causeFor('nics', 'the networks')];
+  return { ...(policy && { policy }), ...(network && { network }) };
 }
 
 function groupIdsOf(owner: Json | undefined): string[] {

@@ -5,6 +5,7 @@ import { catalogItem } from '../kinds/catalog/catalog-item.js';
 import { parseContent } from '../kinds/content-package/format/item.js';
 import { contentPackage } from '../kinds/content-package/index.js';
 import { attachmentOf, type Spec as PackageSpec } from '../kinds/content-package/schema.js';
+import { customForm } from '../kinds/custom-form/index.js';
 import { deployment } from '../kinds/deployment/index.js';
 import type { Kind, Live } from '../kinds/kind.js';
 import type { Summary } from '../kinds/reservation/usage.js';
@@ -45,6 +46,8 @@ export interface WholeProfile {
 export interface Details {
   /** By content key. */
   readonly contents: ReadonlyMap<string, Content>;
+  /** The custom forms in use, as text, by the id of their blueprint. Absent when they cannot be read. */
+  readonly forms?: ReadonlyMap<string, string | undefined>;
   /** By reservation id. */
   readonly summaries: ReadonlyMap<string, Summary>;
   /** By reservation id: the machines that this user can see. There may be others. */
@@ -93,9 +96,13 @@ export function importedBy(steps: readonly Step[]): Map<string, Content> {
 }
 
 export function detailsAfter(details: Details, steps: readonly Step[], imported: Details['contents']): Details {
+  const savedForms = steps.flatMap(({ kind, name, after }): [string, string][] =>
+    kind === customForm.name && typeof after?.source === 'string' ? [[name, after.source]] : [],
+  );
   return {
     ...details,
     contents: new Map([...details.contents, ...imported]),
+    forms: details.forms && new Map([...details.forms, ...savedForms]),
     mayBeFreed: steps.some(({ kind, action }) => kind === deployment.name && action !== 'create'),
   };
 }

@@ -19,7 +19,7 @@ interface WireItem {
   readonly catalogItemTypeRef?: { readonly id?: string } | null;
 }
 
-const UNLISTED = `the reservations cannot be listed, which takes the ${reservation.api.role} role`;
+const UNLISTED = `the reservations cannot be listed (that takes the ${reservation.api.role} role)`;
 
 /** Pure. It judges each item of each of these teams, and leaves out the items that have no machines. */
 export function judge(estate: Estate, details: Details, teams: readonly Team[]): Judgement {

@@ -6,8 +6,10 @@ import type { Reader } from '../engine/read/reader.js';
 import { businessGroup } from '../kinds/business-group/index.js';
 import { catalogItem } from '../kinds/catalog/catalog-item.js';
 import { service } from '../kinds/catalog/service.js';
+import { idOf } from '../kinds/content-package/format/item.js';
 import { readItems } from '../kinds/content-package/live/items.js';
-import { listContents } from '../kinds/content-package/live/listings.js';
+import { keyOf, listContents } from '../kinds/content-package/live/listings.js';
+import { formsInUse } from '../kinds/custom-form/api.js';
 import { type ResourceView, visibleViews } from '../kinds/deployment/resources.js';
 import { entitlement } from '../kinds/entitlement/index.js';
 import type { Kind, Live } from '../kinds/kind.js';
@@ -19,13 +21,13 @@ import { reservation } from '../kinds/reservation/index.js';
 import { type Summary, summaryOf } from '../kinds/reservation/usage.js';
 import { reservationPolicy } from '../kinds/reservation-policy.js';
 import type { VraClient } from '../vra/client.js';
-import { hasStatus, isUnavailable, type RequestError, unlessUnavailable } from '../vra/errors.js';
+import { hasStatus, isUnavailable, type RequestError, Unanswered } from '../vra/errors.js';
 import { propertyGroupsOf } from './demand.js';
 import type { Content, Details, Estate, EstateObject, SeenMachine, WholeProfile } from './estate.js';
 import { blueprintKeyOf } from './judge.js';
 
 const CATALOG: readonly Kind[] = [entitlement, service, catalogItem];
-const FABRIC: readonly Kind[] = [reservation, reservationPolicy, networkProfile];
+export const KINDS: readonly Kind[] = [...CATALOG, businessGroup, reservation, reservationPolicy, networkProfile];
 
 /** Which objects to read the details of. Those that are not live yet are passed over. */
 export interface Wanted {
@@ -40,9 +42,8 @@ export interface Wanted {
 
 export async function readEstate(reader: Reader, time: number): Promise<Estate> {
   const list = async (kind: Kind): Promise<Live[] | undefined> =>
-    CATALOG.includes(kind) ? reader.list(kind) : reader.referable(kind).catch(unlessUnavailable);
-  const kinds = [...CATALOG, businessGroup, ...FABRIC];
-  const lists = await Promise.all(kinds.map(async (kind) => ({ kind, lives: await list(kind) })));
+    CATALOG.includes(kind) ? reader.list(kind) : reader.referable(kind).catch(unlessUnreadable);
+  const lists = await Promise.all(KINDS.map(async (kind) => ({ kind, lives: await list(kind) })));
   const objects = lists.flatMap(({ kind, lives = [] }) =>
     lives.filter(({ foreign }) => !foreign).map((live) => objectOf(kind, live)),
   );
@@ -54,12 +55,13 @@ export async function readEstate(reader: Reader, time: number): Promise<Estate> 
 }
 
 export async function readDetails(reader: Reader, wanted: Wanted): Promise<Details> {
-  const [contents, use, profiles] = await Promise.all([
+  const [contents, forms, use, profiles] = await Promise.all([
     readContents(reader.vra, wanted),
+    readForms(reader.vra, wanted),
     readUse(reader.vra, wanted),
     Promise.all(livesOf(wanted.profiles).map((row) => readProfile(reader, row))),
   ]);
-  return { contents, ...use, profiles: new Map(profiles.flat()) };
+  return { contents, forms, ...use, profiles: new Map(profiles.flat()) };
 }
 
 function objectOf(kind: Kind, live: Live): EstateObject {
@@ -82,26 +84,21 @@ function unlistedGroups(objects: readonly EstateObject[]): EstateObject[] {
   );
 }
 
-/** One broken blueprint, or one broken list, must not hide what is known about the rest. */
-function isDeniedOrBroken(error: unknown): error is RequestError {
-  return isUnavailable(error) || hasStatus(error, 500);
+/** A broken blueprint or list, or one that a snapshot lacks, must not hide what is known about the rest. */
+function isUnreadable(error: unknown): error is RequestError {
+  return isUnavailable(error) || hasStatus(error, 500) || error instanceof Unanswered;
 }
 
-function unlessDeniedOrBroken(error: unknown): undefined {
-  if (!isDeniedOrBroken(error)) throw error;
+function unlessUnreadable(error: unknown): undefined {
+  if (!isUnreadable(error)) throw error;
 }
 
 async function readContents(vra: VraClient, { items, imported = new Map() }: Wanted): Promise<Details['contents']> {
-  const listing = items.length > 0 ? await listContents(vra).catch(unlessDeniedOrBroken) : undefined;
+  const listing = items.length > 0 ? await listContents(vra).catch(unlessUnreadable) : undefined;
   const read = async (keys: readonly string[]): Promise<[string, Content][]> => {
-    const rows = new Map(keys.flatMap((key) => (listing?.byKey.get(key) ? [[key, listing.byKey.get(key)]] : [])));
-    const { items: texts, obstacle } = await readItems(
-      vra,
-      [...rows.values()].flatMap((row) => row ?? []),
-      undefined,
-      isDeniedOrBroken,
-    );
-    return [...rows.keys()].map((key) => [key, texts.get(key) ?? { unread: obstacle }]);
+    const rows = [...new Set(keys)].flatMap((key) => listing?.byKey.get(key) ?? []);
+    const { items: texts, obstacle } = await readItems(vra, rows, undefined, isUnreadable);
+    return rows.map(keyOf).map((key) => [key, texts.get(key) ?? { unread: obstacle }]);
   };
   const blueprints = await read(items.flatMap((item) => blueprintKeyOf(item) ?? []));
   const groups = [...blueprints, ...imported].flatMap(([, content]) =>
@@ -110,13 +107,21 @@ async function readContents(vra: VraClient, { items, imported = new Map() }: Wan
   return new Map([...blueprints, ...(await read(groups))]);
 }
 
+async function readForms(vra: VraClient, { items }: Wanted): Promise<Details['forms']> {
+  const blueprintIds = items.flatMap((item) => blueprintKeyOf(item) ?? []).map(idOf);
+  const forms = await formsInUse(vra, blueprintIds).catch(unlessUnreadable);
+  return forms && new Map(forms.map(({ id, spec }) => [id, spec.source]));
+}
+
 async function readUse(vra: VraClient, wanted: Wanted): Promise<Pick<Details, 'summaries' | 'machines'>> {
   const lives = livesOf(wanted.reservations) as LiveReservation[];
   const summaries = new Map(
-    await Promise.all(lives.map(async ({ id, raw }) => [id, await summaryOf(vra, raw)] as const)),
+    await Promise.all(
+      lives.map(async ({ id, raw }) => [id, (await summaryOf(vra, raw).catch(unlessUnreadable)) ?? {}] as const),
+    ),
   );
   const mustCount = lives.some((live) => wanted.countMachinesOf(live) && !looksEmpty(summaries.get(live.id)));
-  const views = mustCount ? await visibleViews(vra, { withExtendedData: true }).catch(unlessDeniedOrBroken) : undefined;
+  const views = mustCount ? await visibleViews(vra, { withExtendedData: true }).catch(unlessUnreadable) : undefined;
   // A machine names its reservation, so it cannot be told which of a group's two namesakes it is on.
   const onReservation = groupBy(
     views ?? [],
@@ -144,7 +149,7 @@ function seenMachine({ status, data }: ResourceView): SeenMachine {
 async function readProfile(reader: Reader, row: Live): Promise<[string, WholeProfile][]> {
   const live = await reader.complete(networkProfile, row).catch((error: unknown) => {
     const hasVanished = error instanceof VraformError && error.code === 'stale';
-    return hasVanished ? undefined : unlessDeniedOrBroken(error);
+    return hasVanished ? undefined : unlessUnreadable(error);
   });
   if (!live) return [];
   const raw = live.raw as WireProfile;

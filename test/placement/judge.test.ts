@@ -1,18 +1,32 @@
 // The pure function, on estates of plain values.
 import { expect, test } from 'vitest';
-import { kinds } from '../../src/kinds/index.js';
 import { judge } from '../../src/placement/judge.js';
+import { KINDS } from '../../src/placement/read.js';
 import { teamsOf } from '../../src/placement/teams.js';
+import { formOf } from '../support/forms.js';
 import { externalProfile, vsphere } from '../support/rig.js';
 import { machine, onProfiles, withPolicy } from './estate.js';
 
-const kindNamed = (name) => kinds.find((kind) => kind.name === name);
+const kindNamed = (name) => KINDS.find((kind) => kind.name === name);
 const object = (kind, name, spec = {}, live = undefined) => ({ kind: kindNamed(kind), name, spec, live });
 const share = (usedGB, totalGB) => ({ usedGB, percent: Math.round((100 * usedGB) / totalGB) });
 
 /** A reservation's `inUse` makes it live, with that much of its memory in GB taken by the machines `seen` and others. */
-function verdicts({ reservations = { a: {} }, data = {}, blueprint = {}, group = {}, contents = {}, ...catalog }) {
-  const details = { summaries: new Map(), machines: new Map(), profiles: new Map() };
+function verdicts({
+  reservations = { a: {} },
+  data = {},
+  blueprint = {},
+  group = {},
+  contents = {},
+  form,
+  ...catalog
+}) {
+  const details = {
+    summaries: new Map(),
+    machines: new Map(),
+    profiles: new Map(),
+    forms: new Map(form ? [['Web', JSON.stringify(form)]] : []),
+  };
   const sites = Object.entries(reservations).map(([name, { inUse, seen = [], ...more }]) => {
     const spec = vsphere(more);
     if (inUse === undefined) return object('Reservation', name, spec);
@@ -37,7 +51,7 @@ function verdicts({ reservations = { a: {} }, data = {}, blueprint = {}, group =
     ...sites,
   ];
   const estate = { objects, listed: new Map([[kindNamed('Reservation'), true]]), time: Date.parse('2030-01-01') };
-  const body = { name: 'Web', components: { vm: machine(data) }, ...blueprint };
+  const body = { id: 'Web', name: 'Web', components: { vm: machine(data) }, ...blueprint };
   const all = new Map(Object.entries({ 'composite-blueprint/Web': { body }, ...contents }));
   return [...judge(estate, { ...details, contents: all }, teamsOf(estate)).items.values()];
 }
@@ -60,6 +74,7 @@ test.each([
   ['a machine without a policy', { reservations: { a: { policy: 'gold' } } }],
   ['the smallest size', { data: { memory: { min: 4096, default: 8192 } } }],
   ['a location, which is only a preference', { data: { display_location: { fixed: true } } }],
+  ['a custom form without a say in it', { form: formOf('Size') }],
   ['a generic machine', { blueprint: typed('Virtual.Generic'), reservations: { a: { type: 'kvm' } } }],
   ['a cluster over two reservations', { data: { ...BIG, _cluster: 2 }, reservations: { a: {}, b: {} } }],
   ['DHCP', { data: { nics: [{ network_profile: 'ipam', assignment_type: 'DHCP' }] }, reservations: { a: on('ipam') } }],
@@ -150,6 +165,7 @@ test.each([
   ['the request chooses the policy', { data: { reservation_policy: { default: 'gold' } } }],
   ['may decide the compute resource', { data: { 'Vrm.DataCenter.Policy': 'Exact' } }],
   ['a component profile', { blueprint: only(machine({ memory: 99_999 }, { componentProfiles: [{ id: 'size' }] })) }],
+  ['its custom form chooses the policy', { data: withPolicy('gold'), form: formOf('Tier', ['vm~reservation_policy']) }],
   ['an external IPAM', { data: onProfiles('ipam'), reservations: { a: on('ipam') } }],
   ['the storage policy fast', { data: { disks: [{ capacity: 999, storage_reservation_policy: 'fast' }] } }],
   ['has 999 GB free', { data: { storage: 999, action: { fixed: 'LinkedClone' } } }],

@@ -5,7 +5,8 @@ import { expect, test } from 'vitest';
 import { placement } from '../../src/actions/placement.js';
 import { PLAIN } from '../../src/report/look.js';
 import { renderPlan } from '../../src/report/plan.js';
-import { REPO } from '../support/cli.js';
+import { REPO, runCli } from '../support/cli.js';
+import { formOf, saveForm } from '../support/forms.js';
 import { externalProfile, isWrite, manifest, RELEASES, refusal, startRig, vsphere } from '../support/rig.js';
 import { blueprintFiles, catalogOf, entitled, machine, onProfiles, request, withPolicy } from './estate.js';
 
@@ -71,6 +72,33 @@ test.each(RELEASES)('on %s, a plan tells who can no longer deploy, whichever obj
     'no suitable reservation has machine quota left',
   ]);
 });
+
+test.each(RELEASES)(
+  'on %s, a snapshot gives the same verdicts and the same note, without the appliance',
+  async (release) => {
+    const rig = await start({ release });
+    await request(rig, 'Web');
+    const live = await placement(rig.options());
+    expect((await rig.cli(['snapshot', '--out', 'estate.snapshot'])).code).toBe(0);
+    declare(rig, { reservation: { machineQuota: 1 } });
+    const offline = async (command) => {
+      const { stdout, stderr } = await runCli([command, '--snapshot', 'estate.snapshot', '--format', 'json'], {
+        cwd: rig.dir,
+      });
+      expect(stderr).toBe('');
+      return JSON.parse(stdout);
+    };
+    const requests = await rig.requestsOf(async () => {
+      const { checkedAt, snapshot, ...report } = await offline('placement');
+      expect({ ...report, checkedAt: live.checkedAt }).toEqual(live);
+      expect([report.summary.fits, checkedAt]).toEqual([1, snapshot.takenAt]);
+      expect((await offline('plan')).cannotDeploy).toMatchObject([
+        { catalogItem: 'Web', cause: 'no suitable reservation has machine quota left', wasCertain: true },
+      ]);
+    });
+    expect(requests).toEqual([]);
+  },
+);
 
 test('a rename, or room that the same plan frees, raises no alarm', async () => {
   const rig = await start();
@@ -169,6 +197,7 @@ test('the command only reads, and what it may not read is unknown', async () => 
     [/policies$/, 'the policy of web-prod cannot be read'],
     [/profiles$/, 'a network profile of web-prod cannot be read'],
     [/profiles\/./, 'does not show the addresses of the profile net'],
+    [/api\/blueprints$/, 'a custom form may choose'],
     [/contents$/, 'its blueprint cannot be read'],
     [/subtenants/, 'cannot read the business group'],
   ]) {
@@ -176,6 +205,8 @@ test('the command only reads, and what it may not read is unknown', async () => 
     expect(await judged(), cause).toMatchObject([{ status: 'unknown', cause: expect.stringContaining(cause) }]);
     restore();
   }
+  await saveForm(rig, 'Web', formOf('Tier', ['vm~reservation_policy']));
+  expect(await judged()).toMatchObject([{ cause: 'its custom form chooses the policy of vm' }]);
   answerWith(rig, 403, /entitlements$/);
   expect(await refusal(judged())).toMatch(/Cannot list Entitlement.*role/);
 });

@@ -7,6 +7,7 @@ import {
   addFormatFlag,
   addReportFlag,
   addRunFlags,
+  addSnapshotFlag,
   type Report,
   type RunFlags,
   runOptions,
@@ -27,7 +28,7 @@ export function addPlacement(program: Command, terminal: Terminal): void {
     .command('placement [dir]')
     .description('tell whether each business group can deploy the catalog items that it is entitled to');
   addReportFlag(command, FORMATS).option('--detailed-exitcode', 'exit 2 when a group has no place for an item');
-  addFormatFlag(addRunFlags(command), Object.values(FORMATS));
+  addFormatFlag(addSnapshotFlag(addRunFlags(command)), Object.values(FORMATS));
   addExamples(command, ['vraform placement', 'vraform placement --env prod --out placement.html --detailed-exitcode']);
   command.action(async (dir: string | undefined, flags: Flags) => {
     const { placement } = await import('../../actions/placement.js');

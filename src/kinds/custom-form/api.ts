@@ -65,6 +65,13 @@ async function formOf(vra: VraClient, blueprint: Blueprint): Promise<Live<Spec, 
   };
 }
 
+/** The forms of these blueprints that requesters may get. A blueprint that says it uses none is not asked. */
+export async function formsInUse(vra: VraClient, blueprintIds: readonly string[]): Promise<Live<Spec, Raw>[]> {
+  if (blueprintIds.length === 0 || (await tooOld(vra))) return [];
+  const rows = (await listBlueprints(vra)).filter((row) => blueprintIds.includes(row.id) && isEnabled(row) !== false);
+  return (await Promise.all(rows.map((row) => formOf(vra, row)))).filter((form) => form !== undefined);
+}
+
 async function read(vra: VraClient, id: string): Promise<Live<Spec, Raw> | undefined> {
   const blueprint = await findBlueprint(vra, id);
   // A server that ignores letter case answers for `webserver` too, which is not that blueprint's id.
