@@ -22,6 +22,9 @@ interface Details {
   readonly original?: RequestError;
 }
 
+/** For hints. Where an environment has a `url`, a VRA_URL that differs from it is refused. */
+export const URL_SETTING = "VRA_URL (or the environment's `url`)";
+
 export const FIREWALL_HINT =
   "The answer is a web page and not vRA's own error, so a firewall or load balancer may be refusing.";
 

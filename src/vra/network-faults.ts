@@ -2,13 +2,14 @@
 import { X509Certificate } from 'node:crypto';
 import { messageOf } from '../core/errors.js';
 import { ProxyError, type Route } from './agent.js';
-import { RequestError } from './errors.js';
+import { RequestError, URL_SETTING } from './errors.js';
 import type { ProxyServer } from './proxy.js';
 
 /** What an exchange is waiting for. */
 export type Stage = 'connection' | 'handshake' | 'answer';
 
 const LEGACY = 'Until then, --legacy-tls accepts it.';
+const TRUST = 'Point VRA_CA_FILE, or the `caFile` of the environment in vraform.yaml, to';
 const UNTRUSTED = 'has a certificate that is not trusted';
 const DAMAGED = 'The certificate in `caFile` or VRA_CA_FILE is damaged, perhaps by pasting. Export it again.';
 
@@ -35,7 +36,7 @@ const TLS_FAULTS: readonly (readonly [sign: RegExp, what: string, hint: string])
     'signs its handshake with SHA-1',
     `Update the appliance or its load balancer. ${LEGACY}`,
   ],
-  [/wrong.version.number|packet.length.too.long/i, 'does not speak TLS', 'Check the port in VRA_URL.'],
+  [/wrong.version.number|packet.length.too.long/i, 'does not speak TLS', `Check the port in ${URL_SETTING}.`],
   [
     /alert.certificate.required|alert.bad.certificate/i,
     'asks for a client certificate',
@@ -54,17 +55,17 @@ const TLS_FAULTS: readonly (readonly [sign: RegExp, what: string, hint: string])
   [
     /ALTNAME_INVALID|HOSTNAME_MISMATCH/,
     'has a certificate for another host name',
-    'Put a name that the certificate was issued for into VRA_URL.',
+    `Put a name that the certificate was issued for into ${URL_SETTING}.`,
   ],
   [
     /UNABLE_TO_VERIFY|UNABLE_TO_GET_ISSUER/,
     UNTRUSTED,
-    'Point `caFile` in vraform.yaml, or VRA_CA_FILE, to the certificate of the appliance or of the authority that issued it. A root is enough only if the server sends those in between.',
+    `${TRUST} the certificate of the appliance or of the authority that issued it. A root is enough only if the server sends those in between.`,
   ],
   [
     /SELF_SIGNED|CERT_UNTRUSTED|CERT_SIGNATURE/,
     UNTRUSTED,
-    'Point `caFile` in vraform.yaml, or VRA_CA_FILE, to the certificate of the appliance or of an authority above it.',
+    `${TRUST} the certificate of the appliance or of an authority above it.`,
   ],
   [
     /^(\w*CERT|INVALID_(CA|PURPOSE)|PATH_LENGTH|UNSPECIFIED|ERR_TLS|ERR_SSL|EPROTO )/,
@@ -93,8 +94,8 @@ export function connectionFault(error: unknown, stage: Stage, route: Route): Req
     return new RequestError(`cannot reach ${url} (${cause})`, {
       outcome: code === 'ENOTFOUND' ? 'refused' : 'busy',
       hint: /^(ENOTFOUND|EAI_AGAIN)$/.test(code)
-        ? 'Check the host name in VRA_URL. If only a proxy knows it, set HTTPS_PROXY and keep the host out of NO_PROXY.'
-        : 'Check the host and port in VRA_URL, and that the appliance is up. If it lies behind a proxy, set HTTPS_PROXY.',
+        ? `Check the host name in ${URL_SETTING}. If only a proxy knows it, set HTTPS_PROXY and keep the host out of NO_PROXY.`
+        : `Check the host and port in ${URL_SETTING}, and that the appliance is up. If it lies behind a proxy, set HTTPS_PROXY.`,
     });
   }
   if (stage === 'handshake') {
@@ -113,7 +114,9 @@ export function timeoutFault(timeoutMs: number, stage: Stage, { url, proxy }: Ro
   const fault = (what: string, hint: string): RequestError =>
     new RequestError(`${what} within ${timeoutMs / 1000} s`, { outcome: 'running', hint });
   if (stage === 'answer') return fault('no answer', 'A slow appliance may need a longer --request-timeout.');
-  const hint = proxy ? checkProxy(proxy) : 'A firewall may be dropping the packets. Check VRA_URL, or set HTTPS_PROXY.';
+  const hint = proxy
+    ? checkProxy(proxy)
+    : `A firewall may be dropping the packets. Check ${URL_SETTING}, or set HTTPS_PROXY.`;
   if (stage === 'handshake') return fault(`no TLS handshake with ${url}${through(proxy)}`, hint);
   return fault(proxy ? `no tunnel from the proxy ${proxy.url.origin}` : `no connection to ${url}`, hint);
 }

@@ -1,5 +1,5 @@
 import type { Redactor } from '../core/redactor.js';
-import { type Outcome, parseEnvelope, RequestError } from './errors.js';
+import { type Outcome, parseEnvelope, RequestError, URL_SETTING } from './errors.js';
 import type { WireResponse } from './wire.js';
 
 export const DANGLING_PACKAGE = 85552;
@@ -24,7 +24,7 @@ export function checkResponse(response: WireResponse, redactor: Redactor): void 
     throw new RequestError(`HTTP ${status}, a redirect${target}, which vraform never follows`, {
       status,
       outcome: 'refused',
-      hint: 'Set VRA_URL to the address at which the API itself answers.',
+      hint: `Set ${URL_SETTING} to the address at which the API itself answers.`,
     });
   }
   const entries = parseEnvelope(body.toString());

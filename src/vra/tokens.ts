@@ -1,7 +1,7 @@
 import { isRecord } from '../core/json.js';
 import type { Redactor } from '../core/redactor.js';
 import type { Connection } from './connection.js';
-import { FIREWALL_HINT, hasStatus, RequestError, statusHint } from './errors.js';
+import { FIREWALL_HINT, hasStatus, RequestError, statusHint, URL_SETTING } from './errors.js';
 
 export const TOKENS = '/identity/api/tokens';
 const LOGIN_FAILED = 90135;
@@ -109,7 +109,7 @@ function loginHint({ status, serverCodes, webPage }: RequestError): string | und
   if (status === 500)
     return `The identity service may be failing, but older releases answer a wrong password so. ${credentials}`;
   if (status === 404 || status === 405) {
-    return 'No vRA 7 login answers here. Check that VRA_URL is a 7.x appliance, not its IaaS server or port 5480, and that it has started.';
+    return `No vRA 7 login answers here. Check that ${URL_SETTING} is a 7.x appliance, not its IaaS server or port 5480, and that it has started.`;
   }
   return statusHint(status);
 }

@@ -261,7 +261,7 @@ describe('TLS', () => {
 
   test('a self-signed appliance is refused with a pointer to caFile, which then works', async () => {
     const rig = await secured();
-    expect(await refusal(rig.plan())).toMatch(/not trusted.*caFile/s);
+    expect(await refusal(rig.plan())).toMatch(/not trusted.*`caFile` of the environment/s);
     expect(rig.sandbox.requests).toEqual([]);
     expect((await rig.plan({ env: { ...rig.env, VRA_CA_FILE: join(rig.dir, 'root.pem') } })).steps).toHaveLength(1);
     rig.configure({ environments: { lab: { caFile: 'root.pem' } } });

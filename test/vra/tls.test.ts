@@ -33,7 +33,7 @@ describe.each(['root', 'issuing', 'leaf'])('caFile with the %s certificate', (wh
   test('does not excuse another host name', async () => {
     const certificates = await chain({ altNames: [{ type: 2, value: 'vra.example.com' }] });
     const rig = await behind(certificates.served, certificates[which]);
-    expect(await refusal(rig.plan({ legacyTls: true }))).toMatch(/another host name.*VRA_URL/);
+    expect(await refusal(rig.plan({ legacyTls: true }))).toMatch(/another host name.*VRA_URL.*environment's `url`/);
     expect(rig.sandbox.requests).toEqual([]);
   });
 
