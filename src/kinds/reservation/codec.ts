@@ -100,7 +100,7 @@ function unknownFields({ extension = {}, properties = {} }: Spec, { fields, slot
         severity: 'error',
         path: ['extension', id],
         message,
-        hint: named ? `Write it as ${named}.` : nearestHint(id, open),
+        hint: named ? `Write it as spec.${named}, outside \`extension\`.` : nearestHint(id, open),
       };
     }),
     ...shadowing.map((key): Problem => {
