@@ -15,7 +15,7 @@ async function bareSession(env, work) {
   const agent = new Agent({ keepAlive: true });
   const slots = pLimit(PARALLELISM);
   let token = '';
-  const exchange = (method, target, body, headers) =>
+  const exchange = (method, target, body, headers, expectedStatus) =>
     new Promise((resolve, reject) => {
       const all = {
         accept: 'application/json',
@@ -25,7 +25,7 @@ async function bareSession(env, work) {
       };
       request(env.VRA_URL + target, { method, agent, headers: all }, async (response) => {
         const chunks = await response.toArray();
-        if (response.statusCode < 300) resolve(chunks);
+        if (response.statusCode < 300 || response.statusCode === expectedStatus) resolve(chunks);
         else reject(new Error(`${method} ${target} gave ${response.statusCode}`));
       })
         .on('error', reject)
@@ -52,14 +52,14 @@ export function wireFloor(env, requests, { dry = false } = {}) {
     const firstAt = new Map();
     const replays = requests
       .filter(({ path }) => !path.startsWith(TOKENS))
-      .map(({ method, path, query, body }) => {
+      .map(({ method, path, query, body, status }) => {
         const parent = [...firstAt.keys()].findLast(
           (other) => path.startsWith(`${other}/`) && other !== PATHS.Reservation,
         );
         const needs = parent ?? (path.endsWith('/default') ? `${PATHS.Reservation}/types` : undefined);
         const target = `${path}?${new URLSearchParams(query)}`;
         const replay = Promise.resolve(firstAt.get(needs)).then(() =>
-          send(method, target, body, dry ? { 'x-dry-replay': '1' } : {}),
+          send(method, target, body, dry ? { 'x-dry-replay': '1' } : {}, status),
         );
         if (method === 'GET' && (query.page || path.endsWith('/default')) && !firstAt.has(path))
           firstAt.set(path, replay);

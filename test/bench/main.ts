@@ -1,5 +1,5 @@
-// `npm run bench [-- apply flat per-row scale growth generated placement wide startup]`: whole CLI processes against a sandbox in another process.
-import { mkdtempSync, rmSync } from 'node:fs';
+// `npm run bench [-- apply flat per-row scale growth generated placement snapshot wide startup]`: whole CLI processes against a sandbox in another process.
+import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -59,7 +59,7 @@ function withEstate(model, work) {
     await appliance.slowDown(model);
     const plan = (...flags) => vraform(['plan', dir, '--detailed-exitcode', ...flags], appliance.env);
     await plan();
-    return work({ env: appliance.env, paths, plan, requests: await appliance.takeRequests() });
+    return work({ ...appliance, dir, paths, plan, requests: await appliance.takeRequests() });
   });
 }
 
@@ -195,6 +195,38 @@ const SUITES = {
         verdict(further === 0),
       );
     }),
+
+  async snapshot() {
+    const file = join(scratch, 'appliance.snapshot');
+    const take = (dir, env) => vraform(['snapshot', dir, '--out', file], env, { memory: true });
+    const planFromIt = (dir) => vraform(['plan', dir, '--detailed-exitcode', '--snapshot', file], {}, { memory: true });
+    await withEstate(FLAT, async ({ env, dir, plan, takeRequests }) => {
+      await take(dir, env);
+      const requests = await takeRequests();
+      const measure = `Taking a snapshot, flat model, ${requests.length} requests`;
+      const ours = await typical(3, () => take(dir, env));
+      ratioRow(measure, ours, await typical(3, () => wireFloor(env, requests)), 'its wire floor', 1.3);
+      const [offline, live] = [await typical(5, () => planFromIt(dir)), await typical(5, () => plan())];
+      ratioRow('Unchanged plan from a snapshot', offline, live, 'the live plan', 1);
+    });
+
+    const measure = (thousands) =>
+      withAppliance({ recordRequests: false }, async ({ env }) => {
+        const dir = folder();
+        writeEstate(dir, thousands);
+        await vraform(['apply', dir, '--auto-approve'], env);
+        return {
+          '`snapshot`': await typical(3, () => take(dir, env)),
+          '`plan --snapshot`': await typical(3, () => planFromIt(dir)),
+        };
+      });
+    const [small, large] = [await measure(1), await measure(10)];
+    for (const name of Object.keys(large)) {
+      ratioRow(`${name}, 10,000 objects, no latency`, large[name], small[name], '1,000 objects', 12);
+      memoryRow(`${name}, 10,000 objects`, large[name]);
+    }
+    row('That snapshot', `${(statSync(file).size / 2 ** 20).toFixed(1)} MB`, 'none', '');
+  },
 
   async wide() {
     for (const release of ['7.6', '7.0']) {
