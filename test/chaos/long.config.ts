@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { totalsReporter } from '../history/totals.js';
 
 const { CHAOS_SEED, CHAOS_SEEDS = 1000, HISTORY_SEED } = process.env;
 const root = fileURLToPath(new URL('../..', import.meta.url));
@@ -17,7 +18,7 @@ const chaos = project('chaos', 'test/chaos/chaos.test.ts', 2, { chaosSeeds: Numb
 export default defineConfig({
   test: {
     root,
-    reporters: 'verbose',
+    reporters: ['verbose', totalsReporter],
     maxWorkers: 2,
     projects: CHAOS_SEED ? [chaos] : HISTORY_SEED ? [histories[0]] : [...histories, chaos],
   },

@@ -1,7 +1,8 @@
-import { afterAll, expect, inject, onTestFinished, test } from 'vitest';
+import { expect, inject, onTestFinished, test } from 'vitest';
 import { startSandbox } from '../../src/sandbox/index.js';
 import { quickOrFull } from '../support/sweeps.js';
 import { playHistory } from './history.js';
+import { total } from './totals.js';
 import { KINDS, PUBLISHED_KINDS } from './traits.js';
 
 const BATCH = 100;
@@ -14,18 +15,16 @@ const seeds = asked ?? range(first, last);
 const batches = range(0, Math.ceil(seeds.length / BATCH) - 1)
   .map((index) => seeds.slice(index * BATCH, (index + 1) * BATCH))
   .map((batch) => [batch[0], batch.at(-1), batch]);
-const played = [];
-const total = (histories, figure) => histories.reduce((sum, { figures }) => sum + figures[figure], 0);
 
-test.each(batches)(
+test.for(batches)(
   'in histories %i to %i, only what the files ask for goes, applies converge, and the project stays valid',
   { timeout: 1_800_000 },
-  async (_from, _to, batch) => {
+  async ([_from, _to, batch], { task }) => {
     const farAway = await startSandbox();
     onTestFinished(() => farAway.close());
     const histories = [];
     for (const seed of batch) histories.push(await playHistory(seed, farAway));
-    played.push(...histories);
+    task.meta.histories = histories.map(({ failure, figures }) => ({ failure, figures }));
     if (asked) console.log(histories.map(({ story }) => story).join('\n\n'));
     const broken = histories.filter(({ failure }) => failure).map(({ story }) => story);
     expect(broken.length, `Replay one with HISTORY_SEED.\n\n${broken.join('\n\n')}\n\n`).toBe(0);
@@ -39,12 +38,3 @@ test.each(batches)(
       expect(total(histories, figure), figure).toBeGreaterThan(0);
   },
 );
-
-afterAll(() => {
-  console.log(
-    `${played.filter(({ failure }) => !failure).length} of ${played.length} histories kept every promise: ` +
-      `${total(played, 'commands')} commands, ${total(played, 'refusals')} refused, ${total(played, 'removals')} ` +
-      `objects removed, ${total(played, 'plainSweeps')} of them by owned deletes that had to go through. ` +
-      `${total(played, 'plainUndos')} undos had to go through, and ${total(played, 'losses')} runs lost a fact.`,
-  );
-});
