@@ -4,7 +4,7 @@ import { hasStraySpace, renameHint } from '../../core/project.js';
 import type { Doubt } from '../../core/surroundings.js';
 import { count, quote, someOf } from '../../core/text.js';
 import type { Kind, Problem } from '../../kinds/kind.js';
-import { type Intent, isDestructive, isRename, isSweep, makesUnusable } from '../plan/intents.js';
+import { detaches, type Intent, isDestructive, isRename, isSweep, makesUnusable } from '../plan/intents.js';
 import { diagnose } from '../read/pairs.js';
 import { claimProblems, perhapsShared, sparedInDoubt } from './claims.js';
 import type { Draft, Facts } from './facts.js';
@@ -19,7 +19,10 @@ import { useProblems } from './uses.js';
 export function deleteGate(draft: Draft, facts: Facts): Diagnostic[] {
   const { survey, intents } = draft;
   const protection = new Protection(facts);
-  const destructive = intents.filter((intent) => isDestructive(intent) || destroyedParts(intent, draft).length > 0);
+  const destructive = intents.filter(
+    (intent) =>
+      isDestructive(intent) || detaches(intent.subject.kind, intent) || destroyedParts(intent, draft).length > 0,
+  );
   const check = (some: readonly Intent[], rule: (intent: Intent) => Problem[]): Diagnostic[] =>
     some.flatMap((intent) => rule(intent).map((problem) => diagnose(intent.subject, problem)));
   const deleted = new Set(

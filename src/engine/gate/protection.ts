@@ -6,7 +6,7 @@ import { parseSelector, type Selector } from '../../core/selector.js';
 import type { Doubt, OtherEnvironment } from '../../core/surroundings.js';
 import { quote, someOf } from '../../core/text.js';
 import type { Kind, Loss, Problem } from '../../kinds/kind.js';
-import { type Intent, isDestructive, isSweep, whyReplaced } from '../plan/intents.js';
+import { detaches, type Intent, isDestructive, isSweep, whyReplaced } from '../plan/intents.js';
 import { destroyedBy } from '../plan/losses.js';
 import { describeEnvironment } from '../read/environments.js';
 import { kindNamed, nameOf, namesOf } from '../read/identity.js';
@@ -126,8 +126,10 @@ export function keepOff(intent: Intent): string {
   return `${ours} If the other project is on another appliance or tenant, give it an environment with its url and tenant.`;
 }
 
+/** The harm of an update that `protect` stops. It either destroys parts or detaches its object. */
 function destruction(losses: readonly Loss[] | undefined): string {
-  return `destroy ${someOf(destroyedBy(losses).map(({ what }) => what))}`;
+  const parts = destroyedBy(losses).map(({ what }) => what);
+  return parts.length > 0 ? `destroy ${someOf(parts)}` : 'detach it';
 }
 
 function isLiteral({ patterns }: Selector): boolean {
@@ -213,7 +215,8 @@ export function fadingProtection({ pairs }: Survey, { matches }: Selector): Diag
 export function protectedSteps(kinds: readonly Kind[], steps: readonly Step[], { matches }: Selector): Diagnostic[] {
   return steps.flatMap((step): Diagnostic[] => {
     const { action, kind, name, address, previousName = name, before = {}, takesAway = [] } = step;
-    if (!isDestructive(step) && !takesAway.some(({ destroys }) => destroys)) return [];
+    const destroysParts = takesAway.some(({ destroys }) => destroys);
+    if (!isDestructive(step) && !destroysParts && !detaches(kindNamed(kinds, kind), step)) return [];
     const refuse = (message: string): Diagnostic[] => [
       { severity: 'error', address, message, hint: 'Make a new plan.' },
     ];

@@ -1,5 +1,6 @@
-import type { Step } from '../../core/plan.js';
+import type { FieldChange, Step } from '../../core/plan.js';
 import type { Selector } from '../../core/selector.js';
+import type { Kind } from '../../kinds/kind.js';
 import type { Pair, Survey, Undeclared } from '../read/pairs.js';
 import { compare, type Difference } from './compare.js';
 import { uploadedTags } from './resets.js';
@@ -64,6 +65,13 @@ export function isRotated({ object, declared }: Pair, rotation: Selector): boole
 
 export function isDestructive({ action }: Pick<Step, 'action'>): boolean {
   return action === 'delete' || action === 'replace';
+}
+
+/** Whether an update does what a delete would: an undo takes a catalog item back to no service, if it was in none. */
+export function detaches(kind: Kind, { action, changes = [] }: Pick<Step, 'action'> & Partial<Step>): boolean {
+  const unsetsRequired = ({ path, after }: FieldChange): boolean =>
+    !after && !!kind.schema.required?.includes(String(path));
+  return action === 'update' && !!kind.lifecycle?.onlyAttached && changes.some(unsetsRequired);
 }
 
 /** Whether the step is an update after which nothing may reference the object. */

@@ -33,13 +33,22 @@ describe.each(RELEASES)('publishing on %s', (release) => {
     expect(await rig.raw.list(SERVICES)).toMatchObject([{ status: 'DELETED' }]);
   });
 
-  test('an undo that takes an item out of its service again says so', async () => {
+  test('an undo that takes an item out of its service again says so, and `protect` stops it', async () => {
     const rig = await startRig({ release, catalogDelayMs: 0 });
     rig.write(source('web', 1));
     rig.declare(PACKAGE, SERVICE);
     await rig.converge();
     rig.declare(PACKAGE, SERVICE, item('web'));
     await rig.cli(['apply', '--auto-approve']);
+    await rig.cli(['undo', '--out', 'undo.plan']);
+    rig.configure({ protect: ['CatalogItem/web'] });
+    for (const command of [['undo'], ['apply', 'undo.plan']]) {
+      const { stderr } = await rig.cli([...command, '--auto-approve']);
+      expect(stderr).toContain('It is protected, but this plan would detach it.');
+    }
+    expect(await rig.raw.named(ITEMS, 'web')).toMatchObject({ serviceRef: { label: 'Linux' } });
+
+    rig.configure({ protect: [] });
     expect((await rig.cli(['undo', '--auto-approve'])).stdout).toContain('its place in the catalog');
     expect(await rig.raw.named(ITEMS, 'web')).toMatchObject({ serviceRef: null });
   });
