@@ -8,4 +8,4 @@ export const OWNS = FIXTURES.filter(({ owned }) => owned !== false).map(({ kind 
 export const estatesFor = (seed, release) => [0, 1].map((phase) => randomEstate('chaos', { seed, release, phase }));
 
 /** Objects that the project neither declares nor owns. */
-export const bystandersOn = (release) => writableOn(release).flatMap(({ bystanders }) => bystanders);
+export const unmanagedOn = (release) => writableOn(release).flatMap(({ unmanaged }) => unmanaged);

@@ -11,7 +11,7 @@ import { cleanEnv, cliPath } from '../support/cli.js';
 import { SECRETS } from '../support/estate.js';
 import { fixtureOf } from '../support/fixtures.js';
 import { isWrite, startRig } from '../support/rig.js';
-import { bystandersOn, estatesFor, OWNS } from './estate.js';
+import { estatesFor, OWNS, unmanagedOn } from './estate.js';
 
 export const FAULT_RATE = 0.1;
 const MOST_RUNS = 12;
@@ -40,10 +40,10 @@ async function applyAndKill(rig, nth) {
 export async function trial(seed, release) {
   const rig = await startRig({ release, maxPageSize: 3 + (seed % 3) * 10, requestDurationMs: 5 });
   Object.assign(rig.env, SECRETS);
-  rig.declare(bystandersOn(release));
+  rig.declare(unmanagedOn(release));
   await rig.converge();
-  const bystanders = await census(rig);
-  const isBystander = ({ address }) => bystanders.some((each) => each.address === address);
+  const unmanaged = await census(rig);
+  const isUnmanaged = ({ address }) => unmanaged.some((each) => each.address === address);
   const firstRequest = rig.sandbox.requests.length;
   const killPoints = fc.sample(fc.integer({ min: 1, max: 10 }), { seed, numRuns: 2, unbiased: true });
   const figures = { runs: 0, kills: 0, mostRuns: 0 };
@@ -81,7 +81,7 @@ export async function trial(seed, release) {
       const parts = new Set(now.flatMap((each) => each.parts));
       const lost = staying.flatMap((each) => each.parts).filter((part) => !parts.has(part));
       expect(lost, 'no lost machine or disk').toEqual([]);
-      expect(now.filter(isBystander), 'no unmanaged object changed').toEqual(bystanders);
+      expect(now.filter(isUnmanaged), 'no unmanaged object changed').toEqual(unmanaged);
       return result;
     };
 
@@ -95,8 +95,8 @@ export async function trial(seed, release) {
       figures.mostRuns = Math.max(figures.mostRuns, outcomes.length);
       expect((await rig.plan(project)).steps).toEqual([]);
     }
-    const ours = (await census(rig)).filter((each) => !isBystander(each));
-    expect(missingFrom([...ours, ...bystanders]), 'what was reset is back, with its id').toEqual([]);
+    const ours = (await census(rig)).filter((each) => !isUnmanaged(each));
+    expect(missingFrom([...ours, ...unmanaged]), 'what was reset is back, with its id').toEqual([]);
     const detached = rig.sandbox.requests.slice(phaseStart).filter(({ body }) => body?.serviceRef === null);
     expect(
       staying.filter(({ id }) => detached.some(({ path }) => path.endsWith(`/${id}`))),
@@ -106,7 +106,7 @@ export async function trial(seed, release) {
   }
 
   const requests = rig.sandbox.requests.slice(firstRequest);
-  const theirIds = bystanders.filter(({ address }) => address.includes('/their-')).map(({ id }) => id);
+  const theirIds = unmanaged.filter(({ address }) => address.includes('/their-')).map(({ id }) => id);
   expect(
     requests.filter((each) => isWrite(each) && each.path.split('/').some((part) => theirIds.includes(part))),
   ).toEqual([]);

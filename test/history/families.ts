@@ -20,9 +20,9 @@ function namesLike(name) {
 
 function foundFamilies(release) {
   const estates = Array.from({ length: ESTATES }, (_, seed) => randomEstate('chaos', { seed, release }));
-  const bystanders = { manifests: writableOn(release).flatMap((each) => each.bystanders), system: [], files: {} };
+  const unmanaged = { manifests: writableOn(release).flatMap((each) => each.unmanaged), system: [], files: {} };
   const families = [];
-  for (const { manifests, system, files } of [...estates, bystanders]) {
+  for (const { manifests, system, files } of [...estates, unmanaged]) {
     for (const { kind, metadata, spec } of [...manifests, ...system].filter(({ kind }) => KINDS.includes(kind))) {
       const { name } = metadata;
       if (!families.some((each) => each.kind === kind && each.name === name))

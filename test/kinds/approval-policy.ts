@@ -83,7 +83,7 @@ export default {
     },
   ],
 
-  bystanders: [policy('their-approval', { preApproval: askOf('bob') })],
+  unmanaged: [policy('their-approval', { preApproval: askOf('bob') })],
   chaos: ({ maybe, pick, phase }) => [
     policy('own-approval', { preApproval: askOf(pick('alice', 'bob')) }),
     maybe(policy('own-spare', { status: phase === 0 ? 'draft' : pick('active', 'inactive') })),

@@ -76,7 +76,7 @@ export default {
     },
   ],
 
-  bystanders: [manifest('BusinessGroup', 'their-group', { members: { users: ['alice@example.com'] } })],
+  unmanaged: [manifest('BusinessGroup', 'their-group', { members: { users: ['alice@example.com'] } })],
   chaos: ({ maybe, namesOf, next, pick }) => [
     maybe(
       manifest('BusinessGroup', 'own-group', {

@@ -71,7 +71,7 @@ export default {
     },
   ],
 
-  bystanders: [manifest('ContentPackage', 'their-package', { contents: ['composite-blueprint/centos'] })],
+  unmanaged: [manifest('ContentPackage', 'their-package', { contents: ['composite-blueprint/centos'] })],
   chaos({ maybe, next, write }) {
     write({
       'content/composite-blueprint/Chaos.yaml': blueprint('Chaos', { cpu: 1 }, { description: `Text ${next()}` }),

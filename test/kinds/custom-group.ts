@@ -37,7 +37,7 @@ export default {
     },
   ],
 
-  bystanders: [manifest('CustomGroup', 'their-circle', { members: ['alice@example.com'] })],
+  unmanaged: [manifest('CustomGroup', 'their-circle', { members: ['alice@example.com'] })],
   chaos: ({ draw, maybe, next, release }) => [
     maybe(
       manifest('CustomGroup', 'own-circle', {

@@ -103,7 +103,7 @@ export default {
     },
   ],
 
-  bystanders: [deployment('their-app', { businessGroup: 'their-group' })],
+  unmanaged: [deployment('their-app', { businessGroup: 'their-group' })],
   chaos: ({ maybe, pick, phase, release }) => {
     const count = phase === 1 && release !== '7.0' ? 2 : undefined;
     const vm = { count, cpu: pick(1, 2), disks: dataDisk(5 + phase), properties: { Backup: pick('daily', 'weekly') } };

@@ -69,7 +69,7 @@ export default {
     },
   ],
 
-  bystanders: [
+  unmanaged: [
     entitlement('their-entitlement', {
       businessGroup: 'their-group',
       principals: ['alice@example.com'],

@@ -28,7 +28,7 @@ export default {
     },
   ],
 
-  bystanders: [manifest('KeyPair', 'their-key', REGION)],
+  unmanaged: [manifest('KeyPair', 'their-key', REGION)],
   chaos: ({ maybe }) => [maybe(manifest('KeyPair', 'own-key', { ...REGION, secretKey }))],
 
   adopt: ({ draw }) =>

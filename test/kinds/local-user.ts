@@ -40,7 +40,7 @@ export default {
     },
   ],
 
-  bystanders: [manifest('LocalUser', 'their-user', person)],
+  unmanaged: [manifest('LocalUser', 'their-user', person)],
   chaos: ({ maybe, next, pick }) => [
     maybe(manifest('LocalUser', 'own-user', { ...person, description: `Text ${next()}`, enabled: pick(true, false) })),
   ],

@@ -25,7 +25,7 @@ export default {
     },
   ],
 
-  bystanders: [prefix('their-')],
+  unmanaged: [prefix('their-')],
   chaos: ({ maybe, next }) => [prefix('own-web', { firstNumber: next() }), maybe(prefix(`own-${next() % 2}-`))],
   adopt: ({ next }) => [prefix('Web-', { digits: 1 + next() }), prefix('1e3')],
 };

@@ -38,7 +38,7 @@ export default {
   path,
   contract: cases,
 
-  bystanders: [profile('their-net')],
+  unmanaged: [profile('their-net')],
   chaos: ({ maybe, next, pick }) => [
     profile('own-net', {
       description: `Text ${next()}`,

@@ -28,7 +28,7 @@ export default {
     ],
   })),
 
-  bystanders: [policy('their-policy')],
+  unmanaged: [policy('their-policy')],
   chaos: ({ phase, maybe, next }) => [
     phase === 0
       ? policy('own-tier-1', { description: `Text ${next()}` })

@@ -59,7 +59,7 @@ export default {
   path,
   contract: cases,
 
-  bystanders: [
+  unmanaged: [
     manifest(
       'Reservation',
       'their-web',

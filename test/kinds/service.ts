@@ -32,7 +32,7 @@ export default {
     },
   ],
 
-  bystanders: [service('their-service')],
+  unmanaged: [service('their-service')],
   chaos({ phase, maybe, next, write }) {
     write({ 'service.png': png(String(next())) });
     const spec = { description: `Text ${next()}`, icon: 'service.png' };

@@ -43,7 +43,7 @@ export default {
     },
   ],
 
-  bystanders: [manifest('Subscription', 'their-hook', DNS)],
+  unmanaged: [manifest('Subscription', 'their-hook', DNS)],
   chaos: ({ maybe, next, pick }) => [
     manifest('Subscription', 'own-dns', { ...DNS, description: `Text ${next()}`, blocking: pick(true, false) }),
     maybe(

@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { stringify } from 'yaml';
 import { importObjects } from '../../src/actions/import.js';
-import { bystandersOn, OWNS } from '../chaos/estate.js';
+import { OWNS, unmanagedOn } from '../chaos/estate.js';
 import { scratchFolder } from '../support/cli.js';
 import { randomEstate, SECRETS } from '../support/estate.js';
 import { FIXTURES, writableOn } from '../support/fixtures.js';
@@ -38,7 +38,7 @@ test.each(SEEDS)('seed %i: random edits of a random estate plan offline as they 
   const secretsIn = await withSecrets(rig);
   Object.assign(rig.env, SECRETS);
   const planted = scratchFolder();
-  writeFiles(planted, { 'main.yaml': asYaml([...PLANTED, ...bystandersOn(release)]) });
+  writeFiles(planted, { 'main.yaml': asYaml([...PLANTED, ...unmanagedOn(release)]) });
   await rig.converge({ dir: planted });
 
   const system = { dir: scratchFolder(), env: { ...rig.sandbox.systemEnv, ...SECRETS } };

@@ -14,7 +14,7 @@ import { RELEASES } from './rig.js';
  * - `renames: false` where the name is fixed, and `keepsId: false` where an update may change the id;
  * - `owned: false` where `owns` does not delete it, and `system: true` where only the system administrator can;
  * - `contract`: the cases for contract.ts;
- * - `chaos(dice)`: manifests named `own-...`, and `bystanders`: manifests named `their-...`, which nothing may touch.
+ * - `chaos(dice)`: manifests named `own-...`, and `unmanaged`: manifests named `their-...`, which nothing may touch.
  *   It is called for `dice.phase` 0 and 1, and going from one to the other should update, rename, replace and delete;
  * - `adopt(dice)`: manifests with awkward names and values, to be imported;
  * - `consoleEdits`: `(rig, manifests) => ({ name, field })`, each a change by raw requests that must show as drift
@@ -30,7 +30,7 @@ const withDefaults = (fixture) => ({
   list: async ({ raw }) => (await raw.list(fixture.path)).map((row) => ({ name: row.name, id: row.id, row })),
   read: ({ raw }, name) => raw.named(fixture.path, name),
   isRemoved: () => false,
-  bystanders: [],
+  unmanaged: [],
   consoleEdits: [],
   ...fixture,
 });

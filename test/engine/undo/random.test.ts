@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { stringify } from 'yaml';
-import { bystandersOn, estatesFor, OWNS } from '../../chaos/estate.js';
+import { estatesFor, OWNS, unmanagedOn } from '../../chaos/estate.js';
 import { census } from '../../support/census.js';
 import { liveItem } from '../../support/content.js';
 import { SECRETS } from '../../support/estate.js';
@@ -51,7 +51,7 @@ test.each(SEEDS)(
       UNDO_OWN_KEY_SECRETKEY: SECRETS.SECRET,
       UNDO_OWN_USER_PASSWORD: SECRETS.SECRET,
     });
-    rig.declare(bystandersOn(release));
+    rig.declare(unmanagedOn(release));
     await rig.converge();
     rig.configure({ owns: OWNS, maxDeletes: 100, manifests: ['main.yaml'] });
     rig.write({ 'system/vraform.yaml': 'manifests: [main.yaml]' });
