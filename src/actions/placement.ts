@@ -1,7 +1,7 @@
 import type { PlacementReport, PlacementStatus } from '../core/placement.js';
 import { Reader } from '../engine/read/reader.js';
 import { networkProfile } from '../kinds/network-profile/index.js';
-import { judge } from '../placement/judge.js';
+import { checkPlacement } from '../placement/check.js';
 import { readDetails, readEstate } from '../placement/read.js';
 import { teamsOf } from '../placement/teams.js';
 import type { RunOptions } from './options.js';
@@ -29,8 +29,8 @@ export async function reportPlacement(reader: Reader, environment?: string): Pro
     items: [...new Set(teams.flatMap((team) => team.items))],
     countMachinesOf: () => true,
   });
-  const { items: judged, ...capacity } = judge(estate, details, teams);
-  const items = [...judged.values()];
+  const { items: byPair, ...capacity } = checkPlacement(estate, details, teams);
+  const items = [...byPair.values()];
   const total = (status: PlacementStatus): number => items.filter((item) => item.status === status).length;
   return {
     formatVersion: 1,

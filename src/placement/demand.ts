@@ -32,7 +32,7 @@ export interface Machine {
 
 export interface Demand {
   readonly machines: readonly Machine[];
-  /** What else may need a place and cannot be judged, as clauses. With no machines and no doubts, nothing does. */
+  /** What else may need a place and cannot be checked, as clauses. With no machines and no doubts, nothing does. */
   readonly doubts: readonly string[];
 }
 

@@ -1,4 +1,4 @@
-// What placement is judged from. All of it is plain data, as it was read or as a plan would leave it.
+// What the placement check works from. All of it is plain data, as it was read or as a plan would leave it.
 import { type Json, type JsonObject, own } from '../core/json.js';
 import type { Step } from '../core/plan.js';
 import { catalogItem } from '../kinds/catalog/catalog-item.js';

@@ -4,8 +4,8 @@ import type { Step } from '../core/plan.js';
 import type { Reader } from '../engine/read/reader.js';
 import { BLUEPRINT, typeOf } from '../kinds/content-package/format/item.js';
 import { entitlement } from '../kinds/entitlement/index.js';
+import { blueprintKeyOf, checkPlacement, pairKey } from './check.js';
 import { detailsAfter, type EstateObject, estateAfter, importedBy } from './estate.js';
-import { blueprintKeyOf, judge, pairKey } from './judge.js';
 import { readDetails, readEstate } from './read.js';
 import { identityOf, type Team, teamsOf, UNREAD } from './teams.js';
 
@@ -52,8 +52,8 @@ export async function findSetbacks(reader: Reader, steps: readonly Step[], time:
     imported,
     countMachinesOf: ({ id }) => reservations.some(({ live, spec }) => live?.id === id && spec.machineQuota),
   });
-  const now = judge(before, details, affected.before).items;
-  return [...judge(after, detailsAfter(details, steps, imported), affected.after).items]
+  const now = checkPlacement(before, details, affected.before).items;
+  return [...checkPlacement(after, detailsAfter(details, steps, imported), affected.after).items]
     .map(([key, item]): Setback => ({ before: now.get(key), after: item }))
     .filter((pair) => pair.after.status === 'none' && pair.before?.status !== 'none');
 }

@@ -4,7 +4,7 @@
 /** An open `order` excludes no reservation. It only means that priority may not decide among them. */
 export type Aspect = 'policy' | 'network' | 'memory' | 'storage' | 'host' | 'order';
 
-/** The aspects that cannot be judged, each with its cause as a clause. */
+/** The aspects that cannot be checked, each with its cause as a clause. */
 export type Open = Readonly<Partial<Record<Aspect, string>>>;
 
 export const ZONE_PROPERTY = '__nsx.transport_zone_name';

@@ -22,9 +22,9 @@ import { type Summary, summaryOf } from '../kinds/reservation/usage.js';
 import { reservationPolicy } from '../kinds/reservation-policy.js';
 import type { VraClient } from '../vra/client.js';
 import { hasStatus, isUnavailable, type RequestError, Unanswered } from '../vra/errors.js';
+import { blueprintKeyOf } from './check.js';
 import { propertyGroupsOf } from './demand.js';
 import type { Content, Details, Estate, EstateObject, SeenMachine, WholeProfile } from './estate.js';
-import { blueprintKeyOf } from './judge.js';
 
 const CATALOG: readonly Kind[] = [entitlement, service, catalogItem];
 export const KINDS: readonly Kind[] = [...CATALOG, businessGroup, reservation, reservationPolicy, networkProfile];

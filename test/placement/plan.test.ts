@@ -174,9 +174,9 @@ test('only a change that is concerned costs further reads, and the plan goes on 
 
 test('the command only reads, and what it may not read is unknown', async () => {
   const rig = await start();
-  const judged = async () => (await placement(rig.options())).items;
+  const checkedItems = async () => (await placement(rig.options())).items;
   const requests = await rig.requestsOf(async () => {
-    expect(await judged()).toMatchObject([
+    expect(await checkedItems()).toMatchObject([
       {
         businessGroup: 'Development',
         catalogItem: 'Web',
@@ -202,11 +202,11 @@ test('the command only reads, and what it may not read is unknown', async () => 
     [/subtenants/, 'cannot read the business group'],
   ]) {
     const restore = answerWith(rig, 403, pattern);
-    expect(await judged(), cause).toMatchObject([{ status: 'unknown', cause: expect.stringContaining(cause) }]);
+    expect(await checkedItems(), cause).toMatchObject([{ status: 'unknown', cause: expect.stringContaining(cause) }]);
     restore();
   }
   await saveForm(rig, 'Web', formOf('Tier', ['vm~reservation_policy']));
-  expect(await judged()).toMatchObject([{ cause: 'its custom form chooses the policy of vm' }]);
+  expect(await checkedItems()).toMatchObject([{ cause: 'its custom form chooses the policy of vm' }]);
   answerWith(rig, 403, /entitlements$/);
-  expect(await refusal(judged())).toMatch(/Cannot list Entitlement.*role/);
+  expect(await refusal(checkedItems())).toMatch(/Cannot list Entitlement.*role/);
 });

@@ -104,13 +104,13 @@ test.each(cases)(
     const rig = await startRig({ release, enforcePlacement: true, requestDurationMs: 0, catalogDelayMs: 0 });
     await build(rig, fc.sample(estates, { seed, numRuns: 1, unbiased: true })[0]);
     const [choices] = fc.sample(some(fc.nat(), 99, 99), { seed, numRuns: 1, unbiased: true });
-    const judged = { fits: 0, none: 0, unknown: 0 };
+    const counts = { fits: 0, none: 0, unknown: 0 };
     const tried = { fits: 0, none: 0 };
     const refused = new Set();
 
     for (let round = 0; round < ROUNDS; round++) {
       const { items } = await placement(rig.options());
-      for (const { status } of items) judged[status]++;
+      for (const { status } of items) counts[status]++;
       // A failed request changes nothing, so one report serves for every `none`. A pair is tried once for each cause.
       for (const item of items.filter((each) => each.status === 'none' && !refused.has(keyOf(each)))) {
         refused.add(keyOf(item));
@@ -131,6 +131,6 @@ test.each(cases)(
       tried.fits++;
     }
     expect(Math.min(tried.fits, tried.none)).toBeGreaterThan(2);
-    expect(judged.unknown).toBeLessThan(judged.fits + judged.none);
+    expect(counts.unknown).toBeLessThan(counts.fits + counts.none);
   },
 );

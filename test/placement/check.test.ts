@@ -1,6 +1,6 @@
 // The pure function, on estates of plain values.
 import { expect, test } from 'vitest';
-import { judge } from '../../src/placement/judge.js';
+import { checkPlacement } from '../../src/placement/check.js';
 import { KINDS } from '../../src/placement/read.js';
 import { teamsOf } from '../../src/placement/teams.js';
 import { formOf } from '../support/forms.js';
@@ -53,7 +53,7 @@ function verdicts({
   const estate = { objects, listed: new Map([[kindNamed('Reservation'), true]]), time: Date.parse('2030-01-01') };
   const body = { id: 'Web', name: 'Web', components: { vm: machine(data) }, ...blueprint };
   const all = new Map(Object.entries({ 'composite-blueprint/Web': { body }, ...contents }));
-  return [...judge(estate, { ...details, contents: all }, teamsOf(estate)).items.values()];
+  return [...checkPlacement(estate, { ...details, contents: all }, teamsOf(estate)).items.values()];
 }
 
 const on = (profile) => ({ networks: [{ path: 'DMZ', profile }] });

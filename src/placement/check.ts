@@ -9,7 +9,7 @@ import { poolOf, type Stock, siteOf } from './supply.js';
 import { byName, identityOf, type Team } from './teams.js';
 import { verdictOn } from './verdict.js';
 
-export interface Judgement extends Pick<PlacementReport, 'reservations' | 'networkProfiles'> {
+export interface CheckedPlacement extends Pick<PlacementReport, 'reservations' | 'networkProfiles'> {
   /** By `pairKey`, in the order of the teams and their items. */
   readonly items: ReadonlyMap<string, PlacementItem>;
 }
@@ -21,8 +21,8 @@ interface WireItem {
 
 const UNLISTED = `the reservations cannot be listed (that takes the ${reservation.api.role} role)`;
 
-/** Pure. It judges each item of each of these teams, and leaves out the items that have no machines. */
-export function judge(estate: Estate, details: Details, teams: readonly Team[]): Judgement {
+/** Checks whether each team can deploy each of its items, leaving out items without machines. It makes no request. */
+export function checkPlacement(estate: Estate, details: Details, teams: readonly Team[]): CheckedPlacement {
   const profiles = estate.objects.filter(({ kind }) => kind === networkProfile).sort(byName);
   const innerProfiles = new Set(profiles.filter(({ spec }) => spec.type !== 'external').map(({ name }) => name));
   const poolFor = once((profile: EstateObject) => poolOf(profile, details));
