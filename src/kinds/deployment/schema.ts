@@ -55,7 +55,7 @@ export const schema = fields(
       ),
     ),
     secretInputs: Type.Optional(
-      secret('More inputs, as one JSON object of the same shape. Sent with the request, never compared or shown.'),
+      secret('Secret inputs, as one JSON object shaped like `inputs`. Sent with the request, never compared or shown.'),
     ),
     machines: Type.Optional(
       Type.Unsafe<Record<string, Component>>({
