@@ -66,3 +66,9 @@ export function sameIdentity({ identity = [] }: Kind, a: JsonObject, b: JsonObje
 export function identityFields({ identity = [] }: Kind): string[] {
   return identity.map(({ field }) => field);
 }
+
+/** Fills in the identity fields that a live spec leaves out and a plan may spell out, such as the run's own tenant. */
+export function withIdentityOf(kind: Kind, live: JsonObject, planned: JsonObject = {}): JsonObject {
+  const leftOut = identityFields(kind).filter((field) => live[field] === undefined && planned[field] !== undefined);
+  return { ...live, ...Object.fromEntries(leftOut.map((field) => [field, planned[field]])) };
+}

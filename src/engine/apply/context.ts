@@ -3,7 +3,7 @@ import { VraformError } from '../../core/errors.js';
 import { groupBy, type JsonObject } from '../../core/json.js';
 import type { Plan, Step } from '../../core/plan.js';
 import { mapReferences, referableKinds } from '../../core/references.js';
-import type { Kind, Live } from '../../kinds/kind.js';
+import { type Kind, type Live, withIdentityOf } from '../../kinds/kind.js';
 import type { Moment } from '../../vra/cache.js';
 import { isDirectUse, type Vertex } from '../graph/graph.js';
 import { readUsers } from '../graph/live.js';
@@ -54,7 +54,7 @@ export class ApplyContext {
     const spec = step.reason === 'replaced' ? step.before : step.after;
     const current = spec
       ? (await observe(this.reader.vra, kind, { name, spec, attachment }, live)).current
-      : live?.spec;
+      : live && withIdentityOf(kind, live.spec, step.before);
     if (!current) return undefined;
     const directory = await this.directoryFor(kind, current);
     return withUnmanagedAsPlanned(kind.schema, directory.withNames(kind, current, spec), step);

@@ -366,3 +366,16 @@ describe('a project that uses neither kind', () => {
     expect((await run(rig, ['import'])).match(/CustomGroup/g)).toHaveLength(1);
   });
 });
+
+test("a user or identity store whose manifest spells out the run's own tenant can be deleted", async () => {
+  const rig = await start();
+  const bases = { groupBaseSearchDns: ['dc=org'], userBaseSearchDns: ['dc=org'] };
+  const store = { tenant: 'acme', type: 'LDAP', url: 'ldap://example.org', userNameDn: 'cn=vra', ...bases };
+  rig.declare(
+    user({ ...PASSWORD, tenant: 'ACME' }),
+    manifest('IdentityStore', 'example.org', { ...store, ...PASSWORD }),
+  );
+  await rig.converge();
+  expect(stepsOf(await rig.converge({ destroy: true }))).toHaveLength(2);
+  expect(await localNames(rig)).toEqual([]);
+});
