@@ -4,7 +4,7 @@ import { differingPaths, isRecord, type Json, type JsonObject, sameJson } from '
 import { LIMITS } from '../../core/limits.js';
 import { editYaml } from '../../core/yaml-edit.js';
 import { yamlText } from '../../core/yaml-text.js';
-import { dig, parseContent } from '../content-package/format/item.js';
+import { type ContentDocument, dig, parseContent } from '../content-package/format/item.js';
 import type { Attached, Files, Problem, ProjectFiles } from '../kind.js';
 import { touches } from '../wire.js';
 import { canonicalForm, formIn } from './form.js';
@@ -14,13 +14,16 @@ const isJsonFile = (file: string): boolean => /\.json$/i.test(file);
 
 export const jsonText = (form: JsonObject, indent = '  '): string => `${JSON.stringify(form, null, indent)}\n`;
 
+/** The form is sent as it is parsed, so each text keeps its own line ends and accents. */
+const parseYaml = (text: string): ContentDocument => parseContent(text, '1.2', (value) => value);
+
 function parse(file: string, text: string): Json {
   const fault = (message: string, offset: number | undefined): VraformError => {
     const line = offset === undefined ? '' : ` at line ${text.slice(0, offset).split('\n').length}`;
     return new VraformError('invalid', `${file} cannot be read${line}: ${message}`, { hint: 'Correct the file.' });
   };
   if (!isJsonFile(file)) {
-    const document = parseContent(text, '1.2');
+    const document = parseYaml(text);
     if (document.fault) throw fault(document.fault.message, document.fault.offset);
     return document.body;
   }
@@ -28,7 +31,7 @@ function parse(file: string, text: string): Json {
     return JSON.parse(text);
   } catch (error) {
     const position = /at position (\d+)/.exec(messageOf(error))?.[1];
-    throw fault('it is not JSON.', position ? Number(position) : parseContent(text, '1.2').fault?.offset);
+    throw fault('it is not JSON.', position ? Number(position) : parseYaml(text).fault?.offset);
   }
 }
 
@@ -54,7 +57,7 @@ function attach(spec: Spec, files: ProjectFiles): Attached<Spec> {
 
 /** The YAML with the live values written into it, so that its comments stay. If that fails, it is written anew. */
 function revisedYaml(text: string, live: JsonObject): string {
-  const read = (yaml: string): Json => parseContent(yaml, '1.2').body;
+  const read = (yaml: string): Json => parseYaml(yaml).body;
   let edited: string | undefined = text;
   for (const path of differingPaths(read(text), live)) edited &&= editYaml(edited, path, dig(live, ...path));
   return edited && sameJson(read(edited), live) ? edited : yamlText(live);

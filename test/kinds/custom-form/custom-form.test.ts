@@ -170,11 +170,12 @@ test('pull writes the live form into a YAML file, and keeps its comments', async
   const rig = await withForm([form({ source: 'form.yaml' })], {
     'form.yaml': `# Ours.\n${stringify(formOf('First'))}`,
   });
-  const live = { ...formOf('no', ['vm~cpu', 'vm~memory']), options: {} };
+  const live = { ...formOf('no', ['vm~cpu', 'vm~memory']), options: {}, help: ['One\r\nTwo', 'Cafe\u0301'] };
   await saveForm(rig, 'centos', live);
   await pull(rig.options());
   const text = readFileSync(join(rig.dir, 'form.yaml'), 'utf8');
   expect([text.split('\n')[0], parse(text)]).toEqual(['# Ours.', live]);
+  expect((await rig.plan()).steps).toEqual([]);
 });
 
 test('before 7.4 a form is refused with the reason, and there is none to own or remove', async () => {

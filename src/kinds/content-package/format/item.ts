@@ -83,14 +83,17 @@ function plainName(text: string): string {
   return `${text.replace(/\W+/g, '_').slice(0, 80)}-${digest}`;
 }
 
-/** Exports look like the work of a YAML 1.1 library, to which a bare `yes` is true. */
-export function parseContent(text: string, version: '1.1' | '1.2' = '1.1'): ContentDocument {
+/**
+ * Exports look like the work of a YAML 1.1 library, to which a bare `yes` is true. `spell` gets each text value. By
+ * default it evens out line ends and accents, which suits a body that is compared but not one that is sent.
+ */
+export function parseContent(text: string, version: '1.1' | '1.2' = '1.1', spell = normalText): ContentDocument {
   const document = parseDocument(text, { version, intAsBigInt: true, prettyErrors: false, logLevel: 'error' });
   const offsetOf = (path: DataPath): number => offsetIn(document.contents, path);
   const [error] = document.errors;
   if (error) return { body: null, fault: { message: describeSyntaxError(error), offset: error.pos[0] }, offsetOf };
   try {
-    return { body: toJson(document.contents), offsetOf };
+    return { body: toJson(document.contents, spell), offsetOf };
   } catch (failure) {
     if (!(failure instanceof Unreadable || failure instanceof RangeError)) throw failure;
     const message = failure instanceof Unreadable ? failure.message : NESTED_TOO_DEEPLY;
@@ -122,7 +125,7 @@ export function textsIn(list: Json | undefined): string[] {
   return Array.isArray(list) ? list.flatMap((item) => (typeof item === 'object' ? [] : String(item))) : [];
 }
 
-function toJson(root: Node | null): Json {
+function toJson(root: Node | null, spell: (text: string) => string): Json {
   const targets = aliasTargets(root);
   let expanded = 0;
   const convert = (node: unknown, depth: number, inAlias: boolean): Json => {
@@ -133,7 +136,7 @@ function toJson(root: Node | null): Json {
     if (isAlias(node) && !targets.has(node))
       throw new Unreadable('It has an alias without an anchor. Quote text that starts with *.');
     if (isAlias(node)) return convert(targets.get(node), depth, true);
-    if (isScalar(node)) return scalarValue(node);
+    if (isScalar(node)) return typeof node.value === 'string' ? spell(node.value) : scalarValue(node);
     if (isSeq(node)) return node.items.map((item) => convert(item, depth + 1, inAlias));
     if (!isMap(node)) return null;
     const merged: JsonObject[] = [];
@@ -154,7 +157,6 @@ function toJson(root: Node | null): Json {
 /** What JSON cannot hold exactly, such as a date or a huge integer, is compared as text. */
 function scalarValue({ value, source = '' }: Scalar): Json {
   if (value === null) return null;
-  if (typeof value === 'string') return normalText(value);
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
   if (typeof value === 'number' && Number.isFinite(value)) return value;
   // Java's parsers depart from YAML 1.1 in reading a bare y or n as text.
