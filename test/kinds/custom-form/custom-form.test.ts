@@ -197,3 +197,12 @@ test('forEach gives several blueprints one form', async () => {
   const rig = await withForm([PACKAGE, each], { [WEB]: blueprint('web') });
   for (const id of ['web', 'centos']) expect(await liveForm(rig, id)).toMatchObject({ status: 'ON' });
 });
+
+test('a plan says that an import may drop a form, unless the form is set again', async () => {
+  const rig = await withForm([form({}, {}, 'web'), PACKAGE], { [WEB]: blueprint('web') });
+  const formLosses = async () => lossesOf(await rig.plan()).filter((loss) => loss.includes('custom form'));
+  rig.write({ [WEB]: blueprint('web', { cpu: 2 }) });
+  expect(await formLosses()).toEqual([]);
+  rig.declare(PACKAGE);
+  expect(await formLosses()).toEqual(['! any custom form of web (vRA 7.4 and later), which an import may drop']);
+});

@@ -3,11 +3,11 @@ import { someOf } from '../../../core/text.js';
 import type { VraClient } from '../../../vra/client.js';
 import type { Loss, Transition } from '../../kind.js';
 import { touches } from '../../wire.js';
-import { dig, entriesOf, parseContent } from '../format/item.js';
+import { BLUEPRINT, dig, entriesOf, idOf, parseContent, typeOf } from '../format/item.js';
 import { secureFields } from '../format/secure-values.js';
 import { listContents, type PackageRecord } from '../live/listings.js';
 import type { Spec } from '../schema.js';
-import { overwrittenBlueprints } from '../source/dependencies.js';
+import { blueprintTag, overwrittenBlueprints } from '../source/dependencies.js';
 import { importedBy } from './keep.js';
 
 /** A delete takes only the package record, and leaves all content on the appliance. */
@@ -26,6 +26,7 @@ export async function takesAway(vra: VraClient, step: Transition<Spec, PackageRe
       irreversible: true,
       resets: `blueprint:${blueprint}`,
     })),
+    ...changes.flatMap(droppedForm),
     ...(dropped.length > 0 ? [{ what: `the membership of ${someOf(dropped)}, which stays on the appliance` }] : []),
     ...(isRewritten
       ? [{ what: 'its id: the package record is deleted and created again, and no content is lost' }]
@@ -51,6 +52,13 @@ async function importLosses(vra: VraClient, changes: readonly FieldChange[]): Pr
     ...(unseen.length > 0 ? [{ what: `the live version of ${someOf(unseen)}, which cannot be read` }] : []),
     ...(secured.length > 0 ? [{ what: `the secure values of ${someOf(secured)}, which an export blanks` }] : []),
   ].map((loss) => ({ ...loss, irreversible: true }));
+}
+
+/** Said of every blueprint, because finding out would cost a request in a project that has nothing to do with forms. */
+function droppedForm({ path: [field, key = ''], before, after }: FieldChange): Loss[] {
+  if (field !== 'items' || typeOf(key) !== BLUEPRINT || !before || !after) return [];
+  const what = `any custom form of ${idOf(key)} (vRA 7.4 and later), which an import may drop`;
+  return [{ what, irreversible: true, resets: blueprintTag(idOf(key)) }];
 }
 
 function droppedComponents({ path: [field, key], before, after }: FieldChange): Loss[] {
