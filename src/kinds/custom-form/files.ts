@@ -2,12 +2,13 @@ import { decodeText } from '../../core/decode.js';
 import { failureOf, messageOf, VraformError } from '../../core/errors.js';
 import { differingPaths, isRecord, type Json, type JsonObject, sameJson } from '../../core/json.js';
 import { LIMITS } from '../../core/limits.js';
+import { quote } from '../../core/text.js';
 import { editYaml } from '../../core/yaml-edit.js';
 import { yamlText } from '../../core/yaml-text.js';
 import { type ContentDocument, dig, parseContent } from '../content-package/format/item.js';
 import type { Attached, Files, Problem, ProjectFiles } from '../kind.js';
 import { touches } from '../wire.js';
-import { canonicalForm, formIn } from './form.js';
+import { canonicalForm, fieldsWithSecret, formIn } from './form.js';
 import type { Raw, Spec } from './schema.js';
 
 const isJsonFile = (file: string): boolean => /\.json$/i.test(file);
@@ -52,7 +53,16 @@ function attach(spec: Spec, files: ProjectFiles): Attached<Spec> {
     const source = canonicalForm(readForm(file, text));
     attached = { spec: { ...spec, source }, attachment: { file, text }, sources: [file] };
   }).map(({ message, hint }): Problem => ({ severity: 'error', message, hint, path: ['source'] }));
-  return { ...attached, problems };
+  return { ...attached, problems: [...problems, ...secretWarnings(attached.spec)] };
+}
+
+function secretWarnings({ source }: Spec): Problem[] {
+  return fieldsWithSecret(formIn(source) ?? {}).map((id) => ({
+    severity: 'warning',
+    message: `The password field ${quote(id)} has a default that is written out, so it is in the repository and in plans.`,
+    hint: 'Leave it blank, or take it from an Orchestrator action.',
+    path: ['source'],
+  }));
 }
 
 /** The YAML with the live values written into it, so that its comments stay. If that fails, it is written anew. */

@@ -42,3 +42,12 @@ export function fieldIds(form: JsonObject): string[] {
     .map((field) => String(dig(field, 'id')));
   return [...new Set([...shown, ...entriesOf(form.schema).map(([id]) => id)])];
 }
+
+/** The ids of the password fields whose default is typed out, as opposed to bound or computed by an action. */
+export function fieldsWithSecret(form: JsonObject): string[] {
+  return entriesOf(form.schema).flatMap(([id, field]) => {
+    const value = dig(field, 'default');
+    const isTypedOut = typeof value === 'number' || (typeof value === 'string' && value !== '');
+    return isTypedOut && /^secure_?string$/i.test(String(dig(field, 'type', 'dataType'))) ? id : [];
+  });
+}

@@ -206,3 +206,17 @@ test('a plan says that an import may drop a form, unless the form is set again',
   rig.declare(PACKAGE);
   expect(await formLosses()).toEqual(['! any custom form of web (vRA 7.4 and later), which an import may drop']);
 });
+
+test('a password that is typed into a form is warned of', async () => {
+  const rig = await startRig();
+  const field = (value, dataType = 'secureString') => ({ type: { dataType }, default: value });
+  const schema = {
+    typed: field('marker'),
+    blank: field(''),
+    action: field({ id: 'a/b' }),
+    plain: field('a', 'string'),
+  };
+  rig.write({ 'form.json': JSON.stringify({ layout: {}, schema }) });
+  rig.declare(form());
+  expect(warningsOf(await rig.plan())).toEqual([expect.stringContaining('password field "typed" has a default')]);
+});
