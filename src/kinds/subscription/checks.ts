@@ -5,7 +5,7 @@ import { faultIn, WHEN_HINT } from '../conditions/when.js';
 import type { Preflight, Problem } from '../kind.js';
 import { problemsOf } from '../refusals.js';
 import { touches } from '../wire.js';
-import { findTopic, isMissingWorkflow, workflowId } from './names.js';
+import { findTopic, isMissingWorkflow, knownTopics, workflowId } from './names.js';
 import type { Spec, Wire } from './schema.js';
 
 /** The fields that decide which events wait, for what, and how long. */
@@ -20,6 +20,10 @@ export function checkSpec({ when, criteria }: Spec): Problem[] {
   }
   if (when && criteria)
     problems.push({ severity: 'error', message: 'It has both when and criteria.', hint: 'Keep one.', path: ['when'] });
+  if (criteria && !faultIn(criteria)) {
+    const message = 'The condition under criteria is written for when.';
+    problems.push({ severity: 'error', message, hint: 'Write `when` in place of `criteria`.', path: ['criteria'] });
+  }
   return problems;
 }
 
@@ -36,7 +40,13 @@ export async function checkWrite(vra: VraClient, { spec, live, changes }: Prefli
 async function checkTopic(vra: VraClient, { topic, blocking }: Spec): Promise<Problem[]> {
   const found = findTopic(vra, topic);
   const problems = await problemsOf(found, ['topic']);
-  if (problems.length > 0 || !blocking || (await found).blockable !== false) return problems;
+  if (problems.length > 0) return problems;
+  if (!(await knownTopics(vra))) {
+    const message = `The topic ${quote(topic)} was not checked, because the appliance lists no topics to this user.`;
+    const hint = 'If it is wrong, the create fails. A replace has deleted the old subscription by then.';
+    return [{ severity: 'warning', message, hint, path: ['topic'] }];
+  }
+  if (!blocking || (await found).blockable !== false) return [];
   const message = `The events of ${quote(topic)} cannot be blocked.`;
   const hint = 'Remove `blocking`. `vraform get event-topics` shows which topics are blockable.';
   return [{ severity: 'error', message, hint, path: ['blocking'] }];

@@ -47,7 +47,7 @@ function known<Row>(vra: VraClient, key: string, list: (vra: VraClient) => Promi
   });
 }
 
-const knownTopics = (vra: VraClient): Promise<Topic[] | undefined> => known(vra, 'event-topics', listTopics);
+export const knownTopics = (vra: VraClient): Promise<Topic[] | undefined> => known(vra, 'event-topics', listTopics);
 const knownWorkflows = (vra: VraClient): Promise<Named[] | undefined> => known(vra, 'workflows', listWorkflows);
 
 /** Without the list, only its looks tell an id from a name: an id has dots, and no space. */
@@ -70,6 +70,10 @@ export async function workflowId(vra: VraClient, workflow: Ref): Promise<string>
   const workflows = await knownWorkflows(vra);
   if (!workflows) throw unlisted('workflows', workflow, 'Write it as { id: ... }. Orchestrator shows the id.');
   const matches = workflows.filter((each) => nameOf(each) === workflow);
+  if (matches.length === 0 && workflows.some(({ id }) => id === workflow)) {
+    const hint = `Write it as { id: ${workflow} }.`;
+    throw new VraformError('refused', `${quote(workflow)} is a workflow's id, and not its name.`, { hint });
+  }
   return theOnly(matches, workflows, 'workflow', workflow, 'Choose one with { id: ... }').id;
 }
 

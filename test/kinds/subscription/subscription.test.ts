@@ -55,6 +55,8 @@ test('names that lead nowhere, or to several, and malformed conditions are refus
     [{ workflow: 'Register DNS' }, /no workflow "Register DNS".*"Register in DNS"/],
     [{ topic: 'Machine provision' }, /no event topic.*"Machine provisioning"/],
     [{ topic: 'Blueprint configuration', blocking: true }, /cannot be blocked/],
+    [{ workflow: twins.split(', ')[0] }, /is a workflow's id.*Write it as \{ id: /],
+    [{ criteria: WHEN }, /under criteria is written for when/],
     [{ when: { field: 'id' } }, /condition cannot be read/],
     [{ when: WHEN, criteria: clause('id', 'a') }, /both when and criteria/],
   ])
@@ -125,4 +127,12 @@ test('forEach makes one for each entry, and get shows them with names', async ()
     blockable: true,
     id: PROVISIONING,
   });
+});
+
+test('a replace warns if its new topic cannot be checked', async () => {
+  const rig = await applied([dns()]);
+  answer(rig, /\/topics$/, failing(403));
+  expect(warningsOf(await planOf(rig, dns({ topic: 'no.such.topic' })))).toEqual([
+    expect.stringContaining('"no.such.topic" was not checked'),
+  ]);
 });
