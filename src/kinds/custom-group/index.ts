@@ -1,4 +1,5 @@
 import { type Static, Type } from '@sinclair/typebox';
+import { groupBy } from '../../core/json.js';
 import { normalize } from '../../core/normal-form.js';
 import { fields, setOf } from '../../core/schema.js';
 import { quote } from '../../core/text.js';
@@ -97,6 +98,20 @@ export const customGroup: Kind<Spec, Raw> = {
 
   manifest: {
     normalize: (spec) => normalize(schema, { ...spec, members: spec.members?.map((name) => name.toLowerCase()) }),
+
+    checkTogether(groups) {
+      const kept = groups.filter(({ absent }) => !absent);
+      return [...groupBy(kept, ({ name }) => name.toLowerCase()).values()].flatMap(([first, ...others]) =>
+        others
+          .filter(({ name }) => name !== first?.name)
+          .map((object) => ({
+            severity: 'error' as const,
+            message: `CustomGroup/${first?.name} is the same group, because the appliance ignores letter case.`,
+            hint: 'Keep one manifest, or choose another name.',
+            object,
+          })),
+      );
+    },
   },
 
   dependencies: {

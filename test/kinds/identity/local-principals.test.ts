@@ -379,3 +379,9 @@ test("a user or identity store whose manifest spells out the run's own tenant ca
   expect(stepsOf(await rig.converge({ destroy: true }))).toHaveLength(2);
   expect(await localNames(rig)).toEqual([]);
 });
+
+test('two groups whose names differ only in letter case are refused', async () => {
+  const rig = await start();
+  rig.declare(group({}, {}, 'Ops'), group({}, {}, 'ops'));
+  expect(await refusal(rig.plan())).toMatch(/CustomGroup\/Ops is the same group/);
+});
