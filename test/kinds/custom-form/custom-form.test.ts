@@ -78,7 +78,7 @@ test('no command that reads switches a form', async () => {
   const requests = await rig.requestsOf(async () => {
     expect(stepsOf(await rig.plan())).toEqual(['update CustomForm/centos']);
     expect((await rig.drift()).findings).toMatchObject([{ fields: [{ field: 'enabled', live: false }] }]);
-    expect(await get('forms', {}, rig.options())).toEqual([
+    expect((await get('forms', {}, rig.options())).items).toEqual([
       { name: 'centos', enabled: false, fields: 1, id: 'centos' },
     ]);
     await importObjects(rig.options({ dir: scratchFolder() }));

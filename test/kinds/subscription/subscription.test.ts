@@ -117,12 +117,12 @@ test('forEach makes one for each entry, and get shows them with names', async ()
   const spec = { topic: PROVISIONING, workflow: '${each.hook}' };
   rig.declare(manifest('Subscription', '${each.hook}', spec, { forEach: { hook: '${var.hooks}' } }));
   expect(stepsOf(await rig.converge())).toHaveLength(2);
-  expect(await get('subscriptions', {}, rig.options())).toMatchObject([
+  expect((await get('subscriptions', {}, rig.options())).items).toMatchObject([
     { name: 'Register in DNS', topic: 'Machine Provisioning', workflow: 'Register in DNS', status: 'active' },
     { name: 'Remove from DNS', workflow: 'Remove from DNS', blocking: false },
   ]);
-  expect(await get('workflows', {}, rig.options())).toHaveLength(5);
-  expect(await get('topics', {}, rig.options())).toContainEqual({
+  expect((await get('workflows', {}, rig.options())).items).toHaveLength(5);
+  expect((await get('topics', {}, rig.options())).items).toContainEqual({
     name: 'Machine Provisioning',
     blockable: true,
     id: PROVISIONING,
