@@ -34,6 +34,7 @@ export interface Tree {
 
 /** A resource that is read by itself. Unlike its view, it has all custom properties, and its owners' user names. */
 export interface Resource {
+  lastUpdated?: string;
   owners?: { ref?: string | null }[] | null;
   resourceData?: LiteralMap | null;
 }

@@ -7,7 +7,8 @@ import type { VraClient } from '../../../vra/client.js';
 import { type Job, listActions, openForm, sendOnce } from '../day-two.js';
 import { isWrapped } from '../inputs.js';
 import { mark } from '../marker.js';
-import { requestsOn, succeeded, type Waiter } from '../requests.js';
+import { type CatalogRequest, requestsOn, succeeded, type Waiter } from '../requests.js';
+import { readResource } from '../resources.js';
 import type { Disk, Size } from '../schema.js';
 import { labelOrPlace, type Machine, readMachine } from './read.js';
 import { differingPart, diskOf, type Resize } from './work.js';
@@ -17,6 +18,8 @@ const DISK_CLASS = 'Infrastructure.Compute.Machine.MachineDisk';
 const PROPERTY_CLASS = 'Infrastructure.CustomProperty';
 /** For this long after its request has succeeded, a change that does not show is taken to be on its way. */
 const LONGEST_DELAY_MS = 60 * 60_000;
+/** For this long, a machine that has not been saved since any other reconfigure is taken to be waiting for that one. */
+const LONGEST_QUEUE_MS = 10 * 60_000;
 export const RETRY_HINT =
   'Put the cause right, such as a full reservation. Then choose Execute Reconfigure or Cancel Reconfigure on the machine in the console.';
 
@@ -44,7 +47,12 @@ export async function reconfigure(
   const { machine, size } = resize;
   await refuseWaitingRetry(vra, machine);
   const description = mark(name, summaryOf(size));
-  if (!(await isOnItsWay(vra, machine, description))) {
+  const earlier = await lastReconfigure(vra, machine, description);
+  // A run that was cut short may have asked for this very change already.
+  const isOnItsWay = earlier?.description === description && ageOf(earlier) < LONGEST_DELAY_MS;
+  if (!isOnItsWay) {
+    if (earlier && !(await waiter.until(() => isCarriedOut(vra, machine, earlier), Boolean)))
+      return `${machine.view.name} does not show the reconfigure of request ${earlier.requestNumber} yet, and another now would undo it. ${waiter.stopped}`;
     const { path, template } = await openForm(vra, reconfigureJob(machine));
     const body = { ...template, description, data: reconfigured(template.data ?? {}, resize) };
     const pending = await sendOnce(vra, path, body, waiter);
@@ -67,15 +75,33 @@ async function refuseWaitingRetry(vra: VraClient, machine: Machine): Promise<voi
   if (message) throw new VraformError('appliance', message, { hint: RETRY_HINT });
 }
 
-/** Whether an earlier run, which was cut short, has already asked for this very change. */
-async function isOnItsWay(vra: VraClient, { view }: Machine, description: string): Promise<boolean> {
-  const requests = await requestsOn(vra, view.resourceId);
-  // A cancel counts too: after one, nothing is on its way.
-  const last = requests.findLast(
-    (request) => request.description === description || /reconfigure/i.test(request.resourceActionRef?.label ?? ''),
+/** The machine's last reconfigure, if its request succeeded and it has not been cancelled since. */
+async function lastReconfigure(
+  vra: VraClient,
+  { view }: Machine,
+  description: string,
+): Promise<CatalogRequest | undefined> {
+  const labelOfAction = (request: CatalogRequest): string => request.resourceActionRef?.label ?? '';
+  const last = (await requestsOn(vra, view.resourceId)).findLast(
+    (request) => request.description === description || /reconfigure/i.test(labelOfAction(request)),
   );
-  if (last?.description !== description || !succeeded(last)) return false;
-  return Date.now() - Date.parse(last.lastUpdated ?? last.dateCreated ?? '') < LONGEST_DELAY_MS;
+  return last && succeeded(last) && !/cancel/i.test(labelOfAction(last)) ? last : undefined;
+}
+
+/**
+ * Until a reconfigure is carried out, the form still has the old values. Sending that form would undo the reconfigure,
+ * and delete any disk that it adds. The only sign that it is over is that the machine has been saved since.
+ */
+async function isCarriedOut(vra: VraClient, machine: Machine, request: CatalogRequest): Promise<boolean> {
+  if (!(ageOf(request) < LONGEST_QUEUE_MS)) return true;
+  const savedAt = (await readResource(vra, machine.view))?.lastUpdated;
+  const isSavedSince = !(Date.parse(savedAt ?? '') <= Date.parse(request.dateCreated ?? ''));
+  await refuseWaitingRetry(vra, machine);
+  return isSavedSince;
+}
+
+function ageOf({ lastUpdated, dateCreated }: CatalogRequest): number {
+  return Date.now() - Date.parse(lastUpdated ?? dateCreated ?? '');
 }
 
 /** Approvers read the words. A later run goes by the digest, which also covers the values of properties. */

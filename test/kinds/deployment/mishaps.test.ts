@@ -1,0 +1,18 @@
+import { expect, test } from 'vitest';
+import { deployment, liveDeployment } from '../../support/catalog.js';
+import { refusal } from '../../support/rig.js';
+import { machinesOf, runAction, startSite } from './console.js';
+
+const sized = (vm) => deployment('app', { machines: { vm }, allowReboot: true });
+
+test('a disk that the console has just asked for outlives a resize', async () => {
+  const rig = await startSite({ requestDurationMs: 400 }, deployment('app'));
+  const { id, machines } = await liveDeployment(rig, 'app');
+  rig.declare(sized({ cpu: 2 }));
+  const plan = await rig.plan();
+  await runAction(rig, machines[0].resourceId, 'Reconfigure', ({ disks }) => ({
+    disks: [...disks, { ...disks[0], data: { externalId: null, label: 'Theirs', size: 7 } }],
+  }));
+  expect((await rig.apply({ plan })).outcome).toBe('done');
+  expect(await machinesOf(rig, id)).toMatchObject([{ cpu: 2, disks: [16, 7] }]);
+});
