@@ -16,3 +16,9 @@ test('a disk that the console has just asked for outlives a resize', async () =>
   expect((await rig.apply({ plan })).outcome).toBe('done');
   expect(await machinesOf(rig, id)).toMatchObject([{ cpu: 2, disks: [16, 7] }]);
 });
+
+test('a label in the wrong case adds no second disk', async () => {
+  const rig = await startSite({}, deployment('app'));
+  rig.declare(sized({ disks: [{ label: 'Hard Disk 1', sizeGB: 20 }] }));
+  expect(await refusal(rig.plan())).toContain('has the disk Hard disk 1, and Hard Disk 1 would be added');
+});

@@ -38,12 +38,19 @@ export function diskLosses({ machine, size: { disks = [] } }: Resize): Loss[] {
   return disks.map(({ label, sizeGB }) => {
     const disk = `the disk ${label} of ${machine.view.name}`;
     const presentGB = diskOf(machine, label)?.sizeGB;
+    const lookalike = machine.disks?.find((each) => each.label.toLowerCase() === label.toLowerCase());
+    const path = ['machines', machine.component ?? '', 'disks', label];
+    if (presentGB === undefined && lookalike) {
+      const message = `${machine.view.name} has the disk ${lookalike.label}, and ${label} would be added beside it.`;
+      const hint = 'Spell the label as the machine does, or give the new disk a clearly different one.';
+      return { what: disk, isAddition: true, refusal: { message, hint, path } };
+    }
     if (presentGB === undefined || presentGB < sizeGB)
       return { what: presentGB === undefined ? disk : `the growth of ${disk}`, isAddition: true, irreversible: true };
     const refusal = {
       message: `A disk can only grow, and ${disk} has ${presentGB} GB, not ${sizeGB}.`,
       hint: `Set sizeGB to ${presentGB} or more. \`vraform pull\` takes the live size.`,
-      path: ['machines', machine.component ?? '', 'disks', label],
+      path,
     };
     return { what: `${presentGB - sizeGB} GB of ${disk}`, refusal };
   });
