@@ -119,6 +119,7 @@ test('a deployment has one manifest, and a manifest one deployment', async () =>
       [[web(), second('legacy')], 'adopts the same deployment'],
       [[web(), second({ id })], 'web and second adopt the same'],
       [[web(), second({ id }, { absent: true })], 'adopt the same', { targets: ['Deployment/second'] }],
+      [[web({ description: '[vraform:ours] Copy' })], 'starts with a marker'],
       [[second('twin')], '2 live objects'],
       [[second('marked')], 'vraform requested it as Deployment/ours'],
       [[deployment('ours', { adopt: 'legacy' })], '2 live objects'],

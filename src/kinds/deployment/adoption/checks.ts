@@ -7,12 +7,19 @@ import type { Loss, Problem, Transition } from '../../kind.js';
 import { touches } from '../../wire.js';
 import type { LiveDeployment, Raw } from '../decode.js';
 import { lastListing } from '../live.js';
+import { readMarker } from '../marker.js';
 import type { Spec } from '../schema.js';
 
 const REQUEST_FIELDS = ['requestedFor', 'reasons', 'inputs', 'extraInputs'] as const;
 
 export function checkAdoptingSpec(spec: Spec): Problem[] {
-  return REQUEST_FIELDS.filter((field) => spec.adopt !== undefined && spec[field] !== undefined).map((field) => ({
+  if (spec.adopt === undefined) return [];
+  if (readMarker(spec.description?.trim())) {
+    const message =
+      'This description starts with a marker, so the deployment would pass for one that vraform requested.';
+    return [{ severity: 'error', message, hint: 'Take the marker out.', path: ['description'] }];
+  }
+  return REQUEST_FIELDS.filter((field) => spec[field] !== undefined).map((field) => ({
     severity: 'warning',
     message: `${field} has no effect, because an adopted deployment is never requested.`,
     hint: 'Remove it. `machines` and `owner` change the deployment as it is.',
