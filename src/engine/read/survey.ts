@@ -175,7 +175,7 @@ async function readPair(
 }
 
 function findingsOn(pair: Pair): Diagnostic[] {
-  const { inexpressible, unreadable, outage } = pair.live ?? {};
+  const { inexpressible, unreadable } = pair.live ?? {};
   if (pair.goal === 'remove') return [];
   if (unreadable) {
     const hint = 'It is left as it is, whatever its manifest says.';
@@ -185,9 +185,7 @@ function findingsOn(pair: Pair): Diagnostic[] {
     const message = `The live object cannot be compared, because ${inexpressible}.`;
     return [diagnose(pair, { severity: 'error', message, hint: 'Correct it in the console, or stop declaring it.' })];
   }
-  if (!outage) return (pair.warnings ?? []).map((warning) => diagnose(pair, { ...warning, severity: 'warning' }));
-  const hint = `To start over, run \`vraform apply --destroy --target ${quote(pair.object.address)}\`, then apply.`;
-  return [diagnose(pair, { severity: 'warning', message: `It is out of service: ${outage}.`, hint })];
+  return (pair.warnings ?? []).map((warning) => diagnose(pair, { ...warning, severity: 'warning' }));
 }
 
 function ownedTwins(undeclared: readonly Undeclared[]): Diagnostic[] {

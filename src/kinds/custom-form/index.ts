@@ -50,6 +50,14 @@ export const customForm: Kind<Spec, Raw> = {
       return {
         spec: { source: wanted.source && live.spec.source, enabled: enabled ?? wanted.enabled },
         notChecked: enabled === undefined ? HIDDEN_FLAG : undefined,
+        warnings: live.outage
+          ? [
+              {
+                message: `It is out of service: ${live.outage}.`,
+                hint: 'Check the form against its blueprint in the form designer.',
+              },
+            ]
+          : [],
       };
     },
   },

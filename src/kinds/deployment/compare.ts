@@ -2,10 +2,13 @@ import { VraformError } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
 import { normalize } from '../../core/normal-form.js';
 import { refId } from '../../core/ref.js';
+import { quote } from '../../core/text.js';
 import type { VraClient } from '../../vra/client.js';
 import { unlessUnavailable } from '../../vra/errors.js';
 import { sameName } from '../identity/principals.js';
 import type { Observation } from '../kind.js';
+import { explainMissing } from './adoption/checks.js';
+import { DEPLOYMENT } from './adoption/claims.js';
 import { catalogFor, itemsCalled, readTemplate } from './catalog.js';
 import type { LiveDeployment } from './decode.js';
 import { leaseTime, meetsLease } from './lease.js';
@@ -32,6 +35,7 @@ export async function observeDeployment(
   wanted: Spec,
   live: LiveDeployment,
 ): Promise<Observation<Spec>> {
+  if (live.implied && wanted.adopt) return { spec: wanted, warnings: [await explainMissing(vra, wanted.adopt)] };
   const parts = await Promise.all([
     itemPart(vra, wanted, live),
     descriptionPart(vra, wanted, live),
@@ -40,12 +44,20 @@ export async function observeDeployment(
     machinesPart(vra, wanted, live),
     dayTwoPart(wanted, live),
     requestPart(wanted, live),
+    outagePart(live),
   ]);
   return {
     spec: Object.assign({ ...live.spec }, ...parts.map(({ spec }) => spec)),
     notChecked: parts.flatMap(({ unseen }) => unseen ?? []).join('; ') || undefined,
     warnings: parts.flatMap(({ warnings }) => warnings ?? []),
   };
+}
+
+function outagePart({ name, outage, spec: { adopt } }: LiveDeployment): Part {
+  if (!outage) return { spec: {} };
+  const destroy = `run \`vraform apply --destroy --target ${quote(`${DEPLOYMENT}/${name}`)}\``;
+  const hint = `To start over, ${destroy}, then ${adopt ? 'remove `adopt` and apply' : 'apply'}.`;
+  return { spec: {}, warnings: [{ message: `It is out of service: ${outage}.`, hint }] };
 }
 
 /** Power and lease. One that cannot be seen or set now, as on a machine that is missing, is reported as not checked. */

@@ -7,7 +7,7 @@ import type { Freshness } from '../../vra/cache.js';
 import type { VraClient } from '../../vra/client.js';
 import { hasStatus, isErrorAnswer, RequestError } from '../../vra/errors.js';
 import { sameName } from '../identity/principals.js';
-import { withAdopted } from './adoption/adopted.js';
+import { standInsForGone, withAdopted } from './adoption/adopted.js';
 import { intentionsOf } from './adoption/claims.js';
 import { decodeDeployment, type LiveDeployment, leftMachines, namesOf } from './decode.js';
 import { readMarker } from './marker.js';
@@ -53,7 +53,9 @@ interface Listing {
 }
 
 export async function listDeployments(vra: VraClient): Promise<LiveDeployment[]> {
-  return withAdopted(vra, (await lastListing(vra, vra.cache.now())).lives);
+  const listing = await lastListing(vra, vra.cache.now());
+  const lives = withAdopted(vra, listing.lives);
+  return [...lives, ...standInsForGone(vra, lives, listing.markers)];
 }
 
 /** Unless a fresher one is asked for, this is the listing that the plan was made from, and so costs no request. */

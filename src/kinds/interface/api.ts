@@ -45,7 +45,7 @@ export interface Live<S extends JsonObject = JsonObject, R = unknown> {
   readonly inexpressible?: string;
   /** Why the appliance's answer cannot be compared. The object is left as it is, and the rest of the run goes on. */
   readonly unreadable?: string;
-  /** Why the object is out of service, even if its fields match. This counts as drift, and is a warning in a plan. */
+  /** Why the object is out of service, even if its fields match. This counts as drift. `observe` should warn of it. */
   readonly outage?: string;
   /** It belongs to another user. A manifest with its name still manages it, but `owns` never deletes it. */
   readonly someoneElses?: boolean;

@@ -103,8 +103,25 @@ test('an adopted deployment is never replaced, swept or requested again', async 
 
   await runAction(rig, id, 'Destroy');
   rig.declare(web());
-  expect(await rig.drift()).toMatchObject({ drifted: true, findings: [{ status: 'missing', name: 'web' }] });
-  expect(await refusal(rig.apply({ allowReplace: true }))).toMatch(/never requested again.*remove the manifest/);
+  expect(await rig.drift()).toMatchObject({
+    drifted: true,
+    findings: [{ name: 'web', detail: expect.stringContaining('is gone') }],
+  });
+  rig.declare(web({ power: 'off', machines: { vm: { count: 2 } } }), manifest('ReservationPolicy', 'gold'));
+  const plan = await rig.converge({ allowReplace: true });
+  expect(stepsOf(plan)).toEqual(['create ReservationPolicy/gold']);
+  expect(plan.warnings).toMatchObject([{ hint: expect.stringContaining('remove the manifest') }]);
+  expect(stepsOf(await rig.plan({ destroy: true }))).toEqual(['delete ReservationPolicy/gold']);
+  expect(submissions(rig)).toBe(1);
+});
+
+test('an undo leaves a deleted adopted deployment gone, and takes back the rest', async () => {
+  const { rig } = await start();
+  rig.declare(web({}, { absent: true }), manifest('ReservationPolicy', 'gold'));
+  await run(rig, APPLY);
+  const output = await run(rig, UNDO);
+  expect(output).toMatch(/never requested again/);
+  expect(output).toContain('ReservationPolicy/gold: deleted');
   expect(submissions(rig)).toBe(1);
 });
 

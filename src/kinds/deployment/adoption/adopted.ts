@@ -1,5 +1,6 @@
 import { groupBy } from '../../../core/json.js';
-import { normalText } from '../../../core/text.js';
+import { refText } from '../../../core/ref.js';
+import { normalText, quote } from '../../../core/text.js';
 import type { VraClient } from '../../../vra/client.js';
 import { decodeDeployment, type LiveDeployment, namesOf } from '../decode.js';
 import { outageOf } from '../health.js';
@@ -21,7 +22,7 @@ function decodeAdopted({ raw, someoneElses }: LiveDeployment, tree: Tree, claims
     spec: { ...live.spec, adopt, requestedFor: undefined, reasons: undefined },
     foreign: false,
     someoneElses,
-    outage: outage && `${outage}. It is adopted, so a new one is requested only once \`adopt\` is removed`,
+    outage,
     inexpressible:
       claims.length > 1 ? `${claims.map((each) => each.name).join(' and ')} adopt the same deployment` : undefined,
   }));
@@ -45,4 +46,27 @@ export function withAdopted(vra: VraClient, lives: readonly LiveDeployment[]): L
     const isAllAdopted = adopted.length > 0 && adopted.every((each) => each.length > 0);
     return [...(isAllAdopted ? [] : [live]), ...adopted.flat()];
   });
+}
+
+/**
+ * A stand-in for each adopted deployment that is not there. Without one, its manifest would plan a new request. It is
+ * `implied`, so there is nothing to delete. A claim to a deployment with a marker gets none: that plan is refused.
+ */
+export function standInsForGone(
+  vra: VraClient,
+  lives: readonly LiveDeployment[],
+  markers: ReadonlyMap<string, string>,
+): LiveDeployment[] {
+  const names = namesOf(lives);
+  return [...intentionsOf(vra).claims.values()]
+    .flat()
+    .filter(({ name, adopt }) => !names.has(name) && !markers.has(refText(adopt)))
+    .map(({ name, adopt }) => ({
+      id: `gone:${name}`,
+      name,
+      spec: { catalogItem: '', businessGroup: '', adopt },
+      raw: { request: undefined, trees: [], actions: [], isMarked: false },
+      implied: true,
+      outage: `the adopted deployment ${quote(refText(adopt))} is gone, renamed or hidden from this user`,
+    }));
 }
