@@ -36,13 +36,19 @@ export async function runSteps(context: ApplyContext, plan: Plan, settings: Appl
   const slots = pLimit(vra.parallelism);
   // By kind, the first write that did not succeed. The kind's deletes are then skipped: they may only make way for it.
   const unwritten = new Map<string, string>();
+  // The same for only those writes that add something. Nothing else is a reason to keep machines that are to go.
+  const unadded = new Map<string, string>();
   let shared = { since: 0, stepsLeft: 0, until: 0 };
 
   const execute = async (step: Step, readyAt: Moment): Promise<StepOutcome> => {
     if (signal.aborted) return { status: 'skipped', message: 'Interrupted.' };
     const { kind, name, address } = step;
-    if (isDestructive(step) && unwritten.has(kind))
-      return { status: 'skipped', message: `No ${kind} is deleted, because ${unwritten.get(kind)} is not done.` };
+    const endsMachines =
+      context.kindOf(step).api.perTenant &&
+      step.action === 'delete' &&
+      step.takesAway?.some(({ destroys }) => destroys);
+    const obstacle = isDestructive(step) && (endsMachines ? unadded : unwritten).get(kind);
+    if (obstacle) return { status: 'skipped', message: `No ${kind} is deleted, because ${obstacle} is not done.` };
     onEvent({ type: 'step-started', step: headingOf(step) });
     if (--shared.stepsLeft <= 0 || Date.now() > shared.until)
       shared = {
@@ -58,8 +64,9 @@ export async function runSteps(context: ApplyContext, plan: Plan, settings: Appl
   };
 
   const finish = (step: Step, { message, ...outcome }: StepOutcome): StepResult => {
-    if (outcome.status !== 'done' && step.action !== 'delete' && !unwritten.has(step.kind))
-      unwritten.set(step.kind, `${step.address} (${outcome.status})`);
+    if (outcome.status !== 'done' && step.action !== 'delete')
+      for (const firsts of addsSomething(step) ? [unwritten, unadded] : [unwritten])
+        if (!firsts.has(step.kind)) firsts.set(step.kind, `${step.address} (${outcome.status})`);
     const result = toResult(step, { ...outcome, message: message && vra.redactor.redact(message) });
     onEvent({ type: 'step-finished', result });
     return result;
@@ -87,6 +94,14 @@ export async function runSteps(context: ApplyContext, plan: Plan, settings: Appl
 
   const steps = await Promise.all(plan.steps.flatMap((step) => results.get(step) ?? []));
   return summarize(plan, steps, outcomeOf(plan, steps, signal));
+}
+
+/** Whether a write makes an object, raises a number such as a count of machines, or switches something on. */
+function addsSomething({ action, changes }: Step): boolean {
+  return (
+    action !== 'update' ||
+    changes.some(({ before, after }) => after === 'on' || (typeof after === 'number' && after > Number(before ?? 0)))
+  );
 }
 
 /** The result when the user says no. */

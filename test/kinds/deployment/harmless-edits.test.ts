@@ -45,3 +45,16 @@ test('a deployment whose actions cannot be listed does not stop the destroy of a
   ]);
   expect(await liveDeployment(rig, 'sound')).toBeUndefined();
 });
+
+test.each([
+  [{ power: 'off' }, 'done'],
+  [{ leaseEnd: '2099-01-31' }, 'done'],
+  [{ machines: { vm: { count: 2 } } }, 'skipped'],
+])('when the actions for %j cannot be listed at apply, the destroy of another is %s', async (spec, status) => {
+  const rig = await startSite({}, deployment('broken'), deployment('old'));
+  rig.declare(deployment('broken', spec), deployment('old', {}, { absent: true }));
+  const { id, machines } = await liveDeployment(rig, 'broken');
+  const confirm = () => Boolean(answer(rig, new RegExp(`(${id}|${machines[0].resourceId})/actions$`), failing(500)));
+  expect((await rig.apply({ confirm })).steps).toMatchObject([{ status: 'failed' }, { name: 'old', status }]);
+  expect(Boolean(await liveDeployment(rig, 'old'))).toBe(status === 'skipped');
+});
