@@ -5,6 +5,7 @@ import { destroyedBy, refusalsAmong } from '../plan/losses.js';
 import type { Draft, Facts } from './facts.js';
 import type { Protection } from './protection.js';
 
+const KEEP_IT = 'To keep that, make the manifest say what is live: `vraform pull` does so.';
 const UNDO_THE_OTHERS = 'Pass --allow-replace, or undo the other objects with --target.';
 
 /** What an update destroys, such as the machines that it scales in. */
@@ -26,7 +27,7 @@ export function harmProblems(intent: Intent, draft: Draft, { allowReplace, undo 
   // Whoever asks for a delete expects the object's parts to go with it.
   if (!destroyed || intent.action === 'delete') return refusals;
   const message = `${intent.action === 'replace' ? 'Replacing' : 'Updating'} it destroys ${destroyed}${whyReplaced(intent)}.`;
-  return [...refusals, { severity: 'error', message, hint: 'Revert the edit, or pass --allow-replace.' }];
+  return [...refusals, { severity: 'error', message, hint: `${KEEP_IT} To go ahead, pass --allow-replace.` }];
 }
 
 /** Checks what is deleted along with a container, such as a tenant, including contents that this user cannot see. */

@@ -13,7 +13,7 @@ import { kindNamed, nameOf, namesOf } from '../read/identity.js';
 import { diagnose, type Pair, type Survey, type Undeclared } from '../read/pairs.js';
 import type { Draft, Facts } from './facts.js';
 
-const UNPROTECT = 'Revert the edit, or take it out of `protect` in vraform.yaml.';
+const UNPROTECT = 'Make the manifest say what is live, or take it out of `protect` in vraform.yaml.';
 
 /** A `protect` list. It is the run's own, unless `other` names the environment that it comes from. */
 type Rule = Selector & { readonly other?: OtherEnvironment };

@@ -93,8 +93,10 @@ export function isRename(intent: Intent): boolean {
 
 /** For the end of a sentence: " (type cannot change in place)". It is empty unless the object is replaced. */
 export function whyReplaced(intent: Intent): string {
-  const fields = replacedFor(intent);
-  return fields?.length ? ` (${fields.join(', ')} cannot change in place)` : '';
+  const causes = replacedFor(intent) ?? [];
+  const changed = intent.action === 'delete' ? [] : intent.changes.filter(({ path }) => causes.includes(path[0] ?? ''));
+  const fields = changed.length > 0 ? changed.map(({ field }) => field) : causes;
+  return fields.length > 0 ? ` (${fields.join(', ')} cannot change in place)` : '';
 }
 
 /** A sweep is a delete that no manifest asks for: `owns` covers the object, and nothing declares it. */

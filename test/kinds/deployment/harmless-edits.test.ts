@@ -29,9 +29,9 @@ test('a description that was edited in the console is no change', async () => {
 test('an input that an approver has lowered is named, and pull takes it', async () => {
   const rig = await startSite({}, deployment('app', { inputs: { vm: { cpu: 2 } } }));
   rig.declare(deployment('app', { inputs: { vm: { cpu: 4 } } }));
-  expect(await refusal(rig.plan())).toMatch(
-    /inputs.vm.cpu is 4 here, but the deployment's request has 2.*vraform pull/,
-  );
+  const text = await refusal(rig.plan());
+  expect(text).toMatch(/destroys .*\(inputs.vm.cpu cannot change in place\).*vraform pull/);
+  expect(text).toMatch(/inputs.vm.cpu is 4 here, but the deployment's request has 2.*vraform pull/);
   await pull(rig.options());
   expect(stepsOf(await rig.plan())).toEqual([]);
 });
