@@ -38,9 +38,13 @@ export function fillInSecrets(reversal: Reversal, project: Loaded, env: Variable
       .filter((field) => env[variableOf(field)])
       .map((field) => [field, { fromEnv: variableOf(field) }]);
     const secrets = { ...object.secrets, ...manifest?.secrets, ...Object.fromEntries(set) };
-    hints.set(address, `To send a value of your own, set ${fields.map(variableOf).join(' or ')}.`);
     const onlyCreateSets = (field: string): boolean =>
       kind.lifecycle?.howToChange?.(field, object.spec, object.spec) === 'replace';
+    // Only a secret that the apply overwrote or deleted is missed. A lost disk, say, needs no advice on secrets,
+    // and neither does an adopted deployment, which is never requested again.
+    const lost = fields.filter((field) => finding.step.irreversible?.includes(`any old ${field}`));
+    if (lost.length > 0 && !object.spec.adopt)
+      hints.set(address, `To send a value of your own, set ${lost.map(variableOf).join(' or ')}.`);
     const sent = Object.entries(object.secrets).filter(([field]) => !onlyCreateSets(field));
     if (sent.some(([field, source]) => !sameJson(source, secrets[field]))) withOtherSecret.add(address);
     // A record lacks the fields that may hide a secret, such as a deployment's inputs, and no later apply could add them.

@@ -121,6 +121,7 @@ test('an undo leaves a deleted adopted deployment gone, and takes back the rest'
   await run(rig, APPLY);
   const output = await run(rig, UNDO);
   expect(output).toMatch(/never requested again/);
+  expect(output).not.toContain('SECRETINPUTS');
   expect(output).toContain('ReservationPolicy/gold: deleted');
   expect(submissions(rig)).toBe(1);
 });

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { APPLY, run, UNDO } from '../../engine/undo/support.js';
 import { deployment, liveDeployment } from '../../support/catalog.js';
 import { refusal } from '../../support/rig.js';
 import { machinesOf, runAction, startSite } from './console.js';
@@ -21,4 +22,13 @@ test('a label in the wrong case adds no second disk', async () => {
   const rig = await startSite({}, deployment('app'));
   rig.declare(sized({ disks: [{ label: 'Hard Disk 1', sizeGB: 20 }] }));
   expect(await refusal(rig.plan())).toContain('has the disk Hard disk 1, and Hard Disk 1 would be added');
+});
+
+test('the undo of a resize gives no advice on secrets', async () => {
+  const rig = await startSite({}, deployment('app'));
+  rig.declare(sized({ cpu: 2, disks: [{ label: 'Data', sizeGB: 2 }] }));
+  await run(rig, APPLY);
+  const output = await run(rig, UNDO);
+  expect(output).toContain('Cannot be undone: the disk Data');
+  expect(output).not.toContain('SECRETINPUTS');
 });
