@@ -27,8 +27,8 @@ export async function descriptionPart(vra: VraClient, { description }: Spec, liv
     return asLive;
   } catch (error) {
     if (!isErrorAnswer(error)) throw error;
-    const unseen = [`description, because it cannot be read (${error.message})`];
-    if (!isUnavailable(error)) return { spec: { description }, unseen };
+    // A fault says nothing of the release. If the difference were hidden, an apply would call the step done.
+    if (!isUnavailable(error)) return asLive;
     return keptAsItIs('description', description, text, 'this appliance does not let it be changed');
   }
 }

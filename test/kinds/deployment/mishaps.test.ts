@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { APPLY, run, UNDO } from '../../engine/undo/support.js';
+import { answer, failing } from '../../support/answers.js';
 import { deployment, liveDeployment } from '../../support/catalog.js';
 import { refusal } from '../../support/rig.js';
 import { machinesOf, runAction, startSite } from './console.js';
@@ -31,4 +32,12 @@ test('the undo of a resize gives no advice on secrets', async () => {
   const output = await run(rig, UNDO);
   expect(output).toContain('Cannot be undone: the disk Data');
   expect(output).not.toContain('SECRETINPUTS');
+});
+
+test('a description that a 500 keeps from changing is not reported as done', async () => {
+  const rig = await startSite({}, deployment('app', { description: 'Old' }));
+  rig.declare(deployment('app', { description: 'New' }));
+  const confirm = () => Boolean(answer(rig, /\/deployments\//, failing(500)));
+  const [step] = (await rig.apply({ confirm })).steps;
+  expect(step.status).toMatch(/failed|unknown/);
 });
