@@ -27,10 +27,10 @@ export async function unlessUnlisted(
  * an appliance's refusal takes such an error, so no kind can mistake it for "absent" or "not offered".
  */
 export function withUnansweredAsNotChecked(kind: Kind): Kind {
-  const { api, comparison, preflight, takesAway } = kind;
+  const { api, comparison, dependencies, manifest, preflight, takesAway } = kind;
   const { list, read, find } = api;
-  const observe = comparison?.observe;
-  // With this status it is `isUnavailable` too, so that a delete warns that the kind's objects could use it.
+  const [observe, liveTexts, describe] = [comparison?.observe, dependencies?.liveTexts, manifest?.describe];
+  // With this status it is `isUnavailable` too, so a delete warns of users that it cannot see, and an import goes on.
   const leftOut = (error: unknown): never => {
     throw new SpoiltListing(unanswered(error).message, { ...unanswered(error), status: 501 });
   };
@@ -51,6 +51,8 @@ export function withUnansweredAsNotChecked(kind: Kind): Kind {
         })),
       },
     }),
+    ...(liveTexts && { dependencies: { ...dependencies, liveTexts: guarded(liveTexts, leftOut) } }),
+    ...(describe && { manifest: { ...manifest, describe: guarded(describe, leftOut) } }),
     ...(preflight && { preflight: guarded(preflight, asNotChecked('Whether the step can work')) }),
     ...(takesAway && {
       takesAway: guarded(takesAway, (error) => [{ what: `what was not checked (${unanswered(error).message})` }]),

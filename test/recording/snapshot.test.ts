@@ -174,6 +174,20 @@ describe('what a snapshot cannot tell', () => {
     expect(messagesOf(plan)).toContain('Whether the step can work was not checked');
   });
 
+  test('content that it lacks leaves a delete with a warning, and an import with the other objects', async () => {
+    const rig = await startRig();
+    rig.declare(POLICY, manifest('ContentPackage', 'web', { contents: ['composite-blueprint/centos'] }));
+    await rig.converge();
+    const older = edited(await snapshotOf(rig), (text) => text.replaceAll('/data?', '/other?'));
+    rig.declare(manifest('ReservationPolicy', 'gold', {}, { absent: true }));
+    expect(messagesOf(await offline(older, rig.plan))).toContain('it is not known whether');
+    const { imported, skipped } = await offline(older, (options) =>
+      importObjects({ ...options, dir: scratchFolder() }),
+    );
+    expect(imported.map(({ address }) => address)).toContain('ReservationPolicy/gold');
+    expect(skipped.find(({ address }) => address === 'ContentPackage/web').message).toContain('holds no answer');
+  });
+
   test('a declared value that is masked is not checked, and makes no change', async () => {
     const rig = await startRig();
     rig.declare(manifest('BusinessGroup', 'web', { properties: { 'Db.Password': 'MARKER', Site: 'a' } }));
