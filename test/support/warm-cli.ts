@@ -8,12 +8,14 @@ const PROGRAM = fileURLToPath(new URL('warm-cli-process.mjs', import.meta.url));
 /** Ends a command's output on each of the two streams. */
 const END_MARK = `[end ${randomUUID()}]`;
 const STREAMS = ['stdout', 'stderr'];
+/** Node never frees a module, and each command evaluates the entry file anew. Thousands would exhaust the heap. */
+const COMMANDS_PER_PROCESS = 1000;
 const idle = [];
 
 function start(bin, env) {
   const child = fork(PROGRAM, [bin, END_MARK], { env, execArgv: [], stdio: ['ignore', 'pipe', 'pipe', 'ipc'] });
   for (const name of STREAMS) child[name].setEncoding('utf8');
-  return child;
+  return Object.assign(child, { commandsLeft: COMMANDS_PER_PROCESS });
 }
 
 /** Resolves to `{ code, stdout, stderr }`. Commands that run side by side get a process each. */
@@ -27,7 +29,9 @@ export function runWarm(bin, args, { env, cwd = process.cwd() }) {
         child[name].removeAllListeners('data');
         result[name] = result[name].slice(0, -END_MARK.length);
       }
-      idle.push(child.off('error', reject).off('close', onExit));
+      child.off('error', reject).off('close', onExit);
+      if (--child.commandsLeft > 0) idle.push(child);
+      else child.disconnect();
       resolve(result);
     };
     // The command has ended the process itself.
