@@ -9,7 +9,7 @@ import { VraformError } from '../../src/index.js';
 import { census } from '../support/census.js';
 import { cleanEnv, cliPath } from '../support/cli.js';
 import { SECRETS } from '../support/estate.js';
-import { fixtureOf } from '../support/fixtures.js';
+import { fixtureOf, writableOn } from '../support/fixtures.js';
 import { isWrite, startRig } from '../support/rig.js';
 import { estatesFor, OWNS, unmanagedOn } from './estate.js';
 
@@ -52,6 +52,8 @@ export async function trial(seed, release) {
   rig.write({ 'system/vraform.yaml': 'manifests: [main.yaml]' });
   const system = { dir: join(rig.dir, 'system'), env: rig.sandbox.systemEnv };
   for (const [phase, estate] of estatesFor(seed, release).entries()) {
+    for (const { takeOver } of phase === 1 ? writableOn(release) : [])
+      estate.manifests.push(...((await takeOver?.(rig)) ?? []));
     rig.declare(estate.manifests);
     rig.write({ ...estate.files, 'system/main.yaml': estate.system.map((each) => stringify(each)).join('---\n') });
     const wanted = [...estate.manifests, ...estate.system].filter(({ metadata }) => !metadata.absent);

@@ -9,7 +9,7 @@ import { diceFor } from './dice.js';
 import { isCoherent } from './model.js';
 import { labelOf, startProject } from './project.js';
 import { BrokenPromise } from './promises.js';
-import { playRound } from './rounds.js';
+import { adoptionRound, playRound } from './rounds.js';
 import { KINDS, traitsOf } from './traits.js';
 import { createWorld } from './world.js';
 
@@ -55,6 +55,7 @@ async function play(world, kind) {
   await setUp(world, kind);
   await applyCommand(world);
   while (world.figures.commands < COMMANDS) await playRound(world);
+  await adoptionRound(world);
 }
 
 /** Plays one seed on a new sandbox. Resolves to its story, its figures, and the first broken promise, if any. */

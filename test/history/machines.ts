@@ -42,11 +42,12 @@ export async function lookAtMachines(raw, objects, known) {
     }));
 }
 
-/** Someone requests a machine in a business group. It carries no marker, so no project manages it. */
-export async function requestMachine(raw, businessGroupId) {
+/** Someone requests a machine in a business group. It carries no marker, so a project manages it only by `adopt`. */
+export async function requestMachine(raw, businessGroupId, data = {}) {
   const items = await raw.list(`${CONSUMER}/entitledCatalogItemViews`, 'name');
   const path = `${CONSUMER}/entitledCatalogItems/${items.find(({ name }) => name === 'centos').catalogItemId}/requests`;
-  const request = await raw.post(path, { ...(await raw.get(`${path}/template`)), businessGroupId });
+  const template = await raw.get(`${path}/template`);
+  const request = await raw.post(path, { ...template, businessGroupId, data: { ...template.data, ...data } });
   for (;;) {
     const { state } = await raw.get(`${CONSUMER}/requests/${request}`);
     if (/SUCCESSFUL|FAILED|APPROVAL/.test(state)) return state === 'SUCCESSFUL';

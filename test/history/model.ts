@@ -76,7 +76,10 @@ export function requestFor(scene, object) {
   const { fixed, system } = traitsOf(object.kind);
   if (!isTargeted(scene, object)) return undefined;
   // `owns` reaches only the tenant that the run logs in to.
-  const isOwned = !object.tenant && scene.project.owns.some((each) => matches(each, object));
+  const isOwned =
+    !object.tenant &&
+    !traitsOf(object.kind).isBeyondOwns?.(object.row) &&
+    scene.project.owns.some((each) => matches(each, object));
   if (!manifest) return !scene.destroy && isOwned ? 'owns' : undefined;
   if (manifest.metadata.absent) return 'absent';
   if (scene.destroy) return system ? undefined : 'destroy';

@@ -14,6 +14,7 @@ import {
   scaleTo,
 } from './edits.js';
 import { LOSSES } from './losses.js';
+import { requestMachine } from './machines.js';
 import { SPELLINGS, withClutter, withVariable } from './spellings.js';
 import { undoCommand } from './undo.js';
 import { copyOf } from './world.js';
@@ -88,6 +89,31 @@ async function scalingRound(world) {
   if (await scale(3)) return;
   if (dice.chance(0.3)) await undoCommand(world);
   else await scale(1 + dice.below(2), { allowReplace: dice.chance(0.7), saves: dice.chance(0.3) });
+}
+
+/**
+ * A deployment from the console is adopted and resized. Then its manifest is marked absent, or is dropped although `owns`
+ * covers the name. This ends a history, since the other rounds take it that a missing object can be made again.
+ */
+export async function adoptionRound(world) {
+  const { dice, project, live, console } = world;
+  const neighbour = project.manifests.find(({ kind }) => kind === 'Deployment');
+  const host = live.find(({ kind }) => kind === 'Reservation');
+  const group = live.find(({ key }) => key === host?.row.subTenantId);
+  if (!neighbour || !group) return;
+  const name = 'own-console';
+  const request = () => requestMachine(console.raw, group.key, { _deploymentName: name });
+  await world.edit('console', [async () => (await request()) && `request the deployment ${name}`]);
+  if (!world.live.some((object) => object.name === name)) return;
+  const vm = { cpu: 2, disks: [{ label: 'Data', sizeGB: 3 }] };
+  const spec = { catalogItem: 'centos', businessGroup: group.name, adopt: name, machines: { vm }, allowReboot: true };
+  const manifest = { ...neighbour, metadata: { name }, spec, isImprovised: true };
+  const drop = () => project.manifests.pop() && project.owns.push('Deployment/own-c*') && `drop and own ${name}`;
+  const markAbsent = () => Object.assign(manifest.metadata, { absent: true }) && `set absent of ${name} to true`;
+  for (const edits of [[() => project.manifests.push(manifest) && `adopt ${name}`], [drop, markAbsent]]) {
+    await world.edit('files', edits);
+    await applyCommand(world, { allowReplace: true, saves: dice.chance(0.3) });
+  }
 }
 
 /** Plays one round, of a sort that the project has the objects for. */

@@ -2,7 +2,7 @@ import { expect } from 'vitest';
 import { CAPACITY, deployment, liveDeployment } from '../support/catalog.js';
 import { names, oneOf, some, text } from '../support/fixture-parts.js';
 import { CONSUMER, entry } from '../support/raw.js';
-import { machinesOf } from './deployment/console.js';
+import { deploymentsIn, machinesOf, requestInConsole } from './deployment/console.js';
 
 const inputOf = ({ request }, field) => entry(entry(request.requestData, 'vm', 'provider-vm'), field).value;
 const replace = (set, check) => ({ title: Object.keys(set).join(), set, check, action: 'replace' });
@@ -28,6 +28,10 @@ const partsOf = (root, views) =>
       ...data.DISK_VOLUMES.map((_, index) => `${resourceId} disk ${index}`),
     ]);
 const markerOf = (view) => !view.parentResourceId && /^\[vraform:(.*?)\]/.exec(view.description ?? '')?.[1];
+/** The manifests here adopt a deployment under its own name, and such names start so. */
+const ADOPTED = 'own-console';
+const nameOf = (view) => markerOf(view) || (!view.parentResourceId && view.name.startsWith(ADOPTED) && view.name);
+const adopting = (name, spec = {}) => deployment(name, { adopt: name, ...spec });
 const anySpec = some({
   description: text,
   power: oneOf('on', 'off'),
@@ -41,8 +45,8 @@ export default {
   async list({ raw }) {
     const views = await raw.list(`${CONSUMER}/resourceViews?withExtendedData=true`, 'name');
     return views
-      .filter(markerOf)
-      .map((row) => ({ name: markerOf(row), id: row.resourceId, row, parts: partsOf(row, views) }));
+      .filter(nameOf)
+      .map((row) => ({ name: nameOf(row), id: row.resourceId, row, parts: partsOf(row, views) }));
   },
   read: liveDeployment,
 
@@ -101,7 +105,32 @@ export default {
         reword(undefined, '[vraform:subject]:'),
       ],
     },
+    {
+      title: 'an adopted deployment',
+      name: ADOPTED,
+      spec: adopting(ADOPTED, { power: 'off' }).spec,
+      beside: [CAPACITY],
+      rig: { requestDurationMs: 5 },
+      makeInConsole: requestInConsole,
+      createsBy: 'update',
+      nth: (index) => ({ name: `${ADOPTED}-${index}`, spec: adopting(`${ADOPTED}-${index}`, { power: 'off' }).spec }),
+      async read(rig, name) {
+        const root = (await deploymentsIn(rig)).find((view) => view.name === name);
+        return root && { id: root.resourceId };
+      },
+      created: async ({ id }, rig) => expect(await machinesOf(rig, id)).toMatchObject([{ status: 'Off' }]),
+      stages: [
+        resize('more of all', { cpu: 2, disks: dataDisk(10) }, [{ cpu: 2, disks: [16, 10], reboots: 0 }]),
+        resize('a scale-out', { count: 2 }, [{ disks: [16, 10] }, { status: 'Off' }], { releases: ['7.6'] }),
+      ],
+    },
   ],
+
+  async takeOver(rig) {
+    await requestInConsole(rig, ADOPTED);
+    return [adopting(ADOPTED, { machines: { vm: { cpu: 2, disks: dataDisk(3) } }, allowReboot: true })];
+  },
+  history: { isBeyondOwns: (row) => !markerOf(row) },
 
   unmanaged: [deployment('their-app', { businessGroup: 'their-group' })],
   chaos: ({ maybe, pick, phase, release }) => {

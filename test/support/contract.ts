@@ -13,6 +13,7 @@ import { SWEEPING } from './sweeps.js';
  * - `created(live, rig)`: what must hold after the create;
  * - `beside`: other manifests that the subject needs; `prepare(rig)`: files, secrets and raw set-up;
  * - `createsBy`, `deletesBy`: the planned action, where it is not create or delete;
+ * - `makeInConsole(rig, name)`, where the manifest takes over an object that must be there first;
  * - `nth(index)`: the name and spec of one of many objects, where the default of numbered copies does not work;
  * - `rig`: options for the sandbox, and `options`: for each apply.
  */
@@ -44,9 +45,11 @@ export function describeContract(testCase) {
         return rig.converge(testCase.options);
       };
 
+      await testCase.makeInConsole?.(rig, name);
+      const atFirst = testCase.makeInConsole && (await read(rig, name));
       rig.declare(beside, manifest(kind, name, spec));
       expect((await rig.requestsOf(rig.plan)).filter(isWrite)).toEqual([]);
-      expect(await read(rig, name)).toBeUndefined();
+      expect(await read(rig, name)).toEqual(atFirst);
       expect(actions(await reach())).toEqual([`${createsBy} ${kind}/${name}`]);
       await testCase.created(await read(rig, name), rig);
       expect((await rig.requestsOf(rig.apply)).filter(isWrite)).toEqual([]);
@@ -76,6 +79,7 @@ export function describeContract(testCase) {
       const rig = await start({ release, maxPageSize: 2 });
       const nth = testCase.nth ?? ((index) => ({ name: `${name}-${index}`, spec: testCase.spec }));
       const many = [0, 1, 2, 3, 4].map(nth);
+      for (const each of many) await testCase.makeInConsole?.(rig, each.name);
       rig.declare(
         beside,
         many.map((each) => manifest(kind, each.name, each.spec)),

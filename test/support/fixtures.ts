@@ -16,6 +16,8 @@ import { RELEASES } from './rig.js';
  * - `contract`: the cases for contract.ts;
  * - `chaos(dice)`: manifests named `own-...`, and `unmanaged`: manifests named `their-...`, which nothing may touch.
  *   It is called for `dice.phase` 0 and 1, and going from one to the other should update, rename, replace and delete;
+ * - `takeOver(rig)`, seldom: makes objects in the console once the first chaos estate stands, and gives the manifests
+ *   that take them over in the second;
  * - `adopt(dice)`: manifests with awkward names and values, to be imported;
  * - `consoleEdits`: `(rig, manifests) => ({ name, field })`, each a change by raw requests that must show as drift
  *   in a field that starts so. `manifests` are those from `adopt`;

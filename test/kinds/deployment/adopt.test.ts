@@ -5,25 +5,19 @@ import { parse } from 'yaml';
 import { importObjects } from '../../../src/actions/import.js';
 import { APPLY, run, UNDO } from '../../engine/undo/support.js';
 import { deployment } from '../../support/catalog.js';
-import { CONSUMER, GROUPS } from '../../support/raw.js';
+import { CONSUMER } from '../../support/raw.js';
 import { isWrite, manifest, RELEASES, refusal, stepsOf } from '../../support/rig.js';
-import { deploymentsIn, isSubmission, machinesOf, runAction, runAs, setCpu, startSite, submit } from './console.js';
-
-/** Resolves to the views of all deployments of that name. */
-async function requestInConsole(rig, name, vm = {}, more = {}) {
-  const [{ catalogItemId }] = await rig.raw.list(`${CONSUMER}/entitledCatalogItemViews`, 'name');
-  const businessGroupId = (await rig.raw.named(GROUPS, 'Development')).id;
-  await submit(rig, `${CONSUMER}/entitledCatalogItems/${catalogItemId}/requests`, (template) => {
-    Object.assign(template.data.vm.data, vm);
-    return {
-      ...template,
-      businessGroupId,
-      description: 'Theirs',
-      data: { ...template.data, _deploymentName: name, ...more },
-    };
-  });
-  return (await deploymentsIn(rig)).filter((view) => view.name === name);
-}
+import {
+  deploymentsIn,
+  isSubmission,
+  machinesOf,
+  requestInConsole,
+  runAction,
+  runAs,
+  setCpu,
+  startSite,
+  submit,
+} from './console.js';
 
 async function start(options = {}) {
   const rig = await startSite(options);

@@ -1,7 +1,7 @@
 // What people do to deployments in the console, by raw requests.
 import { expect, vi } from 'vitest';
 import { CAPACITY } from '../../support/catalog.js';
-import { CONSUMER, rawClient } from '../../support/raw.js';
+import { CONSUMER, GROUPS, rawClient } from '../../support/raw.js';
 import { startRig } from '../../support/rig.js';
 
 /** A sandbox with room for machines, and `more`. */
@@ -69,4 +69,21 @@ export async function setCpu(rig, machineId, cpu) {
 
 export async function deploymentsIn({ raw }) {
   return (await raw.list(`${CONSUMER}/resourceViews`, 'name')).filter((view) => !view.parentResourceId);
+}
+
+/** Resolves to the views of all deployments of that name. */
+export async function requestInConsole(rig, name, vm = {}, more = {}) {
+  const items = await rig.raw.list(`${CONSUMER}/entitledCatalogItemViews`, 'name');
+  const { catalogItemId } = items.find((item) => item.name === 'centos');
+  const businessGroupId = (await rig.raw.named(GROUPS, 'Development')).id;
+  await submit(rig, `${CONSUMER}/entitledCatalogItems/${catalogItemId}/requests`, (template) => {
+    Object.assign(template.data.vm.data, vm);
+    return {
+      ...template,
+      businessGroupId,
+      description: 'Theirs',
+      data: { ...template.data, _deploymentName: name, ...more },
+    };
+  });
+  return (await deploymentsIn(rig)).filter((view) => view.name === name);
 }
