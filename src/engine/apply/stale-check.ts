@@ -91,7 +91,9 @@ async function stateOf(context: ApplyContext, step: Step): Promise<StepState> {
 
   if (step.action === 'create' || (step.action === 'replace' && !live)) return stateOfCreate(context, step, namesake);
   if (step.action === 'delete' && (!live || live.implied))
-    return !live && namesake ? { stale: `it was replaced by another object (id ${namesake.id})` } : { finished: true };
+    return !live && namesake && !namesake.implied
+      ? { stale: `it was replaced by another object (id ${namesake.id})` }
+      : { finished: true };
   const isUpdate = step.action === 'update';
   const isFoundByName = isUpdate && mayChangeId(kind, step);
   const subject = live ?? (isFoundByName ? namesake : undefined);

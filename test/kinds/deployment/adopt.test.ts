@@ -44,7 +44,8 @@ describe.each(RELEASES)('on %s', (release) => {
     expect(await deploymentsIn(rig)).toMatchObject([{ name: 'legacy', description: 'Theirs' }]);
 
     rig.declare(web({}, { absent: true }));
-    expect((await rig.apply({ plan: await rig.plan() })).outcome).toBe('done');
+    const plan = await rig.plan();
+    for (const time of ['first', 'second']) expect((await rig.apply({ plan })).outcome, time).toBe('done');
     expect([await deploymentsIn(rig), stepsOf(await rig.plan()), submissions(rig)]).toEqual([[], [], 1]);
   });
 
