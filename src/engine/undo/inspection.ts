@@ -37,6 +37,7 @@ export class Inspection {
   readonly #after: JsonObject;
   /** An earlier undo of the same record was cut short at this object. */
   readonly #isHalfUndone: boolean;
+  readonly #mayBeMidway: boolean;
 
   constructor(step: AppliedStep, context: ApplyContext, withFormerNames: Renaming, isHalfUndone: boolean) {
     this.#step = step;
@@ -46,6 +47,7 @@ export class Inspection {
     this.#before = withFormerNames(this.#kind, step.before ?? {});
     this.#after = withFormerNames(this.#kind, applyChanges(this.#kind.schema, step.after ?? {}, step.notStuck));
     this.#isHalfUndone = isHalfUndone;
+    this.#mayBeMidway = isHalfUndone || !step.isFinished;
   }
 
   async wayBack(): Promise<WayBack> {
@@ -61,14 +63,14 @@ export class Inspection {
     const { id = '', name, writes, reapply, overwritten } = this.#step;
     const mayHaveNewId = mayChangeId(this.#kind, this.#step);
     const live = (await this.#read(id)) ?? (await this.#namesake(name, formerName(this.#step)));
-    if (!live && mayHaveNewId && this.#mayBeMidway()) return this.#restore(this.#before);
+    if (!live && mayHaveNewId && this.#mayBeMidway) return this.#restore(this.#before);
     if (!live || (live.id !== id && !mayHaveNewId && !live.replaces?.includes(id))) {
       const changed = live ? 'another object has taken its place, under the same name' : 'it has been deleted';
       return writes.size > 0 ? { changed } : {};
     }
     const current = await this.#view(live);
     // The apply may have stopped after an upload reset the object, so a value that differs is not someone's edit.
-    if (reapply && this.#mayBeMidway()) return this.#restore(this.#before, live);
+    if (reapply && this.#mayBeMidway) return this.#restore(this.#before, live);
     if (writes.size === 0) return this.#restore(current, live);
 
     const made = diffSpecs(schema, this.#before, this.#after);
@@ -118,8 +120,9 @@ export class Inspection {
   }
 
   async #afterDelete(): Promise<WayBack> {
-    const { action, id, isFinished, inexpressible } = this.#step;
+    const { action, id = '', name, isFinished, inexpressible } = this.#step;
     if (inexpressible) return {};
+    if ((await this.#namesake(name))?.replaces?.includes(id)) return { notOurs: 'an earlier run created it' };
     const old = await this.#read(id);
     const live = old ?? (await this.#namesake(formerName(this.#step)));
     const restore = this.#restore(this.#before, live);
@@ -139,12 +142,8 @@ export class Inspection {
     return isNotDeleted ? {} : { changed: `another object has its name, in which ${describeDifferences(edits)}` };
   }
 
-  #mayBeMidway(): boolean {
-    return !this.#step.isFinished || this.#isHalfUndone;
-  }
-
   #midwayPhases(): Phase[] {
-    return this.#mayBeMidway() ? ['half created', 'half deleted'] : [];
+    return this.#mayBeMidway ? ['half created', 'half deleted'] : [];
   }
 
   /** Files are restored from their copies in the record. A file that has no copy there stays as it is. */

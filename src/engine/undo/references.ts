@@ -1,6 +1,6 @@
 // A recorded spec references objects by name. Those names may have changed, in the apply itself or since.
 import type { JsonObject } from '../../core/json.js';
-import { type ApplyRecord, type RecordedStep, referenceKey } from '../../core/record.js';
+import { type RecordedStep, referenceKey } from '../../core/record.js';
 import { type Ref, refId, refText } from '../../core/ref.js';
 import { mapReferences, type Reference, referencesIn } from '../../core/references.js';
 import { quote } from '../../core/text.js';
@@ -40,19 +40,19 @@ export async function formerNames(context: ApplyContext, steps: readonly Applied
 
 export interface Followed {
   /** The record's steps. An object that was renamed after the apply is referenced by its present name. */
-  readonly steps: RecordedStep[];
+  readonly steps: AppliedStep[];
   isRenamedSince(step: RecordedStep): boolean;
   /** Notes that the step is not reversed, so that the undo does not bring its object back. */
   leaveOut(step: RecordedStep): void;
-  /** A message, if the spec references an object that was deleted and whose name now belongs to another object. */
-  findStranger(kind: Kind, spec: JsonObject, live?: Live): string | undefined;
+  /** A message, if the spec to restore references a deleted object whose name now belongs to another object. */
+  findStranger(finding: { kind: Kind; restore?: { spec: JsonObject; live?: Live } }): string | undefined;
 }
 
 /** Finds the objects that a record references, by the ids that `idOf` gives for their recorded names. */
 export async function followReferences(
   reader: Reader,
   kinds: readonly Kind[],
-  { steps }: ApplyRecord,
+  steps: readonly AppliedStep[],
   idOf: (reference: Reference) => string | undefined,
 ): Promise<Followed> {
   const referenced = steps.flatMap(({ kind, before = {}, after = {} }) =>
@@ -84,16 +84,18 @@ export async function followReferences(
     steps: steps.map((step) => {
       const { schema } = kindNamed(kinds, step.kind);
       const [before, after] = [step.before, step.after].map((spec) => spec && mapReferences(schema, spec, follow));
-      return { ...step, before, after };
+      // If an earlier run of the same plan renamed the object, the undo of this run leaves it the new name.
+      const wasRenamedEarlier = step.writes.size === 0 && entryOf(step.kind, step.id)?.name === step.name;
+      return { ...step, before, after, previousName: wasRenamedEarlier ? undefined : step.previousName };
     }),
     isRenamedSince,
     leaveOut(step) {
       const isGone = (step.action === 'update' || step.action === 'delete') && !entryOf(step.kind, step.id);
       if (isGone) gone.add(`${step.kind}/${formerName(step)}`);
     },
-    findStranger({ schema }, spec, live) {
-      const inUse = new Set(referencesIn(schema, live?.spec ?? {}).map(({ ref }) => refId(ref)));
-      const taken = referencesIn(schema, spec).find((each) => {
+    findStranger({ kind: { schema }, restore }) {
+      const inUse = new Set(referencesIn(schema, restore?.live?.spec ?? {}).map(({ ref }) => refId(ref)));
+      const taken = referencesIn(schema, restore?.spec ?? {}).find((each) => {
         const isGone = gone.has(referenceKey(each)) || gone.has(`${each.kind}/${refText(each.ref)}`);
         const stranger = isGone && directory.resolve(each);
         return stranger && !inUse.has(stranger.id);

@@ -44,8 +44,8 @@ export async function reverse(
   { record, idOf, isHalfUndone }: Undoable,
   isTarget: (step: AppliedStep) => boolean,
 ): Promise<Reversal> {
-  const references = await followReferences(reader, kinds, record, idOf);
-  const steps = appliedSteps({ ...record, steps: references.steps });
+  const references = await followReferences(reader, kinds, appliedSteps(record), idOf);
+  const { steps } = references;
   // An approval policy is replaced in two steps: its successor is created, and then the old policy is deleted.
   const successors = new Map(steps.flatMap((step) => step.replaces?.map((id) => [keyOf(step, id), step]) ?? []));
   const replaced = steps.filter((step) => successors.get(keyOf(step))?.writes.size);
@@ -61,10 +61,7 @@ export async function reverse(
     return { ...wayBack, step, kind: context.kindOf(step) };
   });
   for (const { step, changed } of inspected) if (changed) references.leaveOut(step);
-  const findings = inspected.map((each): Finding => {
-    const { kind, restore, changed } = each;
-    return { ...each, changed: changed ?? (restore && references.findStranger(kind, restore.spec, restore.live)) };
-  });
+  const findings = inspected.map((each) => ({ ...each, changed: each.changed ?? references.findStranger(each) }));
   const wanted = findings.filter(({ step }) => isTarget(step));
   refuseIfChanged(wanted);
   // An object that is not reversed keeps its new name, so the others must reference it by that name.

@@ -19,7 +19,9 @@ export function warningsAbout(findings: readonly Finding[], hasReferenceIds: boo
   const written = findings.filter(({ step }) => step.writes.size > 0);
   for (const finding of written) {
     const [address, { step, restore, remove, isPresumed, notOurs }] = [addressOf(finding), finding];
-    if (notOurs) warn(`It stays, because ${notOurs}.`, 'If it is not wanted, delete it in the console.', address);
+    if (notOurs && step.action === 'delete')
+      warn(`Its successor stays, because ${notOurs}.`, 'To get the old object back, undo that run next.', address);
+    else if (notOurs) warn(`It stays, because ${notOurs}.`, 'If it is not wanted, delete it in the console.', address);
     if (isPresumed) {
       const message = `The apply never got the answer to its create. This object has the name and the fields that were sent, so the undo assumes that the apply created it.`;
       warn(message, 'If someone else made it, undo the other objects with --target.', address);
