@@ -31,7 +31,7 @@ const SHAPING_OPTIONS = {
   vars: '--var',
 } as const;
 
-/** Plans and runs, or runs `options.plan`. It throws only before the first write; after that, the result tells. */
+/** Applies `options.plan`, or else a new plan. After the first write, a failure is in the result and is not thrown. */
 export function apply(options: ApplyOptions = {}): Promise<ApplyResult> {
   return applyRecorded(options, undefined);
 }

@@ -17,10 +17,10 @@ import { findEdits, mayChangeId } from './edits.js';
 export type Resumed = ReadonlyMap<Step, string>;
 
 interface StepState {
-  /** What has happened since the plan was made, so that the step must not run. */
+  /** Why the step must not run: what has changed since the plan was made, such as "it has vanished". */
   readonly stale?: string;
   readonly createdId?: string;
-  /** The object that the step still has to update or remove. */
+  /** The live object that the step is to update or delete. */
   readonly live?: Live;
   readonly finished?: boolean;
 }

@@ -61,7 +61,7 @@ export function contentProblems(intent: Intent, draft: Draft, facts: Facts, prot
   if (facts.allowReplace) return [];
   const unseen = losses.filter((loss) => loss.unseen);
   const atStake = [
-    // An undo deletes a container that the apply created. The apply did not make these contents, so they need the flag.
+    // Undoing the create of a tenant also deletes what others have put in it since, so that needs --allow-replace.
     ...(facts.undo ? seen.map(({ address }) => address) : []),
     ...labelsOf(inside),
     ...unseen.flatMap(({ what, destroys }) => (destroys ? what : [])),

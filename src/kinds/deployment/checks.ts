@@ -46,7 +46,7 @@ export function checkSpec(spec: Spec): Problem[] {
     problems.push({ severity: 'error', message, hint: 'Keep one.', path: ['extraInputs', ...path] });
   }
   if (leaseEnd !== undefined && Number.isNaN(leaseTime(leaseEnd))) {
-    const message = `${quote(leaseEnd)} is not in the calendar.`;
+    const message = `${quote(leaseEnd)} is not a valid date.`;
     problems.push({ severity: 'error', message, hint: 'Write it as year-month-day.', path: ['leaseEnd'] });
   }
   return problems;

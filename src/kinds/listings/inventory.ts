@@ -157,7 +157,7 @@ export const inventoryListings: readonly Listing[] = [
   perSite('resource-pools', 'vSphere resource pools.', 'resourcePool'),
   {
     name: 'reservation-fields',
-    description: 'What a reservation on one compute resource may hold, `extension` included.',
+    description: 'The fields of a reservation on a given compute resource, including those under `extension`.',
     role,
     accepts: ['type', 'computeResource'],
     rows: fieldRows,

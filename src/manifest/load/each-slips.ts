@@ -68,7 +68,7 @@ export function straySpaces({ root }: ParsedDocument, lists: readonly EntryList[
         });
         const edge = unseenEdge(String(given));
         if (!edge) return [];
-        const message = `${quote(String(given))} ${edge}, which becomes part of the names of this entry's objects.`;
+        const message = `${quote(String(given))} ${edge}. That space would be in the name of each object made from this entry.`;
         const hint =
           'Remove the space. Otherwise the plan creates new objects, and `owns` deletes those named without it.';
         return [{ severity: 'warning', message, hint, location: list.locate(index) }];
