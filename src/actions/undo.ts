@@ -28,6 +28,7 @@ import type { Recording } from './records/recorder.js';
 import { fillInSecrets } from './records/secrets.js';
 import { interruptible, withAppliance } from './run/appliance.js';
 import { loadEnvironment, loadOthers } from './run/environments.js';
+import { withPlacementNotes } from './run/placement-notes.js';
 import { selectorOf } from './run/settings.js';
 import { savedEnvironment } from './saved/environment.js';
 import { readProtect } from './saved/protect.js';
@@ -108,7 +109,8 @@ async function planReverse(
     undo: { appliedEnvironments },
   };
   const rotate = toRotate(survey, filled.withOtherSecret);
-  return asUndo(await planSurvey(run, survey, { ...options, rotate }), record, stepsByAddress, !targets);
+  const plan = await withPlacementNotes(await planSurvey(run, survey, { ...options, rotate }), reader);
+  return asUndo(plan, record, stepsByAddress, !targets);
 }
 
 /** A target may name an object as the apply left it, or as it was called before. */

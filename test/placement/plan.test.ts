@@ -116,6 +116,17 @@ test('a rename, or room that the same plan frees, raises no alarm', async () => 
   expect([plan.steps.length, causesOf(plan)]).toEqual([2, []]);
 });
 
+test('the plan of an undo tells who can no longer deploy', async () => {
+  const rig = await start();
+  declare(rig, { blueprints: web(withPolicy('silver')) });
+  await rig.converge();
+  declare(rig);
+  await rig.cli(['apply', '--auto-approve']);
+  const { code, stdout } = await rig.cli(['undo', '--auto-approve']);
+  expect(stdout).toContain('Development can no longer deploy Web: no enabled reservation has the policy silver.');
+  expect(code).toBe(0);
+});
+
 test('the note stops nothing, comes true, and is not repeated', async () => {
   const rig = await start();
   declare(rig, { reservation: { policy: 'silver' } });
