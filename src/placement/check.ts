@@ -34,7 +34,7 @@ export function checkPlacement(estate: Estate, details: Details, teams: readonly
   const items = new Map<string, PlacementItem>();
   const reservations = teams.flatMap((team) => {
     const businessGroup = team.group.name;
-    const sites = team.reservations.map((each) => siteOf(each, details, poolFor));
+    const sites = team.reservations.map((each) => siteOf(each, team.group, details, poolFor));
     for (const item of team.items) {
       const { machines, doubts } = demandFor(item);
       if (machines.length === 0 && doubts.length === 0) continue;

@@ -1,6 +1,7 @@
 // What the placement check works from. All of it is plain data, as it was read or as a plan would leave it.
 import { type Json, type JsonObject, own } from '../core/json.js';
 import type { Step } from '../core/plan.js';
+import type { Ref } from '../core/ref.js';
 import { catalogItem } from '../kinds/catalog/catalog-item.js';
 import { parseContent } from '../kinds/content-package/format/item.js';
 import { contentPackage } from '../kinds/content-package/index.js';
@@ -54,8 +55,8 @@ export interface Details {
   readonly machines: ReadonlyMap<string, readonly SeenMachine[]>;
   /** By network profile id. A row of the list of profiles may have neither ranges nor addresses. */
   readonly profiles: ReadonlyMap<string, WholeProfile>;
-  /** A plan changes or destroys deployments, so any of what is in use now may become free. */
-  readonly mayBeFreed?: boolean;
+  /** The business groups in which a plan destroys, resizes or powers machines, so that what they use may become free. */
+  readonly freeingGroups?: readonly Ref[];
 }
 
 export function estateAfter(estate: Estate, steps: readonly Step[]): Estate {
@@ -103,6 +104,12 @@ export function detailsAfter(details: Details, steps: readonly Step[], imported:
     ...details,
     contents: new Map([...details.contents, ...imported]),
     forms: details.forms && new Map([...details.forms, ...savedForms]),
-    mayBeFreed: steps.some(({ kind, action }) => kind === deployment.name && action !== 'create'),
+    freeingGroups: steps.filter(mayFreeRoom).map(({ before }) => (before?.businessGroup ?? '') as Ref),
   };
+}
+
+/** A new lease, owner or description frees nothing. */
+function mayFreeRoom({ kind, action, changes }: Step): boolean {
+  if (kind !== deployment.name || action === 'create') return false;
+  return action !== 'update' || changes.some(({ path }) => path[0] === 'machines' || path[0] === 'power');
 }

@@ -1,5 +1,5 @@
 // What a reservation or a network profile offers, and how much of that is in use.
-import { refText } from '../core/ref.js';
+import { refId, refName, refText } from '../core/ref.js';
 import { normalText } from '../core/text.js';
 import { contains, toNumber } from '../kinds/network-profile/addresses.js';
 import type { Spec as ProfileSpec } from '../kinds/network-profile/schema.js';
@@ -68,15 +68,23 @@ interface Use {
 /** A rounded figure leaves this much storage unaccounted for, which is too little to hide a machine. */
 const ROUNDING_GB = 2;
 
-export function siteOf(source: TeamReservation, details: Details, poolFor: (profile: EstateObject) => Pool): Site {
+export function siteOf(
+  source: TeamReservation,
+  group: EstateObject,
+  details: Details,
+  poolFor: (profile: EstateObject) => Pool,
+): Site {
   const spec = source.spec as Spec;
   const live = source.live as LiveReservation | undefined;
   const entries = entriesOf(live?.raw.extensionData);
   const paths = storagePaths(entries);
   const use = live ? useOf(live, paths, details) : { memoryMB: NOTHING, storageGB: NOTHING, running: NOTHING };
+  const mayBeFreed = details.freeingGroups?.some((ref) =>
+    namedOf(group).knownAs.includes(refId(ref) ?? refName(ref) ?? ''),
+  );
   const stock = (total: number, used: Span, physicallyFree?: number): Stock => ({
     total,
-    used: afterFreeing(used, details),
+    used: afterFreeing(used, mayBeFreed),
     physicallyFree,
   });
   const datastores = (spec.storage ?? []).map(({ path, sizeGB, priority = 0, enabled = true }): Datastore => {
@@ -119,14 +127,15 @@ export function poolOf(profile: EstateObject, details: Details): Pool {
   if (ranges.length === 0) return named;
   const total = sum(ranges.map(({ start, end }) => (start && end ? toNumber(end) - toNumber(start) + 1 : 0)));
   const used = exactly(held.filter((address) => ranges.some((range) => contains(range, address))).length);
-  return { ...named, addresses: { total, used: afterFreeing(used, details) } };
+  // Groups share profiles, so any of them may free an address.
+  return { ...named, addresses: { total, used: afterFreeing(used, Boolean(details.freeingGroups?.length)) } };
 }
 
 function namedOf({ name, live }: EstateObject): Named {
   return { name, knownAs: live ? [name, live.name, live.id] : [name] };
 }
 
-function afterFreeing(used: Span, { mayBeFreed }: Details): Span {
+function afterFreeing(used: Span, mayBeFreed = false): Span {
   return mayBeFreed ? { ...used, least: 0 } : used;
 }
 

@@ -127,6 +127,25 @@ test('the plan of an undo tells who can no longer deploy', async () => {
   expect(code).toBe(0);
 });
 
+test('a change to a deployment hides a shortage only if it may free room in that group', async () => {
+  const rig = await start();
+  const planned = (reservation, ours = {}, theirs = {}) => {
+    const networks = [{ path: 'DMZ', profile: 'net' }];
+    const more = [
+      manifest('Reservation', 'finance', vsphere({ businessGroup: 'Finance', policy: 'gold', networks })),
+      manifest('Deployment', 'ours', { catalogItem: 'Web', businessGroup: 'Development', ...ours }),
+      manifest('Deployment', 'theirs', { catalogItem: 'Web', businessGroup: 'Finance', ...theirs }),
+    ];
+    declare(rig, { reservation, more: [...more, ...entitled('Finance')] });
+  };
+  planned({});
+  await rig.converge();
+  planned({ memoryMB: 1500 }, { description: 'Ours' }, { power: 'off' });
+  expect(causesOf(await rig.plan())).toEqual(['no suitable reservation has 1024 MB of memory free']);
+  planned({ machineQuota: 1 }, { power: 'off' });
+  expect(causesOf(await rig.plan())).toEqual([]);
+});
+
 test('the note stops nothing, comes true, and is not repeated', async () => {
   const rig = await start();
   declare(rig, { reservation: { policy: 'silver' } });
