@@ -5,8 +5,8 @@ import type { Reader } from '../engine/read/reader.js';
 import { BLUEPRINT, typeOf } from '../kinds/content-package/format/item.js';
 import { entitlement } from '../kinds/entitlement/index.js';
 import { blueprintKeyOf, checkPlacement, pairKey } from './check.js';
-import { detailsAfter, type EstateObject, estateAfter, importedBy } from './estate.js';
-import { readDetails, readEstate } from './read.js';
+import { type Details, detailsAfter, type EstateObject, estateAfter, importedBy } from './estate.js';
+import { readDetails, readEstate, readUse } from './read.js';
 import { identityOf, type Team, teamsOf, UNREAD } from './teams.js';
 
 /** A pair that has no place after the plan. `before` is absent if the plan is what gives the item to the group. */
@@ -52,10 +52,16 @@ export async function findSetbacks(reader: Reader, steps: readonly Step[], time:
     imported,
     countMachinesOf: ({ id }) => reservations.some(({ live, spec }) => live?.id === id && spec.machineQuota),
   });
-  const now = checkPlacement(before, details, affected.before).items;
-  return [...checkPlacement(after, detailsAfter(details, steps, imported), affected.after).items]
-    .map(([key, item]): Setback => ({ before: now.get(key), after: item }))
-    .filter((pair) => pair.after.status === 'none' && pair.before?.status !== 'none');
+  const compare = (known: Details): Setback[] => {
+    const now = checkPlacement(before, known, affected.before).items;
+    const then = checkPlacement(after, detailsAfter(known, steps, imported), affected.after).items;
+    return [...then].map(([key, item]) => ({ before: now.get(key), after: item }));
+  };
+  let pairs = compare(details);
+  // The rounded figures may be all that keeps a pair from `none`. Only then is the slow list of machines worth reading.
+  if (pairs.some((pair) => pair.before?.status === 'fits' && pair.after.status === 'unknown'))
+    pairs = compare({ ...details, ...(await readUse(reader.vra, { reservations, countMachinesOf: () => true })) });
+  return pairs.filter((pair) => pair.after.status === 'none' && pair.before?.status !== 'none');
 }
 
 function isConcerned({ kind, action, changes }: Step): boolean {

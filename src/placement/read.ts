@@ -113,7 +113,10 @@ async function readForms(vra: VraClient, { items }: Wanted): Promise<Details['fo
   return forms && new Map(forms.map(({ id, spec }) => [id, spec.source]));
 }
 
-async function readUse(vra: VraClient, wanted: Wanted): Promise<Pick<Details, 'summaries' | 'machines'>> {
+export async function readUse(
+  vra: VraClient,
+  wanted: Pick<Wanted, 'reservations' | 'countMachinesOf'>,
+): Promise<Pick<Details, 'summaries' | 'machines'>> {
   const lives = livesOf(wanted.reservations) as LiveReservation[];
   const summaries = new Map(
     await Promise.all(
