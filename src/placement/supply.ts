@@ -90,8 +90,9 @@ export function siteOf(
   const datastores = (spec.storage ?? []).map(({ path, sizeGB, priority = 0, enabled = true }): Datastore => {
     const name = refText(path);
     const shown = paths.find((each) => [normalText(each.path.label ?? ''), `id:${each.path.id}`].includes(name));
-    // vRA 7.0 tells only how much the whole reservation uses, and all of that may be on any one path.
-    const used = shown?.allocatedGB === undefined ? { least: 0, most: use.storageGB.most } : exactly(shown.allocatedGB);
+    // vRA 7.0 tells only how much the whole reservation uses. Of several paths, any one may hold all of that.
+    const share = shown && paths.length === 1 ? use.storageGB : { ...use.storageGB, least: 0 };
+    const used = shown?.allocatedGB === undefined ? share : exactly(shown.allocatedGB);
     return { name, priority, enabled, ...stock(sizeGB, used, shown?.physicallyFreeGB) };
   });
   const read = <T>(target: Target, convert: (object: EstateObject) => T): T | typeof UNREAD =>

@@ -68,6 +68,9 @@ test.each(RELEASES)('on %s, a plan tells who can no longer deploy, whichever obj
   expect((await request(rig, 'Web')).state).toBe('SUCCESSFUL');
   const ranges = [{ name: 'servers', start: '10.20.0.10', end: '10.20.0.10' }];
   expect(causesOf(await planOf({ profile: { ranges } }))).toEqual(['the profile net has too few free addresses']);
+  expect(causesOf(await planOf({ reservation: { storage: [{ path: 'datastore-1', sizeGB: 15 }] } }))).toEqual([
+    'no suitable reservation has 10 GB free on one enabled storage path',
+  ]);
   // One megabyte is missing, which the appliance's rounded figures do not show.
   expect(causesOf(await planOf({ reservation: { memoryMB: 2047 } }))).toEqual([
     'no suitable reservation has 1024 MB of memory free',
