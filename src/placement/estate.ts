@@ -59,12 +59,18 @@ export interface Details {
   readonly freeingGroups?: readonly Ref[];
 }
 
-export function estateAfter(estate: Estate, steps: readonly Step[]): Estate {
+/** `nameAfter` gives the name that an object gets without a step of its own, as an item does from its blueprint. */
+export function estateAfter(
+  estate: Estate,
+  steps: readonly Step[],
+  nameAfter: (object: EstateObject) => string,
+): Estate {
+  const current = estate.objects.map((each) => ({ ...each, name: nameAfter(each) }));
   // A catalog item is live as soon as its blueprint is, so its "create" may have no id and still mean a live item.
   const keyOf = (kind: string, id: string | undefined, name: string): string =>
     `${kind}/${kind === catalogItem.name ? name : id}`;
-  const byKey = new Map(estate.objects.map((each) => [keyOf(each.kind.name, each.live?.id, each.name), each]));
-  const objects = new Set(estate.objects);
+  const byKey = new Map(current.map((each) => [keyOf(each.kind.name, each.live?.id, each.name), each]));
+  const objects = new Set(current);
   for (const { kind: kindName, id, name, action, after } of steps) {
     const kind = [...estate.listed.keys()].find((each) => each.name === kindName);
     const old = byKey.get(keyOf(kindName, id, name));

@@ -2,7 +2,8 @@
 import type { PlacementItem } from '../core/placement.js';
 import type { Step } from '../core/plan.js';
 import type { Reader } from '../engine/read/reader.js';
-import { BLUEPRINT, typeOf } from '../kinds/content-package/format/item.js';
+import { catalogItem } from '../kinds/catalog/catalog-item.js';
+import { BLUEPRINT, dig, typeOf } from '../kinds/content-package/format/item.js';
 import { entitlement } from '../kinds/entitlement/index.js';
 import { blueprintKeyOf, checkPlacement, pairKey } from './check.js';
 import { type Details, detailsAfter, type EstateObject, estateAfter, importedBy } from './estate.js';
@@ -38,7 +39,10 @@ export async function findSetbacks(reader: Reader, steps: readonly Step[], time:
   if (!entitles && (await reader.list(entitlement)).length === 0) return [];
 
   const before = await readEstate(reader, time);
-  const after = estateAfter(before, steps);
+  const after = estateAfter(before, steps, (object) => {
+    const blueprint = object.kind === catalogItem ? imported.get(blueprintKeyOf(object) ?? '') : undefined;
+    return String((blueprint && 'body' in blueprint && dig(blueprint.body, 'name')) || object.name);
+  });
   const importsGroup = [...imported.keys()].some((key) => typeOf(key) !== BLUEPRINT);
   const isImported = (item: EstateObject): boolean => importsGroup || imported.has(blueprintKeyOf(item) ?? '');
   const affected = affectedTeams(teamsOf(before), teamsOf(after), isImported);

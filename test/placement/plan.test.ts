@@ -153,6 +153,21 @@ test('a change to a deployment hides a shortage only if it may free room in that
   expect(causesOf(await rig.plan())).toEqual([]);
 });
 
+test('an item whose blueprint is renamed stays one item', async () => {
+  const rig = await start();
+  const renamed = (data) => {
+    declare(rig, {
+      blueprints: { Web: { ...web(data).Web, name: 'Site' } },
+      catalog: false,
+      more: [...catalogOf(['Site']), ...entitled('Development')],
+    });
+    return rig.plan();
+  };
+  const plan = await renamed(withPolicy('silver'));
+  expect(plan.cannotDeploy).toMatchObject([{ catalogItem: 'Site', wasCertain: true }]);
+  expect(placementWarnings(plan)).toEqual([]);
+});
+
 test('the note stops nothing, comes true, and is not repeated', async () => {
   const rig = await start();
   declare(rig, { reservation: { policy: 'silver' } });
