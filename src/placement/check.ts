@@ -1,11 +1,13 @@
 import type { Gauge, PlacementItem, PlacementReport } from '../core/placement.js';
 import { BLUEPRINT, contentKey, dig, typeOf } from '../kinds/content-package/format/item.js';
+import type { Kind } from '../kinds/kind.js';
 import { networkProfile } from '../kinds/network-profile/index.js';
 import { reservation } from '../kinds/reservation/index.js';
+import { reservationPolicy } from '../kinds/reservation-policy.js';
 import { type Demand, demandOf, type Machine } from './demand.js';
 import type { Content, Details, Estate, EstateObject } from './estate.js';
 import { ANY_AMOUNT, middleOf } from './span.js';
-import { poolOf, type Stock, siteOf } from './supply.js';
+import { namedOf, poolOf, type Stock, siteOf } from './supply.js';
 import { byName, identityOf, type Team } from './teams.js';
 import { verdictOn } from './verdict.js';
 
@@ -31,6 +33,8 @@ export function checkPlacement(estate: Estate, details: Details, teams: readonly
     return blueprint ? demandOf(blueprint, { ...details, innerProfiles }) : { machines: [], doubts: [] };
   });
 
+  const missingNames = missingNamesIn(estate);
+
   const items = new Map<string, PlacementItem>();
   const reservations = teams.flatMap((team) => {
     const businessGroup = team.group.name;
@@ -41,7 +45,9 @@ export function checkPlacement(estate: Estate, details: Details, teams: readonly
       const demand = estate.listed.get(reservation)
         ? { machines: machines.map((machine) => requestedBy(team, machine)), doubts }
         : { machines: [], doubts: [UNLISTED, ...doubts] };
-      items.set(pairKey(team, item), { businessGroup, catalogItem: item.name, ...verdictOn(demand, sites) });
+      const verdict = verdictOn(demand, sites);
+      const reasons = [...(verdict.status === 'none' ? missingNames(demand.machines) : []), ...verdict.reasons];
+      items.set(pairKey(team, item), { businessGroup, catalogItem: item.name, ...verdict, reasons });
     }
     return sites.map(({ name, enabled, memoryMB, storageGB }) => ({
       name,
@@ -76,6 +82,25 @@ function blueprintOf(item: EstateObject, contents: Details['contents']): Content
   return key === undefined
     ? undefined
     : (contents.get(key) ?? { unread: 'the appliance does not list it to this user' });
+}
+
+/** After a typo or a rename, no reservation can be given what the blueprint names, so the blueprint is what to change. */
+function missingNamesIn({ objects, listed }: Estate): (machines: readonly Machine[]) => string[] {
+  const namesOf = once(
+    (kind: Kind) => new Set(objects.flatMap((each) => (each.kind === kind ? namedOf(each).knownAs : []))),
+  );
+  const reasonFor = (kind: Kind, what: string, name: string | undefined): string[] =>
+    name === undefined || !listed.get(kind) || namesOf(kind).has(name)
+      ? []
+      : [`there is no ${what} ${name}: correct the name in the blueprint, or create it`];
+  return (machines) => [
+    ...new Set(
+      machines.flatMap(({ policy, adapters, open }) => [
+        ...(open.policy ? [] : reasonFor(reservationPolicy, 'policy', policy)),
+        ...(open.network ? [] : adapters.flatMap(({ profile }) => reasonFor(networkProfile, 'profile', profile))),
+      ]),
+    ),
+  ];
 }
 
 /** A size that is open can be anything, which matters to the request's other machines too. */

@@ -132,7 +132,7 @@ export function poolOf(profile: EstateObject, details: Details): Pool {
   return { ...named, addresses: { total, used: afterFreeing(used, Boolean(details.freeingGroups?.length)) } };
 }
 
-function namedOf({ name, live }: EstateObject): Named {
+export function namedOf({ name, live }: EstateObject): Named {
   return { name, knownAs: live ? [name, live.name, live.id] : [name] };
 }
 

@@ -168,6 +168,17 @@ test('an item whose blueprint is renamed stays one item', async () => {
   expect(placementWarnings(plan)).toEqual([]);
 });
 
+test('a name that nothing has is the first reason, since no reservation can be given it', async () => {
+  const rig = await start();
+  declare(rig, { blueprints: web({ ...withPolicy('Gold'), ...onProfiles('net', 'nte') }) });
+  await rig.converge();
+  expect((await placement(rig.options())).items[0].reasons).toEqual([
+    'there is no policy Gold: correct the name in the blueprint, or create it',
+    'there is no profile nte: correct the name in the blueprint, or create it',
+    expect.stringMatching(/^web-prod: /),
+  ]);
+});
+
 test('the note stops nothing, comes true, and is not repeated', async () => {
   const rig = await start();
   declare(rig, { reservation: { policy: 'silver' } });
