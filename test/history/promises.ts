@@ -41,8 +41,9 @@ export const isRewritten = (object, plan) =>
 function checkAnnounced(world, object, before, plan) {
   const { steps } = plan;
   const own = steps.filter(isStepOf(object));
+  const reset = `${traitsOf(object.kind).lostOnReset}${object.name}`;
   const isSaid = isReset(world, object, plan)
-    ? own.length > 0 || steps.some((step) => JSON.stringify([step.takesAway, step.irreversible]).includes(object.name))
+    ? own.length > 0 || steps.some((step) => JSON.stringify([step.takesAway, step.irreversible]).includes(reset))
     : own.some((step) => isDestructive(step) || step.takesAway?.length > 0) ||
       steps.some(({ takesAway }) => names(takesAway, object));
   const container = withId(before, object.within);

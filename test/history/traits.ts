@@ -76,6 +76,8 @@ function traitsFrom(fixture) {
     needs: unnamedNeeds(fixture),
     /** Whether a replace takes --allow-replace. */
     replaceTakesFlag: fixture.contract.some(({ options }) => options?.allowReplace),
+    /** The words before an object's name where a plan says that an import may reset it. */
+    lostOnReset: '',
     ...fixture.history,
   };
 }

@@ -14,6 +14,7 @@ export default {
   path: ITEMS,
   isRemoved: ({ serviceRef }) => !serviceRef,
   renames: false,
+  history: { lostOnReset: 'catalog settings of ' },
 
   contract: [
     {

@@ -16,6 +16,7 @@ export default {
   kind: 'CustomForm',
   releases: ['7.6'],
   renames: false,
+  history: { lostOnReset: 'custom form of ' },
   list,
   read: liveForm,
 
