@@ -4,6 +4,9 @@ import { entryOf } from '../reservation/decoder.js';
 import { dependenciesOf, layoutOf, type Slot } from '../reservation/layout.js';
 import type { Asking } from './asking.js';
 
+/** Five options have 31 sets. Of more, only each alone and all together are asked about. */
+const MOST_COMBINED = 5;
+
 /** The values of every field on every compute resource, with the dependencies that the reservation's encoder sends. */
 export async function askAboutReservations(asking: Asking): Promise<void> {
   const { vra, each } = asking;
@@ -46,7 +49,10 @@ async function askAboutSlots(
         const needed = setting.filter(
           (entry) => inherited.includes(entry) || dependenciesOf(sibling).includes(entry.key),
         );
-        const withValue = (await valuesOf(sibling, needed)).map((value) => [...setting, { key, value }]);
+        const withValue = choicesOf(sibling, await valuesOf(sibling, needed)).map((value) => [
+          ...setting,
+          { key, value },
+        ]);
         return key === 'computeResource' ? withValue : [setting, ...withValue];
       });
       settings = grown.flat();
@@ -67,6 +73,16 @@ async function askAboutSlots(
       if (inner.length > 0) await each(places, (place) => askAboutSlots(asking, type, inner, place));
     }),
   );
+}
+
+/** What a slot can be set to. One that takes a list can have any set of the options, such as two of a VPC's subnets. */
+function choicesOf({ many }: Slot, options: Literal[]): Literal[] {
+  if (!many) return options;
+  const sets: Literal[][] = [];
+  const isFew = options.length <= MOST_COMBINED;
+  for (const option of options) sets.push([option], ...(isFew ? sets.map((set) => [...set, option]) : []));
+  if (!isFew) sets.push(options);
+  return sets.map((items) => ({ type: 'multiple', items }));
 }
 
 function isDynamic({ field }: Slot): boolean {

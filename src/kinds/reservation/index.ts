@@ -3,7 +3,7 @@ import type { JsonObject } from '../../core/json.js';
 import { refId, refLabel } from '../../core/ref.js';
 import { nearestHint, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import { isErrorAnswer, unlessUnavailable } from '../../vra/errors.js';
+import { isErrorAnswer, Unanswered, unlessUnavailable } from '../../vra/errors.js';
 import type { FormField } from '../../vra/form-schema.js';
 import {
   fieldsOf,
@@ -59,11 +59,21 @@ async function decode(raw: Wire, vra: VraClient): Promise<Live<Spec, Wire>> {
   };
 }
 
-async function encode(vra: VraClient, type: ReservationType, spec: Spec, raw?: Wire): Promise<Encoded> {
+async function encode(
+  vra: VraClient,
+  type: ReservationType,
+  spec: Spec,
+  raw?: Wire,
+  unlessMissing = unlessUnavailable,
+): Promise<Encoded> {
   const layout = layoutOf(await fieldsOf(vra, type));
   const lookUp: LookUp = (field, dependencies) =>
-    permissibleValues(vra, type, field, dependencies).catch(unlessUnavailable);
+    permissibleValues(vra, type, field, dependencies).catch(unlessMissing);
   return encodeEntries(spec, layout, lookUp, raw);
+}
+
+function unlessUnknown(error: unknown): undefined {
+  return error instanceof Unanswered ? undefined : unlessUnavailable(error);
 }
 
 async function encodeForWrite(vra: VraClient, type: ReservationType, spec: Spec, raw?: Wire): Promise<JsonObject> {
@@ -121,7 +131,8 @@ export const reservation: Kind<Spec, Wire> = {
     async observe(vra, { spec: wanted }, live) {
       const layout = live?.spec.type === wanted.type && (await liveLayout(vra, live.raw));
       if (!live || typeof layout !== 'object') return undefined;
-      const { spellings } = await encode(vra, await liveType(vra, live.raw), wanted, live.raw);
+      // An `Unanswered` look-up leaves the values as they are spelt live. The preflight then says that it was not checked.
+      const { spellings } = await encode(vra, await liveType(vra, live.raw), wanted, live.raw, unlessUnknown);
       return { spec: decodeSpec(live.raw, layout, spellings) };
     },
   },

@@ -15,7 +15,10 @@ export function questionOf(method: string, path: string, query: Query = {}, body
   return body === undefined ? `${method} ${target}` : `${method} ${target} ${JSON.stringify(essence(body as Json))}`;
 }
 
-/** A reference counts by its id alone, since a reservation and a look-up may label one cluster differently. */
+/**
+ * A reference counts by its id alone, since a reservation and a look-up may label one cluster differently.
+ * The order of entries and of chosen items does not count.
+ */
 function essence(value: Json | undefined): Json | undefined {
   if (Array.isArray(value)) {
     const keyOf = (item: Json): string => (isRecord(item) ? String(item.key) : '');
@@ -23,6 +26,10 @@ function essence(value: Json | undefined): Json | undefined {
   }
   if (!isRecord(value)) return value;
   if (value.type === 'entityRef') return { id: String(value.id).trim().toLowerCase() };
+  if (value.type === 'multiple' && Array.isArray(value.items)) {
+    const items = value.items.map((item) => essence(item) ?? null);
+    return items.length === 1 ? items[0] : items.sort((a, b) => compareText(JSON.stringify(a), JSON.stringify(b)));
+  }
   const entries = Object.entries(value).sort(([a], [b]) => compareText(a, b));
   return Object.fromEntries(entries.map(([key, item]) => [key, essence(item)]));
 }
