@@ -2,6 +2,7 @@ import pLimit from 'p-limit';
 import { VraformError } from '../core/errors.js';
 import { MASK } from '../core/redactor.js';
 import type { SnapshotResult } from '../core/results.js';
+import { someOf } from '../core/text.js';
 import { kindNamed } from '../engine/read/identity.js';
 import type { Reader } from '../engine/read/reader.js';
 import { kinds } from '../kinds/index.js';
@@ -18,7 +19,7 @@ import { planProject } from './plan.js';
 import { interruptible } from './run/appliance.js';
 import { writeOutput } from './run/output-file.js';
 import { type ProjectRun, withProject } from './run/project.js';
-import { secretsAtHand } from './run/secrets.js';
+import { lackingSecretInputs, secretsAtHand } from './run/secrets.js';
 
 /** Enough to keep every connection busy. Ten thousand at once would only fill the memory. */
 const AT_ONCE = 200;
@@ -32,8 +33,14 @@ export function takeSnapshot(file: string, options: RunOptions): Promise<Snapsho
     for (const secret of secretsAtHand(run.objects, run.settings.root, options)) vra.redactor.addForFiles(secret);
     const filter = new SecretFilter(vra.redactor);
     const { url, tenant, username } = vra;
-    const bytes = encodeSnapshot({ url, tenant, username, takenAt, answers: vra.answersThrough(filter) });
+    const lacking = lackingSecretInputs(run.objects, run.settings.root, options).map(({ name }) => name);
+    const answers = vra.answersThrough(filter, lacking.length > 0);
+    const bytes = encodeSnapshot({ url, tenant, username, takenAt, answers });
     writeOutput(file, bytes);
+    if (lacking.length > 0) {
+      const message = `The secretInputs of ${someOf(lacking)} cannot be read here, so the snapshot masks the custom inputs and properties of every deployment. A plan from it does not check them.`;
+      run.warn({ severity: 'warning', message, hint: 'Give this command the same secretInputs as apply.' });
+    }
     if (filter.maskedAName) {
       const message = `The password is part of a name, which the snapshot holds with ${MASK} in its place. A plan from it takes that for another object.`;
       run.warn({ severity: 'warning', message, hint: 'Change the password.' });

@@ -9,6 +9,7 @@ import type { Call } from '../vra/client.js';
 import { TOKENS } from '../vra/tokens.js';
 import type { WireRequest, WireResponse } from '../vra/wire.js';
 import { SecretFilter } from './secrets/filter.js';
+import { repeatsInputs } from './secrets/places.js';
 
 interface Exchange {
   readonly request: WireRequest;
@@ -104,10 +105,13 @@ function message(headers: WireResponse['headers'], filter: SecretFilter): JsonOb
   return { httpVersion: 'HTTP/1.1', cookies: [], headers: pairs, headersSize: -1 };
 }
 
-function postDataOf({ request: { body, headers }, form }: Exchange, filter: SecretFilter): JsonObject | undefined {
+function postDataOf(
+  { request: { body, headers, target }, form }: Exchange,
+  filter: SecretFilter,
+): JsonObject | undefined {
   if (body === undefined) return undefined;
   const mimeType = headers['content-type'] ?? '';
-  if (!form) return { mimeType, ...contentOf(filter.body(Buffer.from(body))) };
+  if (!form) return { mimeType, ...contentOf(filter.body(Buffer.from(body), { hidesInputs: repeatsInputs(target) })) };
   const params = Object.entries(form).map(([name, part]): JsonObject => {
     if (typeof part === 'string') return { name, value: filter.text(part) };
     const value = filter.body(Buffer.from(part))?.toString('base64');
@@ -128,7 +132,9 @@ function responseOf({ request, end }: Exchange, filter: SecretFilter): JsonObjec
   // The run does not know a token that it could not read, as in an answer that was cut off.
   const isLogin = request.target === TOKENS && status < 300;
   const sent = isLogin ? Buffer.from(body.toString().replace(/("id"\s*:\s*")[^"]*/, `$1${MASK}`)) : body;
-  const content = body === DROPPED ? { comment: TOO_LARGE } : contentOf(filter.body(sent, { isError: status >= 400 }));
+  // A run such as `get` has read neither the manifests nor the blueprints, which tell the secret inputs from the rest.
+  const care = { isError: status >= 400, hidesInputs: repeatsInputs(request.target) };
+  const content = body === DROPPED ? { comment: TOO_LARGE } : contentOf(filter.body(sent, care));
   return {
     ...message(headers, filter),
     status,

@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
 import { type Diagnostic, failureOf, VraformError } from '../../core/errors.js';
+import type { Json } from '../../core/json.js';
 import type { Plan, Step } from '../../core/plan.js';
 import type { Declared } from '../../core/project.js';
 import type { Redactor } from '../../core/redactor.js';
 import { count } from '../../core/text.js';
-import { textsIn } from '../../kinds/deployment/inputs.js';
 import { checkSecretSource, readSecret, type SecretContext } from '../../manifest/load/secrets.js';
 import type { PlanOptions } from '../options.js';
 
@@ -23,6 +23,7 @@ export function readSecrets(
   return forEachSecret(plan, root, options, (source, context) => {
     const value = readSecret(source, context);
     redactor.add(value);
+    for (const text of textsInJson(value)) redactor.addForFiles(text);
     return value;
   });
 }
@@ -36,13 +37,28 @@ export function secretsAtHand(objects: readonly Declared[], root: string, option
   return [...values].flatMap((value) => [value, ...textsInJson(value)]);
 }
 
+/** The objects whose `secretInputs` cannot be read here, so that nothing tells their values from other inputs. */
+export function lackingSecretInputs(objects: readonly Declared[], root: string, options: PlanOptions): Declared[] {
+  const context = contextOf(root, options);
+  return objects.filter(
+    ({ secrets: { secretInputs } }) => secretInputs && failureOf(() => readSecret(secretInputs, context)).length > 0,
+  );
+}
+
 /** One secret may hold several as JSON, as `secretInputs` does. */
 function textsInJson(secret: string): string[] {
   try {
-    return textsIn(JSON.parse(secret)).map(({ text }) => text);
+    return valuesIn(JSON.parse(secret));
   } catch {
     return [];
   }
+}
+
+/** A number counts from four digits on, as a PIN has. A smaller one would mask every count that happens to equal it. */
+function valuesIn(value: Json | undefined): string[] {
+  if (typeof value === 'string') return value === '' ? [] : [value];
+  if (typeof value === 'number') return String(value).length >= 4 ? [String(value)] : [];
+  return typeof value === 'object' && value !== null ? Object.values(value).flatMap(valuesIn) : [];
 }
 
 function contextOf(root: string, { allowSecretsFrom = [], env = process.env }: PlanOptions): SecretContext {

@@ -65,18 +65,21 @@ export class SecretFilter {
     return this.#short.redact(this.text(text));
   }
 
-  /** The body without its secrets. It is undefined if it is too damaged to tell where they are. */
-  body(bytes: Buffer, { isError = false, depth = 0 } = {}): Buffer | undefined {
+  /**
+   * The body without its secrets. It is undefined if it is too damaged to tell where they are. `hidesInputs` masks every
+   * custom input, for a run that cannot know which of them were secret.
+   */
+  body(bytes: Buffer, { isError = false, hidesInputs = false, depth = 0 } = {}): Buffer | undefined {
     try {
       if (depth > DEEPEST_PACKING) return undefined;
       if (isZip(bytes)) return this.#zip(bytes, depth + 1);
       if (isGzip(bytes)) {
-        const inner = this.body(gunzip(bytes), { isError, depth: depth + 1 });
+        const inner = this.body(gunzip(bytes), { isError, hidesInputs, depth: depth + 1 });
         return inner && gzipSync(inner);
       }
       const encoding = encodingOf(bytes);
       const text = bytes.toString(encoding);
-      const clean = encoding === 'latin1' ? this.text(text) : this.#document(text, isError, depth);
+      const clean = encoding === 'latin1' ? this.text(text) : this.#document(text, isError, depth, hidesInputs);
       return clean === text ? bytes : clean === undefined ? undefined : Buffer.from(clean, encoding);
     } catch {
       return undefined;
@@ -103,6 +106,10 @@ export class SecretFilter {
       if (secretBy) this.#learnt.add(String(value));
   }
 
+  #isSecret(text: string): boolean {
+    return this.#short.secrets.has(text) || this.text(text) === MASK;
+  }
+
   #namesASecret(text: string): boolean {
     return SECRET_WORDS.test(text) || [...this.#secureInputs].some((name) => text.includes(name));
   }
@@ -116,16 +123,22 @@ export class SecretFilter {
     return Buffer.from(zipSync(Object.fromEntries(files)));
   }
 
-  #document(text: string, isError: boolean, depth: number): string | undefined {
+  #document(text: string, isError: boolean, depth: number, hidesInputs = false): string | undefined {
     const asText = isError ? this.error(text) : this.text(text);
     const mayHoldMore =
-      this.#namesASecret(text) || JSON_ESCAPE.test(text) || PACKED_TEXT.test(text) || this.#short.redact(text) !== text;
+      hidesInputs ||
+      this.#namesASecret(text) ||
+      JSON_ESCAPE.test(text) ||
+      PACKED_TEXT.test(text) ||
+      this.#short.redact(text) !== text;
     if (STARTS_AS_MARKUP.test(text) || (asText === text && !mayHoldMore)) return asText;
     const isJson = STARTS_AS_JSON.test(text);
     const body = isJson ? parsedJson(text) : parseContent(text).body;
-    if (body === null || body === undefined) return this.#namesASecret(text) ? undefined : asText;
+    if (body === null || body === undefined)
+      return this.#namesASecret(text) || (hidesInputs && isJson) ? undefined : asText;
     if (typeof body !== 'object') return asText;
     const edits = leavesOf(body, text, this.#secureInputs).flatMap((leaf) => {
+      if (hidesInputs && leaf.isCustomInput && leaf.value !== '') return [{ path: leaf.path, value: MASK }];
       // An export has blanks for its secure values, and so they are compared and imported as such.
       const value = leaf.secretBy === 'flag' && !isJson ? '' : this.#leaf(leaf, isError, depth);
       return value === leaf.value ? [] : [{ path: leaf.path, value }];
@@ -141,9 +154,9 @@ export class SecretFilter {
     return edits.length > 0 ? JSON.stringify(body) : text;
   }
 
-  #leaf({ value, secretBy, isName, isInput }: Leaf, isError: boolean, depth: number): string | number {
+  #leaf({ value, secretBy, isName, isInput, isCustomInput }: Leaf, isError: boolean, depth: number): string | number {
     if (secretBy) return MASK;
-    if (typeof value === 'number') return value;
+    if (typeof value === 'number') return isCustomInput && this.#isSecret(String(value)) ? MASK : value;
     if (isError) return this.error(value);
     if (isName) {
       const name = this.name(value);

@@ -14,6 +14,8 @@ export interface Leaf {
   readonly isName: boolean;
   /** It lies in the data of a request, a template or a machine, where nothing marks a secret. */
   readonly isInput: boolean;
+  /** It is such an input, and a blueprint or a requester has named it, as opposed to vRA's own `cpu` or `MachineName`. */
+  readonly isCustomInput: boolean;
 }
 
 const SECRET_NAME = /(passw(or)?d|pwd|passphrase|secret|token|(secret|private|access|api)[_. -]?key)$/i;
@@ -24,7 +26,10 @@ const ENCRYPTED_FLAG = /^(is_?)?encrypted$/i;
 const NAMING_KEY = /^(id|key|name|label|domain|type|@type)$|(Id|Ref|Label)$/;
 /** Where a field, an entry or a literal keeps its value, as opposed to its type and label. */
 const VALUE_KEY = /^(values?|items|entries|(initialStaticS|s)tate|facets|default|fixed|(default|fixed|derived)Value)$/;
-const INPUT_KEYS = ['data', 'requestData'];
+const INPUT_KEYS = ['data', 'requestData', 'resourceData'];
+const OWN_FIELD =
+  /^(cpu|memory|storage|capacity|description|typeFilter|Component|ip_address|provider(Binding)?Id|subtenantId|machineId)$/;
+const OWN_FIELD_START = /^(_|Machine[A-Z]|VirtualMachine\.(CPU|Memory|Disk|Cafe)|DISK_|NETWORK_|SNAPSHOT_)/;
 /** Blank, hidden by the server already, or a blueprint's binding to another field. */
 const NO_SECRET = /^(\**|\$\{[^}]*\})$/;
 
@@ -33,7 +38,13 @@ export function leavesOf(body: Json, text: string, secureInputs: ReadonlySet<str
   const flagged = FLAG_WORDS.test(text) ? secureFields(body).flatMap(({ values }) => values) : [];
   const flaggedPaths = new Set(flagged.map(({ path }) => path.join('\0')));
   const leaves: Leaf[] = [];
-  const visit = (value: Json | undefined, path: DataPath, inherited: Leaf['secretBy'], isInput: boolean): void => {
+  const visit = (
+    value: Json | undefined,
+    path: DataPath,
+    inherited: Leaf['secretBy'],
+    isInput: boolean,
+    field: string,
+  ): void => {
     const byName = (name: Json | undefined): Leaf['secretBy'] => {
       if (typeof name !== 'string') return undefined;
       const isSecureInput = isInput && secureInputs.has(name.replace(/^provider-/, ''));
@@ -45,22 +56,39 @@ export function leavesOf(body: Json, text: string, secureInputs: ReadonlySet<str
         // Of a property's entries or facets, one such as `defaultValue` has its value, and the others its settings.
         const key = dig(item, path.at(-1) === 'facets' ? 'type' : 'key');
         const isSetting = typeof key === 'string' && !VALUE_KEY.test(key);
-        visit(item, [...path, index], isSetting ? undefined : isEncrypted ? 'flag' : inherited, isInput);
+        visit(item, [...path, index], isSetting ? undefined : isEncrypted ? 'flag' : inherited, isInput, field);
       }
     } else if (isRecord(value)) {
       const own = isFlagged(value)
         ? 'flag'
         : (inherited ?? byName(value.key) ?? byName(value.id) ?? byName(value.name));
-      for (const [key, item] of Object.entries(value))
-        visit(item, [...path, key], VALUE_KEY.test(key) ? own : byName(key), isInput || INPUT_KEYS.includes(key));
+      const ownField = String(value.key ?? value.id ?? value.name ?? field);
+      for (const [key, item] of Object.entries(value)) {
+        const [secretBy, name] = VALUE_KEY.test(key) ? [own, ownField] : [byName(key), key];
+        visit(item, [...path, key], secretBy, isInput || INPUT_KEYS.includes(key), name);
+      }
     } else if (typeof value === 'string' || typeof value === 'number') {
       const marked = flaggedPaths.size > 0 && flaggedPaths.has(path.join('\0')) ? 'flag' : inherited;
       const secretBy = marked && !NO_SECRET.test(String(value)) ? marked : undefined;
-      leaves.push({ path, value, secretBy, isName: NAMING_KEY.test(String(path.at(-1))), isInput });
+      const isName = NAMING_KEY.test(String(path.at(-1)));
+      leaves.push({ path, value, secretBy, isName, isInput, isCustomInput: isInput && isCustom(field, path) });
     }
   };
-  visit(body, [], undefined, false);
+  visit(body, [], undefined, false, '');
   return leaves;
+}
+
+function isCustom(field: string, path: DataPath): boolean {
+  const name = field.replace(/^provider-/, '');
+  const describesItsField = /^(id|key|name|label|type|classId|component(Type)?Id|elementTypeId)$/.test(
+    String(path.at(-1)),
+  );
+  return !describesItsField && !OWN_FIELD.test(name) && !OWN_FIELD_START.test(name);
+}
+
+/** Whether a request's path is one whose bodies repeat what was once requested, `secretInputs` included. */
+export function repeatsInputs(path: string): boolean {
+  return /\/consumer\/(requests|resources|resourceViews)\b|\/workitem-service\//.test(path);
 }
 
 /** The properties that a content file marks as secure. A request repeats their values under these names, unmarked. */

@@ -3,6 +3,7 @@ import { isErrorAnswer, RequestError, Unanswered } from '../../vra/errors.js';
 import type { ListOptions } from '../../vra/paging.js';
 import type { WireResponse } from '../../vra/wire.js';
 import type { SecretFilter } from '../secrets/filter.js';
+import { repeatsInputs } from '../secrets/places.js';
 import type { Answer } from './format.js';
 import { LIST, questionOf } from './question.js';
 
@@ -61,14 +62,14 @@ export class Recorder extends VraClient {
   }
 
   /** The answers without their secrets. One that is too damaged to be cleaned is left out. */
-  answersThrough(filter: SecretFilter): Map<string, Answer> {
+  answersThrough(filter: SecretFilter, hidesInputs: boolean): Map<string, Answer> {
     const answers = [...this.#answers];
     filter.learn(
       answers.flatMap(([, answer]) => ('rows' in answer ? answer.rows : 'body' in answer ? answer.body : [])),
     );
     return new Map(
       answers.flatMap(([question, answer]) => {
-        const clean = cleaned(answer, filter);
+        const clean = cleaned(answer, filter, hidesInputs && repeatsInputs(question));
         return clean ? [[filter.name(question), clean]] : [];
       }),
     );
@@ -110,13 +111,13 @@ function isAboutTheQuestion(error: unknown): error is RequestError {
   return error.outcome === 'refused' || isErrorAnswer(error);
 }
 
-function cleaned(answer: Answer, filter: SecretFilter): Answer | undefined {
+function cleaned(answer: Answer, filter: SecretFilter, hidesInputs: boolean): Answer | undefined {
   if (answer.type === 'failure')
     return { ...answer, failure: { ...answer.failure, message: filter.error(answer.failure.message) } };
   if (answer.type === 'rows') {
-    const rows = answer.rows.map((row) => filter.body(row));
+    const rows = answer.rows.map((row) => filter.body(row, { hidesInputs }));
     return rows.every((row) => row !== undefined) ? { ...answer, rows } : undefined;
   }
-  const body = filter.body(answer.body);
+  const body = filter.body(answer.body, { hidesInputs });
   return body && { ...answer, body };
 }
