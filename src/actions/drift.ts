@@ -5,8 +5,9 @@ import { takeSurvey } from '../engine/read/survey.js';
 import { kinds } from '../kinds/index.js';
 import type { DriftOptions } from './options.js';
 import { interruptible } from './run/appliance.js';
+import { withMaskedAsNotChecked } from './run/masked-values.js';
 import { type ProjectRun, withProject } from './run/project.js';
-import { snapshotNoteOf, withMaskedAsNotChecked } from './run/snapshot-file.js';
+import { snapshotNoteOf } from './run/snapshot-file.js';
 import { checkTargets } from './run/targets.js';
 
 /** Reports how the appliance differs from the project. If anything cannot be listed it throws, and reports nothing. */

@@ -10,11 +10,12 @@ import type { PlanOptions } from './options.js';
 import { interruptible } from './run/appliance.js';
 import { type GateRun, gateFacts } from './run/gate-facts.js';
 import { toldOnce } from './run/generated.js';
+import { refuseMasks, withMaskedAsNotChecked } from './run/masked-values.js';
 import { withPlacementNotes } from './run/placement-notes.js';
 import { type ProjectRun, withProject } from './run/project.js';
 import { checkSecrets } from './run/secrets.js';
 import { selectorOf } from './run/settings.js';
-import { snapshotNoteOf, withMaskedAsNotChecked } from './run/snapshot-file.js';
+import { snapshotNoteOf } from './run/snapshot-file.js';
 import { checkTargets } from './run/targets.js';
 
 /** Compares a project with its appliance. It only reads, and throws a `VraformError` if the plan must not run. */
@@ -30,10 +31,9 @@ export async function planProject(run: ProjectRun, options: PlanOptions): Promis
     run,
     survey.undeclared.filter((extra) => extra.owned || extra.claim).map((extra) => extra.object),
   );
-  return withPlacementNotes(
-    await planSurvey({ ...run, warnings: [...run.warnings, ...idleTargets] }, survey, options),
-    reader,
-  );
+  const made = await planSurvey({ ...run, warnings: [...run.warnings, ...idleTargets] }, survey, options);
+  refuseMasks(made);
+  return withPlacementNotes(made, reader);
 }
 
 /** From what was read to the plan, by way of the checks and the delete gate. */
