@@ -1,7 +1,7 @@
-import { extname } from 'node:path';
+import { extname, resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { PlanOptions, ProjectOptions, RunOptions } from '../actions/options.js';
-import { cannotUseSnapshot } from '../core/errors.js';
+import { cannotUseSnapshot, VraformError } from '../core/errors.js';
 import type { Terminal } from './terminal.js';
 
 export interface ProjectFlags {
@@ -45,7 +45,20 @@ export function addRunFlags(command: Command): Command {
     .option('--insecure', 'do not verify the TLS certificate')
     .option('--legacy-tls', 'accept TLS 1.0, SHA-1 and the like, for an old load balancer')
     .option('--verbose', 'log each request to standard error')
-    .option('--trace <file>', 'save the requests and their answers as HAR, without secrets');
+    .option('--trace <file>', 'save the requests and their answers as HAR, without secrets')
+    .hook('preAction', () => checkTraceFile(command));
+}
+
+/** A trace is written first and last, so it would replace a file that the command reads or writes. */
+function checkTraceFile(command: Command): void {
+  const { trace, snapshot, out, record } = command.opts();
+  if (trace === undefined) return;
+  const saved = ['apply', 'undo', 'import'].includes(command.name()) ? command.args : [];
+  const others: unknown[] = [snapshot, out, record, saved].flat();
+  if (!others.some((file) => typeof file === 'string' && resolve(file) === resolve(trace))) return;
+  throw new VraformError('usage', `The trace would replace ${trace}, which this command also uses.`, {
+    hint: 'Give --trace a file of its own, such as run.har.',
+  });
 }
 
 /** For a command that only reads. */

@@ -101,3 +101,13 @@ test('a trace that would overwrite a manifest stops the run before its first req
   expect(await refusal(rig.apply({ trace: join(rig.dir, 'main.yaml') }))).toContain('Give --trace a writable file');
   expect(rig.sandbox.requests).toEqual([]);
 });
+
+test('a trace does not replace a file that its command reads or writes', async () => {
+  const rig = await startRig();
+  rig.write({ kept: 'as it was' });
+  for (const args of [['plan', '--snapshot'], ['snapshot', '--out'], ['apply']]) {
+    const { code, stderr } = await rig.cli([...args, 'kept', '--trace', './kept']);
+    expect([code, stderr]).toEqual([1, expect.stringContaining('The trace would replace')]);
+  }
+  expect(readFileSync(join(rig.dir, 'kept'), 'utf8')).toBe('as it was');
+});
