@@ -80,6 +80,12 @@ test('what one answer flags is masked in the others, but not in names', () => {
   });
 });
 
+test("what one answer flags hides neither a deployment's name nor its requester", () => {
+  const request = { description: '[vraform:wordpress-1] For wordpress', requestedFor: 'wordpress@example.com' };
+  const [body] = cleaned([request, literal('secureString', 'wordpress')]);
+  expect(JSON.parse(body.toString())).toEqual({ ...request, description: '[vraform:wordpress-1] For [redacted]' });
+});
+
 test('a short secret is masked in inputs and errors, and spoils no other word', () => {
   const [body] = cleaned([{ data: { pin: 'On' }, status: 'On' }], ['On']);
   expect(JSON.parse(body.toString())).toEqual({ data: { pin: '[redacted]' }, status: 'On' });

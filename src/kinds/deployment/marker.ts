@@ -2,7 +2,7 @@
  * The appliance names deployments itself, so vraform starts a request's description with the manifest's name. A marker
  * anywhere else, as in "Copy of [vraform:web-1]", is someone's text about another deployment, and does not count.
  */
-const MARKER = /^\[vraform:((?:[^\]\\]|\\.)+)\]/s;
+export const MARKER = /^\[vraform:((?:[^\]\\]|\\.)+)\]/s;
 
 /** Finds marked requests on the server, which cannot filter on a bracket. */
 export const MARKER_FILTER = "substringof('vraform:',description)";

@@ -6,6 +6,7 @@ import { MASK, Redactor } from '../../core/redactor.js';
 import { editSharedYaml } from '../../core/yaml-edit.js';
 import { dig, parseContent } from '../../kinds/content-package/format/item.js';
 import { unzip } from '../../kinds/content-package/format/zip.js';
+import { MARKER } from '../../kinds/deployment/marker.js';
 import { Needles, SHORTEST_SOUGHT } from './needles.js';
 import { type Leaf, leavesOf, SECRET_WORDS, secureInputsOf } from './places.js';
 
@@ -164,6 +165,9 @@ export class SecretFilter {
       return name;
     }
     if (isInput && value !== '' && this.#short.secrets.has(value)) return MASK;
+    // A deployment's name stands in its description. A secret input "wordpress" must not hide "wordpress-1".
+    const marker = MARKER.exec(value)?.[0];
+    if (marker) return this.name(marker) + this.text(value.slice(marker.length));
     // A document within a text, as a custom form is.
     if (PACKED_TEXT.exec(value)?.index === 0)
       return this.body(Buffer.from(value, 'base64'), { depth: depth + 1 })?.toString('base64') ?? MASK;

@@ -23,7 +23,7 @@ const SECRET_NAME = /(passw(or)?d|pwd|passphrase|secret|token|(secret|private|ac
 export const SECRET_WORDS = /passw|pwd|passphrase|secret|token|secure|encrypted|(private|access|api)[_. -]?key/i;
 const FLAG_WORDS = /secure|encrypted/i;
 const ENCRYPTED_FLAG = /^(is_?)?encrypted$/i;
-const NAMING_KEY = /^(id|key|name|label|domain|type|@type)$|(Id|Ref|Label)$/;
+const NAMING_KEY = /^(id|key|name|label|domain|type|@type|ref|requestedFor|requestedBy)$|(Id|Ref|Label)$/;
 /** Where a field, an entry or a literal keeps its value, as opposed to its type and label. */
 const VALUE_KEY = /^(values?|items|entries|(initialStaticS|s)tate|facets|default|fixed|(default|fixed|derived)Value)$/;
 const INPUT_KEYS = ['data', 'requestData', 'resourceData'];
