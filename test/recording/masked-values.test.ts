@@ -11,8 +11,9 @@ test('a masked value hides no change beside it, and a backup never writes the ma
     rig.write({
       'content/composite-blueprint/App.yaml': blueprint('App', {
         cpu: { default: 1, min: 1, max },
+        Backup: { default: 'yes' },
         'Vault.Token': { default: 'MARKER-token' },
-      }),
+      }).replace('default: yes', 'default: "yes"'),
     });
   writeBlueprint(4);
   rig.declare(
@@ -26,7 +27,8 @@ test('a masked value hides no change beside it, and a backup never writes the ma
   writeBlueprint(8);
   const [live, replayed] = [await rig.plan(), await offline(snapshot, rig.plan)];
   expect(stepsOf(replayed)).toEqual(['update ContentPackage/app']);
-  expect(replayed.steps[0].changes).toEqual(live.steps[0].changes);
+  expect(replayed.steps[0].after).toEqual(live.steps[0].after);
+  expect(replayed.steps[0].changes[0].before).toContain('max: 4');
 
   const dir = scratchFolder();
   await offline(snapshot, (options) => importObjects({ ...options, dir }));

@@ -1,4 +1,6 @@
+import { isCovered } from '../../../core/changes.js';
 import { groupBy, own } from '../../../core/json.js';
+import { MASK } from '../../../core/redactor.js';
 import { someOf } from '../../../core/text.js';
 import type { VraClient } from '../../../vra/client.js';
 import type { Observation, Wanted } from '../../kind.js';
@@ -83,11 +85,20 @@ function comparableText(key: string, item: LiveItem, wanted: Wanted<Spec>, conte
   const [file, leeway] = [own(attachmentOf(wanted).texts, key) ?? '', leewayFor(key, wanted, contents)];
   const written = parseContent(file).body;
   const { body, differing } = reconcile(key, written, item.body, leeway);
+  if (differing.length === 0) return declared;
   // Which YAML the appliance speaks is not known, so `yes` or `0123` may have come back as YAML 1.2 reads it.
-  const isSame =
-    differing.length === 0 ||
-    reconcile(key, parseContent(file, '1.2').body, parseContent(item.text, '1.2').body, leeway).differing.length === 0;
-  if (isSame) return declared;
+  const otherReading = reconcile(key, parseContent(file, '1.2').body, parseContent(item.text, '1.2').body, leeway);
+  const stillDiffering = otherReading.differing.map((path) => path.map(String));
+  if (stillDiffering.length === 0) return declared;
+  if (item.text.includes(MASK)) {
+    // A masked value differs in both readings, and must not turn such a `yes` beside it into a change.
+    const spellings = differing
+      .map((path) => path.map(String))
+      .filter((path) => !stillDiffering.some((other) => isCovered(path, [other]) || isCovered(other, [path])));
+    return sortedYaml(
+      reconcile(key, written, item.body, { ...leeway, ignored: [...leeway.ignored, ...spellings] }).body,
+    );
+  }
   // A saved plan is stale unless this is the text that it holds, and the first release did not spell it like the file.
   return isFromFirstRelease(wanted) ? canonicalText(key, item.body, secureFields(written)) : sortedYaml(body);
 }
