@@ -66,6 +66,11 @@ export function checkRestored(world, { plan }, target) {
   check(!extra, `the undo succeeded, and left ${extra}`);
 }
 
+/** Whether a later undo has requested this deployment anew on 7.0, where its machines do not get their old size. */
+function hasLostItsSizes({ sandbox, live }, target, { id, origin }) {
+  return sandbox.release === '7.0' && origin?.spec?.machines && withId(target.after, id) && !withId(live, id);
+}
+
 /** Whether an undo of `target`, after which nothing else has happened, leaves no room for doubt. */
 export function isPlainUndo(world, scene, target) {
   const { project } = scene;
@@ -85,6 +90,7 @@ export function isPlainUndo(world, scene, target) {
       (object) =>
         familyOf(world.families, object) &&
         !object.origin?.isImprovised &&
+        !hasLostItsSizes(world, target, object) &&
         !hasTwin(object, target.before) &&
         !hasTwin(object, target.after) &&
         !isInBlueprint(scene, object) &&
