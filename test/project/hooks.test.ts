@@ -7,7 +7,6 @@ const GROUPS = ['api', 'manifest', 'files', 'dependencies', 'comparison', 'lifec
 const SERVING_ONE_KIND = [
   'dependencies.liveTexts',
   'lifecycle.deletedOnlyWhenAbsent',
-  'lifecycle.nearestUndo',
   'lifecycle.onlyAttached',
   'lifecycle.unusable',
 ];
