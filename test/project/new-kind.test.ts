@@ -16,7 +16,7 @@ function buildWithKind() {
   for (const path of ['src', 'package.json', 'tsconfig.json'])
     cpSync(join(REPO, path), join(copy, path), { recursive: true });
   symlinkSync(join(REPO, 'node_modules'), join(copy, 'node_modules'), 'junction');
-  const list = read('src/kinds/index.ts').replace(/^\];/m, '  costCenter,\n];');
+  const list = read('src/kinds/index.ts').replace(/^\]/m, '  costCenter,\n]');
   writeFiles(copy, {
     'src/kinds/cost-center.ts': /^```ts\n(.*?)^```/ms.exec(read('docs/architecture.md'))[1],
     'src/kinds/index.ts': `import { costCenter } from './cost-center.js';\n${list}`,
