@@ -41,11 +41,23 @@ const targets = new WeakMap<Node, readonly string[]>();
 
 /** The kinds that a spec of this schema can reference. */
 export function referableKinds(schema: Node): readonly string[] {
-  const below = (): string[] =>
-    [...Object.values(schema.properties ?? {}), schema.items ?? []].flat().flatMap(referableKinds);
-  const kinds = targets.get(schema) ?? (schema[TARGET] ? [schema[TARGET].kind] : [...new Set(below())]);
+  const known = targets.get(schema);
+  if (known) return known;
+  const below = [...Object.values(schema.properties ?? {}), schema.items ?? []].flat();
+  const kinds = schema[TARGET] ? [schema[TARGET].kind] : [...new Set(below.flatMap(referableKinds))];
   targets.set(schema, kinds);
   return kinds;
+}
+
+const fieldsWithReferences = new WeakMap<Node, [string, Node][]>();
+
+/** The fields that can hold a reference. A reservation has few among many, and every spec is walked several times. */
+function referringFields(schema: Node): [string, Node][] {
+  const fields =
+    fieldsWithReferences.get(schema) ??
+    Object.entries(schema.properties ?? {}).filter(([, field]) => referableKinds(field).length > 0);
+  fieldsWithReferences.set(schema, fields);
+  return fields;
 }
 
 export function referencesIn(schema: SchemaNode, spec: JsonObject): Reference[] {
@@ -62,16 +74,16 @@ export function mapReferences(schema: SchemaNode, spec: JsonObject, replace: (fo
   const visit = (node: Node, value: Json | undefined, path: Path): Json | undefined => {
     if (value === undefined || referableKinds(node).length === 0) return value;
     const target = node[TARGET];
-    if (target) return replace({ ...target, path, ref: value as Ref, only: target.only?.(spec) });
+    if (target)
+      return replace({ kind: target.kind, soft: target.soft, path, ref: value as Ref, only: target.only?.(spec) });
     if (Array.isArray(value)) {
       const items = value.map((item) => visit(node.items ?? {}, item, [...path, itemKey(node, item)]) ?? item);
       return items.sort((a, b) => compareText(itemKey(node, a), itemKey(node, b)));
     }
     if (!isRecord(value)) return value;
     const copy = { ...value };
-    for (const [key, field] of Object.entries(node.properties ?? {})) {
-      if (copy[key] !== undefined && referableKinds(field).length > 0)
-        copy[key] = visit(field, copy[key], [...path, key]);
+    for (const [key, field] of referringFields(node)) {
+      if (copy[key] !== undefined) copy[key] = visit(field, copy[key], [...path, key]);
     }
     return copy;
   };

@@ -1,4 +1,4 @@
-import { groupBy, sameJson } from '../../core/json.js';
+import { groupBy } from '../../core/json.js';
 import { mapReferences, referableKinds } from '../../core/references.js';
 import { asReplaced, type Pair, type Survey } from '../read/pairs.js';
 import { compare, fieldsThatTake } from './compare.js';
@@ -43,7 +43,9 @@ export function withSuccessors(survey: Survey): Survey {
 function split(pair: Pair, namesakes: readonly Pair[]): [old: Pair, successor: Pair][] {
   const { kind, goal, declared, live, current } = pair;
   if (!kind.lifecycle?.howToChange || goal !== 'keep' || !live || !current || live.inexpressible) return [];
-  if (live.name === declared.name && sameJson(current, declared.spec)) return [];
+  // Most kinds never take a successor, and need no comparison here.
+  const fields = ['name', ...Object.keys(kind.schema.properties ?? {})];
+  if (!fields.some((field) => kind.lifecycle?.howToChange?.(field, current, declared.spec) === 'successor')) return [];
   const { after = current, changes = [], previousName } = compare(pair) ?? {};
   const rename = previousName === undefined ? [] : [{ path: ['name'] }];
   const replacedFor = fieldsThatTake('successor', kind, [...rename, ...changes], current, after);
