@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import { writeOutput } from '../../actions/run/output-file.js';
 import { type Look, PLAIN } from '../../report/look.js';
 import {
   addExamples,
@@ -30,6 +29,7 @@ export function addDrift(program: Command, terminal: Terminal): void {
     const report = await drift(runOptions(dir, flags, terminal));
     const render = (format: Format, look: Look): string =>
       format === 'json' ? toJson(report) : renderDrift(report, format, look);
+    const { writeOutput } = await import('../../actions/run/output-file.js');
     for (const { file, format } of flags.out ?? []) writeOutput(file, render(format, PLAIN));
     terminal.out(render(flags.format, terminal.look));
     terminal.exitWith(report.drifted ? 2 : 0);

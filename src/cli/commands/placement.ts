@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import { writeOutput } from '../../actions/run/output-file.js';
 import type { PlacementReport } from '../../core/placement.js';
 import { type Look, PLAIN } from '../../report/look.js';
 import {
@@ -33,6 +32,7 @@ export function addPlacement(program: Command, terminal: Terminal): void {
   command.action(async (dir: string | undefined, flags: Flags) => {
     const { placement } = await import('../../actions/placement.js');
     const report = await placement(runOptions(dir, flags, terminal));
+    const { writeOutput } = await import('../../actions/run/output-file.js');
     for (const { file, format } of flags.out ?? []) writeOutput(file, await render(report, format, PLAIN));
     terminal.out(await render(report, flags.format, terminal.look));
     if (flags.detailedExitcode && report.summary.none > 0) terminal.exitWith(2);

@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import { writeOutput } from '../../actions/run/output-file.js';
 import { cannotUseSnapshot } from '../../core/errors.js';
 import type { Plan } from '../../core/plan.js';
 import { addExamples, addFormatFlag, addPlanFlags, addSnapshotFlag, type PlanFlags, planOptions } from '../flags.js';
@@ -52,6 +51,7 @@ export function addShow(program: Command, terminal: Terminal): void {
 export async function savePlan(plan: Plan, file: string, dir: string | undefined): Promise<Plan> {
   const { withProjectPlace } = await import('../../actions/saved/plans.js');
   const saved = dir === undefined ? plan : withProjectPlace(plan, file, dir);
+  const { writeOutput } = await import('../../actions/run/output-file.js');
   writeOutput(file, toJson(saved));
   return saved;
 }
