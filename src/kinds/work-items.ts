@@ -1,7 +1,7 @@
 import type { JsonObject } from '../core/json.js';
 import { apiPath, type VraClient } from '../vra/client.js';
 import { entriesOf, findEntry, type LiteralMap, plainValue, textLiteral } from '../vra/literals.js';
-import { readMarker } from './deployment/marker.js';
+import { readMarker } from '../vra/marker.js';
 
 export interface WorkItem {
   id: string;

@@ -4,12 +4,12 @@ import { type Ref, refName, refText } from '../../core/ref.js';
 import { nearestHint, normalText, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { isUnavailable } from '../../vra/errors.js';
+import { mark } from '../../vra/marker.js';
 import type { Query } from '../../vra/paging.js';
 import type { Problem } from '../kind.js';
 import { refuseOn } from '../refusals.js';
 import { checkInputs, combineInputs, mergeInputs, textsIn } from './inputs.js';
 import { withMachines } from './machines/template.js';
-import { mark } from './marker.js';
 import { CONSUMER, type Labelled, type Organization } from './requests.js';
 import type { Spec } from './schema.js';
 

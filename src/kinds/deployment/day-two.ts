@@ -2,9 +2,9 @@ import { VraformError } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { RequestError, unlessUnavailable } from '../../vra/errors.js';
+import { mark } from '../../vra/marker.js';
 import type { Template } from './catalog.js';
 import { leaseTime, meetsLease } from './lease.js';
-import { mark } from './marker.js';
 import { CONSUMER, submit, type Waiter } from './requests.js';
 import { leaseHolders, type ResourceView, type Tree } from './resources.js';
 

@@ -1,11 +1,11 @@
 import { refToId } from '../../core/ref.js';
+import { readMarker, readReworded } from '../../vra/marker.js';
 import { sameName } from '../identity/principals.js';
 import type { Live } from '../kind.js';
 import { outageOf } from './health.js';
 import { leaseText, meetsLease } from './lease.js';
 import { describeMachines } from './machines/describe.js';
 import { listedComponents } from './machines/read.js';
-import { readMarker, readReworded } from './marker.js';
 import { type CatalogRequest, isOpen, standingOf, succeeded } from './requests.js';
 import { leaseHolders, type Tree } from './resources.js';
 import type { Spec } from './schema.js';

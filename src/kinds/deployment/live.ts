@@ -6,11 +6,11 @@ import { normalText } from '../../core/text.js';
 import type { Freshness } from '../../vra/cache.js';
 import type { VraClient } from '../../vra/client.js';
 import { hasStatus, isErrorAnswer, RequestError } from '../../vra/errors.js';
+import { readMarker } from '../../vra/marker.js';
 import { sameName } from '../identity/principals.js';
 import { standInsForGone, withAdopted } from './adoption/adopted.js';
 import { intentionsOf } from './adoption/claims.js';
 import { decodeDeployment, type LiveDeployment, leftMachines, namesOf } from './decode.js';
-import { readMarker } from './marker.js';
 import {
   type CatalogRequest,
   isDestroy,

@@ -1,9 +1,9 @@
 import type { VraClient } from '../../vra/client.js';
+import { readMarker } from '../../vra/marker.js';
 import { sameName } from '../identity/principals.js';
 import type { Problem } from '../kind.js';
 import type { Job } from './day-two.js';
 import type { LiveDeployment } from './decode.js';
-import { readMarker } from './marker.js';
 import type { Part } from './part.js';
 import { isProvisioning, markedRequests } from './requests.js';
 import { type ResourceView, readResource, type Tree } from './resources.js';

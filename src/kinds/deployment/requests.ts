@@ -4,10 +4,10 @@ import { isRecord } from '../../core/json.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
 import { hasStatus, RequestError } from '../../vra/errors.js';
 import type { LiteralMap } from '../../vra/literals.js';
+import { MARKER_FILTER, readMarker } from '../../vra/marker.js';
 import { odataText } from '../../vra/paging.js';
 import { createdId, parseJson } from '../../vra/responses.js';
 import type { Run } from '../kind.js';
-import { MARKER_FILTER, readMarker } from './marker.js';
 
 export const CONSUMER = '/catalog-service/api/consumer';
 export const REQUESTS = `${CONSUMER}/requests`;

@@ -2,11 +2,11 @@ import { VraformError } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
 import { nearestHint, normalText, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
+import { readMarker } from '../../vra/marker.js';
 import { odataText } from '../../vra/paging.js';
 import { visibleGroups } from '../business-group/index.js';
 import { listItems } from '../catalog/catalog-item.js';
 import { listCatalogItems } from '../deployment/catalog.js';
-import { readMarker } from '../deployment/marker.js';
 import {
   type CatalogRequest,
   CONSUMER,

@@ -6,7 +6,7 @@ import { MASK, Redactor } from '../../core/redactor.js';
 import { editSharedYaml } from '../../core/yaml-edit.js';
 import { dig, parseContent } from '../../kinds/content-package/format/item.js';
 import { unzip } from '../../kinds/content-package/format/zip.js';
-import { MARKER } from '../../kinds/deployment/marker.js';
+import { MARKER } from '../../vra/marker.js';
 import { Needles, SHORTEST_SOUGHT } from './needles.js';
 import { type Leaf, leavesOf, SECRET_WORDS, secureInputsOf } from './places.js';
 

@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { checkInputs, mergeInputs } from '../../../src/kinds/deployment/inputs.js';
 import { leaseText, leaseTime, meetsLease } from '../../../src/kinds/deployment/lease.js';
-import { mark, readMarker } from '../../../src/kinds/deployment/marker.js';
 import { compareInputs, requestedInputs } from '../../../src/kinds/deployment/requested.js';
+import { mark, readMarker } from '../../../src/vra/marker.js';
 
 describe('the marker', () => {
   test('gives back any name and description', () => {

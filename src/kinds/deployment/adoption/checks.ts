@@ -3,11 +3,11 @@ import type { Declared } from '../../../core/project.js';
 import { type Ref, refText } from '../../../core/ref.js';
 import { nearestHint, quote } from '../../../core/text.js';
 import type { VraClient } from '../../../vra/client.js';
+import { readMarker } from '../../../vra/marker.js';
 import type { Loss, Problem, Transition } from '../../kind.js';
 import { touches } from '../../wire.js';
 import type { LiveDeployment, Raw } from '../decode.js';
 import { lastListing } from '../live.js';
-import { readMarker } from '../marker.js';
 import type { Spec } from '../schema.js';
 
 const REQUEST_FIELDS = ['requestedFor', 'reasons', 'inputs', 'extraInputs'] as const;

@@ -2,8 +2,8 @@
 import { VraformError } from '../../../core/errors.js';
 import type { JsonObject } from '../../../core/json.js';
 import type { VraClient } from '../../../vra/client.js';
+import { mark } from '../../../vra/marker.js';
 import { type Job, openForm } from '../day-two.js';
-import { mark } from '../marker.js';
 import type { ResourceView } from '../resources.js';
 import type { Components } from './read.js';
 import { componentIn, componentsIn, withFields } from './template.js';
