@@ -116,6 +116,14 @@ export function unlessUnavailable(error: unknown): undefined {
   throw error;
 }
 
+/**
+ * As `unlessUnavailable`, for a look-up that some appliances always answer with a 500. That must not stop the run, so a
+ * 500 that outlasts the retries gives undefined too.
+ */
+export function unlessOutOfReach(error: unknown): undefined {
+  return hasStatus(error, 500) ? undefined : unlessUnavailable(error);
+}
+
 /** Says what was being done when a request failed, and what may help. Other errors pass unchanged. */
 export function explainFailure(error: unknown, doing: string, role: string): unknown {
   if (!(error instanceof RequestError) || error.code === 'login') return error;

@@ -1,6 +1,6 @@
 import { groupBy, isRecord, type JsonObject } from '../../core/json.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import { hasStatus, unlessUnavailable } from '../../vra/errors.js';
+import { hasStatus, unlessOutOfReach, unlessUnavailable } from '../../vra/errors.js';
 import type { LiteralMap } from '../../vra/literals.js';
 import { odataText, type Query } from '../../vra/paging.js';
 import { CONSUMER, REQUESTS } from './requests.js';
@@ -72,8 +72,7 @@ export function listViews(vra: VraClient, query: Query = {}, path = VIEWS): Prom
 /** The resources of the groups that this user manages, which its own list may leave out. */
 export async function managedViews(vra: VraClient, query: Query = {}): Promise<ResourceView[]> {
   // An appliance that does not know `managedOnly` may answer with a 500.
-  const unlessRefused = (error: unknown): undefined => (hasStatus(error, 500) ? undefined : unlessUnavailable(error));
-  return (await listViews(vra, { ...query, managedOnly: true }).catch(unlessRefused)) ?? [];
+  return (await listViews(vra, { ...query, managedOnly: true }).catch(unlessOutOfReach)) ?? [];
 }
 
 /** The user's own resources, and those of the groups that it manages. */

@@ -3,7 +3,7 @@ import { groupBy } from '../../core/json.js';
 import { count, someOf } from '../../core/text.js';
 import type { Freshness } from '../../vra/cache.js';
 import type { VraClient } from '../../vra/client.js';
-import { hasStatus, unlessUnavailable } from '../../vra/errors.js';
+import { unlessOutOfReach } from '../../vra/errors.js';
 import { entriesOf, findEntry, type LiteralMap, plainValue } from '../../vra/literals.js';
 import { visibleViews } from '../deployment/resources.js';
 import { allocatedGB } from './capacity.js';
@@ -46,7 +46,8 @@ export async function occupancyOf(vra: VraClient, raw: Wire, freshness: Freshnes
 /** The reservation's row in the console's list. Empty when the appliance does not give it. */
 export async function summaryOf(vra: VraClient, { id }: Wire, freshness: Freshness = 'any'): Promise<Summary> {
   const rows = await vra.cache.read('reservation-summaries', freshness, async () => {
-    const listed = await vra.list<Pick<Wire, 'id' | 'extensionData'>>(`${RESERVATIONS}/info`).catch(unlessUnreadable);
+    // An appliance that always fails on this list must still let a reservation be deleted, with a warning.
+    const listed = await vra.list<Pick<Wire, 'id' | 'extensionData'>>(`${RESERVATIONS}/info`).catch(unlessOutOfReach);
     return new Map(listed?.map((row) => [row.id, row.extensionData]));
   });
   const share = (data: LiteralMap | null | undefined, key: string): Share | undefined =>
@@ -60,7 +61,7 @@ export async function summaryOf(vra: VraClient, { id }: Wire, freshness: Freshne
 /** The machines on the reservation that this user owns or manages. There may be others. */
 export async function visibleMachines(vra: VraClient, raw: Wire, freshness: Freshness = 'any'): Promise<string[]> {
   const byReservation = await vra.cache.read('machines-by-reservation', freshness, async () => {
-    const views = await visibleViews(vra, { withExtendedData: true }).catch(unlessUnreadable);
+    const views = await visibleViews(vra, { withExtendedData: true }).catch(unlessOutOfReach);
     return groupBy(views ?? [], ({ data }) => data?.MachineReservationName);
   });
   // Another business group may have a reservation of the same name.
@@ -81,9 +82,4 @@ export function parseShare(text: string): Share | undefined {
 /** A mark before exactly three digits groups thousands. Any other is the decimal mark, which may be a comma. */
 function parseAmount(text: string): number {
   return Number(text.replace(/(?<=^[1-9][\d.,]*)[.,](?=\d{3}(\D|$))/g, '').replace(',', '.'));
-}
-
-/** An appliance that always fails on one of these lists must still let a reservation be deleted, with a warning. */
-function unlessUnreadable(error: unknown): undefined {
-  return hasStatus(error, 500) ? undefined : unlessUnavailable(error);
 }

@@ -3,7 +3,7 @@ import { VraformError } from '../../core/errors.js';
 import type { Ref } from '../../core/ref.js';
 import { nearestHint, normalText, quote } from '../../core/text.js';
 import { apiPath, type VraClient } from '../../vra/client.js';
-import { hasStatus, unlessUnavailable } from '../../vra/errors.js';
+import { unlessOutOfReach } from '../../vra/errors.js';
 
 interface Named {
   readonly id: string;
@@ -34,14 +34,10 @@ export async function listWorkflows(vra: VraClient): Promise<Named[]> {
   return (isWhole && answer?.content) || vra.list<Named>(WORKFLOWS);
 }
 
-/** A lasting 500 counts as out of reach too: it is what an appliance may answer while Orchestrator is down. */
-function unlessOutOfReach(error: unknown): undefined {
-  return hasStatus(error, 500) ? undefined : unlessUnavailable(error);
-}
-
 /** Undefined if the list is out of reach, or shows this user nothing. */
 function known<Row>(vra: VraClient, key: string, list: (vra: VraClient) => Promise<Row[]>): Promise<Row[] | undefined> {
   return vra.cache.read(key, 'any', async () => {
+    // An appliance may answer 500 while Orchestrator is down.
     const rows = await list(vra).catch(unlessOutOfReach);
     return rows?.length ? rows : undefined;
   });
