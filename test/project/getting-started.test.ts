@@ -8,7 +8,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { parse } from 'yaml';
 import { cleanEnv, cliPath, REPO, scratchFolder } from '../support/cli.js';
 import { entry, PATHS, rawClient } from '../support/raw.js';
-import { instructionsOf, patternOf } from '../support/tutorial.js';
+import { applyDiff, instructionsOf, patternOf } from '../support/tutorial.js';
 
 const SHOWN_URL = 'http://127.0.0.1:18080';
 const AS_TERMINAL = 'data:text/javascript,process.stdin.isTTY = process.stderr.isTTY = true';
@@ -54,8 +54,7 @@ test('the getting-started page works, command by command', async () => {
       manifest = join(cwd, file);
       writeFileSync(manifest, `${text}\n`);
     } else if (lang === 'diff') {
-      const [, before, after] = /^-(.*)\n\+(.*)$/.exec(text);
-      writeFileSync(join(cwd, file), readFileSync(join(cwd, file), 'utf8').replace(before, after));
+      applyDiff(join(cwd, file), text);
     } else if (command.startsWith('cd ')) {
       cwd = join(cwd, command.slice('cd '.length));
     } else {

@@ -1,4 +1,5 @@
 // Reads a page of the manual as a list of things to do.
+import { readFileSync, writeFileSync } from 'node:fs';
 import { marked } from 'marked';
 
 /** What the page asks of its reader, in order. A file's name is in the paragraph before its block. */
@@ -18,4 +19,10 @@ export function instructionsOf(page) {
 export function patternOf(shown) {
   const literal = shown.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
   return new RegExp(`^${literal.replace(/^(\\\.){3}\n/gm, '(?:.*\n)*').replace(/(\\\.){3}$/gm, '.+')}$`);
+}
+
+/** Makes the edit of a `diff` block, which has one line taken out and one put in. */
+export function applyDiff(path, diff) {
+  const [, before, after] = /^-(.*)\n\+(.*)$/.exec(diff);
+  writeFileSync(path, readFileSync(path, 'utf8').replace(before, after));
 }

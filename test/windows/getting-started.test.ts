@@ -6,7 +6,7 @@ import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { cleanEnv, REPO, scratchFolder } from '../support/cli.js';
 import { entry, PATHS, rawClient } from '../support/raw.js';
-import { instructionsOf, patternOf } from '../support/tutorial.js';
+import { applyDiff, instructionsOf, patternOf } from '../support/tutorial.js';
 import { start, vraform, windowsPath } from './windows.js';
 
 const SHOWN_URL = 'http://127.0.0.1:18080';
@@ -35,8 +35,7 @@ test('the getting-started page works, command by command', async () => {
     if (lang === 'yaml') {
       writeFileSync(join(cwd, file), `\ufeff${text}\n`.replaceAll('\n', '\r\n'));
     } else if (lang === 'diff') {
-      const [, before, after] = /^-(.*)\n\+(.*)$/.exec(text);
-      writeFileSync(join(cwd, file), readFileSync(join(cwd, file), 'utf8').replace(before, after));
+      applyDiff(join(cwd, file), text);
     } else if (command.startsWith('cd ')) {
       cwd = join(cwd, command.slice('cd '.length));
     } else {
